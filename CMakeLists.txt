@@ -1,0 +1,35 @@
+cmake_minimum_required(VERSION 3.22)
+project(Strata VERSION 0.1.0 DESCRIPTION "A versioned database for the state of agents and services" LANGUAGES CXX)
+
+option(STRATA_TESTS "Build the tests and benchmarks" OFF)
+option(STRATA_WERROR "Treat compiler warnings in the source as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+# -O3 compiles slower and has not been shown to serve faster.
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+endif()
+
+include(cmake/Dependencies.cmake)
+include(cmake/Layer.cmake)
+
+add_subdirectory(storage)
+add_subdirectory(core)
+add_subdirectory(config)
+add_subdirectory(protocol)
+add_subdirectory(client)
+add_subdirectory(server)
+
+if(STRATA_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,75 @@
+#include "core/model/value_builder.hpp"
+
+#include <algorithm>
+
+#include "core/model/error.hpp"
+
+namespace strata {
+namespace {
+
+// A declared size reserves no more than this, so that a short message cannot claim much memory.
+constexpr std::size_t kMostReserved = 256;
+constexpr std::size_t kUsualSize = 4;
+
+std::size_t room_for(std::size_t hint) { return std::min(hint, kMostReserved); }
+
+}  // namespace
+
+void ValueBuilder::begin_array(std::size_t size) { open(false).items.reserve(room_for(size)); }
+
+void ValueBuilder::end_array() {
+  Value finished(std::move(open_.back().items));
+  open_.pop_back();
+  add(std::move(finished));
+}
+
+void ValueBuilder::begin_object(std::size_t size) { open(true).members.reserve(room_for(size)); }
+
+void ValueBuilder::key(std::string_view name) { open_.back().members.push_back({std::string(name), {}}); }
+
+void ValueBuilder::end_object() {
+  Value finished(Object(std::move(open_.back().members)));
+  open_.pop_back();
+  add(std::move(finished));
+}
+
+Value ValueBuilder::take() {
+  count_ = 0;
+  return std::exchange(root_, {});
+}
+
+const Value* ValueBuilder::partial_member(std::string_view name) const {
+  if (open_.empty()) return root_.find(name);
+  const auto& members = open_.front().members;
+  const auto found = std::ranges::find(members, name, &Member::key);
+  return found == members.end() ? nullptr : &found->value;
+}
+
+ValueBuilder::Open& ValueBuilder::open(bool is_object) {
+  if (open_.size() >= limits_.nesting) {
+    throw Error(reason::nesting_too_deep,
+                "arrays and objects nest deeper than " + std::to_string(limits_.nesting) + " levels",
+                {{"limit", limits_.nesting}});
+  }
+  open_.reserve(kUsualSize);
+  Open& opened = open_.emplace_back();
+  opened.is_object = is_object;
+  return opened;
+}
+
+void ValueBuilder::add(Value&& finished) {
+  if (++count_ > limits_.values) {
+    throw Error(reason::request_too_large,
+                "the request holds more than " + std::to_string(limits_.values) + " values; split it",
+                {{"limit", limits_.values}});
+  }
+  if (open_.empty()) {
+    root_ = std::move(finished);
+  } else if (open_.back().is_object) {
+    open_.back().members.back().value = std::move(finished);
+  } else {
+    open_.back().items.push_back(std::move(finished));
+  }
+}
+
+}  // namespace strata

@@ -1,0 +1,57 @@
+// Builds a Value from its pieces, within limits. Every decoder feeds one. One thread at a time.
+#pragma once
+
+#include <limits>
+#include <vector>
+
+#include "core/model/value_writer.hpp"
+
+namespace strata {
+
+struct BuildLimits {
+  std::size_t values = std::numeric_limits<std::size_t>::max();
+  // Always bounded, because copying and destroying a Value recurse.
+  std::size_t nesting = 2048;
+};
+
+// Throws Error (request_too_large, nesting_too_deep) at the first piece over a limit.
+class ValueBuilder final : public ValueWriter {
+ public:
+  explicit ValueBuilder(BuildLimits limits = {}) : limits_(limits) {}
+
+  void null() override { add(nullptr); }
+  void boolean(bool flag) override { add(flag); }
+  void integer(std::int64_t number) override { add(number); }
+  void real(double number) override { add(number); }
+  void string(std::string_view text) override { add(text); }
+  void bytes(std::string_view data) override { add(Bytes{std::string(data)}); }
+  // Here a size is only a hint, since it may come from a client; 0 stands for unknown.
+  void begin_array(std::size_t size) override;
+  void end_array() override;
+  void begin_object(std::size_t size) override;
+  void key(std::string_view name) override;
+  void end_object() override;
+
+  // The finished value. The builder is then ready for another.
+  Value take();
+
+  // A member of the outermost Object that was read before decoding failed, or null.
+  const Value* partial_member(std::string_view name) const;
+
+ private:
+  struct Open {
+    bool is_object = false;
+    Array items;
+    std::vector<Member> members;
+  };
+
+  Open& open(bool is_object);
+  void add(Value&& finished);
+
+  BuildLimits limits_;
+  std::size_t count_ = 0;
+  std::vector<Open> open_;
+  Value root_;
+};
+
+}  // namespace strata

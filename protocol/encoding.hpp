@@ -1,0 +1,44 @@
+// A wire encoding, and the table of all of them. Encodings are immutable; any thread may use one.
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "core/model/value_builder.hpp"
+
+namespace strata::protocol {
+
+class Encoding {
+ public:
+  virtual ~Encoding() = default;
+
+  virtual std::string_view name() const = 0;
+  // In lower case. Replies carry the first.
+  virtual std::span<const std::string_view> media_types() const = 0;
+  // Whether a message can be a line: it is text and holds no line break.
+  virtual bool is_text() const = 0;
+
+  // Feeds exactly one value to `into`. Throws Error: `malformed` with the `offset`, or what `into` throws.
+  virtual void read(std::string_view message, ValueBuilder& into) const = 0;
+  // A writer that appends one value to `out` as it goes, and throws `result_too_large` rather than let
+  // that value pass `most_bytes`. `out` must outlive it.
+  virtual std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t most_bytes) const = 0;
+
+  Value decode(std::string_view message, BuildLimits limits = {}) const;
+  std::string encode(const Value& value) const;
+};
+
+const Encoding& json();
+const Encoding& msgpack();
+
+std::span<const Encoding* const> all_encodings();
+// Null if there is none.
+const Encoding* encoding_named(std::string_view name);
+// Takes a Content-Type, ignoring case and parameters. Null if there is none.
+const Encoding* encoding_for_media_type(std::string_view content_type);
+// Tells a message's encoding by its first bytes. JSON where nothing else fits.
+const Encoding& sniff_encoding(std::string_view message);
+
+}  // namespace strata::protocol
