@@ -1,0 +1,18 @@
+strata_layer(
+  strata_storage
+  cursor.cpp
+  data_folder.cpp
+  head_cache.cpp
+  index.cpp
+  index_batch.cpp
+  index_rows.cpp
+  indexer.cpp
+  local_log.cpp
+  log_entry.cpp
+  log_writer.cpp
+  overlay.cpp
+  record.cpp
+  rocks.cpp
+  store.cpp)
+target_link_libraries(strata_storage PRIVATE PkgConfig::RocksDB absl::flat_hash_set absl::btree absl::hash
+                      PUBLIC Threads::Threads)

@@ -1,0 +1,33 @@
+// Walks a range of keys in order, giving each one's newest record up to a version, deletions included.
+// One thread at a time. The store must outlive it.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "storage/store.hpp"
+
+namespace strata::storage {
+
+class Cursor {
+ public:
+  Cursor(const Store& store, Space space, KeyRange range, Version upto);
+
+  // Null at the end.
+  RecordRef next();
+
+ private:
+  void begin_stretch();
+
+  const Store& store_;
+  Space space_;
+  Version upto_;
+  // The range is covered in stretches, each as long as one page of the overlay reaches.
+  std::optional<KeyRange> remaining_;
+  std::vector<RecordRef> recent_;
+  std::size_t next_recent_ = 0;
+  std::optional<Index::Cursor> indexed_;
+  RecordRef next_indexed_;
+};
+
+}  // namespace strata::storage

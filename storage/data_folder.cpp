@@ -1,0 +1,122 @@
+#include "storage/data_folder.hpp"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "storage/failure.hpp"
+
+namespace strata::storage {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char* kFormatFile = "FORMAT";
+constexpr const char* kUnfinishedFormatFile = "FORMAT.new";
+
+[[noreturn]] void refuse(const fs::path& folder, const std::string& why,
+                         Failure::Kind kind = Failure::Kind::Unavailable) {
+  throw Failure(kind, "the data folder " + folder.string() + " " + why);
+}
+
+[[noreturn]] void cannot_use(const fs::path& folder, const std::error_code& cause) {
+  refuse(folder, "cannot be used: " + cause.message(),
+         cause == std::errc::no_space_on_device ? Failure::Kind::DiskFull : Failure::Kind::Io);
+}
+
+std::error_code last_error() { return {errno, std::generic_category()}; }
+
+void sync_path(const fs::path& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool synced = descriptor >= 0 && ::fsync(descriptor) == 0;
+  const std::error_code cause = last_error();
+  if (descriptor >= 0) ::close(descriptor);
+  if (!synced) throw fs::filesystem_error("sync", path, cause);
+}
+
+// The root of a fresh volume holds lost+found, and file managers leave hidden files.
+bool is_vacant(const fs::path& folder) {
+  for (const auto& entry : fs::directory_iterator(folder)) {
+    const std::string name = entry.path().filename();
+    if (name != "lost+found" && name != kUnfinishedFormatFile && !name.starts_with('.')) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+DataFolder::DataFolder(fs::path path) : path_(std::move(path)) {
+  try {
+    try {
+      claim();
+    } catch (const fs::filesystem_error& error) {
+      cannot_use(path_, error.code());
+    }
+  } catch (const Failure&) {
+    if (descriptor_ >= 0) ::close(descriptor_);
+    throw;
+  }
+}
+
+DataFolder::~DataFolder() { ::close(descriptor_); }
+
+void DataFolder::claim() {
+  if (fs::create_directories(path_)) {
+    fs::permissions(path_, fs::perms::owner_all);
+    sync_path(path_ / "..");
+  }
+  descriptor_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor_ < 0) cannot_use(path_, last_error());
+  if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0) {
+    if (errno != EWOULDBLOCK) cannot_use(path_, last_error());
+    refuse(path_, "is locked: it is in use by another Strata process");
+  }
+  if (fs::exists(path_ / kFormatFile)) {
+    check_format();
+  } else if (is_vacant(path_)) {
+    write_format();
+  } else {
+    refuse(path_, "holds other files and no Strata data; name an empty or new folder");
+  }
+  fs::create_directory(log());
+  fs::create_directory(index());
+  sync_path(path_);
+}
+
+void DataFolder::check_format() const {
+  std::ifstream file(path_ / kFormatFile);
+  if (!file) cannot_use(path_, last_error());
+  std::string product;
+  int version = 0;
+  if (!(file >> product >> version) || product != "strata" || version < 1) {
+    refuse(path_, "has a damaged FORMAT file", Failure::Kind::Corruption);
+  }
+  if (version > kFormatVersion) {
+    refuse(path_, "is in storage format " + std::to_string(version) + ", and this build reads up to format " +
+                      std::to_string(kFormatVersion) + "; use a newer Strata");
+  }
+}
+
+void DataFolder::write_format() const {
+  const fs::path unfinished = path_ / kUnfinishedFormatFile;
+  std::ofstream file(unfinished);
+  file << "strata " << kFormatVersion << '\n' << std::flush;
+  if (!file) cannot_use(path_, last_error());
+  sync_path(unfinished);
+  fs::rename(unfinished, path_ / kFormatFile);
+}
+
+std::uint64_t DataFolder::bytes_on_disk() const {
+  std::uint64_t total = 0;
+  // Compaction removes files while they are counted, so errors only skip.
+  std::error_code error;
+  for (fs::recursive_directory_iterator at(path_, error), end; at != end; at.increment(error)) {
+    const std::uint64_t size = at->file_size(error);
+    if (!error) total += size;
+  }
+  return total;
+}
+
+}  // namespace strata::storage

@@ -1,0 +1,190 @@
+#include "storage/index.hpp"
+
+#include <rocksdb/cache.h>
+#include <rocksdb/filter_policy.h>
+#include <rocksdb/slice_transform.h>
+#include <rocksdb/table.h>
+
+#include "storage/index_batch.hpp"
+#include "storage/rocks.hpp"
+
+namespace strata::storage {
+namespace {
+
+// Lets Bloom filters answer "has this key any version here?".
+class KeyWithoutVersion final : public rocksdb::SliceTransform {
+ public:
+  const char* Name() const override { return "strata.KeyWithoutVersion"; }
+  rocksdb::Slice Transform(const rocksdb::Slice& row) const override {
+    return rows::without_version(view_of(row));
+  }
+  bool InDomain(const rocksdb::Slice& row) const override {
+    return row.size() > rows::kVersionSize && row[0] == rows::kRecordTag;
+  }
+};
+
+rocksdb::Options index_options(IndexMemory memory) {
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = rocksdb::NewLRUCache(memory.block_cache, /*num_shard_bits=*/2);
+  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+  table.whole_key_filtering = false;
+  table.cache_index_and_filter_blocks = true;
+  table.pin_l0_filter_and_index_blocks_in_cache = true;
+  table.block_size = 8U << 10U;
+
+  rocksdb::Options options;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
+  options.prefix_extractor = std::make_shared<KeyWithoutVersion>();
+  options.write_buffer_size = memory.write_buffer;
+  options.target_file_size_base = 32U << 20U;
+  options.level_compaction_dynamic_level_bytes = true;
+  options.compression = rocksdb::kLZ4Compression;
+  // Spreads a file's writes out, so that they do not hold up a sync of the log.
+  options.bytes_per_sync = 1U << 20U;
+  return options;
+}
+
+// Stepping over a few rows is cheaper than a seek; over a hot key's many versions it is not.
+constexpr int kStepsBeforeSeek = 8;
+
+}  // namespace
+
+// An iterator over the rows below a bound.
+class Index::Cursor::Rows {
+ public:
+  enum class Span : std::uint8_t { OneKey, ManyKeys };
+
+  Rows(rocksdb::DB& db, std::string bound, Span span) : bound_(std::move(bound)), bound_slice_(bound_) {
+    rocksdb::ReadOptions options;
+    options.iterate_upper_bound = &bound_slice_;
+    options.total_order_seek = span == Span::ManyKeys;
+    iterator_.reset(db.NewIterator(options));
+  }
+
+  rocksdb::Iterator* operator->() { return iterator_.get(); }
+  std::string_view key() const { return view_of(iterator_->key()); }
+  std::string_view value() const { return view_of(iterator_->value()); }
+
+  bool valid() const {
+    if (iterator_->Valid()) return true;
+    check(iterator_->status());
+    return false;
+  }
+
+  void advance_to(const std::string& target) {
+    for (int steps = 0; valid() && key() < target; ++steps) {
+      if (steps == kStepsBeforeSeek) return iterator_->Seek(target);
+      iterator_->Next();
+    }
+  }
+
+ private:
+  std::string bound_;
+  rocksdb::Slice bound_slice_;
+  std::unique_ptr<rocksdb::Iterator> iterator_;
+};
+
+namespace {
+
+std::string end_of_space(char tag, Space space) {
+  return KeyRange::with_prefix(rows::space_prefix(tag, space)).to.value_or("");
+}
+
+}  // namespace
+
+Index::Cursor::Cursor(const Index& index, Space space, const KeyRange& range, Version upto)
+    : rows_(std::make_unique<Rows>(
+          *index.db_, range.to ? rows::record_key({space, *range.to}) : end_of_space(rows::kRecordTag, space),
+          Rows::Span::ManyKeys)),
+      upto_(upto) {
+  (*rows_)->Seek(rows::record_key({space, range.from}));
+}
+
+Index::Cursor::~Cursor() = default;
+
+RecordRef Index::Cursor::next() {
+  Rows& at = *rows_;
+  if (!returned_.empty()) at.advance_to(rows::after_versions_of(returned_));
+  while (at.valid() && rows::record_version(at.key()) > upto_) {
+    at.advance_to(rows::with_version(at.key(), upto_));
+  }
+  if (!at.valid()) return {};
+  returned_ = at.key();
+  return rows::record_from(at.key(), at.value());
+}
+
+Index::Index(const std::filesystem::path& folder, IndexMemory memory)
+    : db_(open_rocksdb(index_options(memory), folder)) {}
+
+Index::~Index() = default;
+
+void Index::apply(std::span<const Record* const> records, const Progress& progress) {
+  std::size_t room = 0;
+  for (const Record* record : records) room += record->footprint();
+  rocksdb::WriteBatch batch(room);
+  add_index_rows(batch, records);
+  check(batch.Put(rows::kProgressKey, rows::progress_value(progress)));
+  rocksdb::WriteOptions options;
+  options.disableWAL = true;
+  check(db_->Write(options, &batch));
+}
+
+Progress Index::progress() const { return read_progress(false); }
+
+Progress Index::saved_progress() const { return read_progress(true); }
+
+Progress Index::read_progress(bool saved) const {
+  rocksdb::ReadOptions options;
+  if (saved) options.read_tier = rocksdb::kPersistedTier;
+  std::string value;
+  const rocksdb::Status status = db_->Get(options, rows::kProgressKey, &value);
+  if (status.IsNotFound()) return {};
+  check(status);
+  return rows::progress_from(value);
+}
+
+void Index::save() { check(db_->Flush({})); }
+
+RecordRef Index::get(const Place& place) const {
+  RecordRef found;
+  versions(place, [&](const RecordRef& record) {
+    found = record;
+    return false;
+  });
+  return found;
+}
+
+void Index::versions(const Place& place, const RecordVisitor& visit) const {
+  const std::string first = rows::record_key(place);
+  Cursor::Rows at(*db_, rows::after_versions_of(first), Cursor::Rows::Span::OneKey);
+  at->Seek(first);
+  while (at.valid() && visit(rows::record_from(at.key(), at.value()))) at->Next();
+}
+
+ChangePage Index::changes(Space space, Version after, Version upto) const {
+  Cursor::Rows at(*db_, end_of_space(rows::kJournalTag, space), Cursor::Rows::Span::ManyKeys);
+  at->Seek(rows::journal_key(space, after + 1));
+  if (!at.valid()) return {{}, upto};
+  ChangePage page{rows::journal_from(at.value()), std::min(upto, rows::journal_version(at.key()))};
+  std::erase_if(page.changes,
+                [&](const Change& each) { return each.version <= after || each.version > upto; });
+  return page;
+}
+
+Version Index::last_change(Space space, Version upto) const {
+  Cursor::Rows at(*db_, end_of_space(rows::kJournalTag, space), Cursor::Rows::Span::ManyKeys);
+  const std::string sought = rows::journal_key(space, upto);
+  Version last = 0;
+  // The row that spans `upto` is filed under a later version.
+  if (at->Seek(sought); at.valid()) {
+    for (const Change& change : rows::journal_from(at.value())) {
+      if (change.version <= upto) last = change.version;
+    }
+  }
+  if (last != 0) return last;
+  at->SeekForPrev(sought);
+  const bool found = at.valid() && rows::without_version(at.key()) == rows::without_version(sought);
+  return found ? rows::journal_version(at.key()) : 0;
+}
+
+}  // namespace strata::storage

@@ -1,0 +1,69 @@
+// Every version of every key, sorted, in a RocksDB with no write-ahead log: after a crash the commit log
+// is replayed from progress(). One thread applies; any thread reads. Every call may throw Failure.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "storage/index_rows.hpp"
+
+namespace rocksdb {
+class DB;
+}
+
+namespace strata::storage {
+
+// Returns whether to go on.
+using RecordVisitor = std::function<bool(const RecordRef&)>;
+
+struct IndexMemory {
+  std::size_t block_cache = 0;
+  std::size_t write_buffer = 0;
+};
+
+class Index {
+ public:
+  // The newest version, up to some commit, of each key in a range. The index must outlive it.
+  class Cursor {
+   public:
+    Cursor(const Index& index, Space space, const KeyRange& range, Version upto);
+    ~Cursor();
+    // Null at the end.
+    RecordRef next();
+
+   private:
+    class Rows;
+    friend class Index;
+    std::unique_ptr<Rows> rows_;
+    Version upto_;
+    std::string returned_;
+  };
+
+  Index(const std::filesystem::path& folder, IndexMemory memory);
+  ~Index();
+
+  // Adds whole commits, oldest first, and the progress that they amount to, all at once.
+  void apply(std::span<const Record* const> records, const Progress& progress);
+  Progress progress() const;
+  // The progress that a crash would leave.
+  Progress saved_progress() const;
+  void save();
+
+  // Null if the key has no version up to place.version.
+  RecordRef get(const Place& place) const;
+  // Newest first, from place.version down.
+  void versions(const Place& place, const RecordVisitor& visit) const;
+  // `upto` must have been applied.
+  ChangePage changes(Space space, Version after, Version upto) const;
+  // 0 if there is none.
+  Version last_change(Space space, Version upto) const;
+
+ private:
+  Progress read_progress(bool saved) const;
+
+  std::unique_ptr<rocksdb::DB> db_;
+};
+
+}  // namespace strata::storage

@@ -1,0 +1,130 @@
+#include "storage/indexer.hpp"
+
+#include <pthread.h>
+
+#include <algorithm>
+
+#include "storage/log_entry.hpp"
+
+namespace strata::storage {
+namespace {
+
+// How long a batch may gather before it is indexed however small it is.
+constexpr std::chrono::milliseconds kLongestGathering{500};
+// After this long without a write, the log's copy of what was written is dropped, if it is worth a file.
+constexpr std::chrono::seconds kQuiet{2};
+constexpr std::size_t kWorthSaving = 1U << 20U;
+
+}  // namespace
+
+Progress replay_log(const Log& log, Index& index, std::size_t batch_bytes) {
+  Progress progress = index.progress();
+  if (progress.next_entry > log.end()) {
+    throw Failure(Failure::Kind::Corruption, "the log ends before the index does, so part of it is missing");
+  }
+  std::vector<RecordRef> batch;
+  std::size_t bytes = 0;
+  const auto apply = [&] {
+    if (batch.empty()) return;
+    std::vector<const Record*> records(batch.size());
+    std::ranges::transform(batch, records.begin(), &RecordRef::get);
+    progress.last_commit = batch.back()->stamp();
+    index.apply(records, progress);
+    batch.clear();
+    bytes = 0;
+  };
+  log.read(progress.next_entry, [&](std::string_view entry) {
+    decode_log_entry(entry, batch);
+    ++progress.next_entry;
+    if ((bytes += entry.size()) >= batch_bytes) apply();
+  });
+  apply();
+  return progress;
+}
+
+Indexer::Indexer(Parts parts, const Progress& start, std::size_t batch_bytes, bool log_syncs_itself)
+    : parts_(parts),
+      batch_bytes_(batch_bytes),
+      log_syncs_itself_(log_syncs_itself),
+      logged_(start),
+      indexed_(start.last_commit.version),
+      thread_([this] { run(); }) {}
+
+Indexer::~Indexer() {
+  {
+    const std::scoped_lock lock(mutex_);
+    stopping_ = true;
+  }
+  work_.notify_one();
+  thread_.join();
+}
+
+void Indexer::note_logged(const Progress& progress) {
+  const std::scoped_lock lock(mutex_);
+  const bool was_idle = logged_.last_commit.version == indexed_;
+  logged_ = progress;
+  if (was_idle || awaited_ > indexed_ || parts_.overlay.bytes() >= batch_bytes_) work_.notify_one();
+}
+
+void Indexer::await(Version version) {
+  std::unique_lock lock(mutex_);
+  awaited_ = std::max(awaited_, version);
+  work_.notify_one();
+  done_.wait(lock, [&] { return indexed_ >= version || failed_; });
+}
+
+void Indexer::run() {
+  pthread_setname_np(pthread_self(), "strata-index");
+  const auto behind = [this] { return logged_.last_commit.version > indexed_; };
+  const auto has_work = [&] { return stopping_ || behind(); };
+  const auto urgent = [this] {
+    return stopping_ || awaited_ > indexed_ || parts_.overlay.bytes() >= batch_bytes_;
+  };
+  try {
+    for (;;) {
+      std::unique_lock lock(mutex_);
+      if (bytes_since_save_ >= kWorthSaving && !work_.wait_for(lock, kQuiet, has_work)) {
+        lock.unlock();
+        save_and_trim();
+        continue;
+      }
+      work_.wait(lock, has_work);
+      if (!behind()) break;
+      work_.wait_for(lock, kLongestGathering, urgent);
+      const Progress target = logged_;
+      lock.unlock();
+      index_batch(target);
+    }
+    save_and_trim();
+  } catch (const Failure& failure) {
+    const std::scoped_lock lock(mutex_);
+    failure_ = failure;
+    failed_ = true;
+    done_.notify_all();
+  }
+}
+
+void Indexer::index_batch(const Progress& target) {
+  const Version upto = target.last_commit.version;
+  // After a power loss the index must not be ahead of the log.
+  if (!log_syncs_itself_) parts_.log.sync();
+  bytes_since_save_ += parts_.overlay.bytes();
+  parts_.index.apply(parts_.overlay.between(0, upto), target);
+  parts_.cache.set_indexed(upto);
+  parts_.overlay.release(upto);
+  {
+    const std::scoped_lock lock(mutex_);
+    indexed_ = upto;
+  }
+  done_.notify_all();
+  parts_.log.trim(parts_.index.saved_progress().next_entry);
+}
+
+void Indexer::save_and_trim() {
+  parts_.index.save();
+  parts_.log.trim(parts_.index.saved_progress().next_entry);
+  parts_.log.reclaim();
+  bytes_since_save_ = 0;
+}
+
+}  // namespace strata::storage

@@ -1,0 +1,63 @@
+// Owns the thread that moves logged commits from the overlay into the index, in large sorted batches, and
+// trims the log behind them. Thread-safe.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "storage/failure.hpp"
+#include "storage/head_cache.hpp"
+#include "storage/index.hpp"
+#include "storage/overlay.hpp"
+
+namespace strata::storage {
+
+// Brings the index up to the end of the log, and returns where both then stand.
+Progress replay_log(const Log& log, Index& index, std::size_t batch_bytes);
+
+class Indexer {
+ public:
+  struct Parts {
+    Log& log;
+    Index& index;
+    Overlay& overlay;
+    HeadCache& cache;
+  };
+
+  Indexer(Parts parts, const Progress& start, std::size_t batch_bytes, bool log_syncs_itself);
+  // Indexes and saves all that was logged, so that the next start has nothing to replay.
+  ~Indexer();
+
+  void note_logged(const Progress& progress);
+  // Blocks until the index holds `version`, which must have been logged, or has failed.
+  void await(Version version);
+
+  bool failed() const { return failed_; }
+  const Failure& failure() const { return failure_.value(); }
+
+ private:
+  void run();
+  void index_batch(const Progress& target);
+  void save_and_trim();
+
+  const Parts parts_;
+  const std::size_t batch_bytes_;
+  const bool log_syncs_itself_;
+  std::size_t bytes_since_save_ = 0;
+  std::optional<Failure> failure_;
+  std::atomic<bool> failed_ = false;
+
+  std::mutex mutex_;
+  std::condition_variable work_;
+  std::condition_variable done_;
+  Progress logged_;
+  Version indexed_;
+  Version awaited_ = 0;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace strata::storage

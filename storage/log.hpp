@@ -1,0 +1,36 @@
+// The commit log: the truth from which everything else is derived. Entries are opaque and numbered from 0.
+// One thread appends; any thread may sync, read or trim meanwhile. Every call may throw Failure.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string_view>
+
+namespace strata::storage {
+
+using Position = std::uint64_t;
+
+class Log {
+ public:
+  virtual ~Log() = default;
+
+  // Where the next entry goes.
+  virtual Position end() const = 0;
+  // Fails unless `position` is end(). The entry then survives the process, and with `sync` the machine.
+  // After a failure it may or may not be in the log.
+  virtual void append(Position position, std::string_view entry, bool sync) = 0;
+  // Makes every entry appended so far survive the machine.
+  virtual void sync() = 0;
+  // Visits the entries from `from` to the end. Fails if one of them is gone.
+  virtual void read(Position from, const std::function<void(std::string_view)>& visit) const = 0;
+  // Drops the entries below `before`.
+  virtual void trim(Position before) = 0;
+  // Gives the space of dropped entries back now. Slow.
+  virtual void reclaim() = 0;
+};
+
+std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder);
+
+}  // namespace strata::storage

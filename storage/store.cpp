@@ -1,0 +1,114 @@
+#include "storage/store.hpp"
+
+#include <future>
+
+namespace strata::storage {
+namespace {
+
+// How the memory budget is shared out. What is left covers the log's buffers and work in progress.
+std::size_t head_cache_share(std::size_t memory) { return memory * 7 / 16; }
+std::size_t overlay_share(std::size_t memory) { return memory / 12; }
+IndexMemory index_share(std::size_t memory) {
+  return {.block_cache = memory * 3 / 16, .write_buffer = memory / 16};
+}
+// Writers go on filling the overlay while a batch is being indexed.
+constexpr std::size_t kBatchesInOverlay = 4;
+
+// Stands in the cache for a key that has no records.
+RecordRef absence_of(const Place& place) { return Record::make(place.space, place.key, {Kind::Deletion}); }
+bool is_absence(const Record& record) { return record.version() == 0; }
+
+}  // namespace
+
+Store::Store(const StoreOptions& options)
+    : folder_(options.folder),
+      log_(options.open_log(folder_.log())),
+      index_(folder_.index(), index_share(options.memory)),
+      overlay_limit_(overlay_share(options.memory)),
+      recovered_(replay_log(*log_, index_, overlay_limit_ / kBatchesInOverlay)),
+      last_commit_(recovered_.last_commit),
+      newest_(last_commit_.version),
+      overlay_(last_commit_.version),
+      cache_(head_cache_share(options.memory), last_commit_.version),
+      indexer_({*log_, index_, overlay_, cache_}, recovered_, overlay_limit_ / kBatchesInOverlay,
+               options.sync_each_group),
+      log_writer_(*log_, overlay_, recovered_, options.sync_each_group,
+                  [this](const Progress& progress) { indexer_.note_logged(progress); }) {}
+
+Version Store::commit(std::span<RecordRef> records, Time timestamp) {
+  if (const Failure* failure = write_failure()) throw *failure;
+  last_commit_ = {last_commit_.version + 1, timestamp};
+  for (const RecordRef& record : records) {
+    record->stamp_ = last_commit_;
+    cache_.put(record);
+  }
+  overlay_.append(records);
+  newest_.store(last_commit_.version, std::memory_order_release);
+  return last_commit_.version;
+}
+
+void Store::wait_for_room() {
+  while (congested() && !write_failure()) {
+    wait_until_settled(newest_);
+    indexer_.await(std::min(durable(), cache_.indexed() + 1));
+  }
+}
+
+void Store::when_settled(Version version, std::function<void()> then) {
+  log_writer_.when_settled(version, std::move(then));
+}
+
+void Store::wait_until_settled(Version version) {
+  if (version <= durable()) return;
+  const auto settled = std::make_shared<std::promise<void>>();
+  when_settled(version, [settled] { settled->set_value(); });
+  settled->get_future().wait();
+}
+
+const Failure* Store::log_failure() const { return log_writer_.failed() ? &log_writer_.failure() : nullptr; }
+
+const Failure* Store::write_failure() const {
+  return indexer_.failed() ? &indexer_.failure() : log_failure();
+}
+
+RecordRef Store::get(const Place& place) const {
+  const Version indexed = cache_.indexed();
+  auto [cached, record] = cache_.find(place);
+  if (!cached) {
+    record = index_.get({place.space, place.key, kNewest});
+    if (!record) record = absence_of(place);
+    cache_.fill(record, indexed);
+  }
+  if (!record || record->version() > place.version) return index_.get(place);
+  return is_absence(*record) ? RecordRef() : std::move(record);
+}
+
+void Store::versions(const Place& place, const RecordVisitor& visit) const {
+  // The overlay is read first: what has left it by then is in the index.
+  Place next = place;
+  for (bool more = true; more;) {
+    const std::vector<RecordRef> page = overlay_.versions(next);
+    for (const RecordRef& record : page) {
+      if (!visit(record)) return;
+      next.version = record->version() - 1;
+    }
+    more = page.size() == Overlay::kPage;
+  }
+  index_.versions(next, visit);
+}
+
+ChangePage Store::changes(Space space, Version after, Version upto) const {
+  if (auto page = overlay_.changes(space, after, upto)) return std::move(*page);
+  return index_.changes(space, after, std::min(upto, cache_.indexed()));
+}
+
+Version Store::last_change(Space space, Version upto) const {
+  const Version recent = overlay_.last_change(space, upto);
+  return recent != 0 ? recent : index_.last_change(space, upto);
+}
+
+StoreStats Store::stats() const {
+  return {log_writer_.groups(), overlay_.bytes(), cache_.bytes(), folder_.bytes_on_disk()};
+}
+
+}  // namespace strata::storage

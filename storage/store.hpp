@@ -1,0 +1,94 @@
+// A durable, versioned map of bytes. This is all that the layers above see of storage.
+//
+// Nothing is overwritten: a commit adds records under the next version, and a read names the version that
+// it wants to see. After
+//
+//     version 1: a = x        version 2: a = y, b = z        version 3: a deleted
+//
+// a read of `a` up to 1 finds x, up to 2 finds y, and up to 3 finds the deletion.
+//
+// A commit is readable as soon as commit() returns, so that the next can build on it, but only versions up
+// to durable() may be shown to a client. From the overlay it is appended to the log, and later applied to
+// the index.
+//
+// Callers of commit() take turns. Everything else is thread-safe. Every call may throw Failure.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <span>
+
+#include "storage/data_folder.hpp"
+#include "storage/head_cache.hpp"
+#include "storage/index.hpp"
+#include "storage/indexer.hpp"
+#include "storage/log_writer.hpp"
+#include "storage/overlay.hpp"
+
+namespace strata::storage {
+
+struct StoreOptions {
+  std::filesystem::path folder;
+  std::size_t memory = 0;
+  // Otherwise a commit counts as durable once the operating system has it.
+  bool sync_each_group = true;
+  std::function<std::unique_ptr<Log>(const std::filesystem::path&)> open_log = open_local_log;
+};
+
+struct StoreStats {
+  std::uint64_t log_groups = 0;
+  std::uint64_t overlay_bytes = 0;
+  std::uint64_t cache_bytes = 0;
+  std::uint64_t disk_bytes = 0;
+};
+
+class Store {
+ public:
+  explicit Store(const StoreOptions& options);
+
+  // The newest commit. Only for the thread whose turn it is.
+  Stamp last_commit() const { return last_commit_; }
+  // Stamps the records, which are of distinct keys, with the next version, and takes them.
+  Version commit(std::span<RecordRef> records, Time timestamp);
+  // Whether the index has fallen so far behind that writers should wait_for_room() first.
+  bool congested() const { return overlay_.bytes() > overlay_limit_; }
+  void wait_for_room();
+
+  Version durable() const { return log_writer_.durable(); }
+  // Calls `then`, perhaps on another thread, once `version` is durable or log_failure() is set.
+  void when_settled(Version version, std::function<void()> then);
+  void wait_until_settled(Version version);
+  // Why versions above durable() never will be; or null.
+  const Failure* log_failure() const;
+  // Why commits are refused; or null.
+  const Failure* write_failure() const;
+
+  // The key's newest record up to place.version, which may be a deletion; null if it has none.
+  RecordRef get(const Place& place) const;
+  // The key's records from place.version down.
+  void versions(const Place& place, const RecordVisitor& visit) const;
+  // The first of the keys that were written in a space after one commit, up to another.
+  ChangePage changes(Space space, Version after, Version upto) const;
+  // The last commit, up to `upto`, that wrote in a space; 0 if there is none.
+  Version last_change(Space space, Version upto) const;
+
+  StoreStats stats() const;
+
+ private:
+  friend class Cursor;
+
+  DataFolder folder_;
+  std::unique_ptr<Log> log_;
+  Index index_;
+  const std::size_t overlay_limit_;
+  const Progress recovered_;
+  Stamp last_commit_;
+  std::atomic<Version> newest_;
+  Overlay overlay_;
+  mutable HeadCache cache_;
+  Indexer indexer_;
+  LogWriter log_writer_;
+};
+
+}  // namespace strata::storage
