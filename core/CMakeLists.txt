@@ -1,1 +1,33 @@
 add_subdirectory(model)
+
+strata_layer(
+  strata_core
+  database.cpp
+  datum.cpp
+  documents.cpp
+  events.cpp
+  kv.cpp
+  runs.cpp
+  session.cpp
+  state.cpp
+  traces.cpp
+  vectors.cpp
+  json/compare.cpp
+  json/edit.cpp
+  json/patch.cpp
+  json/path.cpp
+  record/cells.cpp
+  record/collection.cpp
+  record/components.cpp
+  record/engine.cpp
+  record/keyed.cpp
+  record/packing.cpp
+  record/payload.cpp
+  record/read_set.cpp
+  record/rules.cpp
+  record/run.cpp
+  record/stream.cpp
+  record/trace_links.cpp
+  record/transaction.cpp
+  record/write_set.cpp)
+target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::function_ref PRIVATE strata_msgpack fmt::fmt)

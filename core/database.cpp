@@ -1,0 +1,66 @@
+#include "core/database.hpp"
+
+#include <chrono>
+
+#include "core/record/engine.hpp"
+
+namespace strata {
+namespace {
+
+void create_default_run(Engine& engine) {
+  {
+    Engine::Turn turn(engine);
+    if (turn.newest() != 0) return;
+    Transaction txn(engine, Transaction::Mode::Sequenced, turn.newest(), turn.now());
+    add_run(txn, kDefaultRunId, kDefaultRunName, Object());
+    turn.commit(txn);
+  }
+  engine.store().wait_until_settled(kDefaultBranch);
+  if (const storage::Failure* failure = engine.store().log_failure()) throw *failure;
+}
+
+}  // namespace
+
+Timestamp system_time() {
+  using namespace std::chrono;
+  return duration_cast<microseconds>(system_clock::now().time_since_epoch()).count();
+}
+
+Database::Database(const DatabaseOptions& options) {
+  translating_failures([&] {
+    engine_ = std::make_unique<Engine>(options, store_options_for(options));
+    create_default_run(*engine_);
+  });
+}
+
+Database::~Database() = default;
+
+const Limits& Database::limits() const { return engine_->limits(); }
+
+DatabaseStats Database::stats() const {
+  const storage::StoreStats store = engine_->store().stats();
+  return {durable(), store.log_groups, store.overlay_bytes, store.cache_bytes, store.disk_bytes};
+}
+
+TxnId Database::durable() const { return engine_->store().durable(); }
+
+void Database::when_settled(TxnId version, std::function<void()> then) {
+  engine_->store().when_settled(version, std::move(then));
+}
+
+std::optional<Error> Database::loss() const {
+  const storage::Failure* failure = engine_->store().log_failure();
+  if (!failure) return std::nullopt;
+  Error error = error_from(*failure);
+  error.details()["outcome"] = "unknown";
+  return error;
+}
+
+std::optional<Error> Database::refusal() const {
+  const storage::Failure* failure = engine_->store().write_failure();
+  return failure ? std::optional(error_from(*failure)) : std::nullopt;
+}
+
+bool Database::congested() const { return engine_->store().congested(); }
+
+}  // namespace strata

@@ -1,0 +1,67 @@
+// What reads return. These share the stored bytes, never change, and may outlive their transaction.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/model/value_writer.hpp"
+#include "core/model/version.hpp"
+#include "storage/record.hpp"
+
+namespace strata {
+
+// A stored value that has not been decoded. An event is {type, payload}, a trace {type, metadata}, and a
+// vector {vector, metadata}.
+class Datum {
+ public:
+  explicit Datum(storage::RecordRef record) : record_(std::move(record)) {}
+  // Just `part`, which lies within the record's packed value.
+  Datum(storage::RecordRef record, std::string_view part) : record_(std::move(record)), part_(part) {}
+
+  Value value() const;
+  void write_to(ValueWriter& out) const;
+
+ private:
+  storage::RecordRef record_;
+  std::string_view part_;
+};
+
+struct Versioned {
+  // Missing for a deletion in a history, and in a list that did not ask for values.
+  std::optional<Datum> value;
+  Version version;
+  Timestamp timestamp = 0;
+};
+
+struct PageQuery {
+  std::string_view prefix;
+  std::optional<std::string_view> after;
+  // By default 1,000.
+  std::optional<std::int64_t> limit;
+};
+
+template <class Item>
+struct Page {
+  std::vector<Item> items;
+  // The `after` of the next page; nothing on the last.
+  std::optional<std::string> next;
+};
+
+struct Listed {
+  std::string key;
+  Versioned entry;
+};
+
+struct HistoryQuery {
+  // Exclusive. A Counter for a state cell, else a TxnId.
+  std::optional<std::uint64_t> before;
+  std::optional<std::int64_t> limit;
+};
+
+struct WriteOptions {
+  // Write only if the key is at this version; 0 stands for missing.
+  std::optional<std::uint64_t> if_version;
+};
+
+}  // namespace strata

@@ -1,0 +1,136 @@
+#include "core/documents.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/json/edit.hpp"
+#include "core/json/patch.hpp"
+#include "core/record/keyed.hpp"
+#include "core/record/packing.hpp"
+#include "core/record/payload.hpp"
+
+namespace strata::documents {
+namespace {
+
+// Whether some part is not JSON. If so, the way to it is added to `path`, innermost step first.
+bool find_foreign(const Value& value, json::Path& path) {
+  if (const auto* items = value.get_if<Array>()) {
+    for (std::size_t i = 0; i < items->size(); ++i) {
+      if (!find_foreign((*items)[i], path)) continue;
+      path.push_back({std::to_string(i)});
+      return true;
+    }
+  } else if (const auto* members = value.get_if<Object>()) {
+    for (const Member& member : *members) {
+      if (!find_foreign(member.value, path)) continue;
+      path.push_back({member.key});
+      return true;
+    }
+  }
+  return value.is<Bytes>() || (value.is<double>() && !std::isfinite(value.as<double>()));
+}
+
+// One document while it is edited.
+class Draft {
+ public:
+  Draft(Transaction& txn, std::string_view key, const WriteOptions& options)
+      : txn_(txn), keyed_(txn, Table::Json), key_(key) {
+    keyed_.begin_write(key, options);
+  }
+
+  // A missing document counts as empty.
+  Value load() {
+    const RecordRef record = keyed_.find(key_);
+    return record ? Datum(record).value() : Value(Object());
+  }
+
+  Version save(const Value& root) {
+    if (!root.is<Object>()) {
+      throw Error(reason::root_not_object,
+                  fmt::format("a document's root must be an Object, not {}", name_of(root.type())),
+                  {{"key", key_}});
+    }
+    if (json::Path path; find_foreign(root, path)) {
+      std::ranges::reverse(path);
+      const std::string pointer = json::pointer_to(path);
+      throw Error(reason::not_json,
+                  "a document holds no Bytes or non-finite Floats, and there is one at " + in_quotes(pointer),
+                  {{"key", key_}, {"path", pointer}});
+    }
+    return keyed_.put(key_, encode_payload({}, root, txn_.limits()));
+  }
+
+  bool erase() { return keyed_.erase(key_); }
+
+ private:
+  Transaction& txn_;
+  Keyed keyed_;
+  std::string_view key_;
+};
+
+}  // namespace
+
+std::optional<Versioned> get(Transaction& txn, std::string_view key, std::string_view path) {
+  const RecordRef record = Keyed(txn, Table::Json).find(key);
+  const json::Path steps = json::parse_path(path);
+  if (!record) return std::nullopt;
+  Versioned entry = versioned(record);
+  std::string_view part = payload_of(*record).packed;
+  for (const json::Step& step : steps) {
+    const auto child = packed_child(part, step.name, step.index());
+    if (!child) return std::nullopt;
+    part = *child;
+    entry.value.emplace(record, part);
+  }
+  return entry;
+}
+
+Page<Listed> list(Transaction& txn, const PageQuery& query, bool values) {
+  return Keyed(txn, Table::Json).list(query, values);
+}
+
+std::vector<Versioned> history(Transaction& txn, std::string_view key, const HistoryQuery& query) {
+  return Keyed(txn, Table::Json).history(key, query);
+}
+
+Version set(Transaction& txn, std::string_view key, std::string_view path, Value value,
+            const WriteOptions& options) {
+  Draft draft(txn, key, options);
+  const json::Path steps = json::parse_path(path);
+  if (steps.empty()) return draft.save(value);
+  check_nesting(steps.size(), txn.limits());
+  Value root = draft.load();
+  json::make_place(root, steps) = std::move(value);
+  return draft.save(root);
+}
+
+Version merge(Transaction& txn, std::string_view key, std::string_view path, Value patch,
+              const WriteOptions& options) {
+  Draft draft(txn, key, options);
+  const json::Path steps = json::parse_path(path);
+  check_nesting(steps.size(), txn.limits());
+  Value root = draft.load();
+  json::merge_into(json::make_place(root, steps), std::move(patch));
+  return draft.save(root);
+}
+
+Version patch(Transaction& txn, std::string_view key, const Array& steps, const WriteOptions& options) {
+  Draft draft(txn, key, options);
+  Value root = draft.load();
+  json::apply_patch(root, steps, txn.limits());
+  return draft.save(root);
+}
+
+bool erase(Transaction& txn, std::string_view key, std::string_view path, const WriteOptions& options) {
+  Draft draft(txn, key, options);
+  const json::Path steps = json::parse_path(path);
+  if (steps.empty()) return draft.erase();
+  Value root = draft.load();
+  if (!json::remove(root, steps)) return false;
+  draft.save(root);
+  return true;
+}
+
+}  // namespace strata::documents

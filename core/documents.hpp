@@ -1,0 +1,27 @@
+// JSON documents: Objects that hold no Bytes and no non-finite Floats, read and edited by path. A path is an
+// RFC 6901 pointer, or the same place spelled from `$`. Versions are TxnIds, and belong to whole documents.
+#pragma once
+
+#include "core/datum.hpp"
+#include "core/session.hpp"
+
+namespace strata::documents {
+
+// Nothing also where the path leads nowhere.
+std::optional<Versioned> get(Transaction& txn, std::string_view key, std::string_view path = "");
+Page<Listed> list(Transaction& txn, const PageQuery& query, bool values);
+std::vector<Versioned> history(Transaction& txn, std::string_view key, const HistoryQuery& query);
+
+// Makes the document and missing parents.
+Version set(Transaction& txn, std::string_view key, std::string_view path, Value value,
+            const WriteOptions& options = {});
+// RFC 7396, at the path.
+Version merge(Transaction& txn, std::string_view key, std::string_view path, Value patch,
+              const WriteOptions& options = {});
+// RFC 6902, all or nothing.
+Version patch(Transaction& txn, std::string_view key, const Array& steps, const WriteOptions& options = {});
+// Whether there was something to remove. The root removes the document.
+bool erase(Transaction& txn, std::string_view key, std::string_view path = "",
+           const WriteOptions& options = {});
+
+}  // namespace strata::documents

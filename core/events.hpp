@@ -1,0 +1,23 @@
+// Named streams of events, only ever appended to. Versions are Sequences.
+#pragma once
+
+#include "core/datum.hpp"
+#include "core/session.hpp"
+#include "core/stream_query.hpp"
+
+namespace strata::events {
+
+struct StreamInfo {
+  std::string stream;
+  Sequence first = 0;
+  Sequence last = 0;
+};
+
+// `if_version` is the stream's last Sequence, and 0 for an empty one.
+Version append(Transaction& txn, std::string_view stream, std::string_view type, const Value& payload,
+               const WriteOptions& options = {});
+std::vector<Versioned> range(Transaction& txn, std::string_view stream, const RangeQuery& query);
+std::uint64_t length(Transaction& txn, std::string_view stream);
+Page<StreamInfo> streams(Transaction& txn, const PageQuery& query);
+
+}  // namespace strata::events

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "core/model/value.hpp"
+#include "core/options.hpp"
+
+namespace strata::json {
+
+// RFC 6902. Throws Error, whose `step` says which, and then leaves `root` partly patched.
+void apply_patch(Value& root, const Array& steps, const Limits& limits);
+
+}  // namespace strata::json

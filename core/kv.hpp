@@ -1,0 +1,22 @@
+// Keys and values of any type. Versions are TxnIds.
+#pragma once
+
+#include <span>
+
+#include "core/datum.hpp"
+#include "core/session.hpp"
+
+namespace strata::kv {
+
+std::optional<Versioned> get(Transaction& txn, std::string_view key);
+std::vector<std::optional<Versioned>> get_many(Transaction& txn, std::span<const std::string_view> keys);
+Page<Listed> list(Transaction& txn, const PageQuery& query, bool values);
+std::vector<Versioned> history(Transaction& txn, std::string_view key, const HistoryQuery& query);
+
+Version set(Transaction& txn, std::string_view key, const Value& value, const WriteOptions& options = {});
+// Whether the key existed.
+bool erase(Transaction& txn, std::string_view key, const WriteOptions& options = {});
+// A missing key counts as 0. Returns the sum.
+std::int64_t incr(Transaction& txn, std::string_view key, std::int64_t delta = 1);
+
+}  // namespace strata::kv

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+
+#include "core/model/version.hpp"
+
+namespace strata {
+
+struct Limits {
+  std::size_t key_bytes = 1024;
+  // As compact MessagePack.
+  std::size_t value_bytes = 32U << 20U;
+  std::size_t value_nesting = 128;
+  std::size_t commit_bytes = 128U << 20U;
+  std::size_t result_bytes = 256U << 20U;
+  std::size_t vector_dim = 8192;
+  std::size_t page_items = 10'000;
+};
+
+enum class Durability : std::uint8_t {
+  // A commit is synced before anybody sees it.
+  Always,
+  // It is handed to the operating system first, and synced within a second.
+  Interval,
+};
+
+Timestamp system_time();
+
+struct DatabaseOptions {
+  std::filesystem::path folder;
+  Durability durability = Durability::Always;
+  // For caches and buffers, in bytes.
+  std::size_t memory = 512U << 20U;
+  Limits limits;
+  // Called from any thread.
+  std::function<Timestamp()> clock = system_time;
+};
+
+}  // namespace strata

@@ -1,0 +1,40 @@
+// What an open transaction has read: keys, and ranges with their gaps. If none of it has changed by the
+// commit, the transaction might as well have run at that moment, which is what serializable means.
+// One thread at a time.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "storage/store.hpp"
+
+namespace strata {
+
+class ReadSet {
+ public:
+  explicit ReadSet(storage::Version snapshot) : snapshot_(snapshot), ranges_checked_(snapshot) {}
+
+  void add(storage::Space space, std::string_view key);
+  void add(storage::Space space, storage::KeyRange range);
+
+  // Each throws `conflict` if a commit since the snapshot, up to `upto`, wrote to what was read. Ranges
+  // cost as much as those commits did, so most of them are checked before the sequencer is taken, and a
+  // second call goes on from the first.
+  void check_ranges(const storage::Store& store, storage::Version upto);
+  void check_keys(const storage::Store& store, storage::Version upto) const;
+
+ private:
+  struct InSpace {
+    std::set<std::string, std::less<>> keys;
+    // From each start to its end. They do not overlap.
+    std::map<std::string, std::optional<std::string>, std::less<>> ranges;
+
+    bool in_a_range(std::string_view key) const;
+  };
+
+  storage::Version snapshot_;
+  storage::Version ranges_checked_;
+  std::map<storage::Space, InSpace> spaces_;
+};
+
+}  // namespace strata

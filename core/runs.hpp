@@ -1,0 +1,37 @@
+// Runs: separate sets of all six primitives. Each is named by its id or its name. The functions that change
+// the catalogue are for Session::write, in any run.
+#pragma once
+
+#include "core/datum.hpp"
+#include "core/session.hpp"
+
+namespace strata::runs {
+
+struct Info {
+  std::string run_id;
+  Datum metadata;
+  Timestamp created_at = 0;
+  bool closed = false;
+};
+
+struct Description {
+  Info info;
+  std::optional<std::string> name;
+  // The last commit that wrote to its data, or else the one that created it.
+  TxnId version = 0;
+};
+
+Info create(Transaction& txn, std::optional<std::string_view> name, const Object& metadata = {});
+// From then on the run can only be read.
+void close(Transaction& txn, std::string_view run);
+
+std::optional<Info> get(Transaction& txn, std::string_view run);
+Description describe(Transaction& txn, std::string_view run);
+// In the order of creation. `after` is a run's id or name.
+Page<Description> list(Transaction& txn, std::optional<std::string_view> after,
+                       std::optional<std::int64_t> limit);
+
+// Whether `run` is the one that the transaction is in.
+bool is_current(Transaction& txn, std::string_view run);
+
+}  // namespace strata::runs

@@ -1,0 +1,50 @@
+#include "core/state.hpp"
+
+#include "core/record/cells.hpp"
+#include "core/record/keyed.hpp"
+#include "core/record/payload.hpp"
+
+namespace strata::state {
+
+std::optional<Versioned> get(Transaction& txn, std::string_view key) {
+  return Keyed(txn, Table::Cells).get(key);
+}
+
+Page<Listed> list(Transaction& txn, const PageQuery& query, bool values) {
+  return Keyed(txn, Table::Cells).list(query, values);
+}
+
+std::vector<Versioned> history(Transaction& txn, std::string_view key, const HistoryQuery& query) {
+  const TxnId upto = query.before
+                         ? last_commit_with_counter(txn, key, std::max<std::uint64_t>(*query.before, 1) - 1)
+                         : storage::kNewest;
+  return Keyed(txn, Table::Cells).history(key, query, upto);
+}
+
+Version set(Transaction& txn, std::string_view key, const Value& value, const WriteOptions& options) {
+  Keyed keyed(txn, Table::Cells);
+  keyed.begin_write(key, options);
+  const std::uint64_t counter = next_counter(txn, key);
+  keyed.put(key, encode_payload({.number = counter}, value, txn.limits()));
+  return {VersionType::Counter, counter};
+}
+
+bool compare_and_set(Transaction& txn, std::string_view key, const Value* expected, const Value& value,
+                     const WriteOptions& options) {
+  Keyed keyed(txn, Table::Cells);
+  keyed.begin_write(key, options);
+  const RecordRef current = keyed.find(key);
+  const bool matches = expected ? current && Datum(current).value() == *expected : !current;
+  if (matches) set(txn, key, value, options);
+  return matches;
+}
+
+bool erase(Transaction& txn, std::string_view key, const WriteOptions& options) {
+  Keyed keyed(txn, Table::Cells);
+  keyed.begin_write(key, options);
+  if (!keyed.find(key)) return false;
+  erase_cell(txn, key);
+  return true;
+}
+
+}  // namespace strata::state

@@ -1,0 +1,23 @@
+// A run's traces: one stream, in which an entry may name an earlier one as its parent. Versions are
+// Sequences.
+#pragma once
+
+#include "core/datum.hpp"
+#include "core/session.hpp"
+#include "core/stream_query.hpp"
+
+namespace strata::traces {
+
+struct Node {
+  Versioned trace;
+  std::optional<Sequence> parent;
+};
+
+Version record(Transaction& txn, std::string_view type, const Value& metadata,
+               std::optional<Sequence> parent = {});
+std::optional<Versioned> get(Transaction& txn, Sequence sequence);
+std::vector<Versioned> range(Transaction& txn, const RangeQuery& query);
+// The trace and its descendants, depth first, children in the order of recording.
+std::vector<Node> tree(Transaction& txn, Sequence root);
+
+}  // namespace strata::traces
