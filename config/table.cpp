@@ -1,0 +1,112 @@
+#include "config/table.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "config/values.hpp"
+
+namespace strata::config {
+namespace {
+
+constexpr std::size_t kGiB = kKiB * kMiB;
+// Values are walked recursively, so their depth must fit a thread's stack.
+constexpr Range kNesting{1, 1024};
+constexpr Range kAnyCount{1, 1'000'000'000};
+
+template <typename T, typename Parse, typename Show>
+Field field(T Settings::*member, std::string placeholder, Parse parse, Show show, Shape shape = Shape::Text,
+            std::string allowed = {}) {
+  return {std::move(placeholder), std::move(allowed),
+          [=](Settings& settings, std::string_view text) { settings.*member = parse(text); },
+          [=](const Settings& settings) { return show(settings.*member); }, shape};
+}
+
+Field count(std::size_t Settings::*member, Range range) {
+  return field(
+      member, "N", [=](std::string_view text) { return parse_count(text, range); },
+      [](std::size_t number) { return std::to_string(number); }, Shape::Number,
+      fmt::format("{} to {}", range.least, range.most));
+}
+
+Field size(std::size_t Settings::*member, Range range) {
+  return field(
+      member, "SIZE", [=](std::string_view text) { return parse_size(text, range); }, size_text,
+      Shape::Number, fmt::format("{} to {}", size_text(range.least), size_text(range.most)));
+}
+
+Field choice(std::string Settings::*member, const std::vector<std::string>& names) {
+  return field(
+      member, fmt::format("{}", fmt::join(names, "|")),
+      [=](std::string_view text) { return names[parse_choice(text, names)]; }, std::identity());
+}
+
+// `names` are in the order of the enumerators.
+template <typename Enum>
+Field choice(Enum Settings::*member, const std::vector<std::string>& names) {
+  return field(
+      member, fmt::format("{}", fmt::join(names, "|")),
+      [=](std::string_view text) { return static_cast<Enum>(parse_choice(text, names)); },
+      [=](Enum value) { return names[static_cast<std::size_t>(value)]; });
+}
+
+std::string list_text(const std::vector<std::string>& items) {
+  return fmt::format("{}", fmt::join(items, ","));
+}
+
+}  // namespace
+
+const std::vector<Setting>& all_settings() {
+  static const std::vector<Setting> table{
+      {"data", field(&Settings::data, "DIR", parse_path, std::identity()),
+       "The folder that holds the database. It is made if missing."},
+      {"listen", field(&Settings::listen, "HOST:PORT", parse_address, address_text),
+       "Where to serve HTTP and TCP. 0.0.0.0 is every interface; port 0 is any free port."},
+      {"durability", choice(&Settings::durability, {"always", "interval"}),
+       "When commits are synced to disk: before each answer, or within a second."},
+      {"token", field(&Settings::token, "SECRET", parse_token, std::identity()),
+       "The secret that clients must present. Without one, anybody who can connect has full access."},
+      {"allow_origin", field(&Settings::allow_origin, "ORIGIN", parse_origins, list_text, Shape::List),
+       "The web origins whose pages may call the server, separated by commas; * is any."},
+      {"log_level", choice(&Settings::log_level, {"debug", "info", "warn", "error"}),
+       "The least severe messages to log."},
+      {"threads", count(&Settings::threads, {0, 1024}),
+       "The threads that serve connections; 0 follows the cores."},
+      {"memory", size(&Settings::memory, {16 * kMiB, 16 * kKiB * kGiB}),
+       "The memory for caches and write buffers."},
+      {"max_key_bytes", size(&Settings::max_key_bytes, {1, kMiB}),
+       "The longest key, or name of a stream, collection or run."},
+      // A longer frame's first byte could be taken for another framing's.
+      {"max_request_bytes", size(&Settings::max_request_bytes, {1, 64 * kMiB}), "The largest request."},
+      {"max_request_values", count(&Settings::max_request_values, kAnyCount),
+       "The most values in one request."},
+      {"max_request_nesting", count(&Settings::max_request_nesting, kNesting),
+       "The deepest nesting of arrays and objects in a request."},
+      {"max_value_bytes", size(&Settings::max_value_bytes, {1, kGiB}),
+       "The largest stored value, measured as compact MessagePack."},
+      {"max_commit_bytes", size(&Settings::max_commit_bytes, {1, kGiB}),
+       "The most that one commit may write."},
+      {"max_value_nesting", count(&Settings::max_value_nesting, kNesting),
+       "The deepest nesting of arrays and objects in a stored value."},
+      {"max_response_bytes", size(&Settings::max_response_bytes, {1, 2 * kGiB}), "The largest response."},
+      {"max_vector_dim", count(&Settings::max_vector_dim, kAnyCount), "The most components in a vector."},
+      {"max_page_items", count(&Settings::max_page_items, kAnyCount),
+       "The highest limit that a page may ask for."},
+  };
+  return table;
+}
+
+std::string flag_of(std::string_view key) {
+  std::string flag = fmt::format("--{}", key);
+  std::ranges::replace(flag, '_', '-');
+  return flag;
+}
+
+std::string variable_of(std::string_view key) {
+  std::string variable(kVariablePrefix);
+  for (const char c : key) variable += static_cast<char>(std::toupper(c));
+  return variable;
+}
+
+}  // namespace strata::config
