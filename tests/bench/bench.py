@@ -1,0 +1,59 @@
+"""Runs the benchmark's sections and prints Markdown. scripts/bench builds what it needs and calls this.
+
+A section NAME is a module section_NAME.py, with its title as the docstring and `run(effort: Effort) -> str`.
+"""
+import argparse
+import importlib
+import os
+import pathlib
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+
+from measure import Effort
+from servers import Failure
+
+FULL = Effort(quick=False, rounds=5, milliseconds=3000)
+QUICK = Effort(quick=True, rounds=1, milliseconds=1000)
+HERE = pathlib.Path(__file__).parent
+SECTIONS = sorted(path.stem.removeprefix("section_") for path in HERE.glob("section_*.py"))
+
+
+def describe_machine() -> str:
+    model = re.search(r"^model name\s*: (.*)", pathlib.Path("/proc/cpuinfo").read_text(), re.MULTILINE)
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
+    disk = subprocess.check_output(["df", "--output=fstype", tempfile.gettempdir()], text=True).split()[-1]
+    warning = " A sync costs nothing there: set TMPDIR to a folder on a disk." if disk == "tmpfs" else ""
+    return (f"{len(os.sched_getaffinity(0))} cores ({model[1] if model else os.uname().machine}), "
+            f"shared by the server and the load generator; "
+            f"{memory:.0f} GiB of memory; data on {disk}.{warning}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench")
+    parser.add_argument("--quick", action="store_true")
+    parser.add_argument("sections", nargs="*", metavar="SECTION")
+    arguments = parser.parse_intermixed_args()
+    for name in arguments.sections:
+        if name not in SECTIONS:
+            parser.error(f"unknown section '{name}'; choose from {', '.join(SECTIONS)}")
+    # Leaving by an exception stops the servers and removes their folders.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+
+    effort = QUICK if arguments.quick else FULL
+    print(describe_machine())
+    print("One short round: these figures are rough." if effort.quick else
+          f"Each figure is the median of {effort.rounds} rounds, with the range in brackets.", flush=True)
+    for name in arguments.sections or SECTIONS:
+        section = importlib.import_module(f"section_{name}")
+        print(f"\n## {section.__doc__}\n", flush=True)
+        try:
+            print(section.run(effort), flush=True)
+        except Failure as failure:
+            sys.exit(f"scripts/bench: {name}: {failure}")
+
+
+if __name__ == "__main__":
+    main()

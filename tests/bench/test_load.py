@@ -1,0 +1,33 @@
+"""The load generator's figures count only if it sends what it says and notices a wrong reply."""
+import unittest
+
+from measure import load
+from servers import Failure, Strata
+
+SMALL = {"connections": 3, "depth": 4, "keys": 20, "requests": 200}
+
+
+class LoadTest(unittest.TestCase):
+    def test_every_workload_is_answered(self) -> None:
+        for protocol in ("msgpack", "json"):
+            with self.subTest(protocol), Strata() as server:
+                self.assertEqual(load(server, protocol, "fill", **SMALL).requests, 20)
+                for workload in ("get", "set", "incr", "append", "len", "range"):
+                    self.assertEqual(load(server, protocol, workload, length=200, **SMALL).requests, 200)
+
+    def test_messages_larger_than_a_socket_buffer_arrive_whole(self) -> None:
+        with Strata() as server:
+            for protocol, workload in (("json", "fill"), ("msgpack", "get"), ("json", "get")):
+                sample = load(server, protocol, workload, connections=1, keys=12, requests=12,
+                              value_bytes=10**6)
+                self.assertEqual(sample.requests, 12)
+
+    def test_a_wrong_reply_fails_the_run(self) -> None:
+        with Strata() as server:
+            load(server, "json", "fill", **SMALL)
+            load(server, "json", "append", **SMALL)
+            for protocol in ("msgpack", "json"):
+                for workload, mistake in (("get", {"keys": 40}), ("get", {"value_bytes": 99}),
+                                          ("len", {"length": 199}), ("range", {"first": 192, "length": 201})):
+                    with self.subTest((protocol, mistake)), self.assertRaisesRegex(Failure, "wrong reply"):
+                        load(server, protocol, workload, **{**SMALL, **mistake})
