@@ -38,6 +38,12 @@ const Setting& setting_for(const toml::key& key, const toml::node& node, const s
                                                : suggestion(key.str(), known, "see strata serve --help")));
 }
 
+[[noreturn]] void refuse(const toml::node& node, std::string_view expected, const std::string& origin) {
+  std::ostringstream type;
+  type << node.type();
+  throw UsageError(fmt::format("{}: expected {}, got a TOML {}", origin, expected, type.str()));
+}
+
 // The value as a flag would spell it, so that every source goes through the same checks.
 std::string text_of(const toml::node& node, Shape shape, const std::string& origin) {
   if (const auto* text = node.as_string()) return text->get();
@@ -46,14 +52,13 @@ std::string text_of(const toml::node& node, Shape shape, const std::string& orig
   }
   if (const auto* items = node.as_array(); items != nullptr && shape == Shape::List) {
     std::string list;
-    for (const toml::node& item : *items) list += text_of(item, Shape::Text, origin) + ',';
+    for (const toml::node& item : *items) {
+      if (!item.is_string()) refuse(item, "a string in quotes", origin);
+      list += item.as_string()->get() + ',';
+    }
     return list;
   }
-  std::ostringstream type;
-  type << node.type();
-  throw UsageError(fmt::format("{}: expected {}, got a TOML {}", origin,
-                               shape == Shape::Number ? "a whole number or a string" : "a string in quotes",
-                               type.str()));
+  refuse(node, shape == Shape::Number ? "a whole number or a string" : "a string in quotes", origin);
 }
 
 }  // namespace

@@ -79,6 +79,14 @@ std::string bytes_of(std::basic_string_view<Char> text, bool big_endian) {
   return bytes;
 }
 
+void expect_from_every_source(const std::string& key, const std::string& value) {
+  const Shown expected{{key, value}};
+  EXPECT_EQ(changed_by({.args = {flag_of(key) + "=" + value}}), expected);
+  EXPECT_EQ(changed_by({.args = {flag_of(key), value}}), expected);
+  EXPECT_EQ(changed_by({.env = {{variable_of(key), value}}}), expected);
+  EXPECT_EQ(changed_by({.toml = key + " = '" + value + "'"}), expected);
+}
+
 TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
   const Shown values{{"data", "d"},
                      {"listen", "[::1]:0"},
@@ -100,12 +108,8 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"max_page_items", "10"}};
   Args all;
   for (const auto& [key, value] : values) {
-    const Shown expected{{key, value}};
-    all.push_back(flag_of(key).append("=").append(value));
-    EXPECT_EQ(changed_by({.args = {all.back()}}), expected);
-    EXPECT_EQ(changed_by({.args = {flag_of(key), value}}), expected);
-    EXPECT_EQ(changed_by({.env = {{variable_of(key), value}}}), expected);
-    EXPECT_EQ(changed_by({.toml = std::string(key).append("='").append(value).append("'")}), expected);
+    expect_from_every_source(key, value);
+    all.insert(all.end(), {flag_of(key), value});
   }
   const Settings s = load_settings(all, {});
   EXPECT_EQ(

@@ -21,16 +21,8 @@ struct Reply {
   bool ok = false;           // A success, and for this request where the protocol has ids.
   bool plain = false;        // The result says nothing more: null, or +OK.
   std::int64_t number = -1;  // An integer result, or the last event's sequence.
-  std::string text;          // A string result, or the last event's payload.
+  std::string_view text;     // A string result, or the last event's payload. Lasts until the next read.
   std::size_t events = 0;
-
-  // Keeps the text's memory.
-  void clear() {
-    ok = plain = false;
-    number = -1;
-    text.clear();
-    events = 0;
-  }
 };
 
 class Dialect {

@@ -34,7 +34,7 @@ class Descriptor {
   Descriptor(const Descriptor&) = delete;
   Descriptor& operator=(const Descriptor&) = delete;
   ~Descriptor() { close(number_); }
-  int get() const { return number_; }
+  [[nodiscard]] int get() const { return number_; }
 
  private:
   int number_;
@@ -105,7 +105,7 @@ class Driver {
     checked(epoll_ctl(poller_.get(), change, connection.socket.get(), &event), "cannot watch a socket");
   }
 
-  bool has_more(Clock::time_point now) const {
+  [[nodiscard]] bool has_more(Clock::time_point now) const {
     return options_.milliseconds > 0 ? now < deadline_ || sent_ == 0 : sent_ < options_.requests;
   }
 
@@ -135,10 +135,10 @@ class Driver {
     for (; !in.empty(); connection.in_flight.pop_front()) {
       if (connection.in_flight.empty()) throw std::runtime_error("a reply to no request: " + excerpt_of(in));
       const auto& [question, sent_at] = connection.in_flight.front();
-      reply_.clear();
-      const std::size_t used = dialect_->read(in, question.id, reply_);
+      Reply reply;
+      const std::size_t used = dialect_->read(in, question.id, reply);
       if (used == 0) break;
-      if (!workload_.accepts(question, reply_)) {
+      if (!workload_.accepts(question, reply)) {
         throw std::runtime_error(fmt::format("wrong reply to request {} on {}: {}", question.id,
                                              workload_.request_for(question).name,
                                              excerpt_of(in.substr(0, used))));
@@ -155,7 +155,6 @@ class Driver {
   Descriptor poller_{epoll_create1(0)};
   std::vector<Connection> connections_;
   std::vector<char> buffer_ = std::vector<char>(kReadBytes);
-  Reply reply_;
   Clock::time_point deadline_;
   std::size_t sent_ = 0;
   std::vector<float> latencies_;
