@@ -7,6 +7,7 @@ strata_layer(
   documents.cpp
   events.cpp
   kv.cpp
+  range_check.cpp
   runs.cpp
   session.cpp
   state.cpp

@@ -12,7 +12,7 @@ void create_default_run(Engine& engine) {
     Engine::Turn turn(engine);
     if (turn.newest() != 0) return;
     Transaction txn(engine, Transaction::Mode::Sequenced, turn.newest(), turn.now());
-    add_run(txn, kDefaultRunId, kDefaultRunName, Object());
+    add_run(txn, kDefaultRunId, kDefaultRun, Object());
     turn.commit(txn);
   }
   engine.store().wait_until_settled(kDefaultBranch);

@@ -6,6 +6,10 @@ namespace strata {
 
 using Mode = Transaction::Mode;
 
+std::optional<TxnId> pending_version(const Transaction& txn) {
+  return txn.has_writes() ? std::optional(txn.own_version()) : std::nullopt;
+}
+
 OpenTransaction::OpenTransaction(std::unique_ptr<Transaction> txn) : txn_(std::move(txn)) {}
 OpenTransaction::OpenTransaction(OpenTransaction&& other) noexcept = default;
 OpenTransaction& OpenTransaction::operator=(OpenTransaction&& other) noexcept = default;
@@ -15,6 +19,17 @@ TxnId OpenTransaction::snapshot() const { return txn_->snapshot(); }
 
 void OpenTransaction::step(Work work) {
   translating_failures([&] { txn_->step(work); });
+}
+
+void Session::call(const auto& work) {
+  if (pace_ == Pace::Pipelined) return translating_failures(work);
+  try {
+    translating_failures(work);
+  } catch (...) {
+    settle();
+    throw;
+  }
+  settle();
 }
 
 void Session::read(std::string_view run, Work work) {
@@ -77,17 +92,6 @@ TxnId Session::take_snapshot() {
   // Reads go on after the log has failed, without what it lost.
   const bool lost = store.log_failure() != nullptr;
   return seen_ = lost ? store.durable() : std::max(seen_, store.durable());
-}
-
-void Session::call(absl::FunctionRef<void()> work) {
-  if (pace_ == Pace::Pipelined) return translating_failures(work);
-  try {
-    translating_failures(work);
-  } catch (...) {
-    settle();
-    throw;
-  }
-  settle();
 }
 
 void Session::settle() {

@@ -4,8 +4,7 @@
 //     session.write("default", [](Transaction& txn) { kv::incr(txn, "visits"); });
 #pragma once
 
-#include <absl/functional/function_ref.h>
-
+#include <concepts>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -14,10 +13,29 @@
 
 namespace strata {
 
+// The name of the run that every database starts with.
+inline constexpr std::string_view kDefaultRun = "default";
+
 // What the functions of the primitives work on. It is opaque.
 class Transaction;
 
-using Work = absl::FunctionRef<void(Transaction&)>;
+// Refers to a callable that takes a Transaction&, for the length of one call.
+class Work {
+ public:
+  template <std::invocable<Transaction&> Callable>
+  Work(const Callable& callable)
+      : callable_(&callable),
+        invoke_([](const void* erased, Transaction& txn) { (*static_cast<const Callable*>(erased))(txn); }) {}
+
+  void operator()(Transaction& txn) const { invoke_(callable_, txn); }
+
+ private:
+  const void* callable_;
+  void (*invoke_)(const void*, Transaction&);
+};
+
+// Inside Session::write: the TxnId that the commit will have, if anything has been written so far.
+std::optional<TxnId> pending_version(const Transaction& txn);
 
 // A transaction that stays open across calls, holding no lock. Destroying it rolls it back.
 // One thread at a time, through any session.
@@ -65,7 +83,7 @@ class Session {
 
  private:
   TxnId take_snapshot();
-  void call(absl::FunctionRef<void()> work);
+  void call(const auto& work);
   void settle();
 
   Database& database_;

@@ -1,0 +1,44 @@
+strata_layer(
+  strata_server
+  access.cpp
+  log.cpp
+  open_transactions.cpp
+  service.cpp
+  net/connection.cpp
+  net/conversation.cpp
+  net/http_rules.cpp
+  net/http_transport.cpp
+  net/outbox.cpp
+  net/server.cpp
+  net/tcp_transport.cpp
+  ops/dispatch.cpp
+  ops/documents.cpp
+  ops/events.cpp
+  ops/kv.cpp
+  ops/params.cpp
+  ops/results.cpp
+  ops/rows.cpp
+  ops/runs.cpp
+  ops/state.cpp
+  ops/system.cpp
+  ops/table.cpp
+  ops/traces.cpp
+  ops/transactions.cpp
+  ops/vectors.cpp)
+target_compile_definitions(strata_server PUBLIC STRATA_VERSION="${PROJECT_VERSION}")
+target_link_libraries(
+  strata_server
+  PUBLIC strata_core strata_protocol strata_config fmt::fmt
+  PRIVATE strata_asio spdlog::spdlog OpenSSL::Crypto absl::flat_hash_map absl::cleanup absl::strings)
+
+function(strata_program name source)
+  add_executable(${name} ${source})
+  target_compile_options(${name} PRIVATE ${STRATA_WARNINGS} $<$<BOOL:${STRATA_WERROR}>:-Werror>)
+  target_link_libraries(${name} PRIVATE strata_server ${ARGN})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+endfunction()
+
+# Records are made on one thread and freed on another, which glibc's allocator does slowly.
+find_library(JEMALLOC jemalloc REQUIRED)
+strata_program(strata main.cpp strata_cli ${JEMALLOC})
+strata_program(strata_reference reference.cpp)

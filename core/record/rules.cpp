@@ -38,15 +38,6 @@ void check_name(std::string_view name, std::string_view param, const Limits& lim
   }
 }
 
-void check_range(std::int64_t number, std::string_view param, std::int64_t least, std::int64_t most) {
-  if (number >= least && number <= most) return;
-  const bool low = number < least;
-  throw Error(
-      reason::out_of_range,
-      fmt::format("{} must be at {} {}, not {}", param, low ? "least" : "most", low ? least : most, number),
-      {{"param", param}, {"limit", low ? least : most}, {"actual", number}});
-}
-
 std::size_t page_size(std::optional<std::int64_t> limit, const Limits& limits) {
   return limit ? item_limit(limit, limits) : std::min(kDefaultPageSize, limits.page_items);
 }

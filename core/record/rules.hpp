@@ -6,13 +6,12 @@
 #include <string_view>
 
 #include "core/options.hpp"
+#include "core/range_check.hpp"
 
 namespace strata {
 
 // For keys, and for the names of streams, collections and runs. `param` says which it is.
 void check_name(std::string_view name, std::string_view param, const Limits& limits);
-
-void check_range(std::int64_t number, std::string_view param, std::int64_t least, std::int64_t most);
 
 // A page's size: `limit` if it is given and allowed, else the default.
 std::size_t page_size(std::optional<std::int64_t> limit, const Limits& limits);

@@ -69,7 +69,7 @@ RecordRef require_run(Transaction& txn, std::string_view id_or_name) {
 
 Run resolve_run(Transaction& txn, std::string_view id_or_name) {
   // The default run never changes, so most requests need no look-up.
-  if (id_or_name == kDefaultRunName) return {};
+  if (id_or_name == kDefaultRun) return {};
   RecordRef record = require_run(txn, id_or_name);
   const RunRow row = run_row_of(*record);
   return {row.branch, row.closed, std::move(record)};

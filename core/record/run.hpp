@@ -7,12 +7,10 @@
 
 #include "core/model/value.hpp"
 #include "core/record/tables.hpp"
+#include "core/session.hpp"
 
 namespace strata {
 
-class Transaction;
-
-inline constexpr std::string_view kDefaultRunName = "default";
 inline constexpr std::string_view kDefaultRunId = "00000000-0000-0000-0000-000000000000";
 // The first commit of every database creates the default run.
 inline constexpr std::uint64_t kDefaultBranch = 1;

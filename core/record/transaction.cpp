@@ -108,7 +108,7 @@ void Transaction::charge(std::size_t bytes) {
   }
 }
 
-void Transaction::step(absl::FunctionRef<void(Transaction&)> op) {
+void Transaction::step(Work op) {
   charged_ = 0;
   writes_.set_savepoint();
   try {

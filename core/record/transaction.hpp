@@ -61,7 +61,7 @@ class Transaction {
   void charge(std::size_t bytes);
 
   // Runs one op of an open transaction. If it throws, what it wrote is undone; what it read still counts.
-  void step(absl::FunctionRef<void(Transaction&)> op);
+  void step(Work op);
   ReadSet& reads() { return reads_.value(); }
   std::vector<RecordRef> take_writes() { return writes_.take(); }
 

@@ -1,0 +1,58 @@
+#include <unistd.h>
+
+#include <algorithm>
+#include <iostream>
+
+#include "client/cli/cli.hpp"
+#include "server/log.hpp"
+#include "server/net/server.hpp"
+#include "server/ops/table.hpp"
+#include "server/version.hpp"
+
+namespace {
+
+using namespace strata;
+
+constexpr int kFailed = 1;
+constexpr int kUsage = 2;
+
+config::Environment environment() {
+  config::Environment variables;
+  for (char** each = environ; *each; ++each) {
+    const std::string_view text = *each;
+    const std::size_t equals = text.find('=');
+    if (equals != std::string_view::npos) variables.emplace(text.substr(0, equals), text.substr(equals + 1));
+  }
+  return variables;
+}
+
+int serve(std::span<const std::string> args) {
+  if (std::ranges::any_of(args, [](const std::string& arg) { return arg == "--help" || arg == "-h"; })) {
+    std::cout << config::serve_help();
+    return 0;
+  }
+  const config::Environment variables = environment();
+  const config::Settings settings = config::load_settings(args, variables);
+  server::log::start(settings.log_level);
+  for (const std::string& name : config::unknown_variables(variables)) {
+    server::log::warn(name + " is no setting, and is ignored; strata serve --help lists them");
+  }
+  server::serve(settings);
+  return 0;
+}
+
+int run_client(std::span<const std::string> args) {
+  std::vector<protocol::OpSpec> specs;
+  for (const server::Entry& entry : server::all_ops()) specs.push_back(entry.spec);
+  return cli::run(args, specs, server::version());
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+  const std::vector<std::string> args(argv + 1, argv + argc);
+  return !args.empty() && args.front() == "serve" ? serve(std::span(args).subspan(1)) : run_client(args);
+} catch (const std::exception& failure) {
+  std::cerr << "strata: " << failure.what() << '\n';
+  return dynamic_cast<const config::UsageError*>(&failure) ? kUsage : kFailed;
+}

@@ -1,0 +1,35 @@
+// Bytes that are appended at one end and used up at the other. One thread at a time.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace strata::server {
+
+class ByteQueue {
+ public:
+  // To append to. What was used up may still be at its front.
+  std::string& tail() { return bytes_; }
+  std::string_view unused() const { return std::string_view(bytes_).substr(used_); }
+  // Where unused() starts in tail().
+  std::size_t used() const { return used_; }
+  void use(std::size_t size) { used_ += size; }
+
+  // Drops what was used up, if that is worth the copy, and returns by how much the rest has moved.
+  std::size_t compact() {
+    if (used_ < bytes_.size() - used_) return 0;
+    bytes_.erase(0, used_);
+    if (bytes_.empty() && bytes_.capacity() > kMostKept) bytes_.shrink_to_fit();
+    return std::exchange(used_, 0);
+  }
+
+ private:
+  // An idle connection keeps no large buffer.
+  static constexpr std::size_t kMostKept = 8U << 10U;
+
+  std::string bytes_;
+  std::size_t used_ = 0;
+};
+
+}  // namespace strata::server

@@ -1,0 +1,159 @@
+#include "server/net/connection.hpp"
+
+#include <array>
+#include <boost/asio/post.hpp>
+
+namespace strata::server {
+namespace {
+
+using boost::system::error_code;
+using namespace std::chrono_literals;
+
+constexpr std::size_t kReadSize = 64U << 10U;
+// How long a client may go on sending after its last reply.
+constexpr auto kLinger = 5s;
+constexpr auto kLingerWhenDraining = 200ms;
+
+}  // namespace
+
+Connection::Connection(Socket socket, Loop& loop, asio::io_context& workers, Service& service)
+    : socket_(std::move(socket)),
+      loop_(loop),
+      keeps_loop_running_(loop.io.get_executor()),
+      workers_(workers),
+      service_(service),
+      conversation_(service),
+      timer_(loop.io.get_executor()) {
+  loop_.connections.insert(this);
+}
+
+Connection::~Connection() { loop_.connections.erase(this); }
+
+void Connection::start() {
+  error_code ignored;
+  socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
+  socket_.set_option(asio::socket_base::keep_alive(true), ignored);
+  socket_.non_blocking(true, ignored);
+  pump();
+}
+
+void Connection::drain() {
+  if (lingering_) return close();
+  draining_ = true;
+  readable_ = true;
+  pump();
+}
+
+void Connection::close() {
+  error_code ignored;
+  socket_.close(ignored);
+  timer_.cancel();
+}
+
+void Connection::pump() {
+  if (with_worker_ || !socket_.is_open()) return;
+  if (readable_) receive();
+  if (lingering_) return conversation_.input_ended() ? close() : await_input();
+
+  Need need = conversation_.advance(Conversation::Thread::Network);
+  if (need == Need::Input && draining_ && conversation_.is_idle()) need = Need::Nothing;
+  send();
+  await_durability();
+  if (!socket_.is_open()) return;
+  switch (need) {
+    case Need::Input: return await_input();
+    case Need::Turn: return await_turn();
+    case Need::Worker: return hand_to_worker();
+    case Need::Room:
+      if (!awaiting_room_ && !awaiting_durability_) return await_turn();
+      // A client may send all that it has before it reads anything.
+      if (awaiting_room_ && !conversation_.is_full()) await_input();
+      return;
+    case Need::Nothing:
+      if (conversation_.outbox().size() == 0) linger();
+      return;
+  }
+}
+
+void Connection::receive() {
+  thread_local std::array<char, kReadSize> buffer;
+  readable_ = false;
+  error_code failure;
+  const std::size_t size = socket_.read_some(asio::buffer(buffer), failure);
+  if (!lingering_) conversation_.receive({buffer.data(), size});
+  if (failure == asio::error::eof) {
+    conversation_.end_input();
+  } else if (failure && failure != asio::error::would_block) {
+    close();
+  }
+}
+
+void Connection::send() {
+  const std::string_view bytes = conversation_.sendable();
+  if (bytes.empty() || awaiting_room_) return;
+  error_code failure;
+  const std::size_t size = socket_.write_some(asio::buffer(bytes.data(), bytes.size()), failure);
+  if (failure && failure != asio::error::would_block) return close();
+  conversation_.outbox().mark_sent(size);
+  if (size == bytes.size()) return;
+  awaiting_room_ = true;
+  socket_.async_wait(Socket::wait_write, [self = shared_from_this()](error_code /*cancelled*/) {
+    self->awaiting_room_ = false;
+    self->pump();
+  });
+}
+
+void Connection::hand_to_worker() {
+  with_worker_ = true;
+  asio::post(workers_, [self = shared_from_this()]() mutable {
+    self->conversation_.advance(Conversation::Thread::Worker);
+    asio::io_context& home = self->loop_.io;
+    asio::post(home, [self = std::move(self)] {
+      self->with_worker_ = false;
+      self->pump();
+    });
+  });
+}
+
+void Connection::await_turn() {
+  if (std::exchange(awaiting_turn_, true)) return;
+  asio::post(loop_.io, [self = shared_from_this()] {
+    self->awaiting_turn_ = false;
+    self->pump();
+  });
+}
+
+void Connection::await_input() {
+  if (conversation_.input_ended() || std::exchange(awaiting_input_, true)) return;
+  socket_.async_wait(Socket::wait_read, [self = shared_from_this()](error_code /*cancelled*/) {
+    self->awaiting_input_ = false;
+    self->readable_ = true;
+    self->pump();
+  });
+}
+
+void Connection::await_durability() {
+  const std::optional<TxnId> awaited = conversation_.outbox().awaited();
+  if (!awaited || std::exchange(awaiting_durability_, true)) return;
+  // The pointer is moved along, so that the connection always ends on its own thread.
+  service_.database.when_settled(*awaited, [self = shared_from_this()]() mutable {
+    asio::io_context& home = self->loop_.io;
+    asio::post(home, [self = std::move(self)] {
+      self->awaiting_durability_ = false;
+      self->pump();
+    });
+  });
+}
+
+// Closing a socket with unread input resets it, and the client could lose the last replies.
+void Connection::linger() {
+  if (conversation_.input_ended()) return close();
+  lingering_ = true;
+  error_code ignored;
+  socket_.shutdown(Socket::shutdown_send, ignored);
+  timer_.expires_after(draining_ ? kLingerWhenDraining : kLinger);
+  timer_.async_wait([self = shared_from_this()](error_code /*cancelled*/) { self->close(); });
+  await_input();
+}
+
+}  // namespace strata::server

@@ -1,0 +1,73 @@
+// One socket and its Conversation. It belongs to one network thread, and lives as long as something it waits
+// for can still call it.
+//
+// It waits for the socket to be ready and then reads or writes without blocking, so the kernel never holds a
+// buffer of ours: an idle connection needs none, and a worker can have the whole Conversation to itself.
+#pragma once
+
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <unordered_set>
+
+#include "server/net/conversation.hpp"
+
+namespace strata::server {
+
+namespace asio = boost::asio;
+class Connection;
+
+// One network thread's share of the connections.
+struct Loop {
+  using Executor = asio::io_context::executor_type;
+
+  std::unordered_set<Connection*> connections;
+  asio::io_context io{1};
+};
+
+using Socket = asio::basic_stream_socket<asio::ip::tcp, Loop::Executor>;
+
+class Connection : public std::enable_shared_from_this<Connection> {
+ public:
+  Connection(Socket socket, Loop& loop, asio::io_context& workers, Service& service);
+  ~Connection();
+
+  void start();
+  // Closes once all that has arrived is answered.
+  void drain();
+  void close();
+
+ private:
+  using Need = Conversation::Need;
+  using Clock = std::chrono::steady_clock;
+
+  // Does whatever can be done now, and arranges to be called again.
+  void pump();
+  void receive();
+  void send();
+  void hand_to_worker();
+  void await_turn();
+  void await_input();
+  void await_durability();
+  void linger();
+
+  Socket socket_;
+  Loop& loop_;
+  asio::executor_work_guard<Loop::Executor> keeps_loop_running_;
+  asio::io_context& workers_;
+  Service& service_;
+  Conversation conversation_;
+  asio::basic_waitable_timer<Clock, asio::wait_traits<Clock>, Loop::Executor> timer_;
+
+  bool readable_ = true;
+  bool awaiting_input_ = false;
+  bool awaiting_room_ = false;
+  bool awaiting_durability_ = false;
+  bool awaiting_turn_ = false;
+  bool with_worker_ = false;
+  bool draining_ = false;
+  bool lingering_ = false;
+};
+
+}  // namespace strata::server

@@ -1,0 +1,121 @@
+#include "server/net/conversation.hpp"
+
+#include <absl/cleanup/cleanup.h>
+
+#include "server/log.hpp"
+#include "server/ops/dispatch.hpp"
+
+namespace strata::server {
+namespace {
+
+// With this much unsent, a client must read before more of its requests are answered.
+constexpr std::size_t kMostUnsent = 1U << 20U;
+constexpr std::uint64_t kRequestsInATurn = 256;
+// Decoding and storing more than this takes long enough to be noticed by other connections.
+constexpr std::size_t kLargeRequest = 32U << 10U;
+// Room for a request's framing.
+constexpr std::size_t kInputSlack = 128U << 10U;
+
+}  // namespace
+
+Conversation::Conversation(Service& service)
+    : service_(service), caller_(service), outbox_(service.database) {
+  ++service_.connections;
+}
+
+Conversation::~Conversation() { --service_.connections; }
+
+bool Conversation::is_full() const {
+  return input_.unused().size() > service_.settings.max_request_bytes + kInputSlack;
+}
+
+bool Conversation::is_idle() const {
+  return !current_ && input_.unused().empty() && !(transport_ && transport_->is_midway());
+}
+
+Conversation::Need Conversation::advance(Thread thread) {
+  std::uint64_t answered = 0;
+  const absl::Cleanup count = [&] { service_.requests.fetch_add(answered, std::memory_order_relaxed); };
+  for (; !over_; ++answered) {
+    if (outbox_.size() >= kMostUnsent) return Need::Room;
+    if (answered == kRequestsInATurn) return Need::Turn;
+    if (!current_ && !take_message()) {
+      input_.compact();
+      return input_ended_ ? Need::Nothing : Need::Input;
+    }
+    if (!current_->message.answered && !answer(*current_, thread)) return Need::Worker;
+    over_ = current_->message.style.last;
+    current_.reset();
+  }
+  return Need::Nothing;
+}
+
+std::string_view Conversation::sendable() {
+  if (transport_) outbox_.release(*transport_);
+  return outbox_.sendable();
+}
+
+bool Conversation::take_message() {
+  input_.compact();
+  std::string_view input = input_.unused();
+  if (!transport_) {
+    if (input.empty()) return false;
+    const protocol::Framing framing = protocol::framing_of(input.front());
+    transport_ = framing == protocol::Framing::Http ? http_transport(service_, caller_)
+                                                    : tcp_transport(framing, service_, caller_);
+  }
+  std::optional<Message> message = transport_->next(input, input_ended_, outbox_.tail());
+  input_.use(input_.unused().size() - input.size());
+  if (message) current_.emplace(Current{std::move(*message)});
+  return message.has_value();
+}
+
+bool Conversation::answer(Current& current, Thread thread) {
+  std::string& out = outbox_.tail();
+  const std::size_t start = out.size();
+  const auto fail = [&](const Error& error) {
+    out.resize(start);
+    write_failure(*transport_, out, current.request.id, current.message.style, error);
+  };
+  try {
+    if (!attempt(current, thread)) return false;
+  } catch (const Error& error) {
+    fail(current.message.refusal.value_or(error));
+  } catch (const std::bad_alloc&) {
+    fail(Error(reason::overloaded, "the server is out of memory; ask for less, or try again later"));
+  } catch (const std::exception& fault) {
+    log::error(std::string(current.entry ? current.entry->op.name : "a request") +
+               " failed: " + fault.what());
+    fail(Error(reason::bug, std::string("this is a fault in Strata: ") + fault.what()));
+  }
+  outbox_.hold(start, caller_.session.seen(), current.request.id, current.message.style);
+  return true;
+}
+
+bool Conversation::attempt(Current& current, Thread thread) {
+  if (!current.entry) {
+    if (thread == Thread::Network && current.message.body.size() > kLargeRequest) return false;
+    decode(current);
+  }
+  if (thread == Thread::Network) {
+    const Demand demand = demand_of(current.entry->op, current.request.params);
+    if (demand.slow || (demand.writes && service_.database.congested())) return false;
+  }
+  std::string& out = outbox_.tail();
+  const ReplyStyle& style = current.message.style;
+  const std::size_t start = transport_->begin_reply(out);
+  dispatch(service_, caller_, *current.entry, current.request,
+           *style.encoding->writer(out, service_.settings.max_response_bytes));
+  transport_->end_reply(out, start, style, nullptr);
+  return true;
+}
+
+void Conversation::decode(Current& current) const {
+  const BuildLimits limits{service_.settings.max_request_values, service_.settings.max_request_nesting};
+  protocol::read_request(*current.message.encoding, current.message.body, limits, current.request);
+  if (current.message.refusal) throw Error(*current.message.refusal);
+  if (!caller_.authenticated && current.request.op != kHelloOp) service_.access.check_token(std::nullopt);
+  current.entry = &require_op(current.request.op);
+}
+
+}  // namespace strata::server

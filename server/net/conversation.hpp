@@ -1,0 +1,71 @@
+// All that happens on one connection, but for the socket: bytes go in, requests take effect in order, and
+// replies come out. One thread at a time.
+#pragma once
+
+#include "protocol/envelope.hpp"
+#include "server/net/outbox.hpp"
+#include "server/ops/table.hpp"
+
+namespace strata::server {
+
+class Conversation {
+ public:
+  enum class Thread : std::uint8_t { Network, Worker };
+
+  // Why advance() returned.
+  enum class Need : std::uint8_t {
+    Input,
+    // Replies have piled up.
+    Room,
+    // There is more to do, once other connections have had their turn.
+    Turn,
+    // The next request may take long, and is not for a network thread.
+    Worker,
+    // No request will be answered any more.
+    Nothing,
+  };
+
+  explicit Conversation(Service& service);
+  ~Conversation();
+
+  void receive(std::string_view bytes) { input_.tail().append(bytes); }
+  void end_input() { input_ended_ = true; }
+  bool input_ended() const { return input_ended_; }
+  // Whether it holds as much unanswered input as it ever needs to.
+  bool is_full() const;
+  // Whether it holds no request, nor any part of one.
+  bool is_idle() const;
+
+  // Answers as many requests as it can.
+  Need advance(Thread thread);
+
+  // The replies that may be sent now.
+  std::string_view sendable();
+  Outbox& outbox() { return outbox_; }
+
+ private:
+  // The request that is next to be answered.
+  struct Current {
+    Message message;
+    protocol::Request request;
+    // Null until the message has been decoded.
+    const Entry* entry = nullptr;
+  };
+
+  bool take_message();
+  // Returns false if it needs a worker.
+  bool answer(Current& current, Thread thread);
+  bool attempt(Current& current, Thread thread);
+  void decode(Current& current) const;
+
+  Service& service_;
+  Caller caller_;
+  std::unique_ptr<Transport> transport_;
+  ByteQueue input_;
+  bool input_ended_ = false;
+  bool over_ = false;
+  std::optional<Current> current_;
+  Outbox outbox_;
+};
+
+}  // namespace strata::server

@@ -1,0 +1,197 @@
+#include <fmt/core.h>
+
+#include <boost/beast/http/parser.hpp>
+#include <boost/beast/http/string_body.hpp>
+
+#include "protocol/text.hpp"
+#include "server/net/http_rules.hpp"
+
+namespace strata::server {
+namespace {
+
+namespace beast = boost::beast::http;
+using beast::field;
+using beast::verb;
+
+constexpr std::uint32_t kMostHeaderBytes = 64U << 10U;
+// A refused request's body is read, for its id and to keep the connection, only if it is this small.
+constexpr std::uint64_t kMostRefusedBytes = 64U << 10U;
+
+enum class Route : std::uint8_t { Rpc, Health, Readiness, Preflight };
+
+class HttpTransport final : public Transport {
+ public:
+  HttpTransport(const Service& service, Caller& caller) : service_(service), caller_(caller) {}
+
+  std::optional<Message> next(std::string_view& input, bool ended, std::string& out) override {
+    try {
+      if (read(input, out)) return finish(out);
+      if (!ended || (!parser_ && input.empty())) return std::nullopt;
+      throw Error(reason::malformed, "the connection ended in the middle of an HTTP request");
+    } catch (const Error& error) {
+      // Where the next request would start is unknown.
+      message_.style.last = true;
+      return Message{.style = message_.style, .refusal = error};
+    }
+  }
+
+  bool is_midway() const override { return parser_.has_value(); }
+
+  std::size_t begin_reply(std::string& out) override { return out.size(); }
+
+  void end_reply(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) override {
+    const http::Head head{error ? http::status_of(*error) : 200, style.encoding->media_types()[0],
+                          out.size() - start};
+    if (style.headers_only) out.resize(start);
+    out.insert(start, http::head_of(head, style));
+  }
+
+ private:
+  const beast::request<beast::string_body>& request() const { return parser_->get(); }
+
+  // Returns whether a request is whole.
+  bool read(std::string_view& input, std::string& out) {
+    if (!parser_) {
+      message_ = {};
+      std::string().swap(body_);
+      input.remove_prefix(std::min(input.find_first_not_of("\r\n"), input.size()));
+      if (input.empty()) return false;
+      parser_.emplace();
+      parser_->header_limit(kMostHeaderBytes);
+      parser_->body_limit(service_.settings.max_request_bytes);
+    }
+    while (!parser_->is_done()) {
+      const bool had_header = parser_->is_header_done();
+      if (input.empty() || !feed(input)) return false;
+      if (!had_header && parser_->is_header_done()) take_header(input.empty(), out);
+    }
+    return true;
+  }
+
+  // Returns whether the parser could use what there is.
+  bool feed(std::string_view& input) {
+    boost::system::error_code failure;
+    input.remove_prefix(parser_->put(boost::asio::buffer(input.data(), input.size()), failure));
+    if (!failure) return true;
+    if (failure == beast::error::need_more && input.size() <= kMostHeaderBytes) return false;
+    const bool is_body = failure == beast::error::body_limit;
+    if (is_body || failure == beast::error::header_limit || failure == beast::error::need_more) {
+      const std::size_t limit = is_body ? service_.settings.max_request_bytes : kMostHeaderBytes;
+      throw Error(reason::request_too_large,
+                  fmt::format("the request's {} over the limit of {} bytes",
+                              is_body ? "body is" : "headers are", limit),
+                  {{"limit", limit}});
+    }
+    throw Error(reason::malformed, "this is not valid HTTP (" + failure.message() +
+                                       "); on a plain connection, send a line of JSON");
+  }
+
+  void take_header(bool body_is_to_come, std::string& out) {
+    message_.style.last = !parser_->keep_alive();
+    message_.style.announce_keep_alive = request().version() < 11;
+    message_.style.headers_only = request().method() == verb::head;
+    const bool expects_go_ahead = request().version() >= 11 && !parser_->is_done() &&
+                                  boost::beast::iequals(request()[field::expect], "100-continue");
+    try {
+      admit();
+    } catch (const Error& error) {
+      if (expects_go_ahead || parser_->chunked() || parser_->content_length().value_or(0) > kMostRefusedBytes)
+        throw;
+      message_.refusal = error;
+    }
+    if (expects_go_ahead && body_is_to_come) out += "HTTP/1.1 100 Continue\r\n\r\n";
+  }
+
+  void admit() {
+    if (const auto origin = request().find(field::origin); origin != request().end()) {
+      message_.style.allowed_origin = service_.access.check_origin(origin->value());
+    }
+    const std::optional<Route> route = find_route();
+    if (!route || *route == Route::Rpc) {
+      service_.access.check_token(http::bearer_token(request()[field::authorization]));
+      caller_.authenticated = true;
+    }
+    if (!route) {
+      throw Error(reason::route, fmt::format("there is no route for {} {}; POST an envelope to /v1/rpc",
+                                             in_quotes(request().method_string()), in_quotes(path())));
+    }
+    route_ = *route;
+  }
+
+  std::string_view path() const {
+    std::string_view target = request().target();
+    // A proxy sends the whole URL.
+    if (constexpr std::string_view kScheme = "http://"; target.starts_with(kScheme)) {
+      target.remove_prefix(std::min(target.find('/', kScheme.size()), target.size()));
+    }
+    return target.substr(0, target.find('?'));
+  }
+
+  std::optional<Route> find_route() const {
+    const verb method = request().method();
+    if (method == verb::post && (path() == "/v1/rpc" || path() == "/")) return Route::Rpc;
+    if (method == verb::options && !message_.style.allowed_origin.empty()) return Route::Preflight;
+    if (method != verb::get && method != verb::head) return std::nullopt;
+    if (path() == "/healthz") return Route::Health;
+    if (path() == "/readyz") return Route::Readiness;
+    return std::nullopt;
+  }
+
+  Message finish(std::string& out) {
+    body_ = std::move(parser_->get().body());
+    if (message_.refusal || route_ == Route::Rpc) {
+      try {
+        negotiate();
+      } catch (const Error& error) {
+        if (!message_.refusal) message_.refusal = error;
+      }
+      message_.body = body_;
+    } else {
+      answer_probe(out);
+    }
+    parser_.reset();
+    return std::move(message_);
+  }
+
+  void negotiate() {
+    const protocol::Encoding* declared = http::decoder_for(request()[field::content_type]);
+    message_.encoding = message_.style.encoding = declared ? declared : &protocol::sniff_encoding(body_);
+    message_.style.encoding = &http::encoder_for(request()[field::accept], *message_.encoding);
+    if (const std::string_view coding = request()[field::content_encoding];
+        !coding.empty() && coding != "identity") {
+      throw Error(reason::unsupported_media_type,
+                  "Content-Encoding " + in_quotes(coding) + " is not supported; send the body uncompressed",
+                  {{"header", "Content-Encoding"}});
+    }
+    if (!message_.encoding->is_text()) return;
+    if (std::optional<std::string> text = protocol::utf8_from_utf16(body_)) body_ = std::move(*text);
+  }
+
+  void answer_probe(std::string& out) {
+    if (route_ == Route::Readiness) message_.refusal = service_.database.refusal();
+    if (message_.refusal) return;
+    constexpr std::string_view kBody = "ok\n";
+    constexpr std::string_view kPermissions =
+        "Access-Control-Allow-Methods: GET, POST\r\n"
+        "Access-Control-Allow-Headers: Authorization, Content-Type, Accept\r\n";
+    out += http::head_of({200, "text/plain", kBody.size(), route_ == Route::Preflight ? kPermissions : ""},
+                         message_.style);
+    if (!message_.style.headers_only) out += kBody;
+    message_.answered = true;
+  }
+
+  const Service& service_;
+  Caller& caller_;
+  std::optional<beast::request_parser<beast::string_body>> parser_;
+  Route route_ = Route::Rpc;
+  Message message_;
+  std::string body_;
+};
+
+}  // namespace
+
+std::unique_ptr<Transport> http_transport(const Service& service, Caller& caller) {
+  return std::make_unique<HttpTransport>(service, caller);
+}
+
+}  // namespace strata::server

@@ -1,0 +1,60 @@
+#include "server/net/outbox.hpp"
+
+#include <algorithm>
+#include <limits>
+
+#include "protocol/envelope.hpp"
+
+namespace strata::server {
+
+void Outbox::hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style) {
+  if (seen > database_.durable()) held_.push_back({start, tail().size(), seen, std::string(id), style});
+}
+
+void Outbox::release(Transport& transport) {
+  if (held_.empty()) return;
+  // Asked first, because durable() is final once there is a loss.
+  const std::optional<Error> loss = database_.loss();
+  const TxnId durable = database_.durable();
+  std::erase_if(held_, [&](const Held& reply) { return reply.seen <= durable; });
+  if (loss && !held_.empty()) replace_held(transport, *loss);
+}
+
+void Outbox::replace_held(Transport& transport, const Error& loss) {
+  const std::string old = tail();
+  std::size_t copied = held_.front().start;
+  tail().resize(copied);
+  for (const Held& reply : held_) {
+    tail().append(old, copied, reply.start - copied);
+    write_failure(transport, tail(), reply.id, reply.style, loss);
+    copied = reply.end;
+  }
+  tail().append(old, copied);
+  held_.clear();
+}
+
+std::string_view Outbox::sendable() const {
+  return held_.empty() ? bytes_.unused() : bytes_.unused().substr(0, held_.front().start - bytes_.used());
+}
+
+void Outbox::mark_sent(std::size_t size) {
+  bytes_.use(size);
+  const std::size_t shift = bytes_.compact();
+  for (Held& reply : held_) {
+    reply.start -= shift;
+    reply.end -= shift;
+  }
+}
+
+std::optional<TxnId> Outbox::awaited() const {
+  return held_.empty() ? std::nullopt : std::optional(held_.back().seen);
+}
+
+void write_failure(Transport& transport, std::string& out, std::string_view id, const ReplyStyle& style,
+                   const Error& error) {
+  const std::size_t start = transport.begin_reply(out);
+  protocol::write_failure(*style.encoding->writer(out, std::numeric_limits<std::size_t>::max()), id, error);
+  transport.end_reply(out, start, style, &error);
+}
+
+}  // namespace strata::server

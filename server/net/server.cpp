@@ -1,0 +1,192 @@
+#include "server/net/server.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+#include <sys/resource.h>
+
+#include <boost/asio/post.hpp>
+#include <boost/asio/signal_set.hpp>
+#include <deque>
+#include <thread>
+
+#include "server/log.hpp"
+#include "server/net/connection.hpp"
+#include "server/version.hpp"
+
+namespace strata::server {
+namespace {
+
+using asio::ip::tcp;
+using boost::system::error_code;
+using namespace std::chrono_literals;
+
+constexpr auto kHousekeeping = 250ms;
+// Less than the ten seconds after which container runtimes kill.
+constexpr auto kLongestDrain = 8s;
+constexpr std::size_t kFewestWorkers = 4;
+
+std::size_t core_count() {
+  cpu_set_t allowed;
+  return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+}
+
+// The other cores are for the log, the index and the workers.
+std::size_t loop_count(const config::Settings& settings) {
+  return settings.threads != 0 ? settings.threads : std::max<std::size_t>(core_count() / 2, 1);
+}
+
+void raise_file_limit() {
+  rlimit files{};
+  if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
+  files.rlim_cur = files.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &files);
+}
+
+std::string text_of(const std::string& host, std::uint16_t port) {
+  return host.find(':') == std::string::npos ? fmt::format("{}:{}", host, port)
+                                             : fmt::format("[{}]:{}", host, port);
+}
+
+tcp::acceptor listen_on(asio::io_context& io, const config::Address& address) {
+  try {
+    const auto found =
+        tcp::resolver(io).resolve(address.host, std::to_string(address.port), tcp::resolver::passive);
+    // Where a name has both kinds of address, as localhost does, more clients try IPv4.
+    const auto v4 =
+        std::ranges::find_if(found, [](const auto& each) { return each.endpoint().address().is_v4(); });
+    return {io, (v4 != found.end() ? v4 : found.begin())->endpoint()};
+  } catch (const boost::system::system_error& failure) {
+    const bool taken = failure.code() == asio::error::address_in_use;
+    throw std::runtime_error(
+        fmt::format("cannot listen on {}: {}", text_of(address.host, address.port),
+                    taken ? "the port is already in use; stop what has it, or choose another with --listen"
+                          : failure.code().message()));
+  }
+}
+
+std::jthread run_on_thread(asio::io_context& io, const char* name) {
+  return std::jthread([&io, name] {
+    pthread_setname_np(pthread_self(), name);
+    io.run();
+  });
+}
+
+// The calling thread accepts connections and takes signals; each Loop and each worker has a thread of its
+// own.
+class Server {
+ public:
+  explicit Server(const config::Settings& settings)
+      : acceptor_(listen_on(io_, settings.listen)), loops_(loop_count(settings)), service_(settings) {}
+
+  void run() {
+    auto keep_workers = asio::make_work_guard(workers_);
+    std::vector<std::jthread> threads;
+    for (std::size_t i = 0; i < std::max(core_count(), kFewestWorkers); ++i) {
+      threads.push_back(run_on_thread(workers_, "strata-work"));
+    }
+    std::vector<std::jthread> loop_threads;
+    for (Loop& loop : loops_) {
+      keep_loops_.push_back(asio::make_work_guard(loop.io));
+      loop_threads.push_back(run_on_thread(loop.io, "strata-net"));
+    }
+    announce();
+    signals_.async_wait([this](error_code /*cancelled*/, int /*signal*/) { stop(); });
+    accept();
+    keep_house();
+    io_.run();
+    loop_threads.clear();
+    keep_workers.reset();
+  }
+
+ private:
+  void announce() const {
+    const tcp::endpoint local = acceptor_.local_endpoint();
+    log::info(fmt::format("Strata {} is listening on {}, with its data in {}", version(),
+                          text_of(local.address().to_string(), local.port()), service_.settings.data));
+    if (service_.access.is_open() && !local.address().is_loopback()) {
+      log::warn("there is no token, so whoever reaches this port may read and write; set STRATA_TOKEN");
+    }
+  }
+
+  void accept() {
+    Loop& loop = loops_[accepted_++ % loops_.size()];
+    acceptor_.async_accept(loop.io.get_executor(), [this, &loop](error_code failure, Socket socket) {
+      if (!acceptor_.is_open()) return;
+      // Out of descriptors, say. Housekeeping tries again.
+      accepting_ = !failure || failure == asio::error::connection_aborted;
+      if (!accepting_) return log::warn("cannot accept a connection: " + failure.message());
+      if (!failure) adopt(loop, std::move(socket));
+      accept();
+    });
+  }
+
+  void adopt(Loop& loop, Socket socket) {
+    asio::post(loop.io, [this, &loop, socket = std::move(socket)]() mutable {
+      std::make_shared<Connection>(std::move(socket), loop, workers_, service_)->start();
+    });
+  }
+
+  void keep_house() {
+    service_.transactions.sweep();
+    if (!std::exchange(accepting_, true)) accept();
+    if (const std::optional<Error> refusal = service_.database.refusal();
+        refusal && !std::exchange(refusing_, true)) {
+      log::error("writes are refused until the server is restarted: " + refusal->message());
+    }
+    timer_.expires_after(kHousekeeping);
+    timer_.async_wait([this](error_code cancelled) {
+      if (!cancelled && acceptor_.is_open()) keep_house();
+    });
+  }
+
+  void stop() {
+    log::info("stopping");
+    acceptor_.close();
+    tell_connections(&Connection::drain);
+    keep_loops_.clear();
+    await_drained(std::chrono::steady_clock::now() + kLongestDrain);
+  }
+
+  void await_drained(std::chrono::steady_clock::time_point deadline) {
+    timer_.expires_after(5ms);
+    timer_.async_wait([this, deadline](error_code /*cancelled*/) {
+      if (std::ranges::all_of(loops_, [](const Loop& loop) { return loop.io.stopped(); })) return;
+      if (std::chrono::steady_clock::now() < deadline) return await_drained(deadline);
+      log::warn("closing connections whose clients have not finished");
+      tell_connections(&Connection::close);
+    });
+  }
+
+  void tell_connections(void (Connection::*action)()) {
+    for (Loop& loop : loops_) {
+      asio::post(loop.io, [&loop, action] {
+        std::vector<std::shared_ptr<Connection>> all;
+        for (Connection* connection : loop.connections) all.push_back(connection->shared_from_this());
+        for (const auto& connection : all) (*connection.*action)();
+      });
+    }
+  }
+
+  asio::io_context io_{1};
+  asio::signal_set signals_{io_, SIGTERM, SIGINT};
+  asio::steady_timer timer_{io_};
+  tcp::acceptor acceptor_;
+  std::deque<Loop> loops_;
+  std::vector<asio::executor_work_guard<Loop::Executor>> keep_loops_;
+  asio::io_context workers_;
+  Service service_;
+  std::size_t accepted_ = 0;
+  bool accepting_ = true;
+  bool refusing_ = false;
+};
+
+}  // namespace
+
+void serve(const config::Settings& settings) {
+  raise_file_limit();
+  // Each of these would end the process over something that is better reported as an error.
+  for (const int signal : {SIGPIPE, SIGXFSZ}) static_cast<void>(std::signal(signal, SIG_IGN));
+  Server(settings).run();
+}
+
+}  // namespace strata::server

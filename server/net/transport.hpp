@@ -1,0 +1,54 @@
+// What differs between HTTP, lines and frames: how a request is cut out of the stream, and how its reply is
+// wrapped. A transport touches no socket. One thread at a time.
+#pragma once
+
+#include <memory>
+
+#include "protocol/framing.hpp"
+#include "server/service.hpp"
+
+namespace strata::server {
+
+// How one reply is to be sent. It stays valid after later requests have been read.
+struct ReplyStyle {
+  const protocol::Encoding* encoding = &protocol::json();
+  // The connection ends after it.
+  bool last = false;
+  // The rest are HTTP's.
+  bool announce_keep_alive = false;
+  bool headers_only = false;
+  std::string_view allowed_origin;
+};
+
+struct Message {
+  // Valid until the transport is next asked, or its input changes.
+  std::string_view body;
+  const protocol::Encoding* encoding = &protocol::json();
+  ReplyStyle style;
+  // If set, this is the answer, and the body is only good for its id.
+  std::optional<Error> refusal;
+  // The transport has written the reply itself.
+  bool answered = false;
+};
+
+class Transport {
+ public:
+  virtual ~Transport() = default;
+
+  // Takes the next whole message off the front of `input`. `ended` says that no more will come.
+  virtual std::optional<Message> next(std::string_view& input, bool ended, std::string& out) = 0;
+  // Whether it has taken in a part of a message.
+  virtual bool is_midway() const = 0;
+
+  // A reply is begin_reply(), an envelope appended to `out`, and end_reply() with what the first returned.
+  virtual std::size_t begin_reply(std::string& out) = 0;
+  virtual void end_reply(std::string& out, std::size_t start, const ReplyStyle& style,
+                         const Error* error) = 0;
+};
+
+// Both arguments must outlive the transport.
+std::unique_ptr<Transport> http_transport(const Service& service, Caller& caller);
+std::unique_ptr<Transport> tcp_transport(protocol::Framing framing, const Service& service,
+                                         const Caller& caller);
+
+}  // namespace strata::server

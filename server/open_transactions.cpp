@@ -1,0 +1,90 @@
+#include "server/open_transactions.hpp"
+
+#include <absl/cleanup/cleanup.h>
+#include <fmt/format.h>
+#include <openssl/rand.h>
+
+#include <array>
+
+namespace strata::server {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+std::string new_handle() {
+  std::array<unsigned char, 16> random{};
+  if (RAND_bytes(random.data(), random.size()) != 1)
+    throw Error(reason::bug, "there is no source of randomness");
+  return fmt::format("{:02x}", fmt::join(random, ""));
+}
+
+[[noreturn]] void throw_unknown() {
+  throw Error(reason::txn, "there is no such transaction: it has ended, or was idle too long; begin another",
+              {{"param", "txn"}});
+}
+
+}  // namespace
+
+struct OpenTransactions::Held {
+  Held(OpenTransaction begun, Clock::duration timeout)
+      : txn(std::move(begun)), idle_timeout(timeout), deadline(Clock::now() + timeout) {}
+
+  bool is_over() const { return !txn || Clock::now() > deadline; }
+  OpenTransaction& require_open() {
+    if (!txn || is_over()) throw_unknown();
+    return *txn;
+  }
+
+  // Two connections may use one handle at once.
+  std::mutex mutex;
+  std::optional<OpenTransaction> txn;
+  Clock::duration idle_timeout;
+  Clock::time_point deadline;
+};
+
+std::string OpenTransactions::add(OpenTransaction txn, std::chrono::milliseconds idle_timeout) {
+  std::string handle = new_handle();
+  const std::scoped_lock lock(mutex_);
+  held_.emplace(handle, std::make_shared<Held>(std::move(txn), idle_timeout));
+  return handle;
+}
+
+std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(std::string_view handle) const {
+  const std::scoped_lock lock(mutex_);
+  const auto found = held_.find(handle);
+  if (found == held_.end()) throw_unknown();
+  return found->second;
+}
+
+void OpenTransactions::step(std::string_view handle, Work work) {
+  const std::shared_ptr<Held> held = find(handle);
+  const std::scoped_lock lock(held->mutex);
+  OpenTransaction& txn = held->require_open();
+  const absl::Cleanup renew = [&] { held->deadline = Clock::now() + held->idle_timeout; };
+  txn.step(work);
+}
+
+OpenTransaction OpenTransactions::take(std::string_view handle) {
+  const std::shared_ptr<Held> held = find(handle);
+  const std::scoped_lock its_lock(held->mutex);
+  OpenTransaction txn = std::move(held->require_open());
+  held->txn.reset();
+  const std::scoped_lock lock(mutex_);
+  held_.erase(std::string(handle));
+  return txn;
+}
+
+void OpenTransactions::sweep() {
+  const std::scoped_lock lock(mutex_);
+  std::erase_if(held_, [](const auto& entry) {
+    const std::unique_lock unused(entry.second->mutex, std::try_to_lock);
+    return unused && entry.second->is_over();
+  });
+}
+
+std::size_t OpenTransactions::size() const {
+  const std::scoped_lock lock(mutex_);
+  return held_.size();
+}
+
+}  // namespace strata::server

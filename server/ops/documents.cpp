@@ -1,0 +1,85 @@
+#include "core/documents.hpp"
+
+#include "server/ops/rows.hpp"
+
+namespace strata::server {
+namespace {
+
+constexpr ParamSpec kPath =
+    optional("path", Type::String, "A pointer such as `/a/0`, or `$.a[0]`. By default the root.");
+
+std::string_view path_of(const Call& call) { return call.params.optional_text("path").value_or(""); }
+WriteOptions options_of(const Call& call) { return write_options(call.params, VersionType::TxnId); }
+
+Version set(const Call& call) {
+  return documents::set(call.txn(), call.params.text("key"), path_of(call),
+                        std::move(call.params.value("value")), options_of(call));
+}
+
+std::optional<Versioned> get(const Call& call) {
+  return documents::get(call.txn(), call.params.text("key"), path_of(call));
+}
+
+void erase(const Call& call) {
+  call.out.integer(
+      documents::erase(call.txn(), call.params.text("key"), path_of(call), options_of(call)) ? 1 : 0);
+}
+
+void merge(const Call& call) {
+  documents::merge(call.txn(), call.params.text("key"), path_of(call), std::move(call.params.value("value")),
+                   options_of(call));
+  call.out.null();
+}
+
+void patch(const Call& call) {
+  documents::patch(call.txn(), call.params.text("key"), call.params.value("patch").as<Array>(),
+                   options_of(call));
+  call.out.null();
+}
+
+}  // namespace
+
+Ops document_ops() {
+  Ops ops;
+  add_rows(ops, WriteRows{"json.set",
+                          "substrate.json.set",
+                          "Set a document or a part of it, making missing parents.",
+                          {kKey, kPath, kValue, kIfVersion},
+                          set});
+  add_rows(ops, GetRows{"json.get",
+                        "json.getv",
+                        "substrate.json.get",
+                        "Read a document or a part of it.",
+                        {kKey, kPath},
+                        get});
+  ops.push_back({"json.del",
+                 "Remove a part of a document; the root removes the document.",
+                 Scope::Data,
+                 kQuickWrite,
+                 {kKey, kPath, kIfVersion},
+                 Shape::Plain,
+                 "1 if something was removed, else 0",
+                 erase});
+  ops.push_back(
+      {"json.merge",
+       "Merge into a document or a part of it, as RFC 7396 does.",
+       Scope::Data,
+       kQuickWrite,
+       {kKey, kPath, required("value", Type::Any, "The merge patch; null removes a member."), kIfVersion},
+       Shape::Nothing,
+       "null",
+       merge});
+  ops.push_back({"json.patch",
+                 "Apply an RFC 6902 patch, all or nothing.",
+                 Scope::Data,
+                 kQuickWrite,
+                 {kKey, required("patch", Type::Array, "The steps."), kIfVersion},
+                 Shape::Nothing,
+                 "null",
+                 patch});
+  add_rows(ops,
+           browse_rows<documents::list, documents::history>("json.list", "json.history", VersionType::TxnId));
+  return ops;
+}
+
+}  // namespace strata::server

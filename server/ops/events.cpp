@@ -1,0 +1,73 @@
+#include "core/events.hpp"
+
+#include "server/ops/rows.hpp"
+
+namespace strata::server {
+namespace {
+
+constexpr ParamSpec kStream = optional("stream", Type::String, "The stream. By default `default`.");
+
+std::string_view stream_of(const Call& call) {
+  return call.params.optional_text("stream").value_or("default");
+}
+
+void add(const Call& call) {
+  write_version(call.out, events::append(call.txn(), stream_of(call), call.params.text("type"),
+                                         call.params.value_or("payload", {}),
+                                         write_options(call.params, VersionType::Sequence)));
+}
+
+void range(const Call& call) {
+  write_array(call.out, events::range(call.txn(), stream_of(call), range_query(call.params)),
+              write_versioned);
+}
+
+void length(const Call& call) { call.out.value(events::length(call.txn(), stream_of(call))); }
+
+void streams(const Call& call) {
+  write_page(call.out, events::streams(call.txn(), page_query(call.params)),
+             [](ValueWriter& out, const events::StreamInfo& info) {
+               out.value(Object{{"stream", info.stream}, {"first", info.first}, {"last", info.last}});
+             });
+}
+
+}  // namespace
+
+Ops event_ops() {
+  Ops ops;
+  ops.push_back(
+      {"event.add",
+       "Append an event to a stream.",
+       Scope::Data,
+       kQuickWrite,
+       {kStream, required("type", Type::String, "What kind of event it is."),
+        nullable("payload", "Its data. By default null."),
+        optional("if_version", Type::Version, "Append only if this is the last Sequence; 0 means empty.")},
+       Shape::Version,
+       "The event's Sequence",
+       add});
+  add_twin(ops, "substrate.event.append");
+  ops.push_back({"event.range", "Read a stream's events in order.", Scope::Data, kSlowRead,
+                 joined({kStream}, range_params()), Shape::VersionedList,
+                 "[{value: {type, payload}, version, timestamp}]", range});
+  add_twin(ops, "substrate.event.range");
+  ops.push_back({"event.len",
+                 "Count a stream's events.",
+                 Scope::Data,
+                 kQuickRead,
+                 {kStream},
+                 Shape::Plain,
+                 "Int",
+                 length});
+  ops.push_back({"event.streams",
+                 "List streams, a page at a time.",
+                 Scope::Data,
+                 kSlowRead,
+                 {kPrefix, kAfter, kPageLimit},
+                 Shape::Report,
+                 "{items: [{stream, first, last}], next}",
+                 streams});
+  return ops;
+}
+
+}  // namespace strata::server

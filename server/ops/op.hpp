@@ -1,0 +1,84 @@
+// An op is declared once, as a row. Validation, routing, system.help, the CLI's commands and the reference
+// page all come from it. A handler knows no encoding and no transport.
+#pragma once
+
+#include <functional>
+
+#include "core/model/value_writer.hpp"
+#include "core/session.hpp"
+#include "server/ops/params.hpp"
+
+namespace strata::server {
+
+struct Caller;
+struct Service;
+
+struct Call {
+  Service& service;
+  Caller& caller;
+  const Params& params;
+  // Takes exactly one value: the result.
+  ValueWriter& out;
+  // Null for an op of Scope::Server.
+  Transaction* transaction = nullptr;
+
+  Transaction& txn() const { return *transaction; }
+};
+
+// What an op runs in.
+enum class Scope : std::uint8_t {
+  // The transaction that `txn` names, or else one of its own in the run that `run_id` names.
+  Data,
+  // A transaction of its own, in the run that `run_id` names.
+  Run,
+  // A transaction of its own; `run_id` is what it works on.
+  Catalogue,
+  // No transaction.
+  Server,
+};
+
+// What one request asks of the server.
+struct Demand {
+  bool writes = false;
+  // Whether it may take long enough to hold up other connections.
+  bool slow = false;
+};
+
+inline constexpr Demand kQuickRead{};
+inline constexpr Demand kSlowRead{.slow = true};
+inline constexpr Demand kQuickWrite{.writes = true};
+inline constexpr Demand kSlowWrite{.writes = true, .slow = true};
+
+using Handler = std::function<void(const Call&)>;
+
+struct Op {
+  std::string_view name;
+  std::string_view summary;
+  Scope scope = Scope::Data;
+  Demand demand;
+  // Its own. The table adds those that all ops of its scope take.
+  std::vector<protocol::ParamSpec> params;
+  protocol::ResultShape shape = protocol::ResultShape::Nothing;
+  std::string_view result;
+  Handler handler;
+  std::string_view versioned_twin;
+  // Set where the demand depends on the parameters, which have not been checked yet.
+  Demand (*demand_of)(const Object& params) = nullptr;
+};
+
+// The one op that needs no token, since it gives one.
+inline constexpr std::string_view kHelloOp = "connection.hello";
+
+// The rows of each family.
+using Ops = std::vector<Op>;
+Ops kv_ops();
+Ops document_ops();
+Ops state_ops();
+Ops event_ops();
+Ops trace_ops();
+Ops vector_ops();
+Ops transaction_ops();
+Ops run_ops();
+Ops system_ops();
+
+}  // namespace strata::server

@@ -1,0 +1,40 @@
+// One request's parameters, checked against its op's row and then read by type. It does not own them.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "core/model/version.hpp"
+#include "protocol/op_spec.hpp"
+
+namespace strata::server {
+
+class Params {
+ public:
+  // Throws Error: `unknown_param`, `missing_param` or `bad_param`.
+  Params(const protocol::OpSpec& spec, Object& given);
+
+  // For a user's data, where null is a value. The result may be moved from.
+  Value* data(std::string_view name) const { return given_.find(name); }
+  // Null if it was left out, or given as null.
+  const Value* find(std::string_view name) const;
+
+  // These three are for required parameters.
+  std::string_view text(std::string_view name) const { return data(name)->as<std::string>(); }
+  std::vector<std::string_view> texts(std::string_view name) const;
+  Value& value(std::string_view name) const { return *data(name); }
+
+  std::optional<std::string_view> optional_text(std::string_view name) const;
+  std::optional<std::int64_t> integer(std::string_view name) const;
+  bool flag(std::string_view name) const;
+  // The given value, or else `fallback`.
+  const Value& value_or(std::string_view name, const Value& fallback) const;
+  // A bare number, or a Version of this type. Throws `version_type` or `out_of_range`.
+  std::optional<std::uint64_t> version(std::string_view name, VersionType type) const;
+
+ private:
+  Object& given_;
+};
+
+}  // namespace strata::server

@@ -1,0 +1,87 @@
+#include "server/ops/rows.hpp"
+
+namespace strata::server {
+
+ParamSpecs joined(ParamSpecs first, const ParamSpecs& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+std::string_view run_of(const Params& params) { return params.optional_text("run_id").value_or(kDefaultRun); }
+
+PageQuery page_query(const Params& params) {
+  return {params.optional_text("prefix").value_or(""), params.optional_text("after"),
+          params.integer("limit")};
+}
+
+HistoryQuery history_query(const Params& params, VersionType type) {
+  return {params.version("before", type), params.integer("limit")};
+}
+
+WriteOptions write_options(const Params& params, VersionType type) {
+  return {params.version("if_version", type)};
+}
+
+ParamSpecs range_params() {
+  return {optional("start", Type::Version, "The lowest Sequence to return."),
+          optional("end", Type::Version, "The highest Sequence to return."),
+          optional("type", Type::String, "Only entries of this type."),
+          optional("limit", Type::Int, "The most entries. By default all."),
+          optional("reverse", Type::Bool, "Newest first.")};
+}
+
+RangeQuery range_query(const Params& params) {
+  return {params.version("start", VersionType::Sequence), params.version("end", VersionType::Sequence),
+          params.optional_text("type"), params.integer("limit"), params.flag("reverse")};
+}
+
+void add_rows(Ops& ops, const WriteRows& rows) {
+  const auto write = rows.write;
+  ops.push_back({rows.facade, rows.summary, Scope::Data, kQuickWrite, rows.params, Shape::Nothing, "null",
+                 [write](const Call& call) {
+                   write(call);
+                   call.out.null();
+                 }});
+  ops.push_back({rows.substrate, rows.summary, Scope::Data, kQuickWrite, rows.params, Shape::Version,
+                 "The new Version", [write](const Call& call) { write_version(call.out, write(call)); }});
+}
+
+void add_rows(Ops& ops, const GetRows& rows) {
+  const auto read = rows.read;
+  ops.push_back({rows.get, rows.summary, Scope::Data, kQuickRead, rows.params, Shape::Data,
+                 "The value, or null if it is missing",
+                 [read](const Call& call) { write_data(call.out, read(call)); }, rows.getv});
+  ops.push_back({rows.getv, rows.summary, Scope::Data, kQuickRead, rows.params, Shape::Versioned,
+                 "{value, version, timestamp}, or null if it is missing",
+                 [read](const Call& call) { write_versioned(call.out, read(call)); }});
+  add_twin(ops, rows.substrate);
+}
+
+void add_rows(Ops& ops, const BrowseRows& rows) {
+  ops.push_back(
+      {rows.list, "List keys in UTF-8 byte order, a page at a time.", Scope::Data, kSlowRead,
+       joined({kPrefix, kAfter, kPageLimit, optional("values", Type::Bool, "Return the values too.")},
+              rows.scope),
+       Shape::Report, "{items: [{key, version, timestamp, value if asked}], next}",
+       [read = rows.read_page](const Call& call) {
+         write_page(call.out, read(call, page_query(call.params), call.params.flag("values")), write_listed);
+       }});
+  ops.push_back({rows.history, "Read a key's versions, newest first.", Scope::Data, kSlowRead,
+                 joined({kKey, optional("before", Type::Version, "Only versions older than this."),
+                         optional("limit", Type::Int, "The most versions. By default all.")},
+                        rows.scope),
+                 Shape::VersionedList, "[{value, version, timestamp}]; a deletion has no value",
+                 [read = rows.read_history, type = rows.versions](const Call& call) {
+                   write_array(call.out,
+                               read(call, call.params.text("key"), history_query(call.params, type)),
+                               write_versioned);
+                 }});
+}
+
+void add_twin(Ops& ops, std::string_view name) {
+  Op twin = ops.back();
+  twin.name = name;
+  ops.push_back(std::move(twin));
+}
+
+}  // namespace strata::server

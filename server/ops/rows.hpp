@@ -1,0 +1,93 @@
+// The words in which the families write their rows: parameters and whole rows that several of them share.
+#pragma once
+
+#include "core/stream_query.hpp"
+#include "server/ops/op.hpp"
+#include "server/ops/results.hpp"
+
+namespace strata::server {
+
+using Type = protocol::ParamType;
+using Shape = protocol::ResultShape;
+using protocol::ParamSpec;
+using ParamSpecs = std::vector<ParamSpec>;
+
+constexpr ParamSpec required(std::string_view name, Type type, std::string_view summary) {
+  return {name, type, protocol::Presence::Required, summary};
+}
+constexpr ParamSpec optional(std::string_view name, Type type, std::string_view summary) {
+  return {name, type, protocol::Presence::Optional, summary};
+}
+constexpr ParamSpec nullable(std::string_view name, std::string_view summary) {
+  return {name, Type::Any, protocol::Presence::Nullable, summary};
+}
+
+inline constexpr ParamSpec kKey = required("key", Type::String, "The key.");
+inline constexpr ParamSpec kValue = required("value", Type::Any, "The value to store.");
+inline constexpr ParamSpec kRunId =
+    optional("run_id", Type::String, "A run's id or name. By default the run `default`.");
+inline constexpr ParamSpec kIfVersion =
+    optional("if_version", Type::Version, "Write only if the key is at this version; 0 means missing.");
+inline constexpr ParamSpec kPrefix = optional("prefix", Type::String, "Only names that start with this.");
+inline constexpr ParamSpec kAfter = optional("after", Type::String, "The `next` of the page before.");
+inline constexpr ParamSpec kPageLimit = optional("limit", Type::Int, "The most items. By default 1,000.");
+
+ParamSpecs joined(ParamSpecs first, const ParamSpecs& second);
+
+std::string_view run_of(const Params& params);
+PageQuery page_query(const Params& params);
+HistoryQuery history_query(const Params& params, VersionType type);
+WriteOptions write_options(const Params& params, VersionType type);
+ParamSpecs range_params();
+RangeQuery range_query(const Params& params);
+
+// A facade op is its substrate twin with the result projected, so the two are declared together.
+struct WriteRows {
+  std::string_view facade;
+  std::string_view substrate;
+  std::string_view summary;
+  ParamSpecs params;
+  Version (*write)(const Call&);
+};
+void add_rows(Ops& ops, const WriteRows& rows);
+
+struct GetRows {
+  std::string_view get;
+  std::string_view getv;
+  std::string_view substrate;
+  std::string_view summary;
+  ParamSpecs params;
+  std::optional<Versioned> (*read)(const Call&);
+};
+void add_rows(Ops& ops, const GetRows& rows);
+
+// P.list and P.history.
+struct BrowseRows {
+  std::string_view list;
+  std::string_view history;
+  VersionType versions;
+  // What picks the key space, beside the run.
+  ParamSpecs scope;
+  Page<Listed> (*read_page)(const Call&, const PageQuery&, bool values);
+  std::vector<Versioned> (*read_history)(const Call&, std::string_view key, const HistoryQuery&);
+};
+void add_rows(Ops& ops, const BrowseRows& rows);
+
+// The same for a primitive with one key space in a run.
+template <auto List, auto History>
+BrowseRows browse_rows(std::string_view list, std::string_view history, VersionType versions) {
+  return {
+      list,
+      history,
+      versions,
+      {},
+      [](const Call& call, const PageQuery& query, bool values) { return List(call.txn(), query, values); },
+      [](const Call& call, std::string_view key, const HistoryQuery& query) {
+        return History(call.txn(), key, query);
+      }};
+}
+
+// Adds the last row again, under a second name.
+void add_twin(Ops& ops, std::string_view name);
+
+}  // namespace strata::server

@@ -1,0 +1,54 @@
+#include "core/state.hpp"
+
+#include "server/ops/rows.hpp"
+
+namespace strata::server {
+namespace {
+
+WriteOptions options_of(const Call& call) { return write_options(call.params, VersionType::Counter); }
+
+Version set(const Call& call) {
+  return state::set(call.txn(), call.params.text("key"), call.params.value("value"), options_of(call));
+}
+
+void compare_and_set(const Call& call) {
+  call.out.boolean(state::compare_and_set(call.txn(), call.params.text("key"), call.params.data("expected"),
+                                          call.params.value("value"), options_of(call)));
+}
+
+std::optional<Versioned> get(const Call& call) { return state::get(call.txn(), call.params.text("key")); }
+
+void erase(const Call& call) {
+  call.out.integer(state::erase(call.txn(), call.params.text("key"), options_of(call)) ? 1 : 0);
+}
+
+}  // namespace
+
+Ops state_ops() {
+  Ops ops;
+  add_rows(ops,
+           WriteRows{"state.set", "substrate.state.set", "Set a cell.", {kKey, kValue, kIfVersion}, set});
+  ops.push_back({"state.cas_set",
+                 "Set a cell if it holds what you expect.",
+                 Scope::Data,
+                 kQuickWrite,
+                 {kKey, nullable("expected", "What it must hold. Left out, the cell must be missing."),
+                  kValue, kIfVersion},
+                 Shape::Plain,
+                 "Whether it was set",
+                 compare_and_set});
+  add_rows(ops, GetRows{"state.get", "state.getv", "substrate.state.get", "Read a cell.", {kKey}, get});
+  ops.push_back({"state.del",
+                 "Delete a cell. Its Counter goes on.",
+                 Scope::Data,
+                 kQuickWrite,
+                 {kKey, kIfVersion},
+                 Shape::Plain,
+                 "1 if it existed, else 0",
+                 erase});
+  add_rows(ops,
+           browse_rows<state::list, state::history>("state.list", "state.history", VersionType::Counter));
+  return ops;
+}
+
+}  // namespace strata::server

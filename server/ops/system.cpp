@@ -1,0 +1,130 @@
+#include <fmt/core.h>
+
+#include "server/ops/rows.hpp"
+#include "server/ops/table.hpp"
+#include "server/service.hpp"
+#include "server/version.hpp"
+
+namespace strata::server {
+namespace {
+
+Object limits_of(const config::Settings& settings) {
+  return {{"key_bytes", settings.max_key_bytes},           {"request_bytes", settings.max_request_bytes},
+          {"request_values", settings.max_request_values}, {"request_nesting", settings.max_request_nesting},
+          {"value_bytes", settings.max_value_bytes},       {"commit_bytes", settings.max_commit_bytes},
+          {"value_nesting", settings.max_value_nesting},   {"response_bytes", settings.max_response_bytes},
+          {"vector_dim", settings.max_vector_dim},         {"page_items", settings.max_page_items}};
+}
+
+void capabilities(const Call& call) {
+  Array operations;
+  for (const Entry& entry : all_ops()) operations.emplace_back(entry.op.name);
+  Array encodings;
+  for (const protocol::Encoding* encoding : protocol::all_encodings())
+    encodings.emplace_back(encoding->name());
+  call.out.value(Object{{"version", version()},
+                        {"operations", operations},
+                        {"encodings", encodings},
+                        {"limits", limits_of(call.service.settings)}});
+}
+
+void help(const Call& call) {
+  const protocol::OpSpec& spec = require_op(call.params.text("op")).spec;
+  Array params;
+  for (const ParamSpec& param : spec.params) {
+    params.emplace_back(Object{{"name", param.name},
+                               {"type", name_of(param.type)},
+                               {"required", param.presence == protocol::Presence::Required},
+                               {"summary", param.summary}});
+  }
+  call.out.value(Object{{"op", spec.name},
+                        {"summary", spec.summary},
+                        {"params", params},
+                        {"result", spec.result},
+                        {"writes", spec.writes}});
+}
+
+void stats(const Call& call) {
+  using namespace std::chrono;
+  const Service& service = call.service;
+  const DatabaseStats database = service.database.stats();
+  call.out.value(
+      Object{{"version", to_value({VersionType::TxnId, database.version})},
+             {"uptime_ms", duration_cast<milliseconds>(steady_clock::now() - service.started).count()},
+             {"connections", service.connections.load()},
+             {"requests", service.requests.load()},
+             {"open_transactions", service.transactions.size()},
+             {"log_groups", database.log_groups},
+             {"unindexed_bytes", database.unindexed_bytes},
+             {"cache_bytes", database.cache_bytes},
+             {"disk_bytes", database.disk_bytes}});
+}
+
+const protocol::Encoding& text_encoding_named(std::string_view name) {
+  const protocol::Encoding* encoding = protocol::encoding_named(name);
+  if (encoding && encoding->is_text()) return *encoding;
+  throw Error(reason::unsupported_media_type,
+              fmt::format("JSON text cannot be read as {}; use json", in_quotes(name)),
+              {{"param", "encoding"}});
+}
+
+void hello(const Call& call) {
+  const std::optional<std::string_view> token = call.params.optional_text("token");
+  if (token || !call.caller.authenticated) call.service.access.check_token(token);
+  if (const auto name = call.params.optional_text("encoding"))
+    call.caller.text_encoding = &text_encoding_named(*name);
+  call.caller.authenticated = true;
+  call.out.null();
+}
+
+}  // namespace
+
+Ops system_ops() {
+  Ops ops;
+  ops.push_back({"system.ping",
+                 "Check that the server answers.",
+                 Scope::Server,
+                 kQuickRead,
+                 {},
+                 Shape::Plain,
+                 R"("pong")",
+                 [](const Call& call) { call.out.string("pong"); }});
+  ops.push_back({"system.capabilities",
+                 "Tell what this server offers.",
+                 Scope::Server,
+                 kQuickRead,
+                 {},
+                 Shape::Plain,
+                 "{version, operations, encodings, limits}",
+                 capabilities});
+  ops.push_back({"system.help",
+                 "Describe an op.",
+                 Scope::Server,
+                 kQuickRead,
+                 {required("op", Type::String, "The op's name.")},
+                 Shape::Plain,
+                 "{op, summary, params: [{name, type, required, summary}], result, writes}",
+                 help});
+  ops.push_back(
+      {"system.stats",
+       "Report the server's load and size. Counts are since it started.",
+       Scope::Server,
+       kSlowRead,
+       {},
+       Shape::Report,
+       "{version, uptime_ms, connections, requests, open_transactions, log_groups, unindexed_bytes, "
+       "cache_bytes, disk_bytes}",
+       stats});
+  ops.push_back({kHelloOp,
+                 "Set a TCP connection's token, and how its JSON text is read.",
+                 Scope::Server,
+                 kQuickRead,
+                 {optional("token", Type::String, "The server's token."),
+                  optional("encoding", Type::String, "The name of a text encoding. By default `json`.")},
+                 Shape::Nothing,
+                 "null",
+                 hello});
+  return ops;
+}
+
+}  // namespace strata::server

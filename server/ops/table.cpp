@@ -1,0 +1,66 @@
+#include "server/ops/table.hpp"
+
+#include <absl/container/flat_hash_map.h>
+
+#include <array>
+
+#include "server/ops/rows.hpp"
+
+namespace strata::server {
+namespace {
+
+protocol::OpSpec spec_of(const Op& op) {
+  protocol::OpSpec spec{op.name,   op.summary,       op.params,        op.shape,
+                        op.result, op.demand.writes, op.versioned_twin};
+  if (op.scope == Scope::Data || op.scope == Scope::Run) spec.params.push_back(kRunId);
+  if (op.scope == Scope::Data) {
+    spec.params.push_back(optional("txn", Type::String, "Run inside this transaction, in its run."));
+  }
+  return spec;
+}
+
+struct Table {
+  Table() {
+    for (const auto family : {kv_ops, document_ops, state_ops, event_ops, trace_ops, vector_ops,
+                              transaction_ops, run_ops, system_ops}) {
+      for (const Op& op : family()) entries.push_back({op, spec_of(op)});
+    }
+    for (const Entry& entry : entries) by_name.emplace(entry.op.name, &entry);
+  }
+
+  std::vector<Entry> entries;
+  absl::flat_hash_map<std::string_view, const Entry*> by_name;
+};
+
+const Table& table() {
+  static const Table ops;
+  return ops;
+}
+
+}  // namespace
+
+std::span<const Entry> all_ops() { return table().entries; }
+
+const Entry* find_op(std::string_view name) {
+  const auto& by_name = table().by_name;
+  const auto found = by_name.find(name);
+  return found == by_name.end() ? nullptr : found->second;
+}
+
+const Entry& require_op(std::string_view name) {
+  if (const Entry* entry = find_op(name)) return *entry;
+  throw Error(reason::unknown_op,
+              "there is no op " + in_quotes(name) + "; system.capabilities lists them all", {{"op", name}});
+}
+
+Demand demand_of(const Op& op, const Object& params) {
+  return op.demand_of ? op.demand_of(params) : op.demand;
+}
+
+std::string_view name_of(protocol::ParamType type) {
+  constexpr std::array<std::string_view, 9> kNames{"Value",  "Bool",  "Int",     "String", "Strings",
+                                                   "Object", "Array", "Version", "Vector"};
+  return kNames.at(static_cast<std::size_t>(type));
+}
+
+}  // namespace strata::server

@@ -1,0 +1,75 @@
+#include "core/traces.hpp"
+
+#include "server/ops/rows.hpp"
+
+namespace strata::server {
+namespace {
+
+constexpr ParamSpec kSequence = required("sequence", Type::Version, "The trace's Sequence.");
+
+Sequence sequence_of(const Call& call) {
+  return call.params.version("sequence", VersionType::Sequence).value_or(0);
+}
+
+void record(const Call& call) {
+  write_version(call.out,
+                traces::record(call.txn(), call.params.text("type"), call.params.value_or("metadata", {}),
+                               call.params.version("parent", VersionType::Sequence)));
+}
+
+void get(const Call& call) { write_versioned(call.out, traces::get(call.txn(), sequence_of(call))); }
+
+void range(const Call& call) {
+  write_array(call.out, traces::range(call.txn(), range_query(call.params)), write_versioned);
+}
+
+void tree(const Call& call) {
+  write_array(call.out, traces::tree(call.txn(), sequence_of(call)),
+              [](ValueWriter& out, const traces::Node& node) {
+                out.begin_object(2);
+                out.key("trace");
+                write_versioned(out, node.trace);
+                out.member("parent", or_null(node.parent));
+                out.end_object();
+              });
+}
+
+}  // namespace
+
+Ops trace_ops() {
+  Ops ops;
+  ops.push_back({"trace.record",
+                 "Record a trace, perhaps under a parent.",
+                 Scope::Data,
+                 kQuickWrite,
+                 {required("type", Type::String, "What kind of step it is."),
+                  nullable("metadata", "Its data. By default null."),
+                  optional("parent", Type::Version, "The Sequence of an earlier trace.")},
+                 Shape::Version,
+                 "The trace's Sequence",
+                 record});
+  add_twin(ops, "substrate.trace.record");
+  ops.push_back({"trace.get",
+                 "Read one trace.",
+                 Scope::Data,
+                 kQuickRead,
+                 {kSequence},
+                 Shape::Versioned,
+                 "{value: {type, metadata}, version, timestamp}, or null",
+                 get});
+  add_twin(ops, "substrate.trace.get");
+  ops.push_back({"trace.range", "Read the run's traces in order.", Scope::Data, kSlowRead, range_params(),
+                 Shape::VersionedList, "[{value: {type, metadata}, version, timestamp}]", range});
+  add_twin(ops, "substrate.trace.range");
+  ops.push_back({"trace.tree",
+                 "Read a trace and its descendants, depth first.",
+                 Scope::Data,
+                 kSlowRead,
+                 {kSequence},
+                 Shape::Report,
+                 "[{trace: {value, version, timestamp}, parent}]",
+                 tree});
+  return ops;
+}
+
+}  // namespace strata::server

@@ -1,0 +1,79 @@
+// Prints docs/ops-reference.md from the op table.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "server/ops/table.hpp"
+
+namespace {
+
+using namespace strata;
+using protocol::ParamSpec;
+
+constexpr std::string_view kIntroduction = R"(# Operations
+
+Generated from the op table by `scripts/docs`. [protocol.md](protocol.md) says how to send an op, and
+`strata help OP` or `system.help` describes one. A `Version` parameter takes a bare number or the tagged form.
+Each `substrate.*` op takes the parameters of the op before it.
+)";
+
+std::string_view family_of(std::string_view op) {
+  if (constexpr std::string_view kPrefix = "substrate."; op.starts_with(kPrefix))
+    op.remove_prefix(kPrefix.size());
+  return op.substr(0, op.find('.'));
+}
+
+void print_table(std::span<const ParamSpec> params) {
+  if (params.empty()) return;
+  fmt::print("\n| Parameter | Type | Meaning |\n| --- | --- | --- |\n");
+  for (const ParamSpec& param : params) {
+    const bool required = param.presence == protocol::Presence::Required;
+    fmt::print("| `{}` | {}{} | {} |\n", param.name, server::name_of(param.type),
+               required ? ", required" : "", param.summary);
+  }
+}
+
+std::span<const ParamSpec> common_params(const server::Entry& entry) {
+  return std::span(entry.spec.params).subspan(entry.op.params.size());
+}
+
+void print_common_params() {
+  std::vector<ParamSpec> all;
+  for (const server::Entry& entry : server::all_ops()) {
+    for (const ParamSpec& param : common_params(entry)) {
+      if (std::ranges::count(all, param.name, &ParamSpec::name) == 0) all.push_back(param);
+    }
+  }
+  fmt::print("\n## Common parameters\n");
+  print_table(all);
+}
+
+void print_op(const server::Entry& entry) {
+  if (entry.op.name.starts_with("substrate.")) {
+    return fmt::print("\n`{}` returns: {}\n", entry.op.name, entry.op.result);
+  }
+  fmt::print("\n### {}\n\n{}\n", entry.op.name, entry.op.summary);
+  print_table(entry.op.params);
+  std::string common;
+  for (const ParamSpec& param : common_params(entry)) {
+    common += fmt::format("{}`{}`", common.empty() ? "" : ", ", param.name);
+  }
+  if (!common.empty()) fmt::print("\nCommon parameters: {}\n", common);
+  fmt::print("\nReturns: {}\n", entry.op.result);
+}
+
+}  // namespace
+
+int main() try {
+  fmt::print("{}", kIntroduction);
+  print_common_params();
+  std::string_view family;
+  for (const server::Entry& entry : server::all_ops()) {
+    if (std::exchange(family, family_of(entry.op.name)) != family_of(entry.op.name))
+      fmt::print("\n## {}\n", family);
+    print_op(entry);
+  }
+  return 0;
+} catch (const std::exception&) {
+  return 1;
+}

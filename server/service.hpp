@@ -1,0 +1,39 @@
+// What all connections share, and what each keeps of its client.
+#pragma once
+
+#include <atomic>
+
+#include "config/settings.hpp"
+#include "protocol/encoding.hpp"
+#include "server/access.hpp"
+#include "server/open_transactions.hpp"
+
+namespace strata::server {
+
+// Thread-safe.
+struct Service {
+  // Opens the database. Throws Error.
+  explicit Service(config::Settings given);
+
+  const config::Settings settings;
+  const Access access;
+  Database database;
+  OpenTransactions transactions;
+
+  const std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
+  std::atomic<std::uint64_t> connections = 0;
+  std::atomic<std::uint64_t> requests = 0;
+};
+
+// One thread at a time.
+struct Caller {
+  explicit Caller(Service& service)
+      : session(service.database, Session::Pace::Pipelined), authenticated(service.access.is_open()) {}
+
+  Session session;
+  bool authenticated;
+  // How JSON text is read on a TCP connection.
+  const protocol::Encoding* text_encoding = &protocol::json();
+};
+
+}  // namespace strata::server
