@@ -1,0 +1,4 @@
+strata_layer(strata_client address.cpp client.cpp connection.cpp socket.cpp transport.cpp)
+target_link_libraries(strata_client PUBLIC strata_protocol PRIVATE strata_asio)
+
+add_subdirectory(cli)

@@ -1,0 +1,80 @@
+#include "client/address.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <stdexcept>
+
+#include "core/model/error.hpp"
+#include "core/model/utf8.hpp"
+
+namespace strata::client {
+namespace {
+
+constexpr std::uint16_t kDefaultPort = 7420;
+
+[[noreturn]] void refuse(std::string_view url, std::string_view problem) {
+  throw std::invalid_argument("the URL " + in_quotes(url) + " " + std::string(problem) +
+                              "; write http://HOST:PORT or tcp://HOST:PORT");
+}
+
+Scheme take_scheme(std::string_view url, std::string_view& rest) {
+  const std::size_t end = url.find("://");
+  if (end == std::string_view::npos) refuse(url, "has no scheme");
+  std::string name(url.substr(0, end));
+  for (char& letter : name) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  rest = url.substr(end + 3);
+  if (name == "http") return Scheme::Http;
+  if (name == "tcp") return Scheme::Tcp;
+  if (name == "https" || name == "tls") refuse(url, "needs TLS, which this version does not support");
+  refuse(url, "has an unknown scheme");
+}
+
+std::string_view take_host(std::string_view url, std::string_view& rest) {
+  const bool bracketed = rest.starts_with('[');
+  const std::size_t end = rest.find(bracketed ? ']' : ':');
+  if (bracketed && end == std::string_view::npos) refuse(url, "has no ']' after its IPv6 address");
+  const std::string_view host = bracketed ? rest.substr(1, end - 1) : rest.substr(0, end);
+  rest.remove_prefix(host.size() + (bracketed ? 2 : 0));
+  const auto fits = [](unsigned char c) { return std::isgraph(c) != 0; };
+  if (host.empty() || !std::ranges::all_of(host, fits)) refuse(url, "has no valid host");
+  return host;
+}
+
+std::uint16_t read_port(std::string_view url, std::string_view rest) {
+  if (rest.empty()) return kDefaultPort;
+  std::uint16_t port = 0;
+  const char* end = rest.data() + rest.size();
+  if (rest.front() != ':' || std::from_chars(rest.data() + 1, end, port).ptr != end || port == 0) {
+    refuse(url, "has no port from 1 to 65535");
+  }
+  return port;
+}
+
+}  // namespace
+
+std::string Address::authority() const {
+  const bool is_ipv6 = host.find(':') != std::string::npos;
+  return (is_ipv6 ? "[" + host + "]" : host) + ":" + std::to_string(port);
+}
+
+Address parse_url(std::string_view url) {
+  // Checked first, since the other messages would repeat the password.
+  if (url.find('@') != std::string_view::npos) {
+    throw std::invalid_argument("a URL takes no user or password; give a token instead");
+  }
+  std::string_view rest;
+  const Scheme scheme = take_scheme(url, rest);
+  if (rest.ends_with('/')) rest.remove_suffix(1);
+  if (rest.find_first_of("/?#") != std::string_view::npos) refuse(url, "has more than a host and a port");
+  const std::string_view host = take_host(url, rest);
+  return {scheme, std::string(host), read_port(url, rest)};
+}
+
+void check_token(std::string_view token) {
+  if (!is_utf8(token) || std::ranges::any_of(token, [](unsigned char c) { return std::iscntrl(c) != 0; })) {
+    throw std::invalid_argument("the token must be UTF-8 with no line break or other control character");
+  }
+}
+
+}  // namespace strata::client

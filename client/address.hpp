@@ -1,0 +1,31 @@
+// Where a server is, and what may be sent to it. Free of state.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace strata::client {
+
+// No server can be set to take more.
+inline constexpr std::size_t kMostRequestBytes = std::size_t{64} << 20;
+// Far above a server's default, and below what "HTTP" spells as a frame's length.
+inline constexpr std::size_t kMostReplyBytes = std::size_t{1} << 30;
+
+enum class Scheme : std::uint8_t { Http, Tcp };
+
+struct Address {
+  Scheme scheme = Scheme::Http;
+  std::string host;
+  std::uint16_t port = 0;
+
+  // HOST:PORT, with brackets around an IPv6 address.
+  std::string authority() const;
+};
+
+// Both throw std::invalid_argument.
+Address parse_url(std::string_view url);
+void check_token(std::string_view token);
+
+}  // namespace strata::client

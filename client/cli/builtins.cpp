@@ -1,0 +1,113 @@
+#include "client/cli/builtins.hpp"
+
+#include <fmt/core.h>
+
+#include "client/cli/console.hpp"
+#include "client/cli/help.hpp"
+#include "client/cli/pipe.hpp"
+
+namespace strata::cli {
+namespace {
+
+using protocol::ParamSpec;
+using protocol::ParamType;
+using protocol::Presence;
+
+constexpr ParamSpec kTopic{"command", ParamType::String, Presence::Optional,
+                           "A command, or a family such as kv."};
+constexpr ParamSpec kTimeout{"timeout_ms", ParamType::Int, Presence::Optional,
+                             "Roll back after this long idle. By default ten minutes."};
+// People think for longer than the server's default allows.
+constexpr std::int64_t kShellTimeoutMs = 600'000;
+
+int serve(Session& /*session*/, const Invocation& /*invocation*/) {
+  throw UsageError("serve must be the first word, before any option; see 'strata serve --help'");
+}
+
+int pipe(Session& session, const Invocation& /*invocation*/) { return run_pipe(session); }
+
+int begin(Session& session, const Invocation& invocation) {
+  Invocation patient = invocation;
+  if (patient.params.find(kTimeout.name) == nullptr) patient.params[kTimeout.name] = kShellTimeoutMs;
+  session.begin(patient);
+  return kSuccess;
+}
+
+int commit(Session& session, const Invocation& invocation) {
+  session.commit(invocation);
+  return kSuccess;
+}
+
+int rollback(Session& session, const Invocation& invocation) {
+  session.rollback(invocation);
+  return kSuccess;
+}
+
+int leave(Session& session, const Invocation& /*invocation*/) {
+  session.leave();
+  return kSuccess;
+}
+
+}  // namespace
+
+std::vector<Command> builtins() {
+  return {
+      {.name = "serve",
+       .summary = "Run the server.",
+       .place = Place::OutsideShell,
+       .action = serve,
+       .notes = "'strata serve --help' lists its settings.\n"},
+      {.name = "pipe",
+       .summary = "Send JSON envelopes from standard input, one a line, and print the replies.",
+       .place = Place::OutsideShell,
+       .action = pipe,
+       .example = "< requests.jsonl > replies.jsonl",
+       .notes = R"(A request looks like {"id": "1", "op": "kv.get", "params": {"key": "a"}}.
+Many are in flight at once. Replies keep their order, and each is printed as it comes.
+A refusal does not stop the rest, but makes the exit status 1.
+)"},
+      {.name = "help",
+       .summary = "Explain a command, or list a family of ops.",
+       .params = {kTopic},
+       .slots = {{kTopic, false}},
+       .example = "json_set"},
+      {.name = "begin",
+       .summary = "Open a transaction for the commands that follow.",
+       .place = Place::InShell,
+       .params = {kTimeout},
+       .action = begin},
+      {.name = "commit",
+       .summary = "Commit it, and print its version.",
+       .place = Place::InShell,
+       .action = commit},
+      {.name = "rollback", .summary = "Discard it.", .place = Place::InShell, .action = rollback},
+      {.name = "exit",
+       .summary = "Leave the shell, as Ctrl-D does.",
+       .place = Place::InShell,
+       .action = leave},
+      {.name = "quit", .summary = "The same as exit.", .place = Place::InShell, .action = leave},
+  };
+}
+
+int execute(Session& session, const Invocation& invocation, bool in_shell) {
+  const Command* command = invocation.command;
+  if (const auto help = help_asked(session.catalog(), invocation)) {
+    print(*help);
+    return kSuccess;
+  }
+  if (command == nullptr) throw UsageError("an option needs a command to go with; 'help' lists them");
+  if (command->place == Place::InShell && !in_shell) {
+    throw UsageError(
+        fmt::format("{} works in the shell: run strata with no command. Outside it, see 'strata help txn'",
+                    command->name));
+  }
+  if (command->place == Place::OutsideShell && in_shell) {
+    throw UsageError(
+        fmt::format("{0} does not work in the shell; leave it and run 'strata {0}'", command->name));
+  }
+  if (command->action != nullptr) return command->action(session, invocation);
+  session.call(invocation);
+  return kSuccess;
+}
+
+}  // namespace strata::cli

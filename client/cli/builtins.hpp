@@ -1,0 +1,15 @@
+// The commands that are not ops, and the running of any command. Main thread only.
+#pragma once
+
+#include <vector>
+
+#include "client/cli/session.hpp"
+
+namespace strata::cli {
+
+std::vector<Command> builtins();
+
+// Returns the exit status, or throws what report() can tell.
+int execute(Session& session, const Invocation& invocation, bool in_shell);
+
+}  // namespace strata::cli

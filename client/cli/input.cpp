@@ -1,0 +1,115 @@
+#include "client/cli/input.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <poll.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <utility>
+
+#include "client/address.hpp"
+#include "client/cli/console.hpp"
+#include "core/model/error.hpp"
+#include "protocol/text.hpp"
+
+namespace strata::cli {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t kChunkBytes = std::size_t{64} << 10;
+// Room for the largest request, indented and in UTF-16.
+constexpr std::size_t kMostBytes = 4 * client::kMostRequestBytes;
+constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+
+bool is_utf32(std::string_view start) {
+  return start.starts_with("\xFF\xFE\0\0"sv) || start.starts_with("\0\0\xFE\xFF"sv);
+}
+
+// Commands and JSON begin with ASCII, so in UTF-16 with no mark one of the first two bytes is zero.
+bool is_utf16(std::string_view start) {
+  return start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
+         start.substr(0, 2).find('\0') != std::string_view::npos;
+}
+
+}  // namespace
+
+Input::Input(std::string_view path)
+    : name_(path == kStandardInput ? "standard input" : "'" + std::string(path) + "'"),
+      descriptor_(path == kStandardInput ? STDIN_FILENO : ::open(std::string(path).c_str(), O_RDONLY)) {
+  if (descriptor_ < 0) throw UsageError(fmt::format("cannot read {}: {}", name_, std::strerror(errno)));
+}
+
+Input::~Input() {
+  if (descriptor_ != STDIN_FILENO) ::close(descriptor_);
+}
+
+void Input::fill() {
+  text_.erase(0, std::exchange(taken_, 0));
+  read_more();
+  if (!std::exchange(has_begun_, true)) settle_encoding();
+}
+
+std::optional<std::string_view> Input::take_line() {
+  const std::string_view rest = std::string_view(text_).substr(taken_);
+  const std::size_t end = rest.find('\n', searched_);
+  if (end == std::string_view::npos && (!has_ended_ || rest.empty())) {
+    searched_ = rest.size();
+    return std::nullopt;
+  }
+  std::string_view line = rest.substr(0, end);
+  taken_ += std::min(line.size() + 1, rest.size());
+  searched_ = 0;
+  if (line.ends_with('\r')) line.remove_suffix(1);
+  return line;
+}
+
+std::optional<std::string_view> Input::read_line() {
+  while (true) {
+    const auto line = take_line();
+    if (line || has_ended_) return line;
+    fill();
+  }
+}
+
+std::string_view Input::read_all() {
+  while (!has_ended_) fill();
+  return std::string_view(text_).substr(taken_);
+}
+
+void Input::read_more() {
+  if (text_.size() > kMostBytes) {
+    throw UsageError(
+        fmt::format("{} has over {} bytes in one piece, more than any request", name_, kMostBytes));
+  }
+  std::array<char, kChunkBytes> chunk;
+  ssize_t count = 0;
+  while ((count = ::read(descriptor_, chunk.data(), chunk.size())) < 0) {
+    if (errno != EINTR && errno != EAGAIN) {
+      throw UsageError(fmt::format("cannot read {}: {}", name_, std::strerror(errno)));
+    }
+    pollfd watched{descriptor_, POLLIN, 0};
+    ::poll(&watched, 1, -1);
+  }
+  text_.append(chunk.data(), count);
+  has_ended_ = count == 0;
+}
+
+void Input::settle_encoding() {
+  while (!has_ended_ && text_.size() < kUtf8Mark.size() && text_.find('\n') == std::string::npos) read_more();
+  if (is_utf32(text_)) throw UsageError(name_ + " is in UTF-32; save it as UTF-8");
+  if (is_utf16(text_)) {
+    while (!has_ended_) read_more();
+    try {
+      if (auto utf8 = protocol::utf8_from_utf16(text_)) text_ = std::move(*utf8);
+    } catch (const Error& error) {
+      throw UsageError(fmt::format("cannot read {}: {}", name_, error.message()));
+    }
+  }
+  if (text_.starts_with(kUtf8Mark)) text_.erase(0, kUtf8Mark.size());
+}
+
+}  // namespace strata::cli

@@ -1,0 +1,53 @@
+// Envelopes to and from one server, any number in flight. It owns the socket, and opens a new one when a
+// request finds the old one closed. One thread at a time.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "client/socket.hpp"
+#include "client/transport.hpp"
+#include "protocol/envelope.hpp"
+
+namespace strata::client {
+
+// A request in MessagePack. Throws Error if no server would take one so large.
+std::string envelope_of(std::string_view op, const Object& params);
+
+// After any of its methods has thrown, close() it before using it again.
+class Connection {
+ public:
+  using Receiver = std::function<void(const Message&, protocol::Reply&)>;
+
+  // Throws std::invalid_argument for a bad URL or token.
+  Connection(std::string_view url, std::string token, Patience patience);
+
+  // Queues an envelope, in any encoding. Throws ConnectionError, or Error if the token is refused.
+  void send(std::string_view envelope);
+
+  // For while replies are awaited. Waits for progress, and hands over each reply that has come, in order.
+  // Returns whether the descriptor `other` is readable. Throws ConnectionError.
+  bool receive(const Receiver& receiver, int other = -1);
+
+  std::size_t awaited() const { return awaited_; }
+  std::size_t unsent() const { return socket_ ? socket_->unsent() : 0; }
+
+  void close();
+
+ private:
+  void open();
+  void queue(std::string_view envelope);
+
+  Address address_;
+  std::string token_;
+  Patience patience_;
+  std::unique_ptr<Socket> socket_;
+  std::unique_ptr<Transport> transport_;
+  std::string received_;
+  std::size_t awaited_ = 0;
+  bool is_closing_ = false;
+};
+
+}  // namespace strata::client

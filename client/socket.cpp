@@ -1,0 +1,126 @@
+#include "client/socket.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+
+#include <array>
+#include <boost/asio/connect.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <optional>
+#include <utility>
+
+#include "client/client.hpp"
+
+namespace strata::client {
+namespace {
+
+namespace asio = boost::asio;
+using asio::ip::tcp;
+using boost::system::error_code;
+using Clock = std::chrono::steady_clock;
+using std::chrono::milliseconds;
+
+constexpr milliseconds kConnectTimeout{10'000};
+// Waits are cut into slices, so that cancelling takes only a flag, which a signal handler may set.
+constexpr milliseconds kSlice{50};
+constexpr std::size_t kReadBytes = std::size_t{64} << 10;
+
+// Null while the wait may go on.
+const char* why_give_up(const Patience& patience, Clock::time_point since) {
+  if (patience.cancelled != nullptr && *patience.cancelled) return "cancelled";
+  if (patience.timeout > milliseconds::zero() && Clock::now() - since >= patience.timeout) return "timed out";
+  return nullptr;
+}
+
+}  // namespace
+
+struct Socket::State {
+  // Returns what went wrong, if anything.
+  std::optional<std::string> connect(const Address& address) {
+    error_code error;
+    const auto endpoints = tcp::resolver(io).resolve(address.host, std::to_string(address.port),
+                                                     tcp::resolver::numeric_service, error);
+    if (error) return error.message();
+
+    Patience bounded = patience;
+    if (bounded.timeout <= milliseconds::zero()) bounded.timeout = kConnectTimeout;
+    asio::async_connect(socket, endpoints, [&](error_code result, const tcp::endpoint&) { error = result; });
+    for (const auto since = Clock::now(); !io.stopped(); io.run_for(kSlice)) {
+      if (const char* why = why_give_up(bounded, since)) return why;
+    }
+    if (!error) socket.set_option(tcp::no_delay(true), error);
+    if (!error) socket.non_blocking(true, error);
+    if (error) return error.message();
+    // A child process that inherited the connection would hold it open.
+    ::fcntl(socket.native_handle(), F_SETFD, FD_CLOEXEC);
+    return std::nullopt;
+  }
+
+  void write_some() {
+    error_code error;
+    sent += socket.write_some(asio::buffer(outgoing) + sent, error);
+    // After a failure the reader still gets the server's last words, and then finds the end.
+    if (sent == outgoing.size() || (error && error != asio::error::would_block)) {
+      outgoing.clear();
+      sent = 0;
+    }
+  }
+
+  // False at the end of the stream.
+  bool read_some(std::string& received) {
+    error_code error;
+    received.append(chunk.data(), socket.read_some(asio::buffer(chunk), error));
+    return !error || error == asio::error::would_block;
+  }
+
+  asio::io_context io{1};
+  tcp::socket socket{io};
+  std::string peer;
+  Patience patience;
+  std::string outgoing;
+  std::size_t sent = 0;
+  std::array<char, kReadBytes> chunk{};
+};
+
+Socket::Socket(const Address& address, Patience patience) : state_(std::make_unique<State>()) {
+  state_->peer = address.authority();
+  state_->patience = patience;
+  if (const auto problem = state_->connect(address)) {
+    throw ConnectionError("cannot connect to " + state_->peer + ": " + *problem, false);
+  }
+}
+
+Socket::~Socket() = default;
+
+void Socket::send(std::string_view bytes) {
+  state_->outgoing.erase(0, std::exchange(state_->sent, 0));
+  state_->outgoing += bytes;
+}
+
+std::size_t Socket::unsent() const { return state_->outgoing.size() - state_->sent; }
+
+Socket::Events Socket::transfer(std::string& received, int other) {
+  if (unsent() > 0) state_->write_some();
+
+  const short wanted = unsent() > 0 ? POLLIN | POLLOUT : POLLIN;
+  std::array<pollfd, 2> watched{{{state_->socket.native_handle(), wanted, 0}, {other, POLLIN, 0}}};
+  const Patience& patience = state_->patience;
+  const bool is_endless = patience.cancelled == nullptr && patience.timeout == milliseconds::zero();
+  const auto since = Clock::now();
+  do {
+    if (const char* why = why_give_up(patience, since)) {
+      throw ConnectionError("no answer from " + state_->peer + ": " + why, true);
+    }
+  } while (::poll(watched.data(), watched.size(), is_endless ? -1 : static_cast<int>(kSlice.count())) <= 0);
+  const bool is_readable = (watched[0].revents & ~POLLOUT) != 0;
+  return {.closed = is_readable && !state_->read_some(received),
+          .other_is_readable = watched[1].revents != 0};
+}
+
+bool Socket::is_stale() const {
+  pollfd watched{state_->socket.native_handle(), POLLIN, 0};
+  return ::poll(&watched, 1, 0) != 0;
+}
+
+}  // namespace strata::client

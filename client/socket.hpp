@@ -1,0 +1,49 @@
+// A TCP connection that reads while it writes, so that no amount of pipelining can deadlock it.
+// It owns the socket and what is still to be sent. One thread at a time.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "client/address.hpp"
+
+namespace strata::client {
+
+// When to give up waiting.
+struct Patience {
+  // Zero is for ever.
+  std::chrono::milliseconds timeout{0};
+  const std::atomic<bool>* cancelled = nullptr;
+};
+
+class Socket {
+ public:
+  struct Events {
+    bool closed = false;
+    bool other_is_readable = false;
+  };
+
+  // Throws ConnectionError.
+  Socket(const Address& address, Patience patience);
+  ~Socket();
+
+  // Queues bytes for transfer() to send.
+  void send(std::string_view bytes);
+  std::size_t unsent() const;
+
+  // Sends what it can, and waits until it can send more, has appended to `received`, or the descriptor
+  // `other` (-1 for none) is readable. Throws ConnectionError when its patience ends.
+  Events transfer(std::string& received, int other);
+
+  // For use between requests: whether the server has since closed the connection or spoken out of turn.
+  bool is_stale() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace strata::client
