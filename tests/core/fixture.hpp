@@ -1,0 +1,71 @@
+// A real database in a temporary folder, with a clock that the test moves.
+#pragma once
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <filesystem>
+
+#include "core/session.hpp"
+
+namespace strata::test {
+
+inline constexpr Timestamp kMillisecond = 1000;
+
+// The reason of the Error that `work` throws; "ok" if it throws none.
+std::string outcome_of(const auto& work) {
+  try {
+    work();
+  } catch (const Error& error) {
+    return std::string(error.reason());
+  }
+  return "ok";
+}
+
+class DatabaseTest : public testing::Test {
+ public:
+  DatabaseTest(const DatabaseTest&) = delete;
+  DatabaseTest& operator=(const DatabaseTest&) = delete;
+
+ protected:
+  DatabaseTest() {
+    std::string folder = std::filesystem::temp_directory_path() / "strata-core-XXXXXX";
+    options.folder = mkdtemp(folder.data());
+    options.durability = Durability::Interval;
+    options.memory = 16U << 20U;
+    options.clock = [this] { return now.load(); };
+    reopen();
+  }
+
+  ~DatabaseTest() override {
+    close();
+    std::filesystem::remove_all(options.folder);
+  }
+
+  void close() {
+    session.reset();
+    database.reset();
+  }
+
+  void reopen() {
+    close();
+    database = std::make_unique<Database>(options);
+    session = std::make_unique<Session>(*database);
+  }
+
+  TxnId write(Work work, std::string_view run = kDefaultRun) { return session->write(run, work).value_or(0); }
+
+  auto read(const auto& work, std::string_view run = kDefaultRun) {
+    std::invoke_result_t<decltype(work), Transaction&> result{};
+    session->read(run, [&](Transaction& txn) { result = work(txn); });
+    return result;
+  }
+
+  std::atomic<Timestamp> now = 1'800'000'000'000'000;
+  DatabaseOptions options;
+  std::unique_ptr<Database> database;
+  std::unique_ptr<Session> session;
+};
+
+}  // namespace strata::test
