@@ -85,6 +85,8 @@ class MsgpackEvents : public msgpack::null_visitor {
   bool visit_nil() { return to_.null(); }
   bool visit_boolean(bool value) { return to_.boolean(value); }
   bool visit_positive_integer(std::uint64_t value) { return to_.integer(static_cast<std::int64_t>(value)); }
+  // Called for every signed width, whatever the sign.
+  bool visit_negative_integer(std::int64_t value) { return to_.integer(value); }
   bool visit_str(const char* text, std::uint32_t size) {
     return in_key_ ? to_.key({text, size}) : to_.string({text, size});
   }
