@@ -1,0 +1,13 @@
+// Writes Strata's JSON, tags included, compact and on one line. One thread at a time for each writer.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "core/model/value_writer.hpp"
+
+namespace strata::protocol {
+
+std::unique_ptr<ValueWriter> json_writer(std::string& out, std::size_t most_bytes);
+
+}  // namespace strata::protocol

@@ -1,0 +1,50 @@
+// The end of a caller's string, where a writer may append only so much. One thread at a time.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "core/model/error.hpp"
+
+namespace strata::protocol {
+
+// Throws `result_too_large` before it appends the bytes that would be too many.
+class Output {
+ public:
+  Output(std::string& out, std::size_t most_bytes) : out_(out), most_bytes_(most_bytes), room_(most_bytes) {}
+
+  void put(char byte) {
+    claim(1);
+    out_.push_back(byte);
+  }
+  void put(std::string_view bytes) {
+    claim(bytes.size());
+    out_.append(bytes);
+  }
+  // As msgpack-cxx calls it.
+  void write(const char* bytes, std::size_t size) { put({bytes, size}); }
+
+  std::size_t position() const { return out_.size(); }
+  std::string_view since(std::size_t position) const { return std::string_view(out_).substr(position); }
+  void insert(std::size_t position, std::string_view bytes) {
+    claim(bytes.size());
+    out_.insert(position, bytes);
+  }
+
+ private:
+  void claim(std::size_t size) {
+    if (size > room_) throw_too_large();
+    room_ -= size;
+  }
+  [[noreturn]] void throw_too_large() const {
+    throw Error(reason::result_too_large,
+                "the result is larger than " + std::to_string(most_bytes_) + " bytes; ask for less at a time",
+                {{"limit", most_bytes_}});
+  }
+
+  std::string& out_;
+  std::size_t most_bytes_;
+  std::size_t room_;
+};
+
+}  // namespace strata::protocol
