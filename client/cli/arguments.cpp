@@ -42,13 +42,13 @@ class Parser {
  private:
   void read_words() {
     bool flags_ended = false;
-    while (!words_.empty() && !result_.options.help) {
+    while (!words_.empty() && !(result_.options.help && result_.command != nullptr)) {
       const std::string_view word = take_word();
       if (!flags_ended && word == "--") {
         flags_ended = true;
       } else if (!flags_ended && is_flag(word)) {
         read_flag(word);
-      } else if (!flags_ended && word == "-h" && positionals_.empty() && words_.empty()) {
+      } else if (!flags_ended && word == "-h" && cannot_be_data()) {
         result_.options.help = true;
       } else if (result_.command == nullptr) {
         result_.command = &catalog_.require(word);
@@ -56,6 +56,11 @@ class Parser {
         positionals_.push_back(word);
       }
     }
+  }
+
+  // Whether the word just taken comes before the command, or is all that follows it.
+  bool cannot_be_data() const {
+    return result_.command == nullptr || (positionals_.empty() && words_.empty() && filled_.empty());
   }
 
   std::string_view take_word() {

@@ -58,7 +58,7 @@ std::vector<Command> builtins() {
        .action = serve,
        .notes = "'strata serve --help' lists its settings.\n"},
       {.name = "pipe",
-       .summary = "Send JSON envelopes from standard input, one a line, and print the replies.",
+       .summary = "Send JSON envelopes, one a line, and print the replies.",
        .place = Place::OutsideShell,
        .action = pipe,
        .example = "< requests.jsonl > replies.jsonl",

@@ -24,6 +24,7 @@ struct ShortName {
   // Parameters by position. One that may be left out ends in '?'.
   std::array<std::string_view, 3> slots;
   std::string_view example;
+  std::string_view notes;
 };
 
 constexpr auto kShortNames = std::to_array<ShortName>({
@@ -43,7 +44,11 @@ constexpr auto kShortNames = std::to_array<ShortName>({
     {"vset", "vector.set", {"key", "vector", "metadata?"}, R"(note:1 '[0.1, 0.2]' '{"topic": "cats"}')"},
     {"vget", "vector.get", {"key"}, "note:1"},
     {"vdel", "vector.del", {"key"}, "note:1"},
-    {"cas_set", "state.cas_set", {"key", "expected", "value"}, "lock '(nil)' worker-1"},
+    {"cas_set",
+     "state.cas_set",
+     {"key", "expected", "value"},
+     "lock '(nil)' worker-1",
+     "Write '(nil)' as EXPECTED to set it only if it is missing.\n"},
     {"cas_get", "state.get", {"key"}, "lock"},
 });
 
@@ -65,7 +70,8 @@ Command command_of(const ShortName& row, const OpSpec& op) {
                   .kind = Kind::Short,
                   .params = op.params,
                   .op = &op,
-                  .example = row.example};
+                  .example = row.example,
+                  .notes = row.notes};
   for (const std::string_view slot : row.slots) {
     if (const ParamSpec* param = find_param(op.params, slot.substr(0, slot.find('?')))) {
       command.slots.push_back({*param, !slot.ends_with('?')});

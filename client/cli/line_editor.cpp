@@ -59,11 +59,15 @@ struct LineEditor::State {
   unsigned char complete() {
     const LineInfo* line = el_line(editor.get());
     const std::string typed(line->buffer, line->cursor);
-    const std::size_t start = typed.find_last_of(" \t") + 1;
-    const std::string word = typed.substr(start);
+    auto candidates = completer(typed);
+    if (!candidates) {
+      el_insertstr(editor.get(), "\t");
+      return CC_REFRESH;
+    }
 
+    const std::string word = typed.substr(typed.find_last_of(" \t") + 1);
     std::set<std::string> matches;
-    for (std::string& candidate : completer(std::string_view(typed).substr(0, start))) {
+    for (std::string& candidate : *candidates) {
       if (candidate.starts_with(word)) matches.insert(std::move(candidate));
     }
     if (matches.empty()) return CC_REFRESH_BEEP;

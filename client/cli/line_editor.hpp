@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,8 +13,9 @@ namespace strata::cli {
 
 class LineEditor {
  public:
-  // Given the text before the word at the cursor, returns all that the word could be.
-  using Completer = std::function<std::vector<std::string>(std::string_view before)>;
+  // Given the line up to the cursor, returns the words that may stand where its last one does; or nothing,
+  // where a tab is text.
+  using Completer = std::function<std::optional<std::vector<std::string>>(std::string_view typed)>;
 
   enum class Outcome : std::uint8_t { Line, Interrupted, Ended };
 

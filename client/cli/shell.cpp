@@ -46,9 +46,12 @@ int run_words(Session& session, const Words& words, std::string_view where) {
   }
 }
 
-Words completions(const Catalog& catalog, std::string_view before) {
-  const std::optional<Words> words = WordSplitter().feed(before);
-  if (!words) return {};
+// `splitter` holds the command's earlier lines.
+std::optional<Words> completions(const Catalog& catalog, WordSplitter splitter, std::string_view typed) {
+  // With a letter added, the word at the cursor is the last even where it has not begun.
+  std::optional<Words> words = splitter.feed(std::string(typed) + 'x');
+  if (!words || words->empty()) return std::nullopt;
+  words->pop_back();
   for (const std::string& word : *words) {
     if (const Command* command = catalog.find(word)) {
       return command->name == "help" ? catalog.names() : flags_of(command, true);
@@ -69,8 +72,8 @@ std::string prompt_of(const Session& session) {
 }
 
 // No words after Ctrl-C; nothing at the end of input.
-std::optional<Words> read_command(LineEditor& editor, const std::string& prompt) {
-  WordSplitter splitter;
+std::optional<Words> read_command(LineEditor& editor, WordSplitter& splitter, const std::string& prompt) {
+  splitter = {};
   std::string entry;
   while (true) {
     std::string line;
@@ -101,11 +104,12 @@ void greet(Session& session) {
 
 int run_interactive(Session& session) {
   const CancelOnInterrupt cancelling(session);
+  WordSplitter splitter;
   LineEditor editor(history_path(),
-                    [&](std::string_view before) { return completions(session.catalog(), before); });
+                    [&](std::string_view typed) { return completions(session.catalog(), splitter, typed); });
   greet(session);
   while (!session.is_leaving()) {
-    const std::optional<Words> words = read_command(editor, prompt_of(session));
+    const std::optional<Words> words = read_command(editor, splitter, prompt_of(session));
     if (!words) break;
     run_words(session, *words, "");
   }
@@ -121,6 +125,9 @@ int run_script(Session& session) {
     const std::optional<std::string_view> line = input.read_line();
     if (!line) break;
     if (!splitter.is_midway()) where = fmt::format("line {}: ", number);
+    if (line->find('\r') != std::string_view::npos) {
+      throw UsageError(where + "a carriage return has no line feed after it; end lines with LF or CRLF");
+    }
     if (const std::optional<Words> words = splitter.feed(*line)) {
       if (const int status = run_words(session, *words, where); status != kSuccess) return status;
     }

@@ -50,7 +50,8 @@ std::size_t distance(const std::string& typed, const std::string& name) {
 std::string did_you_mean(std::string_view typed, std::span<const std::string> names) {
   if (typed.empty() || typed.size() > kLongestName) return {};
   const std::string wanted = folded(typed);
-  std::size_t best = typed.size() <= 4 ? 1 : 2;
+  const std::size_t letters = typed.size() - (typed.starts_with("--") ? 2 : 0);
+  std::size_t best = letters <= 4 ? 1 : 2;
   std::vector<std::string_view> closest;
   for (const std::string& name : names) {
     const std::size_t found = distance(wanted, folded(name));

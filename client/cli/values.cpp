@@ -57,8 +57,8 @@ Value any_value(std::string_view label, std::string_view text) {
   } catch (const Error& error) {
     const std::string_view core = trimmed(text);
     if (core.starts_with('{') || core.starts_with('[')) {
-      throw UsageError(fmt::format("{} is not valid JSON: {}. It arrived as {}; put JSON in single quotes",
-                                   label, error.message(), in_quotes(text)));
+      throw UsageError(fmt::format("{}: {}. It arrived as {}; put JSON in single quotes", label,
+                                   error.message(), in_quotes(text)));
     }
     if (is_json_number(core)) {
       throw UsageError(fmt::format("{} is a number too large to store: {}. For a String, write '\"...\"'",

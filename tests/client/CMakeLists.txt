@@ -1,0 +1,6 @@
+strata_test(client_test SOURCES client_test.cpp LIBRARIES strata_client)
+target_compile_definitions(client_test PRIVATE STRATA_BINARY="$<TARGET_FILE:strata>")
+add_dependencies(client_test strata)
+
+add_executable(client_example example.cpp)
+target_link_libraries(client_example PRIVATE strata_client)
