@@ -1,0 +1,1 @@
+strata_test(model_test SOURCES model_test.cpp LIBRARIES strata_model)
