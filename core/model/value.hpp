@@ -25,7 +25,12 @@ struct Bytes {
 // Members with distinct keys, always in UTF-8 byte order.
 class Object {
  public:
-  Object() = default;
+  Object();
+  Object(const Object&);
+  Object(Object&&) noexcept;
+  Object& operator=(const Object&);
+  Object& operator=(Object&&) noexcept;
+  ~Object();
   // Takes members in any order. Of duplicate keys the last wins.
   explicit Object(std::vector<Member> members);
   Object(std::initializer_list<Member> members);
@@ -112,6 +117,13 @@ struct Member {
   bool operator==(const Member&) const = default;
 };
 
+// Defined here, where Member is complete.
+inline Object::Object() = default;
+inline Object::Object(const Object&) = default;
+inline Object::Object(Object&&) noexcept = default;
+inline Object& Object::operator=(const Object&) = default;
+inline Object& Object::operator=(Object&&) noexcept = default;
+inline Object::~Object() = default;
 inline std::size_t Object::size() const { return members_.size(); }
 inline bool Object::empty() const { return members_.empty(); }
 inline const Member* Object::begin() const { return members_.data(); }

@@ -41,8 +41,8 @@ Value ValueBuilder::take() {
 const Value* ValueBuilder::partial_member(std::string_view name) const {
   if (open_.empty()) return root_.find(name);
   const auto& members = open_.front().members;
-  const auto found = std::ranges::find(members, name, &Member::key);
-  return found == members.end() ? nullptr : &found->value;
+  const auto found = std::ranges::find(members.rbegin(), members.rend(), name, &Member::key);
+  return found == members.rend() ? nullptr : &found->value;
 }
 
 ValueBuilder::Open& ValueBuilder::open(bool is_object) {

@@ -50,6 +50,7 @@ Ops document_ops() {
                         "json.getv",
                         "substrate.json.get",
                         "Read a document or a part of it.",
+                        "Read a document or a part of it, with the document's version.",
                         {kKey, kPath},
                         get});
   ops.push_back({"json.del",

@@ -67,7 +67,13 @@ Ops kv_ops() {
   add_rows(
       ops,
       WriteRows{"kv.set", "substrate.kv.put", "Store a value under a key.", {kKey, kValue, kIfVersion}, set});
-  add_rows(ops, GetRows{"kv.get", "kv.getv", "substrate.kv.get", "Read a key.", {kKey}, get});
+  add_rows(ops, GetRows{"kv.get",
+                        "kv.getv",
+                        "substrate.kv.get",
+                        "Read a key.",
+                        "Read a key with its version.",
+                        {kKey},
+                        get});
   ops.push_back({"kv.mget",
                  "Read many keys from one snapshot.",
                  Scope::Data,
@@ -78,7 +84,7 @@ Ops kv_ops() {
                  get_many,
                  "kv.mgetv"});
   ops.push_back({"kv.mgetv",
-                 "Read many keys from one snapshot.",
+                 "Read many keys with their versions, from one snapshot.",
                  Scope::Data,
                  kQuickRead,
                  {kKeys},

@@ -51,7 +51,7 @@ void add_rows(Ops& ops, const GetRows& rows) {
   ops.push_back({rows.get, rows.summary, Scope::Data, kQuickRead, rows.params, Shape::Data,
                  "The value, or null if it is missing",
                  [read](const Call& call) { write_data(call.out, read(call)); }, rows.getv});
-  ops.push_back({rows.getv, rows.summary, Scope::Data, kQuickRead, rows.params, Shape::Versioned,
+  ops.push_back({rows.getv, rows.versioned_summary, Scope::Data, kQuickRead, rows.params, Shape::Versioned,
                  "{value, version, timestamp}, or null if it is missing",
                  [read](const Call& call) { write_versioned(call.out, read(call)); }});
   add_twin(ops, rows.substrate);

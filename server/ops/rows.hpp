@@ -56,6 +56,7 @@ struct GetRows {
   std::string_view getv;
   std::string_view substrate;
   std::string_view summary;
+  std::string_view versioned_summary;
   ParamSpecs params;
   std::optional<Versioned> (*read)(const Call&);
 };

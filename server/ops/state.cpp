@@ -37,7 +37,13 @@ Ops state_ops() {
                  Shape::Plain,
                  "Whether it was set",
                  compare_and_set});
-  add_rows(ops, GetRows{"state.get", "state.getv", "substrate.state.get", "Read a cell.", {kKey}, get});
+  add_rows(ops, GetRows{"state.get",
+                        "state.getv",
+                        "substrate.state.get",
+                        "Read a cell.",
+                        "Read a cell with its Counter.",
+                        {kKey},
+                        get});
   ops.push_back({"state.del",
                  "Delete a cell. Its Counter goes on.",
                  Scope::Data,

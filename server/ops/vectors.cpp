@@ -52,6 +52,7 @@ Ops vector_ops() {
                         "vector.getv",
                         "substrate.vector.get",
                         "Read a key's {vector, metadata}.",
+                        "Read a key's {vector, metadata} with its version.",
                         {kKey, kCollection},
                         get});
   ops.push_back({"vector.del",
