@@ -30,9 +30,10 @@ std::size_t core_count() {
   return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
 }
 
-// The other cores are for the log, the index and the workers.
+// Half of the cores, which leaves the rest to the log, the index and the workers. But two use two.
 std::size_t loop_count(const config::Settings& settings) {
-  return settings.threads != 0 ? settings.threads : std::max<std::size_t>(core_count() / 2, 1);
+  return settings.threads != 0 ? settings.threads
+                               : std::max(core_count() / 2, std::min<std::size_t>(core_count(), 2));
 }
 
 void raise_file_limit() {
