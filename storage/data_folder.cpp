@@ -16,14 +16,11 @@ namespace fs = std::filesystem;
 constexpr const char* kFormatFile = "FORMAT";
 constexpr const char* kUnfinishedFormatFile = "FORMAT.new";
 
-[[noreturn]] void refuse(const fs::path& folder, const std::string& why,
-                         Failure::Kind kind = Failure::Kind::Unavailable) {
-  throw Failure(kind, "the data folder " + folder.string() + " " + why);
-}
+[[noreturn]] void refuse(const std::string& why) { throw Failure(Failure::Kind::Unavailable, why); }
 
-[[noreturn]] void cannot_use(const fs::path& folder, const std::error_code& cause) {
-  refuse(folder, "cannot be used: " + cause.message(),
-         cause == std::errc::no_space_on_device ? Failure::Kind::DiskFull : Failure::Kind::Io);
+[[noreturn]] void cannot_use(const std::error_code& cause) {
+  throw Failure(cause == std::errc::no_space_on_device ? Failure::Kind::DiskFull : Failure::Kind::Io,
+                cause.message());
 }
 
 std::error_code last_error() { return {errno, std::generic_category()}; }
@@ -52,7 +49,7 @@ DataFolder::DataFolder(fs::path path) : path_(std::move(path)) {
     try {
       claim();
     } catch (const fs::filesystem_error& error) {
-      cannot_use(path_, error.code());
+      cannot_use(error.code());
     }
   } catch (const Failure&) {
     if (descriptor_ >= 0) ::close(descriptor_);
@@ -68,17 +65,17 @@ void DataFolder::claim() {
     sync_path(path_ / "..");
   }
   descriptor_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor_ < 0) cannot_use(path_, last_error());
+  if (descriptor_ < 0) cannot_use(last_error());
   if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0) {
-    if (errno != EWOULDBLOCK) cannot_use(path_, last_error());
-    refuse(path_, "is locked: it is in use by another Strata process");
+    if (errno != EWOULDBLOCK) cannot_use(last_error());
+    refuse("it is locked, in use by another Strata process");
   }
   if (fs::exists(path_ / kFormatFile)) {
     check_format();
   } else if (is_vacant(path_)) {
     write_format();
   } else {
-    refuse(path_, "holds other files and no Strata data; name an empty or new folder");
+    refuse("it holds other files and no Strata data; name an empty or new folder");
   }
   fs::create_directory(log());
   fs::create_directory(index());
@@ -87,15 +84,15 @@ void DataFolder::claim() {
 
 void DataFolder::check_format() const {
   std::ifstream file(path_ / kFormatFile);
-  if (!file) cannot_use(path_, last_error());
+  if (!file) cannot_use(last_error());
   std::string product;
   int version = 0;
   if (!(file >> product >> version) || product != "strata" || version < 1) {
-    refuse(path_, "has a damaged FORMAT file", Failure::Kind::Corruption);
+    throw Failure(Failure::Kind::Corruption, "it has a damaged FORMAT file");
   }
   if (version > kFormatVersion) {
-    refuse(path_, "is in storage format " + std::to_string(version) + ", and this build reads up to format " +
-                      std::to_string(kFormatVersion) + "; use a newer Strata");
+    refuse("it is in storage format " + std::to_string(version) + ", and this build reads up to format " +
+           std::to_string(kFormatVersion) + "; use a newer Strata");
   }
 }
 
@@ -103,7 +100,7 @@ void DataFolder::write_format() const {
   const fs::path unfinished = path_ / kUnfinishedFormatFile;
   std::ofstream file(unfinished);
   file << "strata " << kFormatVersion << '\n' << std::flush;
-  if (!file) cannot_use(path_, last_error());
+  if (!file) cannot_use(last_error());
   sync_path(unfinished);
   fs::rename(unfinished, path_ / kFormatFile);
 }

@@ -20,7 +20,7 @@ bool is_absence(const Record& record) { return record.version() == 0; }
 
 }  // namespace
 
-Store::Store(const StoreOptions& options)
+Store::Store(const StoreOptions& options) try
     : folder_(options.folder),
       log_(options.open_log(folder_.log())),
       index_(folder_.index(), index_share(options.memory)),
@@ -33,7 +33,11 @@ Store::Store(const StoreOptions& options)
       indexer_({*log_, index_, overlay_, cache_}, recovered_, overlay_limit_ / kBatchesInOverlay,
                options.sync_each_group),
       log_writer_(*log_, overlay_, recovered_, options.sync_each_group,
-                  [this](const Progress& progress) { indexer_.note_logged(progress); }) {}
+                  [this](const Progress& progress) { indexer_.note_logged(progress); }) {
+} catch (const Failure& failure) {
+  throw Failure(failure.kind(),
+                "cannot open the data folder " + options.folder.string() + ": " + failure.what());
+}
 
 Version Store::commit(std::span<RecordRef> records, Time timestamp) {
   if (const Failure* failure = write_failure()) throw *failure;

@@ -49,7 +49,7 @@ class Store {
 
   // The newest commit. Only for the thread whose turn it is.
   Stamp last_commit() const { return last_commit_; }
-  // Stamps the records, which are of distinct keys, with the next version, and takes them.
+  // Stamps the records, at least one and of distinct keys, with the next version, and takes them.
   Version commit(std::span<RecordRef> records, Time timestamp);
   // Whether the index has fallen so far behind that writers should wait_for_room() first.
   bool congested() const { return overlay_.bytes() > overlay_limit_; }
