@@ -132,7 +132,7 @@ class TestCase(unittest.TestCase):
     def assertIdentical(self, actual, expected):
         self.assertTrue(identical(actual, expected), f"got {actual!r:.500}, expected {expected!r:.500}")
 
-    def assertRefused(self, reply, outcome, **details):
+    def assertRefused(self, reply, outcome, /, **details):
         """`outcome` is 'Code/reason'; `details` are some of the error's."""
         self.assertEqual(outcome_of(reply), outcome, f"{reply!r:.500}")
         self.assertTrue(reply["error"]["message"])
