@@ -13,6 +13,8 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 # -O3 compiles slower and has not been shown to serve faster.
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+# In `T x = a; try { x = f(); } catch (...) {}`, GCC 12 drops the first store, so x is garbage if f throws.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-tree-dse>)
 
 find_program(CCACHE ccache)
 if(CCACHE)
