@@ -2,6 +2,7 @@ strata_layer(
   strata_storage
   cursor.cpp
   data_folder.cpp
+  erasures.cpp
   head_cache.cpp
   index.cpp
   index_batch.cpp

@@ -26,13 +26,32 @@ RecordRef Cursor::next() {
 void Cursor::begin_stretch() {
   KeyRange stretch = *std::exchange(remaining_, std::nullopt);
   // The overlay is read first: what has left it by then is in the index.
-  recent_ = store_.overlay_.first_in(space_, stretch, upto_);
+  recent_.clear();
+  if (upto_ > store_.indexed()) recent_ = store_.overlay_.first_in(space_, stretch, upto_);
   next_recent_ = 0;
   if (recent_.size() == Overlay::kPage) {
     const std::string boundary = KeyRange::successor(recent_.back()->key());
     if (stretch.contains(boundary)) remaining_ = {boundary, std::exchange(stretch.to, boundary)};
   }
   indexed_.emplace(store_.index_, space_, stretch, upto_);
+}
+
+LineageCursor::LineageCursor(const Store& store, Space space, const KeyRange& range, Version upto,
+                             Lineage lineage)
+    : own_(store, space, range, upto) {
+  if (lineage.empty()) return;
+  const Place parent = place_in(lineage.front(), {space, {}, upto});
+  older_ = std::make_unique<LineageCursor>(store, parent.space, range, parent.version, lineage.subspan(1));
+  next_own_ = own_.next();
+  next_older_ = older_->next();
+}
+
+RecordRef LineageCursor::next() {
+  if (!older_) return own_.next();
+  const int order = !next_older_ ? -1 : !next_own_ ? 1 : next_own_->key().compare(next_older_->key());
+  if (order > 0) return std::exchange(next_older_, older_->next());
+  if (order == 0) next_older_ = older_->next();
+  return std::exchange(next_own_, own_.next());
 }
 
 }  // namespace strata::storage

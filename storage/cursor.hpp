@@ -30,4 +30,18 @@ class Cursor {
   RecordRef next_indexed_;
 };
 
+// The same through a fork's lineage: of each key, the record of the nearest branch that has one.
+class LineageCursor {
+ public:
+  LineageCursor(const Store& store, Space space, const KeyRange& range, Version upto, Lineage lineage);
+
+  RecordRef next();
+
+ private:
+  Cursor own_;
+  std::unique_ptr<LineageCursor> older_;
+  RecordRef next_own_;
+  RecordRef next_older_;
+};
+
 }  // namespace strata::storage

@@ -4,6 +4,9 @@
 #include <rocksdb/filter_policy.h>
 #include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
+#include <rocksdb/utilities/table_properties_collectors.h>
+
+#include <algorithm>
 
 #include "storage/index_batch.hpp"
 #include "storage/rocks.hpp"
@@ -41,6 +44,9 @@ rocksdb::Options index_options(IndexMemory memory) {
   options.compression = rocksdb::kLZ4Compression;
   // Spreads a file's writes out, so that they do not hold up a sync of the log.
   options.bytes_per_sync = 1U << 20U;
+  // A long run of erased rows slows every seek into it, so its file is compacted early.
+  options.table_properties_collector_factories.push_back(rocksdb::NewCompactOnDeletionCollectorFactory(
+      /*sliding_window_size=*/16'384, /*deletion_trigger=*/16'000));
   return options;
 }
 
@@ -85,6 +91,8 @@ class Index::Cursor::Rows {
 };
 
 namespace {
+
+std::string end_of_tag(char tag) { return {static_cast<char>(tag + 1)}; }
 
 std::string end_of_space(char tag, Space space) {
   return KeyRange::with_prefix(rows::space_prefix(tag, space)).to.value_or("");
@@ -186,5 +194,64 @@ Version Index::last_change(Space space, Version upto) const {
   const bool found = at.valid() && rows::without_version(at.key()) == rows::without_version(sought);
   return found ? rows::journal_version(at.key()) : 0;
 }
+
+Time Index::timestamp_of(Version version) const {
+  Cursor::Rows at(*db_, end_of_tag(rows::kTimelineTag), Cursor::Rows::Span::ManyKeys);
+  at->Seek(rows::numbered_key(rows::kTimelineTag, version));
+  if (version == 0 || !at.valid()) return 0;
+  const std::vector<Stamp> stamps = rows::timeline_from(at.value());
+  return stamps.at(version - stamps.front().version).timestamp;
+}
+
+Version Index::version_at(Time time) const {
+  if (time <= 0) return 0;
+  // Read first: if no row then reaches the time, no commit up to this one is later.
+  const Version applied = progress().last_commit.version;
+  Cursor::Rows at(*db_, end_of_tag(rows::kTimeTag), Cursor::Rows::Span::ManyKeys);
+  at->Seek(rows::numbered_key(rows::kTimeTag, time));
+  if (!at.valid()) return applied;
+  std::string row;
+  check(db_->Get({}, at.value(), &row));
+  const std::vector<Stamp> stamps = rows::timeline_from(row);
+  return stamps.front().version - 1 +
+         (std::ranges::upper_bound(stamps, time, {}, &Stamp::timestamp) - stamps.begin());
+}
+
+std::vector<Expiry> Index::expiries(std::string_view from, Time due, std::size_t most) const {
+  Cursor::Rows at(*db_, rows::expiry_key(rows::expiry_position(due + 1)), Cursor::Rows::Span::ManyKeys);
+  std::vector<Expiry> found;
+  for (at->Seek(rows::expiry_key(from)); at.valid() && found.size() < most; at->Next()) {
+    found.push_back(rows::expiry_from(at.key()));
+  }
+  return found;
+}
+
+std::uint64_t Index::bytes() const {
+  std::uint64_t bytes = 0;
+  db_->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes);
+  return bytes;
+}
+
+std::uint64_t Index::bytes_of(std::uint64_t branch) const {
+  const std::string from = rows::space_prefix(rows::kRecordTag, {branch, 0});
+  const std::string to = rows::space_prefix(rows::kRecordTag, {branch + 1, 0});
+  const rocksdb::Range range(from, to);
+  rocksdb::SizeApproximationOptions options;
+  options.include_memtables = true;
+  std::uint64_t bytes = 0;
+  check(db_->GetApproximateSizes(options, db_->DefaultColumnFamily(), &range, 1, &bytes));
+  return bytes;
+}
+
+void Index::compact() {
+  rocksdb::CompactRangeOptions options;
+  options.exclusive_manual_compaction = false;
+  // Otherwise a file may just be moved to the last level, erased rows and all.
+  options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
+  if (const rocksdb::Status status = db_->CompactRange(options, nullptr, nullptr); !status.IsIncomplete())
+    check(status);
+}
+
+void Index::stop_compacting() { db_->DisableManualCompaction(); }
 
 }  // namespace strata::storage

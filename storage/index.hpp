@@ -59,6 +59,20 @@ class Index {
   ChangePage changes(Space space, Version after, Version upto) const;
   // 0 if there is none.
   Version last_change(Space space, Version upto) const;
+  // 0 for version 0, and for one that has not been applied.
+  Time timestamp_of(Version version) const;
+  // The last commit at or before this time; 0 if there is none.
+  Version version_at(Time time) const;
+  // The first of those from a position on that are due by this time.
+  std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t most) const;
+
+  std::uint64_t bytes() const;
+  // An estimate.
+  std::uint64_t bytes_of(std::uint64_t branch) const;
+  // Rewrites every file without the rows that were erased. Slow.
+  void compact();
+  // Ends a compact() that is under way, and any later one.
+  void stop_compacting();
 
  private:
   Progress read_progress(bool saved) const;

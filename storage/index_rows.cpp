@@ -70,9 +70,9 @@ std::string with_version(std::string_view row_key, Version version) {
 
 Version record_version(std::string_view row_key) { return ~trailing_number(row_key); }
 
-void put_record_header(std::string& out, const Record& record) {
-  put_varint(out, record.timestamp());
-  put_content_header(out, record.content());
+void put_record_header(std::string& out, Time timestamp, const Content& content) {
+  put_varint(out, timestamp);
+  put_content_header(out, content);
 }
 
 RecordRef record_from(std::string_view row_key, std::string_view row_value) {
@@ -105,6 +105,53 @@ std::vector<Change> journal_from(std::string_view row_value) {
     changes.push_back({version, std::string(in.sized())});
   }
   return changes;
+}
+
+std::string expiry_position(const Record& record) {
+  std::string position = expiry_position(record.expires_at());
+  put_ordered(position, record.space().branch);
+  put_byte(position, record.space().table);
+  return position.append(record.key());
+}
+
+std::string expiry_position(Time time) {
+  std::string position;
+  put_big_endian(position, time);
+  return position;
+}
+
+std::string expiry_key(std::string_view position) { return std::string(1, kExpiryTag).append(position); }
+
+Expiry expiry_from(std::string_view row_key) {
+  const std::string_view position = row_key.substr(1);
+  Decoder in(position);
+  in.big_endian();
+  return {{in.ordered(), in.byte()}, std::string(in.rest()), KeyRange::successor(position)};
+}
+
+std::string numbered_key(char tag, std::uint64_t number) {
+  std::string key(1, tag);
+  put_big_endian(key, number);
+  return key;
+}
+
+std::string timeline_value(std::span<const Stamp> stamps) {
+  std::string value;
+  put_varint(value, stamps.front().version);
+  Time previous = 0;
+  for (const Stamp& stamp : stamps)
+    put_varint(value, stamp.timestamp - std::exchange(previous, stamp.timestamp));
+  return value;
+}
+
+std::vector<Stamp> timeline_from(std::string_view row_value) {
+  std::vector<Stamp> stamps;
+  Decoder in(row_value);
+  for (Stamp stamp{in.varint(), 0}; !in.done(); ++stamp.version) {
+    stamp.timestamp += static_cast<Time>(in.varint());
+    stamps.push_back(stamp);
+  }
+  return stamps;
 }
 
 std::string progress_value(const Progress& progress) {

@@ -1,10 +1,12 @@
 // The rows of the index, as docs/storage-format.md describes them. Free of state.
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 
 #include "storage/changes.hpp"
+#include "storage/expiry.hpp"
 #include "storage/log.hpp"
 #include "storage/record.hpp"
 
@@ -20,6 +22,9 @@ namespace rows {
 
 inline constexpr char kRecordTag = 'r';
 inline constexpr char kJournalTag = 'j';
+inline constexpr char kExpiryTag = 'x';
+inline constexpr char kTimelineTag = 't';
+inline constexpr char kTimeTag = 's';
 inline constexpr std::string_view kProgressKey = "p";
 inline constexpr std::size_t kVersionSize = 8;
 
@@ -36,7 +41,7 @@ inline std::string_view without_version(std::string_view row_key) {
 std::string with_version(std::string_view row_key, Version version);
 Version record_version(std::string_view row_key);
 // The value is this and then the payload.
-void put_record_header(std::string& out, const Record& record);
+void put_record_header(std::string& out, Time timestamp, const Content& content);
 RecordRef record_from(std::string_view row_key, std::string_view row_value);
 
 // A journal row lists the keys that some commits wrote in one space, under the last of their versions.
@@ -44,6 +49,17 @@ std::string journal_key(Space space, Version last);
 Version journal_version(std::string_view row_key);
 void put_journal_entry(std::string& out, Version previous, const Record& record);
 std::vector<Change> journal_from(std::string_view row_value);
+
+std::string expiry_position(const Record& record);
+std::string expiry_position(Time time);
+std::string expiry_key(std::string_view position);
+Expiry expiry_from(std::string_view row_key);
+
+// A timeline row holds the timestamps of consecutive commits. It is filed under the last one's version, and
+// a row under the last one's timestamp holds that key.
+std::string numbered_key(char tag, std::uint64_t number);
+std::string timeline_value(std::span<const Stamp> stamps);
+std::vector<Stamp> timeline_from(std::string_view row_value);
 
 std::string progress_value(const Progress& progress);
 Progress progress_from(std::string_view row_value);

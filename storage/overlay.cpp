@@ -142,4 +142,17 @@ Version Overlay::last_change(Space space, Version upto) const {
   return later == records.begin() ? 0 : (*std::prev(later))->version();
 }
 
+Time Overlay::timestamp_of(Version version) const {
+  const std::scoped_lock lock(mutex_);
+  const auto later = first_after(records_, version);
+  return later == records_.begin() ? 0 : (*std::prev(later))->timestamp();
+}
+
+Version Overlay::version_at(Time time) const {
+  const std::scoped_lock lock(mutex_);
+  const auto later = std::ranges::upper_bound(records_, time, {},
+                                              [](const RecordRef& record) { return record->timestamp(); });
+  return later == records_.begin() ? 0 : (*std::prev(later))->version();
+}
+
 }  // namespace strata::storage

@@ -46,7 +46,7 @@ Content content_from(std::string_view bytes) {
   Decoder in(bytes);
   const std::uint8_t header = in.byte();
   Content content{.kind = static_cast<Kind>(header & ~kExpires)};
-  if (content.kind > Kind::Deletion) {
+  if (content.kind > Kind::Gap) {
     throw Failure(Failure::Kind::Corruption, "a stored record is of an unknown kind");
   }
   if ((header & kExpires) != 0) content.expires_at = static_cast<Time>(in.varint());

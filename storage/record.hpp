@@ -38,7 +38,12 @@ struct KeyRange {
 };
 
 // The numbers are stored.
-enum class Kind : std::uint8_t { Value = 0, Deletion = 1 };
+enum class Kind : std::uint8_t {
+  Value = 0,
+  Deletion = 1,
+  // This version, and any up to the key's next record, were trimmed.
+  Gap = 2,
+};
 
 struct Stamp {
   Version version = 0;

@@ -2,6 +2,8 @@
 
 #include <future>
 
+#include "storage/erasures.hpp"
+
 namespace strata::storage {
 namespace {
 
@@ -44,7 +46,7 @@ Version Store::commit(std::span<RecordRef> records, Time timestamp) {
   last_commit_ = {last_commit_.version + 1, timestamp};
   for (const RecordRef& record : records) {
     record->stamp_ = last_commit_;
-    cache_.put(record);
+    if (record->space() != kErasureSpace) cache_.put(record);
   }
   overlay_.append(records);
   newest_.store(last_commit_.version, std::memory_order_release);
@@ -69,46 +71,99 @@ void Store::wait_until_settled(Version version) {
   settled->get_future().wait();
 }
 
+void Store::wait_until_indexed(Version version) {
+  wait_until_settled(version);
+  indexer_.await(std::min(version, durable()));
+  if (indexed() < version) throw *write_failure();
+}
+
 const Failure* Store::log_failure() const { return log_writer_.failed() ? &log_writer_.failure() : nullptr; }
 
 const Failure* Store::write_failure() const {
   return indexer_.failed() ? &indexer_.failure() : log_failure();
 }
 
-RecordRef Store::get(const Place& place) const {
-  const Version indexed = cache_.indexed();
+RecordRef Store::get(const Place& place, Lineage lineage) const {
   auto [cached, record] = cache_.find(place);
-  if (!cached) {
-    record = index_.get({place.space, place.key, kNewest});
-    if (!record) record = absence_of(place);
-    cache_.fill(record, indexed);
+  if (!cached) record = load_head(place, lineage);
+  if (record && record->version() <= place.version)
+    return is_absence(*record) ? RecordRef() : std::move(record);
+  record = index_.get(place);
+  return record ? std::move(record) : inherited(place, lineage);
+}
+
+// Returns the key's newest record in the index, or in a fork the one that it inherits. Either is cached as
+// its head, so that a hot read costs the same however deep the fork is.
+RecordRef Store::load_head(const Place& place, Lineage lineage) const {
+  const Version indexed_before = indexed();
+  const Place newest{place.space, place.key, kNewest};
+  RecordRef head = index_.get(newest);
+  if (!head) {
+    const RecordRef found = inherited(newest, lineage);
+    head = found ? Record::make(place.space, place.key, found->content(), found->stamp()) : absence_of(place);
   }
-  if (!record || record->version() > place.version) return index_.get(place);
+  // The cache takes the overlay to be keeping alive whatever is not indexed, and it does not hold this copy.
+  if (head->version() <= indexed_before) cache_.fill(head, indexed_before);
+  return head;
+}
+
+RecordRef Store::inherited(const Place& place, Lineage lineage) const {
+  for (const Ancestor& ancestor : lineage) {
+    if (RecordRef record = peek(place_in(ancestor, place))) return record;
+  }
+  return {};
+}
+
+RecordRef Store::peek(const Place& place) const {
+  RecordRef record = cache_.find(place).record;
+  if (!record) return index_.get(place);
   return is_absence(*record) ? RecordRef() : std::move(record);
 }
 
-void Store::versions(const Place& place, const RecordVisitor& visit) const {
+void Store::versions(const Place& place, const RecordVisitor& visit, Lineage lineage) const {
+  if (!own_versions(place, visit)) return;
+  for (const Ancestor& ancestor : lineage) {
+    if (!own_versions(place_in(ancestor, place), visit)) return;
+  }
+}
+
+// Returns whether the visitor wants more.
+bool Store::own_versions(const Place& place, const RecordVisitor& visit) const {
   // The overlay is read first: what has left it by then is in the index.
   Place next = place;
-  for (bool more = true; more;) {
+  for (bool more = place.version > indexed(); more;) {
     const std::vector<RecordRef> page = overlay_.versions(next);
     for (const RecordRef& record : page) {
-      if (!visit(record)) return;
+      if (!visit(record)) return false;
       next.version = record->version() - 1;
     }
     more = page.size() == Overlay::kPage;
   }
-  index_.versions(next, visit);
+  bool wanted = true;
+  index_.versions(next, [&](const RecordRef& record) { return wanted = visit(record); });
+  return wanted;
 }
 
 ChangePage Store::changes(Space space, Version after, Version upto) const {
-  if (auto page = overlay_.changes(space, after, upto)) return std::move(*page);
+  if (upto > indexed()) {
+    if (auto page = overlay_.changes(space, after, upto)) return std::move(*page);
+  }
   return index_.changes(space, after, std::min(upto, cache_.indexed()));
 }
 
 Version Store::last_change(Space space, Version upto) const {
-  const Version recent = overlay_.last_change(space, upto);
+  const Version recent = upto > indexed() ? overlay_.last_change(space, upto) : 0;
   return recent != 0 ? recent : index_.last_change(space, upto);
+}
+
+Time Store::timestamp_of(Version version) const {
+  const Time recent = overlay_.timestamp_of(version);
+  return recent != 0 ? recent : index_.timestamp_of(version);
+}
+
+Version Store::version_at(Time time) const {
+  const Version recent = overlay_.version_at(time);
+  return recent != 0 ? recent : index_.version_at(time);
 }
 
 StoreStats Store::stats() const {

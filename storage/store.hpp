@@ -23,6 +23,7 @@
 #include "storage/head_cache.hpp"
 #include "storage/index.hpp"
 #include "storage/indexer.hpp"
+#include "storage/lineage.hpp"
 #include "storage/log_writer.hpp"
 #include "storage/overlay.hpp"
 
@@ -49,6 +50,8 @@ class Store {
 
   // The newest commit. Only for the thread whose turn it is.
   Stamp last_commit() const { return last_commit_; }
+  // Its version, for any thread.
+  Version newest() const { return newest_; }
   // Stamps the records, at least one and of distinct keys, with the next version, and takes them.
   Version commit(std::span<RecordRef> records, Time timestamp);
   // Whether the index has fallen so far behind that writers should wait_for_room() first.
@@ -64,19 +67,45 @@ class Store {
   // Why commits are refused; or null.
   const Failure* write_failure() const;
 
-  // The key's newest record up to place.version, which may be a deletion; null if it has none.
-  RecordRef get(const Place& place) const;
+  // The newest commit that the index holds, and whose erasures have therefore been carried out.
+  Version indexed() const { return cache_.indexed(); }
+  void wait_until_indexed(Version version);
+
+  // The key's newest record up to place.version, which may be a deletion or a gap; null if it has none.
+  // `lineage` must be that of the place's branch.
+  RecordRef get(const Place& place, Lineage lineage = {}) const;
+  // The same without a lineage, and leaving the cache as it is. It may return a record that was inherited.
+  RecordRef peek(const Place& place) const;
   // The key's records from place.version down.
-  void versions(const Place& place, const RecordVisitor& visit) const;
+  void versions(const Place& place, const RecordVisitor& visit, Lineage lineage = {}) const;
   // The first of the keys that were written in a space after one commit, up to another.
   ChangePage changes(Space space, Version after, Version upto) const;
   // The last commit, up to `upto`, that wrote in a space; 0 if there is none.
   Version last_change(Space space, Version upto) const;
 
+  // `version` must not be above newest(). 0 for version 0.
+  Time timestamp_of(Version version) const;
+  // The last commit at or before this time; 0 if there is none.
+  Version version_at(Time time) const;
+  // Those of indexed records that are due by this time, from a position on; "" is the first.
+  std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t most) const {
+    return index_.expiries(from, due, most);
+  }
+
+  std::uint64_t index_bytes() const { return index_.bytes(); }
+  std::uint64_t branch_bytes(std::uint64_t branch) const { return index_.bytes_of(branch); }
+  // Gives the space of erased rows back. Slow, until stop_compacting().
+  void compact() { index_.compact(); }
+  void stop_compacting() { index_.stop_compacting(); }
+
   StoreStats stats() const;
 
  private:
   friend class Cursor;
+
+  RecordRef load_head(const Place& place, Lineage lineage) const;
+  RecordRef inherited(const Place& place, Lineage lineage) const;
+  bool own_versions(const Place& place, const RecordVisitor& visit) const;
 
   DataFolder folder_;
   std::unique_ptr<Log> log_;

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+#include "storage/record.hpp"
+
+namespace strata::storage {
+
+// Some version of this key was written with an expiry. It may have been replaced since.
+struct Expiry {
+  Space space;
+  std::string key;
+  // Where the next look for expiries should start. Positions sort by time.
+  std::string next_position;
+};
+
+}  // namespace strata::storage
