@@ -31,6 +31,9 @@ struct Settings {
   std::string log_level = "info";
   std::size_t threads = 0;  // 0 follows the cores.
   std::size_t memory = 512 * kMiB;
+  // Together, the retention of runs that have none of their own. 0 is no rule.
+  std::size_t keep_last = 0;
+  std::size_t keep_for_ms = 0;
 
   std::size_t max_key_bytes = kKiB;
   std::size_t max_request_bytes = 64 * kMiB;
@@ -42,6 +45,7 @@ struct Settings {
   std::size_t max_response_bytes = 256 * kMiB;
   std::size_t max_vector_dim = 8192;
   std::size_t max_page_items = 10'000;
+  std::size_t max_wait_ms = 300'000;
 };
 
 // One line that says what is wrong, and where it was written.

@@ -75,6 +75,10 @@ const std::vector<Setting>& all_settings() {
        "The threads that serve connections; 0 follows the cores."},
       {"memory", size(&Settings::memory, {16 * kMiB, 16 * kKiB * kGiB}),
        "The memory for caches and write buffers."},
+      {"keep_last", count(&Settings::keep_last, {0, kAnyCount.most}),
+       "For runs with no retention of their own: keep this many versions of each key; 0 is no such rule."},
+      {"keep_for_ms", count(&Settings::keep_for_ms, {0, 1'000'000'000'000}),
+       "For runs with no retention of their own: keep a replaced version this long; 0 is no such rule."},
       {"max_key_bytes", size(&Settings::max_key_bytes, {1, kMiB}),
        "The longest key, or name of a stream, collection or run."},
       // A longer frame's first byte could be taken for another framing's.
@@ -93,6 +97,8 @@ const std::vector<Setting>& all_settings() {
       {"max_vector_dim", count(&Settings::max_vector_dim, kAnyCount), "The most components in a vector."},
       {"max_page_items", count(&Settings::max_page_items, kAnyCount),
        "The highest limit that a page may ask for."},
+      {"max_wait_ms", count(&Settings::max_wait_ms, kAnyCount),
+       "The longest wait_ms that a request may ask for."},
   };
   return table;
 }

@@ -2,33 +2,58 @@ add_subdirectory(model)
 
 strata_layer(
   strata_core
+  changes.cpp
   database.cpp
   datum.cpp
   documents.cpp
   events.cpp
   kv.cpp
+  primitive.cpp
   range_check.cpp
+  receipts.cpp
+  retention.cpp
   runs.cpp
   session.cpp
   state.cpp
   traces.cpp
   vectors.cpp
+  watch.cpp
+  fork/delta.cpp
+  fork/diff.cpp
+  fork/merge.cpp
+  fork/pins.cpp
+  fork/trace_map.cpp
   json/compare.cpp
   json/edit.cpp
   json/patch.cpp
   json/path.cpp
+  record/agenda.cpp
   record/cells.cpp
   record/collection.cpp
   record/components.cpp
   record/engine.cpp
+  record/floor.cpp
+  record/journal_reader.cpp
   record/keyed.cpp
   record/packing.cpp
+  record/past_read.cpp
   record/payload.cpp
   record/read_set.cpp
+  record/readers.cpp
   record/rules.cpp
   record/run.cpp
   record/stream.cpp
   record/trace_links.cpp
   record/transaction.cpp
-  record/write_set.cpp)
+  record/watchers.cpp
+  record/write_set.cpp
+  upkeep/backlog.cpp
+  upkeep/expirer.cpp
+  upkeep/key_walks.cpp
+  upkeep/periodic.cpp
+  upkeep/policy.cpp
+  upkeep/trim_key.cpp
+  upkeep/trim_step.cpp
+  upkeep/trim_stream.cpp
+  upkeep/trimmer.cpp)
 target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::function_ref PRIVATE strata_msgpack fmt::fmt)

@@ -3,6 +3,9 @@
 #include <chrono>
 
 #include "core/record/engine.hpp"
+#include "core/upkeep/expirer.hpp"
+#include "core/upkeep/policy.hpp"
+#include "core/upkeep/trimmer.hpp"
 
 namespace strata {
 namespace {
@@ -11,8 +14,8 @@ void create_default_run(Engine& engine) {
   {
     Engine::Turn turn(engine);
     if (turn.newest() != 0) return;
-    Transaction txn(engine, Transaction::Mode::Sequenced, turn.newest(), turn.now());
-    add_run(txn, kDefaultRunId, kDefaultRun, Object());
+    Transaction txn = turn.begin();
+    add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
     turn.commit(txn);
   }
   engine.store().wait_until_settled(kDefaultBranch);
@@ -27,9 +30,12 @@ Timestamp system_time() {
 }
 
 Database::Database(const DatabaseOptions& options) {
+  check_retention(options.retention);
   translating_failures([&] {
     engine_ = std::make_unique<Engine>(options, store_options_for(options));
     create_default_run(*engine_);
+    expirer_ = std::make_unique<Expirer>(*engine_, options.on_background_failure);
+    trimmer_ = std::make_unique<Trimmer>(*engine_, options.on_background_failure);
   });
 }
 

@@ -11,6 +11,8 @@
 namespace strata {
 
 class Engine;
+class Expirer;
+class Trimmer;
 
 struct DatabaseStats {
   TxnId version = 0;
@@ -45,6 +47,8 @@ class Database {
  private:
   friend class Session;
   std::unique_ptr<Engine> engine_;
+  std::unique_ptr<Expirer> expirer_;
+  std::unique_ptr<Trimmer> trimmer_;
 };
 
 }  // namespace strata

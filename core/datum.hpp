@@ -64,4 +64,11 @@ struct WriteOptions {
   std::optional<std::uint64_t> if_version;
 };
 
+// For the primitives whose keys can expire.
+struct SetOptions {
+  std::optional<std::uint64_t> if_version;
+  // The key is deleted this long after the commit. Without it, any earlier expiry is cleared.
+  std::optional<std::int64_t> ttl_ms;
+};
+
 }  // namespace strata

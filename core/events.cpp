@@ -17,21 +17,33 @@ Version append(Transaction& txn, std::string_view stream, std::string_view type,
                const WriteOptions& options) {
   Stream events = stream_named(txn, stream);
   txn.require_writable();
-  if (options.if_version) check_version(options.if_version, events.last(), stream);
-  return {VersionType::Sequence, events.append({.label = type}, payload)};
+  if (options.if_version) check_version(options.if_version, events.head().last, stream);
+  return {VersionType::Sequence, events.append(encode_payload({.label = type}, payload, txn.limits()))};
+}
+
+std::uint64_t trim(Transaction& txn, std::string_view stream, Sequence before) {
+  return stream_named(txn, stream).trim(before);
+}
+
+Interest interest(Transaction& txn, std::string_view stream) {
+  return {{space_of(txn.run().branch, Table::EventHeads)}, std::string(stream)};
 }
 
 std::vector<Versioned> range(Transaction& txn, std::string_view stream, const RangeQuery& query) {
   return stream_named(txn, stream).range(query);
 }
 
-std::uint64_t length(Transaction& txn, std::string_view stream) { return stream_named(txn, stream).last(); }
+std::uint64_t length(Transaction& txn, std::string_view stream) {
+  return stream_named(txn, stream).head().length();
+}
 
 Page<StreamInfo> streams(Transaction& txn, const PageQuery& query) {
   Page<StreamInfo> page;
-  page.next = scan_page(txn, Table::EventHeads, "", query, [&](std::string_view name, const RecordRef& head) {
-    page.items.push_back({std::string(name), 1, payload_of(*head).number});
-  });
+  page.next =
+      scan_page(txn, Table::EventHeads, "", query, [&](std::string_view name, const RecordRef& record) {
+        const StreamHead head = StreamHead::of(record);
+        page.items.push_back({std::string(name), head.first, head.last});
+      });
   return page;
 }
 

@@ -16,6 +16,11 @@ struct StreamInfo {
 // `if_version` is the stream's last Sequence, and 0 for an empty one.
 Version append(Transaction& txn, std::string_view stream, std::string_view type, const Value& payload,
                const WriteOptions& options = {});
+// Removes the events below `before`, and returns how many. Numbering goes on.
+std::uint64_t trim(Transaction& txn, std::string_view stream, Sequence before);
+// What to watch for new events.
+Interest interest(Transaction& txn, std::string_view stream);
+
 std::vector<Versioned> range(Transaction& txn, std::string_view stream, const RangeQuery& query);
 std::uint64_t length(Transaction& txn, std::string_view stream);
 Page<StreamInfo> streams(Transaction& txn, const PageQuery& query);

@@ -31,10 +31,17 @@ std::vector<Versioned> history(Transaction& txn, std::string_view key, const His
   return Keyed(txn, Table::Kv).history(key, query);
 }
 
-Version set(Transaction& txn, std::string_view key, const Value& value, const WriteOptions& options) {
+std::optional<std::int64_t> ttl(Transaction& txn, std::string_view key) {
+  const RecordRef record = Keyed(txn, Table::Kv).find(key);
+  if (!record || record->expires_at() == storage::kNever) return std::nullopt;
+  return (record->expires_at() - txn.now() + kMicrosInMs - 1) / kMicrosInMs;
+}
+
+Version set(Transaction& txn, std::string_view key, const Value& value, const SetOptions& options) {
+  const Timestamp expiry = expiry_for(txn, options);
   Keyed keyed(txn, Table::Kv);
-  keyed.begin_write(key, options);
-  return keyed.put(key, encode_payload({}, value, txn.limits()));
+  keyed.begin_write(key, {options.if_version});
+  return keyed.put(key, encode_payload({}, value, txn.limits()), expiry);
 }
 
 bool erase(Transaction& txn, std::string_view key, const WriteOptions& options) {
@@ -60,7 +67,7 @@ std::int64_t incr(Transaction& txn, std::string_view key, std::int64_t delta) {
                 fmt::format("adding {} to {} would take it outside 64 bits", delta, in_quotes(key)),
                 {{"key", key}});
   }
-  keyed.put(key, encode_payload({}, sum, txn.limits()));
+  keyed.put(key, encode_payload({}, sum, txn.limits()), record ? record->expires_at() : storage::kNever);
   return sum;
 }
 

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <optional>
 
 #include "core/model/version.hpp"
 
@@ -27,6 +28,13 @@ enum class Durability : std::uint8_t {
   Interval,
 };
 
+// A key's version stays while either rule wants it. With neither, all stay.
+struct Retention {
+  std::optional<std::int64_t> keep_last;
+  // Counted from when the version was replaced.
+  std::optional<std::int64_t> keep_for_ms;
+};
+
 Timestamp system_time();
 
 struct DatabaseOptions {
@@ -35,8 +43,12 @@ struct DatabaseOptions {
   // For caches and buffers, in bytes.
   std::size_t memory = 512U << 20U;
   Limits limits;
-  // Called from any thread.
+  // For runs that have none of their own.
+  Retention retention;
+  // These two are called from any thread.
   std::function<Timestamp()> clock = system_time;
+  // Told when work in the background fails. It is tried again later.
+  std::function<void(const std::exception&)> on_background_failure;
 };
 
 }  // namespace strata

@@ -1,42 +1,11 @@
 #include "core/runs.hpp"
 
-#include <fmt/core.h>
-
-#include <random>
-
+#include "core/fork/pins.hpp"
 #include "core/record/keyed.hpp"
+#include "core/record/past_read.hpp"
 
 namespace strata::runs {
 namespace {
-
-// A version 7 UUID, exact to the microsecond. Timestamps rise from commit to commit, so ids sort in the order
-// of creation, and a page of runs can go on after one that has since been deleted.
-std::string new_run_id(Timestamp now) {
-  const std::uint64_t milliseconds = now / 1000;
-  const std::uint64_t fraction = now % 1000 * 4096 / 1000;
-  std::random_device random;
-  return fmt::format("{:08x}-{:04x}-7{:03x}-{:04x}-{:04x}{:08x}", milliseconds >> 16U, milliseconds & 0xFFFFU,
-                     fraction, 0x8000U | (random() & 0x3FFFU), random() & 0xFFFFU, random());
-}
-
-// A run's branch is the TxnId of its creation, which must therefore be known, and be its alone.
-void require_own_commit(const Transaction& txn) {
-  if (txn.own_version() == 0 || txn.has_writes()) {
-    throw Error(reason::not_in_txn, "a run is created or changed in a commit of its own");
-  }
-}
-
-void check_new_name(Transaction& txn, std::string_view name) {
-  check_name(name, "name", txn.limits());
-  if (is_uuid_shaped(name)) {
-    throw Error(reason::bad_param, "a run's name must not look like a UUID, or it would be taken for an id",
-                {{"param", "name"}});
-  }
-  if (find_run(txn, name)) {
-    throw Error(reason::already_exists, "there is a run named " + in_quotes(name) + " already",
-                {{"name", name}});
-  }
-}
 
 Info info_of(const RecordRef& record) {
   const RunRow row = run_row_of(*record);
@@ -48,6 +17,7 @@ Description description_of(Transaction& txn, const RecordRef& record) {
   const RunRow row = run_row_of(*record);
   Description description{info_of(record), std::nullopt, row.branch};
   if (!row.name.empty()) description.name = row.name;
+  if (!row.lineage.empty()) description.origin = {std::string(row.parent_id), row.lineage.front().upto};
   for (const Table table : kDataTables) {
     const TxnId last = txn.store().last_change(space_of(row.branch, table), txn.snapshot());
     description.version = std::max(description.version, last);
@@ -58,9 +28,37 @@ Description description_of(Transaction& txn, const RecordRef& record) {
 }  // namespace
 
 Info create(Transaction& txn, std::optional<std::string_view> name, const Object& metadata) {
+  return info_of(create_run(txn, name, {}, metadata));
+}
+
+Info fork(Transaction& txn, std::string_view parent, std::optional<TxnId> at,
+          std::optional<std::string_view> name, const Object& metadata) {
+  const Run origin = run_of(require_run(txn, parent));
+  const TxnId point = at.value_or(txn.snapshot());
+  if (at) require_whole_state(txn, origin, point);
+  RunRow row{.parent_id = origin.record->key(), .lineage = {{origin.branch, point}}};
+  for (const storage::Ancestor& older : origin.lineage)
+    row.lineage.push_back({older.branch, std::min(older.upto, point)});
+  const RecordRef record = create_run(txn, name, std::move(row), metadata);
+  attach_fork(txn, run_of(record), origin);
+  return info_of(record);
+}
+
+void erase(Transaction& txn, std::string_view run) {
   require_own_commit(txn);
-  if (name) check_new_name(txn, *name);
-  return info_of(add_run(txn, new_run_id(txn.now()), name.value_or(""), metadata));
+  const RecordRef record = require_run(txn, run);
+  const RunRow row = run_row_of(*record);
+  if (row.branch == kDefaultBranch) throw Error(reason::default_run, "the default run cannot be deleted");
+  if (has_forks(txn, row.branch)) {
+    throw Error(reason::has_forks, "forks of " + in_quotes(run) + " read its data; delete them first",
+                {{"run_id", run}});
+  }
+  txn.erase(Table::Runs, record->key());
+  txn.erase(Table::Branches, number_key(row.branch));
+  if (!row.name.empty()) txn.erase(Table::RunNames, row.name);
+  if (!row.lineage.empty()) detach_fork(txn, row);
+  // Some may still be reading it, so its data and pins are left to the trimmer.
+  txn.put(Table::DeletedRuns, number_key(txn.own_version()), record->payload());
 }
 
 void close(Transaction& txn, std::string_view run) {
@@ -82,11 +80,10 @@ Description describe(Transaction& txn, std::string_view run) {
 
 Page<Description> list(Transaction& txn, std::optional<std::string_view> after,
                        std::optional<std::int64_t> limit) {
-  RecordRef named;
-  if (after && !is_uuid_shaped(*after)) {
-    named = require_run(txn, *after);
-    after = named->key();
-  }
+  // An id need not exist any more.
+  std::string id;
+  if (after)
+    after = id = is_uuid_shaped(*after) ? canonical_id(*after) : std::string(require_run(txn, *after)->key());
   Page<Description> page;
   page.next = scan_page(txn, Table::Runs, "", {.after = after, .limit = limit},
                         [&](std::string_view /*id*/, const RecordRef& record) {

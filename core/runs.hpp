@@ -14,14 +14,26 @@ struct Info {
   bool closed = false;
 };
 
+struct Origin {
+  std::string parent;
+  TxnId forked_at = 0;
+};
+
 struct Description {
   Info info;
   std::optional<std::string> name;
   // The last commit that wrote to its data, or else the one that created it.
   TxnId version = 0;
+  // Set for a fork.
+  std::optional<Origin> origin;
 };
 
 Info create(Transaction& txn, std::optional<std::string_view> name, const Object& metadata = {});
+// A new run that starts as `parent` was just after `at`, by default now. Nothing is copied.
+Info fork(Transaction& txn, std::string_view parent, std::optional<TxnId> at,
+          std::optional<std::string_view> name, const Object& metadata = {});
+// Its space is freed in the background.
+void erase(Transaction& txn, std::string_view run);
 // From then on the run can only be read.
 void close(Transaction& txn, std::string_view run);
 

@@ -1,6 +1,8 @@
 #include "core/session.hpp"
 
 #include "core/record/engine.hpp"
+#include "core/record/rules.hpp"
+#include "core/upkeep/trimmer.hpp"
 
 namespace strata {
 
@@ -10,16 +12,43 @@ std::optional<TxnId> pending_version(const Transaction& txn) {
   return txn.has_writes() ? std::optional(txn.own_version()) : std::nullopt;
 }
 
-OpenTransaction::OpenTransaction(std::unique_ptr<Transaction> txn) : txn_(std::move(txn)) {}
+struct OpenTransaction::State {
+  State(Engine& engine, TxnId snapshot)
+      : pin(engine.readers(), snapshot), txn(engine, Mode::Open, snapshot) {}
+
+  Readers::Pin pin;
+  Transaction txn;
+};
+
+OpenTransaction::OpenTransaction(std::unique_ptr<State> state) : state_(std::move(state)) {}
 OpenTransaction::OpenTransaction(OpenTransaction&& other) noexcept = default;
 OpenTransaction& OpenTransaction::operator=(OpenTransaction&& other) noexcept = default;
 OpenTransaction::~OpenTransaction() = default;
 
-TxnId OpenTransaction::snapshot() const { return txn_->snapshot(); }
+TxnId OpenTransaction::snapshot() const { return state_->txn.snapshot(); }
 
 void OpenTransaction::step(Work work) {
-  translating_failures([&] { txn_->step(work); });
+  translating_failures([&] { state_->txn.step(work); });
 }
+
+// While this lives, any snapshot that the session takes stays whole.
+class Session::Reading {
+ public:
+  explicit Reading(Session& session) : slot_(session.reading_) { slot_ = session.database_.durable(); }
+  ~Reading() { slot_.store(Readers::kNotReading, std::memory_order_release); }
+  Reading(const Reading&) = delete;
+  Reading& operator=(const Reading&) = delete;
+
+ private:
+  Readers::Slot& slot_;
+};
+
+Session::Session(Database& database, Pace pace)
+    : database_(database), pace_(pace), reading_(Readers::kNotReading) {
+  engine().readers().add(reading_);
+}
+
+Session::~Session() { engine().readers().remove(reading_); }
 
 void Session::call(const auto& work) {
   if (pace_ == Pace::Pipelined) return translating_failures(work);
@@ -34,19 +63,47 @@ void Session::call(const auto& work) {
 
 void Session::read(std::string_view run, Work work) {
   call([&] {
-    const Engine& engine = *database_.engine_;
-    Transaction txn(engine, Mode::ReadOnly, take_snapshot(), engine.now());
+    const Reading reading(*this);
+    Transaction txn(engine(), Mode::ReadOnly, take_snapshot());
     txn.enter(resolve_run(txn, run));
     work(txn);
   });
 }
 
+void Session::read(std::string_view run, Moment moment, Work work) {
+  if (const auto* as_of = std::get_if<AsOf>(&moment)) {
+    check_range(as_of->time, "as_of", 0);
+    // After this no commit can get a timestamp so early, so the answer never changes.
+    check_not_future(as_of->time, engine().between_commits([&] { return engine().now(); }), "as_of");
+    call([&] { seen_ = std::max(seen_, engine().store().version_at(as_of->time)); });
+  }
+  read(run, [&](Transaction& txn) { look_back(txn, moment, work); });
+}
+
+void Session::look_back(Transaction& txn, Moment moment, Work work) {
+  PastRead past(moment);
+  if (const auto* as_of = std::get_if<AsOf>(&moment)) {
+    txn.look_back(std::min(seen_, engine().store().version_at(as_of->time)), as_of->time, past);
+  } else {
+    check_not_future(std::get<At>(moment).version, seen_, "at");
+    txn.look_back(std::get<At>(moment).version, std::nullopt, past);
+  }
+  try {
+    work(txn);
+  } catch (const Error&) {
+    // What was missing may be what was trimmed.
+    past.verify(txn);
+    throw;
+  }
+  past.verify(txn);
+}
+
 std::optional<TxnId> Session::write(std::string_view run, Work work) {
   std::optional<TxnId> version;
   call([&] {
-    Engine::Turn turn(*database_.engine_);
+    Engine::Turn turn(engine());
     seen_ = turn.newest();
-    Transaction txn(*database_.engine_, Mode::Sequenced, seen_, turn.now());
+    Transaction txn = turn.begin();
     txn.enter(resolve_run(txn, run));
     work(txn);
     version = turn.commit(txn);
@@ -56,35 +113,46 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
 }
 
 OpenTransaction Session::begin(std::string_view run) {
-  std::unique_ptr<Transaction> txn;
+  std::unique_ptr<OpenTransaction::State> state;
   call([&] {
-    const Engine& engine = *database_.engine_;
-    txn = std::make_unique<Transaction>(engine, Mode::Open, take_snapshot(), engine.now());
-    txn->enter(resolve_run(*txn, run));
+    const Reading reading(*this);
+    state = std::make_unique<OpenTransaction::State>(engine(), take_snapshot());
+    state->txn.enter(resolve_run(state->txn, run));
   });
-  return OpenTransaction(std::move(txn));
+  return OpenTransaction(std::move(state));
 }
 
 std::optional<TxnId> Session::commit(OpenTransaction open) {
-  Transaction& txn = *open.txn_;
-  if (!txn.has_writes()) return std::nullopt;
-  std::optional<TxnId> version;
-  call([&] {
-    Engine& engine = *database_.engine_;
-    txn.reads().check_ranges(engine.store(), take_snapshot());
-    Engine::Turn turn(engine);
-    seen_ = turn.newest();
-    if (txn.run().record) {
-      Transaction current(engine, Mode::Sequenced, seen_, turn.now());
-      current.enter(resolve_run(current, txn.run().record->key()));
-      current.require_writable();
+  if (!open.state_->txn.has_writes()) return std::nullopt;
+  return commit(std::move(open), [](Transaction& /*txn*/) {});
+}
+
+std::optional<TxnId> Session::commit(OpenTransaction open, Work last) {
+  Transaction& opened = open.state_->txn;
+  const bool wrote = opened.has_writes();
+  if (wrote) call([&] { opened.reads().check_ranges(engine().store(), take_snapshot()); });
+  return write(opened.run().record ? opened.run().record->key() : kDefaultRun, [&](Transaction& txn) {
+    if (wrote) {
+      txn.require_writable();
+      txn.adopt(opened);
     }
-    txn.reads().check_ranges(engine.store(), seen_);
-    txn.reads().check_keys(engine.store(), seen_);
-    version = turn.commit(txn);
-    seen_ = version.value_or(seen_);
+    last(txn);
   });
-  return version;
+}
+
+std::uint64_t Session::trim(std::string_view run, std::optional<TxnId> before) {
+  std::uint64_t branch = 0;
+  read(run, [&](Transaction& txn) { branch = txn.run().branch; });
+  // One past the newest is how an exclusive bound says "everything".
+  if (before && *before != seen_ + 1) check_not_future(*before, seen_, "before");
+  return translating_failures([&] { return database_.trimmer_->trim_now(branch, seen_, before); });
+}
+
+Watch Session::watch(const Interest& interest, std::function<void()> wake) {
+  return engine().between_commits([&] {
+    seen_ = engine().store().newest();
+    return Watch(engine(), engine().watchers().add(interest, std::move(wake)));
+  });
 }
 
 TxnId Session::take_snapshot() {

@@ -4,12 +4,15 @@
 //     session.write("default", [](Transaction& txn) { kv::incr(txn, "visits"); });
 #pragma once
 
+#include <atomic>
 #include <concepts>
 #include <memory>
 #include <optional>
 #include <string_view>
+#include <variant>
 
 #include "core/database.hpp"
+#include "core/watch.hpp"
 
 namespace strata {
 
@@ -37,6 +40,15 @@ class Work {
 // Inside Session::write: the TxnId that the commit will have, if anything has been written so far.
 std::optional<TxnId> pending_version(const Transaction& txn);
 
+// A point in the past: just after a commit, or at a time.
+struct At {
+  TxnId version = 0;
+};
+struct AsOf {
+  Timestamp time = 0;
+};
+using Moment = std::variant<At, AsOf>;
+
 // A transaction that stays open across calls, holding no lock. Destroying it rolls it back.
 // One thread at a time, through any session.
 class OpenTransaction {
@@ -51,9 +63,10 @@ class OpenTransaction {
 
  private:
   friend class Session;
-  explicit OpenTransaction(std::unique_ptr<Transaction> txn);
+  struct State;
+  explicit OpenTransaction(std::unique_ptr<State> state);
 
-  std::unique_ptr<Transaction> txn_;
+  std::unique_ptr<State> state_;
 };
 
 class Session {
@@ -66,10 +79,16 @@ class Session {
     Pipelined,
   };
 
-  explicit Session(Database& database, Pace pace = Pace::Blocking) : database_(database), pace_(pace) {}
+  explicit Session(Database& database, Pace pace = Pace::Blocking);
+  ~Session();
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
 
   // `run` is an id or a name. Reads one snapshot, which has every acknowledged commit and this session's own.
   void read(std::string_view run, Work work);
+  // Reads the run as it was. Throws `future_version`; or `trimmed`, once `work` has returned, if it needed
+  // something that is gone. So trust nothing that `work` saw until this returns.
+  void read(std::string_view run, Moment moment, Work work);
   // Runs `work` alone among writers and commits it, so it never conflicts and should be short. Returns
   // nothing if it wrote nothing. If it throws, nothing is written.
   std::optional<TxnId> write(std::string_view run, Work work);
@@ -77,18 +96,36 @@ class Session {
   OpenTransaction begin(std::string_view run);
   // Throws `conflict` if it wrote, and something that it read has changed.
   std::optional<TxnId> commit(OpenTransaction open);
+  // The same, with `last` run as by write() after the transaction's own writes.
+  std::optional<TxnId> commit(OpenTransaction open, Work last);
+
+  // Applies the run's retention now; or, with `before`, drops all that no read at or after it needs. Returns
+  // how many versions of keys it removed. It takes as long as the run is large, in many small commits.
+  std::uint64_t trim(std::string_view run, std::optional<TxnId> before = {});
+
+  // Calls `wake` once, at the next commit of interest: on that writer's thread, so it must be quick and not
+  // use the database. This session's next read sees every commit before this call, so watch, then read.
+  Watch watch(const Interest& interest, std::function<void()> wake);
 
   // The newest commit that this session has made or looked at.
   TxnId seen() const { return seen_; }
+  // Moves seen() to what a read would see now, which is back if the log has lost commits.
+  void catch_up() { take_snapshot(); }
 
  private:
+  class Reading;
+
+  Engine& engine() { return *database_.engine_; }
   TxnId take_snapshot();
+  void look_back(Transaction& txn, Moment moment, Work work);
   void call(const auto& work);
   void settle();
 
   Database& database_;
   Pace pace_;
   TxnId seen_ = 0;
+  // Tells the trimmer what a read that is under way needs.
+  std::atomic<TxnId> reading_;
 };
 
 }  // namespace strata

@@ -9,8 +9,6 @@
 namespace strata::traces {
 namespace {
 
-Stream stream_of(Transaction& txn) { return {txn, kTraceTables, ""}; }
-
 [[noreturn]] void throw_unknown(Sequence sequence, std::string_view param) {
   throw Error(reason::trace, fmt::format("this run has no trace {}", sequence),
               {{"param", param}, {"sequence", sequence}});
@@ -21,24 +19,27 @@ Stream stream_of(Transaction& txn) { return {txn, kTraceTables, ""}; }
 Version record(Transaction& txn, std::string_view type, const Value& metadata,
                std::optional<Sequence> parent) {
   txn.require_writable();
-  Stream stream = stream_of(txn);
-  if (parent && (*parent == 0 || *parent > stream.last())) throw_unknown(*parent, "parent");
-  const Sequence sequence = stream.append({.number = parent.value_or(0), .label = type}, metadata);
-  if (parent) link_trace(txn, *parent, sequence);
-  return {VersionType::Sequence, sequence};
+  if (parent && (*parent == 0 || *parent > trace_stream(txn).head().last)) throw_unknown(*parent, "parent");
+  const Payload fields{.number = parent.value_or(0), .label = type};
+  return {VersionType::Sequence,
+          append_trace(txn, fields.number, encode_payload(fields, metadata, txn.limits()))};
 }
 
+std::uint64_t trim(Transaction& txn, Sequence before) { return trace_stream(txn).trim(before); }
+
+Interest interest(Transaction& txn) { return {{space_of(txn.run().branch, Table::TraceHeads)}, {}}; }
+
 std::optional<Versioned> get(Transaction& txn, Sequence sequence) {
-  const RecordRef found = stream_of(txn).get(sequence);
+  const RecordRef found = trace_stream(txn).get(sequence);
   return found ? std::optional(versioned(found)) : std::nullopt;
 }
 
 std::vector<Versioned> range(Transaction& txn, const RangeQuery& query) {
-  return stream_of(txn).range(query);
+  return trace_stream(txn).range(query);
 }
 
 std::vector<Node> tree(Transaction& txn, Sequence root) {
-  Stream stream = stream_of(txn);
+  Stream stream = trace_stream(txn);
   std::vector<Node> nodes;
   for (std::vector<Sequence> waiting{root}; !waiting.empty();) {
     const Sequence sequence = waiting.back();
@@ -50,6 +51,8 @@ std::vector<Node> tree(Transaction& txn, Sequence root) {
     const std::vector<Sequence> children = children_of(txn, sequence);
     waiting.insert(waiting.end(), children.rbegin(), children.rend());
   }
+  // In the past, a trim may have taken the links meanwhile. The root is the first trace that it would take.
+  stream.get(root);
   return nodes;
 }
 

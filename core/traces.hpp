@@ -15,6 +15,11 @@ struct Node {
 
 Version record(Transaction& txn, std::string_view type, const Value& metadata,
                std::optional<Sequence> parent = {});
+// Removes the traces below `before`, and returns how many. Numbering goes on.
+std::uint64_t trim(Transaction& txn, Sequence before);
+// What to watch for new traces.
+Interest interest(Transaction& txn);
+
 std::optional<Versioned> get(Transaction& txn, Sequence sequence);
 std::vector<Versioned> range(Transaction& txn, const RangeQuery& query);
 // The trace and its descendants, depth first, children in the order of recording.

@@ -15,9 +15,9 @@ Keyed vectors_in(Transaction& txn, std::string_view collection) {
   return {txn, Table::Vectors, scope_of_collection(collection)};
 }
 
-[[noreturn]] void throw_not_numbers(const Value& found) {
+[[noreturn]] void throw_not_numbers(const Value& found, std::string_view where) {
   throw Error(reason::bad_param,
-              fmt::format("a vector is an Array of numbers or Bytes of float32, and this one has a {}",
+              fmt::format("a vector is an Array of numbers or Bytes of float32, and {} is of type {}", where,
                           name_of(found.type())),
               {{"param", "vector"}});
 }
@@ -31,11 +31,13 @@ std::vector<float> components_of(const Value& vector) {
                 fmt::format("{} bytes are no whole number of float32 components", bytes->data.size()),
                 {{"param", "vector"}});
   }
-  if (!vector.is<Array>()) throw_not_numbers(vector);
+  if (!vector.is<Array>()) throw_not_numbers(vector, "this");
   std::vector<float> components;
   components.reserve(vector.as<Array>().size());
   for (const Value& item : vector.as<Array>()) {
-    if (!item.is<double>() && !item.is<std::int64_t>()) throw_not_numbers(item);
+    if (!item.is<double>() && !item.is<std::int64_t>()) {
+      throw_not_numbers(item, fmt::format("item {}", components.size()));
+    }
     components.push_back(item.is<double>() ? static_cast<float>(item.as<double>())
                                            : static_cast<float>(item.as<std::int64_t>()));
   }

@@ -1,11 +1,13 @@
 strata_layer(
   strata_server
   access.cpp
+  digest.cpp
   log.cpp
   open_transactions.cpp
   service.cpp
   net/connection.cpp
   net/conversation.cpp
+  net/event_stream.cpp
   net/http_rules.cpp
   net/http_transport.cpp
   net/outbox.cpp
@@ -14,9 +16,11 @@ strata_layer(
   ops/dispatch.cpp
   ops/documents.cpp
   ops/events.cpp
+  ops/history.cpp
   ops/kv.cpp
   ops/params.cpp
   ops/results.cpp
+  ops/retry.cpp
   ops/rows.cpp
   ops/runs.cpp
   ops/state.cpp

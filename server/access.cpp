@@ -1,27 +1,16 @@
 #include "server/access.hpp"
 
 #include <openssl/crypto.h>
-#include <openssl/sha.h>
 
 #include <algorithm>
 
 #include "core/model/error.hpp"
+#include "server/digest.hpp"
 
 namespace strata::server {
-namespace {
-
-// Digests are compared, so that not even a token's length shows in the time taken.
-std::string digest_of(std::string_view token) {
-  std::string digest(SHA256_DIGEST_LENGTH, '\0');
-  SHA256(reinterpret_cast<const unsigned char*>(token.data()), token.size(),
-         reinterpret_cast<unsigned char*>(digest.data()));
-  return digest;
-}
-
-}  // namespace
 
 Access::Access(std::string_view token, std::vector<std::string> origins) : origins_(std::move(origins)) {
-  if (!token.empty()) token_digest_ = digest_of(token);
+  if (!token.empty()) token_digest_ = sha256_of(token);
 }
 
 void Access::check_token(std::optional<std::string_view> token) const {
@@ -31,7 +20,8 @@ void Access::check_token(std::optional<std::string_view> token) const {
         reason::unauthenticated,
         "this server needs a token: send Authorization: Bearer over HTTP, or connection.hello over TCP");
   }
-  if (CRYPTO_memcmp(digest_of(*token).data(), token_digest_->data(), SHA256_DIGEST_LENGTH) != 0) {
+  // Digests are compared, so that not even a token's length shows in the time taken.
+  if (CRYPTO_memcmp(sha256_of(*token).data(), token_digest_->data(), token_digest_->size()) != 0) {
     throw Error(reason::unauthenticated, "that is not this server's token");
   }
 }

@@ -18,22 +18,14 @@ std::string new_handle() {
   return fmt::format("{:02x}", fmt::join(random, ""));
 }
 
-[[noreturn]] void throw_unknown() {
-  throw Error(reason::txn, "there is no such transaction: it has ended, or was idle too long; begin another",
-              {{"param", "txn"}});
-}
-
 }  // namespace
 
 struct OpenTransactions::Held {
   Held(OpenTransaction begun, Clock::duration timeout)
       : txn(std::move(begun)), idle_timeout(timeout), deadline(Clock::now() + timeout) {}
 
-  bool is_over() const { return !txn || Clock::now() > deadline; }
-  OpenTransaction& require_open() {
-    if (!txn || is_over()) throw_unknown();
-    return *txn;
-  }
+  // Null once it is over.
+  OpenTransaction* if_open() { return txn && Clock::now() <= deadline ? &*txn : nullptr; }
 
   // Two connections may use one handle at once.
   std::mutex mutex;
@@ -52,34 +44,44 @@ std::string OpenTransactions::add(OpenTransaction txn, std::chrono::milliseconds
 std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(std::string_view handle) const {
   const std::scoped_lock lock(mutex_);
   const auto found = held_.find(handle);
-  if (found == held_.end()) throw_unknown();
-  return found->second;
+  return found == held_.end() ? nullptr : found->second;
 }
 
 void OpenTransactions::step(std::string_view handle, Work work) {
   const std::shared_ptr<Held> held = find(handle);
+  if (!held) throw_unknown();
   const std::scoped_lock lock(held->mutex);
-  OpenTransaction& txn = held->require_open();
+  OpenTransaction* txn = held->if_open();
+  if (!txn) throw_unknown();
   const absl::Cleanup renew = [&] { held->deadline = Clock::now() + held->idle_timeout; };
-  txn.step(work);
+  txn->step(work);
 }
 
-OpenTransaction OpenTransactions::take(std::string_view handle) {
+bool OpenTransactions::finish(std::string_view handle, const std::function<void(OpenTransaction)>& how) {
   const std::shared_ptr<Held> held = find(handle);
+  if (!held) return false;
   const std::scoped_lock its_lock(held->mutex);
-  OpenTransaction txn = std::move(held->require_open());
-  held->txn.reset();
-  const std::scoped_lock lock(mutex_);
-  held_.erase(std::string(handle));
-  return txn;
+  const absl::Cleanup forget = [&] {
+    held->txn.reset();
+    const std::scoped_lock lock(mutex_);
+    held_.erase(std::string(handle));
+  };
+  OpenTransaction* txn = held->if_open();
+  if (txn) how(std::move(*txn));
+  return txn != nullptr;
 }
 
 void OpenTransactions::sweep() {
   const std::scoped_lock lock(mutex_);
   std::erase_if(held_, [](const auto& entry) {
     const std::unique_lock unused(entry.second->mutex, std::try_to_lock);
-    return unused && entry.second->is_over();
+    return unused && !entry.second->if_open();
   });
+}
+
+void OpenTransactions::throw_unknown() {
+  throw Error(reason::txn, "there is no such transaction: it has ended, or was idle too long; begin another",
+              {{"param", "txn"}});
 }
 
 std::size_t OpenTransactions::size() const {

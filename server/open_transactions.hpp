@@ -15,9 +15,11 @@ class OpenTransactions {
  public:
   // Returns an unguessable handle.
   std::string add(OpenTransaction txn, std::chrono::milliseconds idle_timeout);
-  // These two throw NotFound for a handle that is unknown, has ended or was idle too long.
+  // Throws NotFound for a handle that is unknown, has ended or was idle too long.
   void step(std::string_view handle, Work work);
-  OpenTransaction take(std::string_view handle);
+  // Hands the transaction to `how`; or returns false for such a handle, once whoever took it first is done.
+  bool finish(std::string_view handle, const std::function<void(OpenTransaction)>& how);
+  [[noreturn]] static void throw_unknown();
 
   // Rolls back those that were idle too long.
   void sweep();
@@ -26,6 +28,7 @@ class OpenTransactions {
  private:
   struct Held;
 
+  // Null if there is none.
   std::shared_ptr<Held> find(std::string_view handle) const;
 
   mutable std::mutex mutex_;

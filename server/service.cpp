@@ -1,7 +1,14 @@
 #include "server/service.hpp"
 
+#include "server/log.hpp"
+
 namespace strata::server {
 namespace {
+
+// In the settings, 0 stands for no rule.
+std::optional<std::int64_t> rule(std::size_t setting) {
+  return setting == 0 ? std::nullopt : std::optional(static_cast<std::int64_t>(setting));
+}
 
 DatabaseOptions database_options(const config::Settings& settings) {
   return {.folder = settings.data,
@@ -14,7 +21,12 @@ DatabaseOptions database_options(const config::Settings& settings) {
                      .commit_bytes = settings.max_commit_bytes,
                      .result_bytes = settings.max_response_bytes,
                      .vector_dim = settings.max_vector_dim,
-                     .page_items = settings.max_page_items}};
+                     .page_items = settings.max_page_items},
+          .retention = {rule(settings.keep_last), rule(settings.keep_for_ms)},
+          .on_background_failure = [](const std::exception& failure) {
+            log::error(std::string("trimming or expiry failed, and is tried again in a minute: ") +
+                       failure.what());
+          }};
 }
 
 }  // namespace

@@ -81,10 +81,14 @@ inline constexpr Reason run{ErrorCode::NotFound, "run"};
 inline constexpr Reason txn{ErrorCode::NotFound, "txn"};
 inline constexpr Reason collection{ErrorCode::NotFound, "collection"};
 inline constexpr Reason trace{ErrorCode::NotFound, "trace"};
+inline constexpr Reason future_version{ErrorCode::NotFound, "future_version"};
 inline constexpr Reason route{ErrorCode::NotFound, "route"};
+
+inline constexpr Reason trimmed{ErrorCode::HistoryTrimmed, "trimmed"};
 
 inline constexpr Reason conflict{ErrorCode::ConstraintViolation, "conflict", true};
 inline constexpr Reason version_mismatch{ErrorCode::ConstraintViolation, "version_mismatch"};
+inline constexpr Reason merge_conflict{ErrorCode::ConstraintViolation, "merge_conflict"};
 inline constexpr Reason test_failed{ErrorCode::ConstraintViolation, "test_failed"};
 inline constexpr Reason already_exists{ErrorCode::ConstraintViolation, "already_exists"};
 inline constexpr Reason unauthenticated{ErrorCode::ConstraintViolation, "unauthenticated"};
@@ -102,10 +106,13 @@ inline constexpr Reason value_too_large{ErrorCode::ConstraintViolation, "value_t
 inline constexpr Reason result_too_large{ErrorCode::ConstraintViolation, "result_too_large"};
 inline constexpr Reason run_closed{ErrorCode::ConstraintViolation, "run_closed"};
 inline constexpr Reason default_run{ErrorCode::ConstraintViolation, "default_run"};
+inline constexpr Reason has_forks{ErrorCode::ConstraintViolation, "has_forks"};
+inline constexpr Reason not_a_fork{ErrorCode::ConstraintViolation, "not_a_fork"};
 inline constexpr Reason vector_dim_mismatch{ErrorCode::ConstraintViolation, "vector_dim_mismatch"};
 inline constexpr Reason bad_vector{ErrorCode::ConstraintViolation, "bad_vector"};
 inline constexpr Reason bad_patch{ErrorCode::ConstraintViolation, "bad_patch"};
 inline constexpr Reason not_in_txn{ErrorCode::ConstraintViolation, "not_in_txn"};
+inline constexpr Reason idempotency_mismatch{ErrorCode::ConstraintViolation, "idempotency_mismatch"};
 
 inline constexpr Reason disk_full{ErrorCode::StorageError, "disk_full"};
 inline constexpr Reason io{ErrorCode::StorageError, "io"};

@@ -21,6 +21,10 @@ void put_collection(Transaction& txn, std::string_view name, Collection collecti
   txn.put(Table::Collections, name, encode_payload({.number = collection.dim, .label = metric}));
 }
 
+bool is_empty_collection(Transaction& txn, std::string_view name) {
+  return !txn.has_any(Table::Vectors, storage::KeyRange::with_prefix(scope_of_collection(name)));
+}
+
 void check_vector(std::span<const float> vector, Collection collection, const Limits& limits) {
   if (vector.empty()) throw Error(reason::bad_vector, "the vector is empty", {{"param", "vector"}});
   if (vector.size() > limits.vector_dim) {

@@ -22,6 +22,8 @@ void put_collection(Transaction& txn, std::string_view name, Collection collecti
 // What the keys of its vectors start with in Table::Vectors.
 inline std::string scope_of_collection(std::string_view name) { return std::string(name) + '\0'; }
 
+bool is_empty_collection(Transaction& txn, std::string_view name);
+
 // Throws unless the vector could be stored in the collection.
 void check_vector(std::span<const float> vector, Collection collection, const Limits& limits);
 

@@ -7,17 +7,40 @@ Engine::Turn::Turn(Engine& engine) : engine_(engine) {
   if (const storage::Failure* failure = engine.store_.write_failure()) throw *failure;
   lock_ = std::unique_lock(engine.sequencer_);
   // Timestamps rise strictly, even when the clock steps back.
-  now_ = std::max(engine.now(), engine.store_.last_commit().timestamp + 1);
+  now_ = engine.advance_time(1);
 }
 
 std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
   if (!txn.has_writes()) return std::nullopt;
   std::vector<RecordRef> records = txn.take_writes();
+  engine_.watchers_.notify(records);
+  engine_.agenda_.note(records, newest() + 1);
   return engine_.store_.commit(records, now_);
 }
 
 Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options)
-    : limits_(options.limits), clock_(options.clock), store_(store_options) {}
+    : limits_(options.limits),
+      default_retention_(options.retention),
+      clock_(options.clock),
+      store_(store_options),
+      latest_time_(store_.last_commit().timestamp) {}
+
+Timestamp Engine::now() { return advance_time(0); }
+
+Timestamp Engine::advance_time(Timestamp least_step) {
+  const Timestamp read = clock_();
+  Timestamp latest = latest_time_;
+  while (!latest_time_.compare_exchange_weak(latest, std::max(read, latest + least_step))) {
+  }
+  return std::max(read, latest + least_step);
+}
+
+// Otherwise a lease that was renewed in time would look expired until the renewal is durable.
+Timestamp Engine::time_of_snapshot(TxnId snapshot) {
+  const Timestamp present = now();
+  if (snapshot == store_.newest() || store_.log_failure()) return present;
+  return std::min(present, store_.timestamp_of(snapshot + 1) - 1);
+}
 
 storage::StoreOptions store_options_for(const DatabaseOptions& options) {
   return {options.folder, options.memory, options.durability == Durability::Always};

@@ -5,7 +5,10 @@
 
 #include "core/model/error.hpp"
 #include "core/options.hpp"
+#include "core/record/agenda.hpp"
+#include "core/record/readers.hpp"
 #include "core/record/transaction.hpp"
+#include "core/record/watchers.hpp"
 #include "storage/store.hpp"
 
 namespace strata {
@@ -20,8 +23,8 @@ class Engine {
     explicit Turn(Engine& engine);
 
     TxnId newest() const { return engine_.store_.last_commit().version; }
-    // The timestamp of the commit to come.
-    Timestamp now() const { return now_; }
+    // The transaction of the commit to come.
+    Transaction begin() const { return {engine_, Transaction::Mode::Sequenced, newest(), now_}; }
     // Nothing if the transaction wrote nothing.
     std::optional<TxnId> commit(Transaction& txn);
 
@@ -34,15 +37,37 @@ class Engine {
   Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options);
 
   const Limits& limits() const { return limits_; }
-  Timestamp now() const { return clock_(); }
+  const Retention& default_retention() const { return default_retention_; }
+  // Never goes back, and every commit that begins later has a later timestamp.
+  Timestamp now();
+  // The latest time at which this commit was the newest.
+  Timestamp time_of_snapshot(TxnId snapshot);
+
+  // Runs `work` while nobody commits.
+  auto between_commits(const auto& work) {
+    const std::scoped_lock lock(sequencer_);
+    return work();
+  }
+  // These two are only for those who hold the sequencer.
+  Watchers& watchers() { return watchers_; }
+  Agenda& agenda() { return agenda_; }
+
+  Readers& readers() { return readers_; }
   storage::Store& store() { return store_; }
   const storage::Store& store() const { return store_; }
 
  private:
+  Timestamp advance_time(Timestamp least_step);
+
   const Limits limits_;
+  const Retention default_retention_;
   const std::function<Timestamp()> clock_;
   storage::Store store_;
+  std::atomic<Timestamp> latest_time_;
+  Readers readers_;
   std::mutex sequencer_;
+  Watchers watchers_;
+  Agenda agenda_;
 };
 
 storage::StoreOptions store_options_for(const DatabaseOptions& options);

@@ -1,6 +1,7 @@
 #include "core/record/keyed.hpp"
 
 #include "core/model/error.hpp"
+#include "core/record/cells.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/stream.hpp"
 
@@ -54,6 +55,12 @@ std::optional<std::string> scan_page(Transaction& txn, Table table, std::string_
   return next;
 }
 
+Timestamp expiry_for(const Transaction& txn, const SetOptions& options) {
+  if (!options.ttl_ms) return storage::kNever;
+  check_range(*options.ttl_ms, "ttl_ms", 1, kLongestMs);
+  return txn.now() + *options.ttl_ms * kMicrosInMs;
+}
+
 std::string_view Keyed::stored(std::string_view key) {
   return scope_.empty() ? key : scoped_key_.assign(scope_).append(key);
 }
@@ -88,7 +95,7 @@ std::vector<Versioned> Keyed::history(std::string_view key, const HistoryQuery& 
   }
   if (entries.size() == limit) return entries;
   txn_.versions(table_, stored(key), upto, [&](const RecordRef& record) {
-    entries.push_back(gather(txn_, record));
+    if (record->kind() != storage::Kind::Gap) entries.push_back(gather(txn_, record));
     return entries.size() < limit;
   });
   return entries;
@@ -112,14 +119,14 @@ void Keyed::begin_write(std::string_view key, const WriteOptions& options) {
   check_version(options.if_version, actual, key);
 }
 
-Version Keyed::put(std::string_view key, std::string_view payload) {
-  txn_.put(table_, stored(key), payload);
+Version Keyed::put(std::string_view key, std::string_view payload, Timestamp expires_at) {
+  txn_.put(table_, stored(key), payload, expires_at);
   return {VersionType::TxnId, txn_.own_version()};
 }
 
-bool Keyed::erase(std::string_view key, std::string_view payload) {
+bool Keyed::erase(std::string_view key) {
   if (!txn_.get(table_, stored(key))) return false;
-  txn_.erase(table_, stored(key), payload);
+  erase_key(txn_, table_, stored(key));
   return true;
 }
 

@@ -18,6 +18,9 @@ std::optional<std::string> scan_page(Transaction& txn, Table table, std::string_
                                      const PageQuery& query,
                                      absl::FunctionRef<void(std::string_view, const RecordRef&)> visit);
 
+// When a key that is set now with these options expires.
+Timestamp expiry_for(const Transaction& txn, const SetOptions& options);
+
 // One table, or the part of it whose keys start with a scope, in one transaction. Checks every key.
 class Keyed {
  public:
@@ -34,9 +37,9 @@ class Keyed {
   // Starts every write. It reads the key only where there is a condition, so a plain set is blind.
   void begin_write(std::string_view key, const WriteOptions& options);
   // These two come after begin_write().
-  Version put(std::string_view key, std::string_view payload);
+  Version put(std::string_view key, std::string_view payload, Timestamp expires_at = storage::kNever);
   // Whether the key existed.
-  bool erase(std::string_view key, std::string_view payload = {});
+  bool erase(std::string_view key);
 
  private:
   std::string_view stored(std::string_view key);

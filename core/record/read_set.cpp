@@ -46,10 +46,15 @@ void ReadSet::check_ranges(const storage::Store& store, storage::Version upto) {
   ranges_checked_ = std::max(ranges_checked_, upto);
 }
 
+void ReadSet::check_expiries(storage::Time now) const {
+  if (first_expiry_ <= now)
+    throw Error(reason::conflict, "a key that this transaction read has expired; run it again");
+}
+
 void ReadSet::check_keys(const storage::Store& store, storage::Version upto) const {
   for (const auto& [space, read] : spaces_) {
     for (const std::string& key : read.keys) {
-      const storage::RecordRef newest = store.get({space, key, upto});
+      const storage::RecordRef newest = store.peek({space, key, upto});
       if (newest && newest->version() > snapshot_) throw_conflict(newest->version());
     }
   }

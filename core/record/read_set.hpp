@@ -16,12 +16,15 @@ class ReadSet {
 
   void add(storage::Space space, std::string_view key);
   void add(storage::Space space, storage::KeyRange range);
+  // Of a value that was read.
+  void add_expiry(storage::Time time) { first_expiry_ = std::min(first_expiry_, time); }
 
   // Each throws `conflict` if a commit since the snapshot, up to `upto`, wrote to what was read. Ranges
   // cost as much as those commits did, so most of them are checked before the sequencer is taken, and a
   // second call goes on from the first.
   void check_ranges(const storage::Store& store, storage::Version upto);
   void check_keys(const storage::Store& store, storage::Version upto) const;
+  void check_expiries(storage::Time now) const;
 
  private:
   struct InSpace {
@@ -34,6 +37,7 @@ class ReadSet {
 
   storage::Version snapshot_;
   storage::Version ranges_checked_;
+  storage::Time first_expiry_ = storage::kNever;
   std::map<storage::Space, InSpace> spaces_;
 };
 

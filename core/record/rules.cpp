@@ -19,10 +19,10 @@ void check_name(std::string_view name, std::string_view param, const Limits& lim
   if (name.empty())
     throw Error(reason::empty, fmt::format("the {} must not be empty", param), {{"param", param}});
   if (name.size() > limits.key_bytes) {
-    throw Error(
-        reason::too_long,
-        fmt::format("the {} is {} bytes long and the limit is {}", param, name.size(), limits.key_bytes),
-        {{"param", param}, {"limit", limits.key_bytes}, {"actual", name.size()}});
+    throw Error(reason::too_long,
+                fmt::format("the {} {} is {} bytes long and the limit is {}", param, in_quotes(name),
+                            name.size(), limits.key_bytes),
+                {{"param", param}, {"limit", limits.key_bytes}, {"actual", name.size()}});
   }
   if (!is_utf8(name)) {
     throw Error(reason::malformed, fmt::format("the {} is not valid UTF-8", param), {{"param", param}});
@@ -46,6 +46,20 @@ std::size_t item_limit(std::optional<std::int64_t> limit, const Limits& limits) 
   if (!limit) return std::numeric_limits<std::size_t>::max();
   check_range(*limit, "limit", 1, static_cast<std::int64_t>(limits.page_items));
   return *limit;
+}
+
+void check_not_future(std::uint64_t given, std::uint64_t newest, std::string_view param) {
+  if (given <= newest) return;
+  throw Error(reason::future_version,
+              fmt::format("{} {} is still to come; the latest is {}", param, given, newest),
+              {{"param", param}, {"limit", newest}, {"actual", given}});
+}
+
+void throw_trimmed(std::string_view param, std::uint64_t requested, std::uint64_t earliest) {
+  throw Error(
+      reason::trimmed,
+      fmt::format("what {} {} asks for has been trimmed; use {} or later", param, requested, earliest),
+      {{"param", param}, {"requested", requested}, {"earliest_retained", earliest}});
 }
 
 void check_version(std::optional<std::uint64_t> wanted, std::uint64_t actual, std::string_view name) {

@@ -8,6 +8,7 @@
 #include "core/model/value.hpp"
 #include "core/record/tables.hpp"
 #include "core/session.hpp"
+#include "storage/lineage.hpp"
 
 namespace strata {
 
@@ -21,6 +22,7 @@ struct Run {
   bool closed = false;
   // Its row in Table::Runs. Null for the default run where that was not looked up.
   RecordRef record;
+  std::vector<storage::Ancestor> lineage;
 };
 
 struct RunRow {
@@ -30,20 +32,36 @@ struct RunRow {
   // Empty if it has none.
   std::string_view name;
   std::string_view packed_metadata;
+  // The rest are a fork's.
+  std::string_view parent_id;
+  std::vector<storage::Ancestor> lineage;
+  // The commit of its last merge; 0 if there was none.
+  TxnId merged_at = 0;
 };
 
 RunRow run_row_of(const storage::Record& record);
 std::string encode_run_row(const RunRow& row);
 
 bool is_uuid_shaped(std::string_view text);
+// In lower case.
+std::string canonical_id(std::string_view uuid);
 
-// Enters a run in the catalogue, and returns its row. `name` may be empty.
-RecordRef add_run(Transaction& txn, std::string_view id, std::string_view name, const Value& metadata);
+// Enters a new run in the catalogue, and returns its row. This fills in the branch, the time and the
+// metadata.
+RecordRef add_run(Transaction& txn, std::string_view id, RunRow row, const Value& metadata);
+// The same under a fresh id, once the name has been checked.
+RecordRef create_run(Transaction& txn, std::optional<std::string_view> name, RunRow row,
+                     const Value& metadata);
+// Runs are created and changed in commits of their own.
+void require_own_commit(const Transaction& txn);
 
 // The row of the run with this id or name; null if there is none.
 RecordRef find_run(Transaction& txn, std::string_view id_or_name);
 // The same, but throws NotFound.
 RecordRef require_run(Transaction& txn, std::string_view id_or_name);
 Run resolve_run(Transaction& txn, std::string_view id_or_name);
+Run run_of(RecordRef record);
+// Nothing if its run has been deleted. The catalogue's branch gives a run with no row.
+std::optional<Run> run_on_branch(Transaction& txn, std::uint64_t branch);
 
 }  // namespace strata

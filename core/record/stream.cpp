@@ -7,58 +7,121 @@
 #include "storage/coding.hpp"
 
 namespace strata {
-namespace {
 
-Sequence last_in(const RecordRef& head) { return head ? payload_of(*head).number : 0; }
-
-}  // namespace
-
-Sequence Stream::sequence_in(std::string_view entry_key) {
-  return storage::Decoder(entry_key.substr(entry_key.find('\0') + 1)).ordered();
+StreamHead StreamHead::of(const RecordRef& record) {
+  if (!holds_value(record)) return {};
+  const Payload payload = payload_of(*record);
+  if (payload.label.empty()) return {payload.number};
+  storage::Decoder in(payload.label);
+  return {payload.number, in.varint(), in.varint()};
 }
 
-std::string Stream::key_of(Sequence sequence) const {
-  std::string key(name_);
+Sequence Stream::sequence_in(std::string_view entry_key) {
+  return first_number_in(entry_key.substr(entry_key.find('\0') + 1));
+}
+
+std::string Stream::key_of(std::string_view name, Sequence sequence) {
+  std::string key(name);
   key.push_back('\0');
   storage::put_ordered(key, sequence);
   return key;
 }
 
+std::string Stream::trim_note_key(Table heads, std::string_view name) {
+  return std::string(1, static_cast<char>(heads)).append(name);
+}
+
+Stream Stream::of_trim_note(Transaction& txn, std::string_view note_key) {
+  return {txn, static_cast<Table>(note_key.at(0)) == kEventTables.heads ? kEventTables : kTraceTables,
+          note_key.substr(1)};
+}
+
 storage::KeyRange Stream::keys_of(Sequence first, Sequence last) const {
-  return {key_of(first), storage::KeyRange::successor(key_of(last))};
+  return {key_of(name_, first), storage::KeyRange::successor(key_of(name_, last))};
 }
 
-Sequence Stream::last() { return last_in(txn_.get(tables_.heads, name_)); }
+StreamHead Stream::head() { return StreamHead::of(txn_.get(tables_.heads, name_)); }
 
-Sequence Stream::append(const Payload& fields, const Value& data) {
-  const Sequence sequence = last() + 1;
-  txn_.put(tables_.entries, key_of(sequence), encode_payload(fields, data, txn_.limits()));
-  txn_.put(tables_.heads, name_, encode_payload({.number = sequence}));
-  return sequence;
+StreamHead Stream::newest_head() const {
+  const Run& run = txn_.run();
+  return StreamHead::of(txn_.store().get({space_of(run.branch, tables_.heads), name_}, run.lineage));
 }
 
-RecordRef Stream::get(Sequence sequence) { return txn_.get(tables_.entries, key_of(sequence)); }
+void Stream::put_head(const StreamHead& head) {
+  std::string trim;
+  if (head.trimmed_at != 0) {
+    storage::put_varint(trim, head.first);
+    storage::put_varint(trim, head.trimmed_at);
+  }
+  txn_.put(tables_.heads, name_, encode_payload({.number = head.last, .label = trim}));
+}
+
+Sequence Stream::append(std::string_view payload) {
+  StreamHead next = head();
+  txn_.put(tables_.entries, key_of(name_, ++next.last), payload);
+  put_head(next);
+  return next.last;
+}
+
+std::uint64_t Stream::trim(Sequence before) {
+  if (txn_.mode() == Transaction::Mode::Open)
+    throw Error(reason::not_in_txn, "an open transaction cannot trim");
+  txn_.require_writable();
+  const StreamHead old = head();
+  const Sequence first = std::min(before, old.last + 1);
+  if (first <= old.first) return 0;
+  put_head({old.last, first, txn_.own_version()});
+  txn_.put(Table::TrimmedStreams, trim_note_key(tables_.heads, name_), {});
+  return first - old.first;
+}
+
+// Comes after the entries were read. `param` is set where the caller named that Sequence.
+void Stream::check_retained(Sequence lowest, const StreamHead& head, std::optional<std::string_view> param) {
+  StreamHead left = head;
+  // What was there at a past commit may have been removed since.
+  if (txn_.past() && lowest <= head.last && !is_kept_whole(txn_)) left = newest_head();
+  if (std::max<Sequence>(lowest, 1) >= left.first) return;
+  if (param) throw_trimmed(*param, lowest, left.first);
+  txn_.past()->note_gone_until(left.trimmed_at);
+}
+
+RecordRef Stream::get(Sequence sequence) {
+  if (sequence == 0) return {};
+  RecordRef record = txn_.get(tables_.entries, key_of(name_, sequence));
+  check_retained(sequence, StreamHead::of(txn_.peek(tables_.heads, name_)), "sequence");
+  return record;
+}
+
+void Stream::visit(Sequence start, Sequence end, Transaction::Visitor visitor) {
+  txn_.scan(tables_.entries, keys_of(start, end), visitor);
+}
 
 std::vector<Versioned> Stream::range(const RangeQuery& query) {
   const std::size_t limit = item_limit(query.limit, txn_.limits());
-  const Sequence start = std::max<Sequence>(query.start.value_or(1), 1);
+  // Only an append that falls in the range changes the answer, so the head itself is not depended on.
+  const StreamHead head = StreamHead::of(txn_.peek(tables_.heads, name_));
+  const Sequence start = std::max(query.start.value_or(0), head.first);
   const Sequence end = query.end.value_or(std::numeric_limits<Sequence>::max());
+  if (query.start && *query.start < head.first) check_retained(*query.start, head, "start");
   std::vector<Versioned> entries;
   const auto collect = [&](const RecordRef& record) {
     if (!query.type || payload_of(*record).label == *query.type) entries.push_back(gather(txn_, record));
     return entries.size() < limit;
   };
   if (query.reverse) {
-    visit_backwards(start, end, collect);
+    visit_backwards(start, end, head.last, collect);
   } else {
-    txn_.scan(tables_.entries, keys_of(start, end), collect);
+    visit(start, end, collect);
+  }
+  if (query.start) {
+    check_retained(start, head, "start");
+  } else if (start <= end) {
+    check_retained(query.reverse && entries.size() == limit ? entries.back().version.value : start, head, {});
   }
   return entries;
 }
 
-void Stream::visit_backwards(Sequence start, Sequence end, Transaction::Visitor visit) {
-  // Only an append that falls in the range changes the answer, so the head itself is not depended on.
-  const Sequence newest = last_in(txn_.peek(tables_.heads, name_));
+void Stream::visit_backwards(Sequence start, Sequence end, Sequence newest, Transaction::Visitor visitor) {
   txn_.depend_on(tables_.entries, keys_of(std::max(start, newest + 1), end));
   // Sequences have no gaps, so going backwards is scanning forwards in stretches.
   constexpr Sequence kLongestStretch = 256;
@@ -66,12 +129,12 @@ void Stream::visit_backwards(Sequence start, Sequence end, Transaction::Visitor 
   Sequence length = 8;
   for (Sequence high = std::min(end, newest); high >= start; length = std::min(2 * length, kLongestStretch)) {
     const Sequence low = high - std::min(length - 1, high - start);
-    txn_.scan(tables_.entries, keys_of(low, high), [&](const RecordRef& record) {
+    visit(low, high, [&](const RecordRef& record) {
       stretch.push_back(record);
       return true;
     });
     for (; !stretch.empty(); stretch.pop_back()) {
-      if (!visit(stretch.back())) return;
+      if (!visitor(stretch.back())) return;
     }
     high = low - 1;
   }

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <cstdint>
 
+#include "storage/coding.hpp"
 #include "storage/record.hpp"
 
 namespace strata {
@@ -20,20 +22,38 @@ enum class Table : std::uint8_t {
   Traces = 5,
   Vectors = 6,
 
-  // A run's bookkeeping.
+  // What goes with the data. Like it, a fork inherits these, and they can be read as they were.
   DeletedCells = 16,
   EventHeads = 17,
   TraceHeads = 18,
   TraceChildren = 19,
   Collections = 20,
 
+  // A run's bookkeeping, which is its alone and is only read as it is now.
+  Receipts = 64,
+  Floors = 65,
+  Retention = 66,
+  Pins = 67,
+  Forks = 68,
+  TrimmedStreams = 69,
+  MergedTraces = 70,
+
   // The catalogue, which belongs to no run.
   Runs = 128,
   RunNames = 129,
+  Branches = 130,
+  DeletedRuns = 131,
 };
 
 inline constexpr std::array kDataTables{Table::Kv,     Table::Json,   Table::Cells,
                                         Table::Events, Table::Traces, Table::Vectors};
+
+inline constexpr std::array kInheritedTables{
+    Table::Kv,         Table::Json,          Table::Cells,        Table::Events,
+    Table::Traces,     Table::Vectors,       Table::DeletedCells, Table::EventHeads,
+    Table::TraceHeads, Table::TraceChildren, Table::Collections};
+
+constexpr bool is_inherited(Table table) { return table < Table::Receipts; }
 
 // A run's branch is the TxnId that created it, so none is 0.
 inline constexpr std::uint64_t kCatalogueBranch = 0;
@@ -43,5 +63,16 @@ inline storage::Space space_of(std::uint64_t branch, Table table) {
 }
 
 inline Table table_of(const storage::Record& record) { return static_cast<Table>(record.space().table); }
+
+// The key for some numbers, such that keys sort as the numbers do.
+std::string number_key(std::unsigned_integral auto... numbers) {
+  std::string key;
+  (storage::put_ordered(key, numbers), ...);
+  return key;
+}
+
+inline std::uint64_t first_number_in(std::string_view key) { return storage::Decoder(key).ordered(); }
+
+inline bool holds_value(const RecordRef& record) { return record && record->kind() == storage::Kind::Value; }
 
 }  // namespace strata

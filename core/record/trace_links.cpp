@@ -1,29 +1,19 @@
 #include "core/record/trace_links.hpp"
 
-#include "storage/coding.hpp"
-
 namespace strata {
-namespace {
 
-std::string prefix_of(Sequence parent) {
-  std::string prefix;
-  storage::put_ordered(prefix, parent);
-  return prefix;
-}
-
-}  // namespace
-
-void link_trace(Transaction& txn, Sequence parent, Sequence child) {
-  std::string key = prefix_of(parent);
-  storage::put_ordered(key, child);
-  txn.put(Table::TraceChildren, key, {});
+Sequence append_trace(Transaction& txn, Sequence parent, std::string_view payload) {
+  Stream stream = trace_stream(txn);
+  const Sequence sequence = stream.append(payload);
+  if (parent >= stream.head().first) txn.put(Table::TraceChildren, number_key(parent, sequence), {});
+  return sequence;
 }
 
 std::vector<Sequence> children_of(Transaction& txn, Sequence parent) {
-  const std::string prefix = prefix_of(parent);
+  const std::string prefix = number_key(parent);
   std::vector<Sequence> children;
   txn.scan(Table::TraceChildren, storage::KeyRange::with_prefix(prefix), [&](const RecordRef& link) {
-    children.push_back(storage::Decoder(link->key().substr(prefix.size())).ordered());
+    children.push_back(first_number_in(link->key().substr(prefix.size())));
     return true;
   });
   return children;

@@ -3,12 +3,14 @@
 
 #include <vector>
 
-#include "core/record/transaction.hpp"
-#include "core/stream_query.hpp"
+#include "core/record/stream.hpp"
 
 namespace strata {
 
-void link_trace(Transaction& txn, Sequence parent, Sequence child);
+inline Stream trace_stream(Transaction& txn) { return {txn, kTraceTables, ""}; }
+
+// `parent` is 0 for none, and is in the encoded `payload` too.
+Sequence append_trace(Transaction& txn, Sequence parent, std::string_view payload);
 // In the order of recording.
 std::vector<Sequence> children_of(Transaction& txn, Sequence parent);
 

@@ -7,15 +7,34 @@
 #include "storage/cursor.hpp"
 
 namespace strata {
-namespace {
 
-bool holds_value(const RecordRef& record) { return record && record->kind() == storage::Kind::Value; }
+Transaction::Transaction(Engine& engine, Mode mode, TxnId snapshot, std::optional<Timestamp> now)
+    : engine_(engine), mode_(mode), snapshot_(snapshot), present_(snapshot), now_(now) {
+  if (mode != Mode::Open) return;
+  reads_.emplace(snapshot);
+  now_ = engine.time_of_snapshot(snapshot);
+}
 
-}  // namespace
+Transaction Transaction::view_of(Run run, TxnId version) const {
+  Transaction view(engine_, Mode::ReadOnly, version, now());
+  view.present_ = present_;
+  view.enter(std::move(run));
+  return view;
+}
 
-Transaction::Transaction(const Engine& engine, Mode mode, TxnId snapshot, Timestamp now)
-    : engine_(engine), mode_(mode), snapshot_(snapshot), now_(now) {
-  if (mode == Mode::Open) reads_.emplace(snapshot);
+void Transaction::look_back(TxnId version, std::optional<Timestamp> time, PastRead& past) {
+  snapshot_ = version;
+  now_ = time;
+  past_ = &past;
+}
+
+Timestamp Transaction::now() const {
+  if (!now_) now_ = past_ ? store().timestamp_of(snapshot_) : engine_.time_of_snapshot(snapshot_);
+  return *now_;
+}
+
+bool Transaction::has_expired(const storage::Record& record) const {
+  return record.expires_at() != storage::kNever && record.expires_at() <= now();
 }
 
 const Limits& Transaction::limits() const { return engine_.limits(); }
@@ -23,18 +42,35 @@ const Limits& Transaction::limits() const { return engine_.limits(); }
 const storage::Store& Transaction::store() const { return engine_.store(); }
 
 RecordRef Transaction::get(Table table, std::string_view key) {
+  RecordRef record = latest(table, key);
+  return is_live(record) ? std::move(record) : RecordRef();
+}
+
+RecordRef Transaction::peek(Table table, std::string_view key) {
+  RecordRef record = find(table, key);
+  return is_live(record) ? std::move(record) : RecordRef();
+}
+
+RecordRef Transaction::latest(Table table, std::string_view key) {
   if (reads_ && !own_write(table, key)) reads_->add(space(table), key);
-  return peek(table, key);
+  return find(table, key);
 }
 
-RecordRef Transaction::peek(Table table, std::string_view key) const {
-  RecordRef record = own_write(table, key);
-  if (!record) record = committed(table, key, snapshot_);
-  return holds_value(record) ? std::move(record) : RecordRef();
+RecordRef Transaction::find(Table table, std::string_view key) {
+  if (RecordRef own = own_write(table, key)) return own;
+  RecordRef record = committed(table, key, storage::kNewest);
+  if (past_) past_->note_key(table, key, record);
+  return record;
 }
 
-RecordRef Transaction::committed(Table table, std::string_view key, TxnId upto) const {
-  return store().get({space(table), key, std::min(upto, snapshot_)});
+bool Transaction::is_live(const RecordRef& record) {
+  if (!holds_value(record) || has_expired(*record)) return false;
+  if (reads_ && record->version() != own_version()) reads_->add_expiry(record->expires_at());
+  return true;
+}
+
+RecordRef Transaction::committed(Table table, std::string_view key, TxnId newest) const {
+  return store().get({space(table), key, std::min(newest, upto(table))}, lineage(table));
 }
 
 RecordRef Transaction::own_write(Table table, std::string_view key) const {
@@ -42,7 +78,8 @@ RecordRef Transaction::own_write(Table table, std::string_view key) const {
 }
 
 void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visit) {
-  storage::Cursor cursor(store(), space(table), range, snapshot_);
+  if (past_) past_->note_scan(table);
+  storage::LineageCursor cursor(store(), space(table), range, upto(table), lineage(table));
   const auto own_from = [&](std::string_view from) {
     RecordRef record = writes_.first_from(space(table), from);
     return record && range.contains(record->key()) ? record : RecordRef();
@@ -53,7 +90,7 @@ void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visi
     while (stored || own) {
       const int order = !own ? -1 : !stored ? 1 : stored->key().compare(own->key());
       const RecordRef& record = order < 0 ? stored : own;
-      if (holds_value(record) && !visit(record)) {
+      if (is_live(record) && !visit(record)) {
         return depend_on(table, {range.from, storage::KeyRange::successor(record->key())});
       }
       if (order <= 0) stored = cursor.next();
@@ -66,9 +103,18 @@ void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visi
   depend_on(table, range);
 }
 
-void Transaction::versions(Table table, std::string_view key, TxnId upto, Visitor visit) {
+bool Transaction::has_any(Table table, const storage::KeyRange& range) {
+  bool found = false;
+  scan(table, range, [&](const RecordRef& /*record*/) {
+    found = true;
+    return false;
+  });
+  return found;
+}
+
+void Transaction::versions(Table table, std::string_view key, TxnId newest, Visitor visit) {
   if (reads_) reads_->add(space(table), key);
-  store().versions({space(table), key, std::min(upto, snapshot_)}, visit);
+  store().versions({space(table), key, std::min(newest, upto(table))}, visit, lineage(table));
 }
 
 void Transaction::depend_on(Table table, const storage::KeyRange& range) {
@@ -83,8 +129,8 @@ void Transaction::require_writable() const {
   }
 }
 
-void Transaction::put(Table table, std::string_view key, std::string_view payload) {
-  write(table, key, {storage::Kind::Value, payload});
+void Transaction::put(Table table, std::string_view key, std::string_view payload, Timestamp expires_at) {
+  write(table, key, {storage::Kind::Value, payload, expires_at});
 }
 
 void Transaction::erase(Table table, std::string_view key, std::string_view payload) {
@@ -92,12 +138,33 @@ void Transaction::erase(Table table, std::string_view key, std::string_view payl
 }
 
 void Transaction::write(Table table, std::string_view key, const storage::Content& content) {
-  writes_.put(storage::Record::make(space(table), key, content, {own_version(), now_}));
+  writes_.put(storage::Record::make(space(table), key, content, {own_version(), now()}));
   if (const std::size_t limit = limits().commit_bytes; writes_.bytes() > limit) {
     throw Error(reason::value_too_large,
                 fmt::format("one commit may write {} bytes and this one would write more; split it", limit),
                 {{"limit", limit}, {"actual", writes_.bytes()}});
   }
+}
+
+void Transaction::order(const storage::Erasures& erasures) {
+  if (!erasures.empty()) writes_.put(erasures.to_record());
+}
+
+void Transaction::adopt(Transaction& open) {
+  open.reads().check_expiries(now());
+  open.reads().check_ranges(store(), snapshot_);
+  open.reads().check_keys(store(), snapshot_);
+  for (RecordRef& record : open.take_writes()) writes_.put(with_expiry_from(open.now(), std::move(record)));
+}
+
+// A time to live counts from the commit, but an expiry that incr has only carried over stays.
+RecordRef Transaction::with_expiry_from(Timestamp begun, RecordRef record) const {
+  if (record->expires_at() == storage::kNever) return record;
+  const RecordRef before = committed(table_of(*record), record->key(), snapshot_);
+  if (before && before->expires_at() == record->expires_at()) return record;
+  storage::Content content = record->content();
+  content.expires_at += now() - begun;
+  return storage::Record::make(record->space(), record->key(), content);
 }
 
 void Transaction::charge(std::size_t bytes) {

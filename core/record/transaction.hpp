@@ -10,9 +10,11 @@
 #include <optional>
 
 #include "core/options.hpp"
+#include "core/record/past_read.hpp"
 #include "core/record/read_set.hpp"
 #include "core/record/run.hpp"
 #include "core/record/write_set.hpp"
+#include "storage/erasures.hpp"
 
 namespace strata {
 
@@ -24,37 +26,54 @@ class Transaction {
   // Returns whether to go on.
   using Visitor = absl::FunctionRef<bool(const RecordRef&)>;
 
-  // A Sequenced transaction commits at `now`.
-  Transaction(const Engine& engine, Mode mode, TxnId snapshot, Timestamp now);
+  // A Sequenced transaction commits at `now`. Any other finds its time when it first needs it.
+  Transaction(Engine& engine, Mode mode, TxnId snapshot, std::optional<Timestamp> now = {});
+  // A reader of any run as of a commit that is kept whole, at the time of this transaction.
+  Transaction view_of(Run run, TxnId version) const;
 
-  void enter(Run run) { run_ = std::move(run); }
+  // Returns the run that it was in.
+  Run enter(Run run) { return std::exchange(run_, std::move(run)); }
+  // From now on the run's data is read as it was then, and what is read is noted in `past`.
+  void look_back(TxnId version, std::optional<Timestamp> time, PastRead& past);
+  // Null unless it looks back.
+  PastRead* past() const { return past_; }
+
+  Engine& engine() const { return engine_; }
+  Mode mode() const { return mode_; }
   const Run& run() const { return run_; }
   const Limits& limits() const;
   const storage::Store& store() const;
   TxnId snapshot() const { return snapshot_; }
-  Timestamp now() const { return now_; }
+  // The time at which it judges expiry.
+  Timestamp now() const;
+  bool has_expired(const storage::Record& record) const;
   // The TxnId that its writes show: the real one where that is known already, else 0.
   TxnId own_version() const { return mode_ == Mode::Sequenced ? snapshot_ + 1 : 0; }
 
-  // The key's value; null if it is missing.
+  // The key's value; null if it is missing or has expired.
   RecordRef get(Table table, std::string_view key);
   // The same, without the commit depending on it.
-  RecordRef peek(Table table, std::string_view key) const;
-  // The key's newest committed record up to an earlier commit, which may be a deletion.
-  RecordRef committed(Table table, std::string_view key, TxnId upto) const;
+  RecordRef peek(Table table, std::string_view key);
+  // As get(), but also a deletion or a value that has expired.
+  RecordRef latest(Table table, std::string_view key);
+  // The key's newest committed record up to an earlier commit, which may be a deletion or a gap.
+  RecordRef committed(Table table, std::string_view key, TxnId newest) const;
   // What this transaction itself wrote there last, which may be a deletion; or null.
   RecordRef own_write(Table table, std::string_view key) const;
   // Visits the values in a range, in key order. The visitor must not write.
   void scan(Table table, const storage::KeyRange& range, Visitor visit);
-  // Visits the key's committed records from `upto` down, deletions included.
-  void versions(Table table, std::string_view key, TxnId upto, Visitor visit);
+  bool has_any(Table table, const storage::KeyRange& range);
+  // Visits the key's committed records from `newest` down, deletions and gaps included.
+  void versions(Table table, std::string_view key, TxnId newest, Visitor visit);
   // Makes the commit depend on a range as if it had been scanned.
   void depend_on(Table table, const storage::KeyRange& range);
 
   // Every write op starts with this, so that it is refused even where it would change nothing.
   void require_writable() const;
-  void put(Table table, std::string_view key, std::string_view payload);
+  void put(Table table, std::string_view key, std::string_view payload,
+           Timestamp expires_at = storage::kNever);
   void erase(Table table, std::string_view key, std::string_view payload = {});
+  void order(const storage::Erasures& erasures);
   bool has_writes() const { return !writes_.empty(); }
 
   // Counts bytes gathered for a result, and throws `result_too_large` before they take too much memory.
@@ -63,20 +82,47 @@ class Transaction {
   // Runs one op of an open transaction. If it throws, what it wrote is undone; what it read still counts.
   void step(Work op);
   ReadSet& reads() { return reads_.value(); }
+  // Takes over the writes of an open transaction, to commit them. Throws `conflict` if it cannot.
+  void adopt(Transaction& open);
   std::vector<RecordRef> take_writes() { return writes_.take(); }
 
  private:
   storage::Space space(Table table) const { return space_of(run_.branch, table); }
+  storage::Lineage lineage(Table table) const {
+    return is_inherited(table) ? run_.lineage : storage::Lineage();
+  }
+  TxnId upto(Table table) const { return is_inherited(table) ? snapshot_ : present_; }
+  RecordRef find(Table table, std::string_view key);
+  bool is_live(const RecordRef& record);
   void write(Table table, std::string_view key, const storage::Content& content);
+  RecordRef with_expiry_from(Timestamp begun, RecordRef record) const;
 
-  const Engine& engine_;
+  Engine& engine_;
   Mode mode_;
   TxnId snapshot_;
-  Timestamp now_;
+  // Differs from the snapshot while it looks back.
+  TxnId present_;
+  mutable std::optional<Timestamp> now_;
+  PastRead* past_ = nullptr;
   Run run_;
   WriteSet writes_;
   std::optional<ReadSet> reads_;
   std::size_t charged_ = 0;
+};
+
+// Puts a transaction in another run for as long as this lives.
+class Visit {
+ public:
+  Visit(Transaction& txn, Run run) : txn_(txn), home_(txn.enter(std::move(run))) {}
+  // For a run's bookkeeping, its branch is enough.
+  Visit(Transaction& txn, std::uint64_t branch) : Visit(txn, Run{.branch = branch}) {}
+  ~Visit() { txn_.enter(std::move(home_)); }
+  Visit(const Visit&) = delete;
+  Visit& operator=(const Visit&) = delete;
+
+ private:
+  Transaction& txn_;
+  Run home_;
 };
 
 }  // namespace strata

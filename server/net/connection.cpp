@@ -3,6 +3,8 @@
 #include <array>
 #include <boost/asio/post.hpp>
 
+#include "server/log.hpp"
+
 namespace strata::server {
 namespace {
 
@@ -13,6 +15,7 @@ constexpr std::size_t kReadSize = 64U << 10U;
 // How long a client may go on sending after its last reply.
 constexpr auto kLinger = 5s;
 constexpr auto kLingerWhenDraining = 200ms;
+constexpr auto kSilenceWhenDraining = 2s;
 
 }  // namespace
 
@@ -34,12 +37,20 @@ void Connection::start() {
   socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
   socket_.set_option(asio::socket_base::keep_alive(true), ignored);
   socket_.non_blocking(true, ignored);
+  conversation_.on_wake([&home = loop_.io, weak = weak_from_this()] {
+    asio::post(home, [weak] {
+      if (const auto self = weak.lock()) self->pump();
+    });
+  });
   pump();
 }
 
 void Connection::drain() {
   if (lingering_) return close();
   draining_ = true;
+  conversation_.hurry();
+  error_code ignored;
+  owed_bytes_ = socket_.available(ignored);
   readable_ = true;
   pump();
 }
@@ -52,18 +63,32 @@ void Connection::close() {
 
 void Connection::pump() {
   if (with_worker_ || !socket_.is_open()) return;
+  try {
+    proceed();
+  } catch (const std::exception& fault) {
+    give_up(fault);
+  }
+}
+
+void Connection::give_up(const std::exception& fault) {
+  log::error(std::string("closing a connection: ") + fault.what());
+  close();
+}
+
+void Connection::proceed() {
   if (readable_) receive();
   if (lingering_) return conversation_.input_ended() ? close() : await_input();
 
   Need need = conversation_.advance(Conversation::Thread::Network);
-  if (need == Need::Input && draining_ && conversation_.is_idle()) need = Need::Nothing;
+  if (need == Need::Input && draining_ && owed_bytes_ == 0 && conversation_.is_idle()) need = Need::Nothing;
   send();
   await_durability();
   if (!socket_.is_open()) return;
   switch (need) {
-    case Need::Input: return await_input();
+    case Need::Input: return draining_ ? await_last_input() : await_input();
     case Need::Turn: return await_turn();
     case Need::Worker: return hand_to_worker();
+    case Need::Wake: return await_wake();
     case Need::Room:
       if (!awaiting_room_ && !awaiting_durability_) return await_turn();
       // A client may send all that it has before it reads anything.
@@ -80,6 +105,7 @@ void Connection::receive() {
   readable_ = false;
   error_code failure;
   const std::size_t size = socket_.read_some(asio::buffer(buffer), failure);
+  owed_bytes_ -= std::min(owed_bytes_, size);
   if (!lingering_) conversation_.receive({buffer.data(), size});
   if (failure == asio::error::eof) {
     conversation_.end_input();
@@ -106,10 +132,16 @@ void Connection::send() {
 void Connection::hand_to_worker() {
   with_worker_ = true;
   asio::post(workers_, [self = shared_from_this()]() mutable {
-    self->conversation_.advance(Conversation::Thread::Worker);
+    std::optional<std::runtime_error> fault;
+    try {
+      self->conversation_.advance(Conversation::Thread::Worker);
+    } catch (const std::exception& failure) {
+      fault.emplace(failure.what());
+    }
     asio::io_context& home = self->loop_.io;
-    asio::post(home, [self = std::move(self)] {
+    asio::post(home, [self = std::move(self), fault] {
       self->with_worker_ = false;
+      if (fault) self->give_up(*fault);
       self->pump();
     });
   });
@@ -121,6 +153,26 @@ void Connection::await_turn() {
     self->awaiting_turn_ = false;
     self->pump();
   });
+}
+
+void Connection::await_wake() {
+  timer_.expires_at(conversation_.wake_time());
+  timer_.async_wait([self = shared_from_this()](error_code cancelled) {
+    if (!cancelled) self->pump();
+  });
+  // Reading goes on, to notice a client that resets the connection.
+  if (!conversation_.is_full()) await_input();
+}
+
+// A client that has gone silent in the middle of a request is taken to have finished sending.
+void Connection::await_last_input() {
+  timer_.expires_after(kSilenceWhenDraining);
+  timer_.async_wait([self = shared_from_this()](error_code cancelled) {
+    if (cancelled || self->with_worker_) return;
+    self->conversation_.end_input();
+    self->pump();
+  });
+  await_input();
 }
 
 void Connection::await_input() {

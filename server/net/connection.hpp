@@ -44,10 +44,14 @@ class Connection : public std::enable_shared_from_this<Connection> {
 
   // Does whatever can be done now, and arranges to be called again.
   void pump();
+  void proceed();
+  void give_up(const std::exception& fault);
   void receive();
   void send();
   void hand_to_worker();
   void await_turn();
+  void await_wake();
+  void await_last_input();
   void await_input();
   void await_durability();
   void linger();
@@ -60,6 +64,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   Conversation conversation_;
   asio::basic_waitable_timer<Clock, asio::wait_traits<Clock>, Loop::Executor> timer_;
 
+  // What had arrived, and was still unread, when draining began.
+  std::size_t owed_bytes_ = 0;
   bool readable_ = true;
   bool awaiting_input_ = false;
   bool awaiting_room_ = false;

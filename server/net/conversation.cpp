@@ -43,11 +43,17 @@ Conversation::Need Conversation::advance(Thread thread) {
       input_.compact();
       return input_ended_ ? Need::Nothing : Need::Input;
     }
-    if (!current_->message.answered && !answer(*current_, thread)) return Need::Worker;
+    if (!current_->message.answered) {
+      if (const std::optional<Need> need = answer(*current_, thread)) return *need;
+    }
     over_ = current_->message.style.last;
     current_.reset();
   }
   return Need::Nothing;
+}
+
+Waiting::Clock::time_point Conversation::wake_time() const {
+  return current_ && current_->waiting ? current_->waiting->deadline() : Waiting::Clock::now();
 }
 
 std::string_view Conversation::sendable() {
@@ -70,15 +76,18 @@ bool Conversation::take_message() {
   return message.has_value();
 }
 
-bool Conversation::answer(Current& current, Thread thread) {
+std::optional<Conversation::Need> Conversation::answer(Current& current, Thread thread) {
   std::string& out = outbox_.tail();
   const std::size_t start = out.size();
   const auto fail = [&](const Error& error) {
     out.resize(start);
+    if (current.feed && current.feed->has_begun()) return EventStream::send_error(error, out);
     write_failure(*transport_, out, current.request.id, current.message.style, error);
   };
+  caller_.session.catch_up();
+  std::optional<Need> need;
   try {
-    if (!attempt(current, thread)) return false;
+    need = attempt(current, thread);
   } catch (const Error& error) {
     fail(current.message.refusal.value_or(error));
   } catch (const std::bad_alloc&) {
@@ -88,31 +97,67 @@ bool Conversation::answer(Current& current, Thread thread) {
                " failed: " + fault.what());
     fail(Error(reason::bug, std::string("this is a fault in Strata: ") + fault.what()));
   }
-  outbox_.hold(start, caller_.session.seen(), current.request.id, current.message.style);
-  return true;
+  if (out.size() > start)
+    outbox_.hold(start, caller_.session.seen(), current.request.id, current.message.style);
+  return need;
 }
 
-bool Conversation::attempt(Current& current, Thread thread) {
+std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread thread) {
   if (!current.entry) {
-    if (thread == Thread::Network && current.message.body.size() > kLargeRequest) return false;
+    if (thread == Thread::Network && current.message.body.size() > kLargeRequest) return Need::Worker;
     decode(current);
   }
+  Waiting* waiting = current.waiting.get();
+  if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_) return Need::Wake;
   if (thread == Thread::Network) {
     const Demand demand = demand_of(current.entry->op, current.request.params);
-    if (demand.slow || (demand.writes && service_.database.congested())) return false;
+    if (demand.slow || (demand.writes && service_.database.congested())) return Need::Worker;
   }
+  if (waiting) waiting->watch(caller_.session, wake_);
+  return current.feed ? continue_feed(current, *current.feed) : reply(current);
+}
+
+std::optional<Conversation::Need> Conversation::reply(Current& current) {
   std::string& out = outbox_.tail();
+  const std::size_t size_before = out.size();
   const ReplyStyle& style = current.message.style;
   const std::size_t start = transport_->begin_reply(out);
-  dispatch(service_, caller_, *current.entry, current.request,
-           *style.encoding->writer(out, service_.settings.max_response_bytes));
+  // The results of the server's own ops are small, and some are written after the op has taken effect.
+  const std::size_t most_bytes =
+      current.entry->op.scope == Scope::Server ? out.max_size() : service_.settings.max_response_bytes;
+  std::optional<WaitOffer> offer = dispatch(service_, caller_, *current.entry, current.request,
+                                            {*style.encoding->writer(out, most_bytes)});
+  if (offer && offer->patience.count() > 0 && !hurried_) {
+    if (!current.waiting)
+      current.waiting = std::make_unique<Waiting>(std::move(offer->interest), offer->patience);
+    if (!current.waiting->is_over()) {
+      out.resize(size_before);
+      return Need::Wake;
+    }
+  }
   transport_->end_reply(out, start, style, nullptr);
-  return true;
+  return std::nullopt;
+}
+
+std::optional<Conversation::Need> Conversation::continue_feed(Current& current, EventStream& feed) {
+  ValueBuilder result;
+  std::optional<WaitOffer> offer =
+      dispatch(service_, caller_, *current.entry, current.request, {result, false});
+  if (offer && current.waiting && !current.waiting->is_over() && !hurried_) return Need::Wake;
+  feed.send(result.take(), current.message.style, current.request, outbox_.tail());
+  if (hurried_) return std::nullopt;
+  current.waiting =
+      offer ? std::make_unique<Waiting>(std::move(offer->interest), EventStream::kHeartbeat) : nullptr;
+  return Need::Turn;
 }
 
 void Conversation::decode(Current& current) const {
-  const BuildLimits limits{service_.settings.max_request_values, service_.settings.max_request_nesting};
-  protocol::read_request(*current.message.encoding, current.message.body, limits, current.request);
+  if (current.message.feed) {
+    current.feed.emplace(*current.message.feed, service_.settings.max_page_items, current.request);
+  } else {
+    const BuildLimits limits{service_.settings.max_request_values, service_.settings.max_request_nesting};
+    protocol::read_request(*current.message.encoding, current.message.body, limits, current.request);
+  }
   if (current.message.refusal) throw Error(*current.message.refusal);
   if (!caller_.authenticated && current.request.op != kHelloOp) service_.access.check_token(std::nullopt);
   current.entry = &require_op(current.request.op);

@@ -3,7 +3,9 @@
 #pragma once
 
 #include "protocol/envelope.hpp"
+#include "server/net/event_stream.hpp"
 #include "server/net/outbox.hpp"
+#include "server/net/waiting.hpp"
 #include "server/ops/table.hpp"
 
 namespace strata::server {
@@ -21,12 +23,20 @@ class Conversation {
     Turn,
     // The next request may take long, and is not for a network thread.
     Worker,
+    // A request waits for a commit, or for wake_time().
+    Wake,
     // No request will be answered any more.
     Nothing,
   };
 
   explicit Conversation(Service& service);
   ~Conversation();
+
+  // `wake` is called, on any thread, when a request that waits may go on.
+  void on_wake(std::function<void()> wake) { wake_ = std::move(wake); }
+  Waiting::Clock::time_point wake_time() const;
+  // From now on no request waits, and a feed ends. Any thread may call this.
+  void hurry() { hurried_ = true; }
 
   void receive(std::string_view bytes) { input_.tail().append(bytes); }
   void end_input() { input_ended_ = true; }
@@ -50,12 +60,17 @@ class Conversation {
     protocol::Request request;
     // Null until the message has been decoded.
     const Entry* entry = nullptr;
+    std::unique_ptr<Waiting> waiting;
+    std::optional<EventStream> feed;
   };
 
   bool take_message();
-  // Returns false if it needs a worker.
-  bool answer(Current& current, Thread thread);
-  bool attempt(Current& current, Thread thread);
+  // These return nothing once the request is done with.
+  std::optional<Need> answer(Current& current, Thread thread);
+  std::optional<Need> attempt(Current& current, Thread thread);
+  std::optional<Need> reply(Current& current);
+  std::optional<Need> continue_feed(Current& current, EventStream& feed);
+
   void decode(Current& current) const;
 
   Service& service_;
@@ -64,6 +79,8 @@ class Conversation {
   ByteQueue input_;
   bool input_ended_ = false;
   bool over_ = false;
+  std::atomic<bool> hurried_ = false;
+  std::function<void()> wake_;
   std::optional<Current> current_;
   Outbox outbox_;
 };

@@ -6,6 +6,10 @@
 #include <absl/strings/str_cat.h>
 #include <absl/strings/str_split.h>
 
+#include <charconv>
+
+#include "core/model/utf8.hpp"
+
 namespace strata::server::http {
 namespace {
 
@@ -41,11 +45,23 @@ double preference_for(const Encoding& encoding, std::string_view accept) {
   return by_wildcard;
 }
 
-[[noreturn]] void throw_unsupported(std::string_view header, std::string_view given) {
-  std::string message = std::string(header) + " " + in_quotes(given) + " is not supported; use one of";
-  for (const Encoding* encoding : protocol::all_encodings())
-    message.append(" ").append(encoding->media_types()[0]);
-  throw Error(reason::unsupported_media_type, message, {{"header", header}});
+std::string percent_decoded(std::string_view text) {
+  std::string decoded;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    auto byte = static_cast<unsigned char>(text[at] == '+' ? ' ' : text[at]);
+    if (byte == '%') {
+      const std::string_view digits = text.substr(at + 1, 2);
+      if (std::from_chars(digits.begin(), digits.end(), byte, 16).ptr - digits.begin() != 2) {
+        throw Error(reason::malformed,
+                    "in the query, a % must come before two hex digits: " + in_quotes(text));
+      }
+      at += 2;
+    }
+    decoded.push_back(static_cast<char>(byte));
+  }
+  if (!is_utf8(decoded))
+    throw Error(reason::malformed, "this part of the query is not UTF-8: " + in_quotes(text));
+  return decoded;
 }
 
 const char* phrase_of(int status) {
@@ -67,8 +83,8 @@ const char* phrase_of(int status) {
 }
 
 int status_of_violation(const Error& error) {
-  for (const Reason each :
-       {reason::conflict, reason::version_mismatch, reason::test_failed, reason::already_exists}) {
+  for (const Reason each : {reason::conflict, reason::version_mismatch, reason::merge_conflict,
+                            reason::test_failed, reason::already_exists}) {
     if (error.is(each)) return 409;
   }
   if (error.is(reason::unauthenticated)) return 401;
@@ -79,15 +95,20 @@ int status_of_violation(const Error& error) {
 
 }  // namespace
 
-const Encoding* decoder_for(std::string_view content_type) {
-  if (const Encoding* encoding = protocol::encoding_for_media_type(content_type)) return encoding;
-  const std::string type = bare_type(to_absl(content_type));
-  if (type.empty() || type == "application/x-www-form-urlencoded" || type == "text/plain") return nullptr;
-  throw_unsupported("Content-Type", content_type);
+Error unsupported(std::string_view header, std::string_view given) {
+  std::string message = std::string(header) + " " + in_quotes(given) + " is not supported; use one of";
+  for (const Encoding* encoding : protocol::all_encodings())
+    message.append(" ").append(encoding->media_types()[0]);
+  return {reason::unsupported_media_type, message, {{"header", header}}};
 }
 
-const Encoding& encoder_for(std::string_view accept, const Encoding& of_request) {
-  if (accept.empty() || accept == "*/*") return of_request;
+bool is_for_sniffing(std::string_view content_type) {
+  const std::string type = bare_type(to_absl(content_type));
+  return type.empty() || type == "application/x-www-form-urlencoded" || type == "text/plain";
+}
+
+const Encoding* encoder_for(std::string_view accept, const Encoding& of_request) {
+  if (accept.empty() || accept == "*/*") return &of_request;
   const Encoding* best = &of_request;
   double most = preference_for(of_request, accept);
   for (const Encoding* encoding : protocol::all_encodings()) {
@@ -96,8 +117,7 @@ const Encoding& encoder_for(std::string_view accept, const Encoding& of_request)
       most = preference;
     }
   }
-  if (most <= 0) throw_unsupported("Accept", accept);
-  return *best;
+  return most > 0 ? best : nullptr;
 }
 
 std::optional<std::string_view> bearer_token(std::string_view authorization) {
@@ -105,6 +125,16 @@ std::optional<std::string_view> bearer_token(std::string_view authorization) {
   const absl::string_view header = to_absl(authorization);
   if (!absl::StartsWithIgnoreCase(header, kScheme)) return std::nullopt;
   return to_std(absl::StripAsciiWhitespace(header.substr(kScheme.size())));
+}
+
+std::vector<std::pair<std::string, std::string>> parse_query(std::string_view query) {
+  std::vector<std::pair<std::string, std::string>> fields;
+  for (const absl::string_view field : absl::StrSplit(to_absl(query), '&', absl::SkipEmpty())) {
+    const std::pair<absl::string_view, absl::string_view> parts =
+        absl::StrSplit(field, absl::MaxSplits('=', 1));
+    fields.emplace_back(percent_decoded(to_std(parts.first)), percent_decoded(to_std(parts.second)));
+  }
+  return fields;
 }
 
 int status_of(const Error& error) {
@@ -127,9 +157,10 @@ int status_of(const Error& error) {
 }
 
 std::string head_of(const Head& head, const ReplyStyle& style) {
-  std::string text = absl::StrCat(
-      "HTTP/1.1 ", head.status, " ", phrase_of(head.status), "\r\nContent-Type: ", to_absl(head.content_type),
-      "\r\nContent-Length: ", head.content_length, "\r\n", to_absl(head.extra_headers));
+  std::string text =
+      absl::StrCat("HTTP/1.1 ", head.status, " ", phrase_of(head.status),
+                   "\r\nContent-Type: ", to_absl(head.content_type), "\r\n", to_absl(head.extra_headers));
+  if (head.content_length) absl::StrAppend(&text, "Content-Length: ", *head.content_length, "\r\n");
   if (head.status == 401) text += "WWW-Authenticate: Bearer\r\n";
   if (!style.allowed_origin.empty()) {
     absl::StrAppend(&text, "Access-Control-Allow-Origin: ", to_absl(style.allowed_origin),

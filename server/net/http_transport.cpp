@@ -16,8 +16,9 @@ using beast::verb;
 constexpr std::uint32_t kMostHeaderBytes = 64U << 10U;
 // A refused request's body is read, for its id and to keep the connection, only if it is this small.
 constexpr std::uint64_t kMostRefusedBytes = 64U << 10U;
+constexpr std::uint64_t kLongestBody = std::numeric_limits<std::int64_t>::max();
 
-enum class Route : std::uint8_t { Rpc, Health, Readiness, Preflight };
+enum class Route : std::uint8_t { Rpc, Feed, Health, Readiness, Preflight };
 
 class HttpTransport final : public Transport {
  public:
@@ -58,7 +59,8 @@ class HttpTransport final : public Transport {
       if (input.empty()) return false;
       parser_.emplace();
       parser_->header_limit(kMostHeaderBytes);
-      parser_->body_limit(service_.settings.max_request_bytes);
+      // The real limit is set once the headers have said how to word a refusal.
+      parser_->body_limit(std::numeric_limits<std::uint64_t>::max());
     }
     while (!parser_->is_done()) {
       const bool had_header = parser_->is_header_done();
@@ -71,35 +73,81 @@ class HttpTransport final : public Transport {
   // Returns whether the parser could use what there is.
   bool feed(std::string_view& input) {
     boost::system::error_code failure;
-    input.remove_prefix(parser_->put(boost::asio::buffer(input.data(), input.size()), failure));
+    try {
+      input.remove_prefix(parser_->put(boost::asio::buffer(input.data(), input.size()), failure));
+    } catch (const std::length_error&) {
+      // Beast's limit on headers does not cover trailers.
+      failure = beast::error::header_limit;
+    }
     if (!failure) return true;
     if (failure == beast::error::need_more && input.size() <= kMostHeaderBytes) return false;
-    const bool is_body = failure == beast::error::body_limit;
-    if (is_body || failure == beast::error::header_limit || failure == beast::error::need_more) {
-      const std::size_t limit = is_body ? service_.settings.max_request_bytes : kMostHeaderBytes;
+    if (failure == beast::error::body_limit) throw_body_too_large({});
+    if (failure == beast::error::header_limit || failure == beast::error::need_more) {
       throw Error(reason::request_too_large,
-                  fmt::format("the request's {} over the limit of {} bytes",
-                              is_body ? "body is" : "headers are", limit),
-                  {{"limit", limit}});
+                  fmt::format("the request's headers take over {} bytes, or a folded one over 4096",
+                              kMostHeaderBytes),
+                  {{"limit", kMostHeaderBytes}});
     }
-    throw Error(reason::malformed, "this is not valid HTTP (" + failure.message() +
-                                       "); on a plain connection, send a line of JSON");
+    const bool is_first_line = request().target().empty();
+    throw Error(reason::malformed, is_first_line ? "this is no HTTP request line (" + failure.message() +
+                                                       "); without HTTP, send a line of JSON"
+                                   : parser_->is_header_done()
+                                       ? "the HTTP body is not validly chunked: " + failure.message()
+                                       : "an HTTP header is not valid: " + failure.message());
   }
 
+  [[noreturn]] void throw_body_too_large(Object details) const {
+    const std::size_t limit = service_.settings.max_request_bytes;
+    details["limit"] = limit;
+    throw Error(reason::request_too_large,
+                fmt::format("the request's body is over the limit of {} bytes", limit), std::move(details));
+  }
+
+  // All of the headers are read here, so that no trailer can stand in for one.
   void take_header(bool body_is_to_come, std::string& out) {
     message_.style.last = !parser_->keep_alive();
     message_.style.announce_keep_alive = request().version() < 11;
     message_.style.headers_only = request().method() == verb::head;
     const bool expects_go_ahead = request().version() >= 11 && !parser_->is_done() &&
                                   boost::beast::iequals(request()[field::expect], "100-continue");
+    const std::optional<Error> unsupported = take_media_types();
+    const std::uint64_t length = parser_->content_length().value_or(0);
     try {
       admit();
+      if (route_ == Route::Rpc && unsupported) throw Error(*unsupported);
     } catch (const Error& error) {
-      if (expects_go_ahead || parser_->chunked() || parser_->content_length().value_or(0) > kMostRefusedBytes)
-        throw;
+      if (expects_go_ahead || parser_->chunked() || length > kMostRefusedBytes) throw;
       message_.refusal = error;
     }
+    if (length > service_.settings.max_request_bytes)
+      throw_body_too_large({{"actual", std::min(length, kLongestBody)}});
+    parser_->body_limit(service_.settings.max_request_bytes);
+    if (request().count(field::transfer_encoding) != 0 &&
+        !boost::beast::iequals(request()[field::transfer_encoding], "chunked")) {
+      throw Error(reason::malformed, "the only Transfer-Encoding that is supported is chunked");
+    }
     if (expects_go_ahead && body_is_to_come) out += "HTTP/1.1 100 Continue\r\n\r\n";
+  }
+
+  // Goes as far as it can, so that a refusal too is in an encoding that the client reads.
+  std::optional<Error> take_media_types() {
+    accept_.clear();
+    for (auto [header, end] = request().equal_range(field::accept); header != end; ++header) {
+      accept_.append(accept_.empty() ? "" : ",").append(header->value());
+    }
+    const std::string_view content_type = request()[field::content_type];
+    declared_ = protocol::encoding_for_media_type(content_type);
+    const protocol::Encoding& likely = declared_ ? *declared_ : protocol::json();
+    const protocol::Encoding* encoder = http::encoder_for(accept_, likely);
+    message_.style.encoding = encoder ? encoder : &likely;
+    if (!declared_ && !http::is_for_sniffing(content_type))
+      return http::unsupported("Content-Type", content_type);
+    if (!encoder) return http::unsupported("Accept", accept_);
+    const std::string_view coding = request()[field::content_encoding];
+    if (coding.empty() || coding == "identity") return std::nullopt;
+    return Error(reason::unsupported_media_type,
+                 "Content-Encoding " + in_quotes(coding) + " is not supported; send the body uncompressed",
+                 {{"header", "Content-Encoding"}});
   }
 
   void admit() {
@@ -107,7 +155,7 @@ class HttpTransport final : public Transport {
       message_.style.allowed_origin = service_.access.check_origin(origin->value());
     }
     const std::optional<Route> route = find_route();
-    if (!route || *route == Route::Rpc) {
+    if (!route || *route == Route::Rpc || *route == Route::Feed) {
       service_.access.check_token(http::bearer_token(request()[field::authorization]));
       caller_.authenticated = true;
     }
@@ -130,6 +178,7 @@ class HttpTransport final : public Transport {
   std::optional<Route> find_route() const {
     const verb method = request().method();
     if (method == verb::post && (path() == "/v1/rpc" || path() == "/")) return Route::Rpc;
+    if (method == verb::get && path() == "/v1/changes") return Route::Feed;
     if (method == verb::options && !message_.style.allowed_origin.empty()) return Route::Preflight;
     if (method != verb::get && method != verb::head) return std::nullopt;
     if (path() == "/healthz") return Route::Health;
@@ -141,11 +190,17 @@ class HttpTransport final : public Transport {
     body_ = std::move(parser_->get().body());
     if (message_.refusal || route_ == Route::Rpc) {
       try {
-        negotiate();
+        choose_decoder();
       } catch (const Error& error) {
         if (!message_.refusal) message_.refusal = error;
       }
       message_.body = body_;
+    } else if (route_ == Route::Feed) {
+      const std::string_view target = request().target();
+      const std::string_view query = target.substr(std::min(target.find('?'), target.size() - 1) + 1);
+      message_.feed = std::make_unique<FeedRequest>(
+          FeedRequest{std::string(query), std::string(request()["Last-Event-ID"])});
+      message_.style.last = true;
     } else {
       answer_probe(out);
     }
@@ -153,15 +208,11 @@ class HttpTransport final : public Transport {
     return std::move(message_);
   }
 
-  void negotiate() {
-    const protocol::Encoding* declared = http::decoder_for(request()[field::content_type]);
-    message_.encoding = message_.style.encoding = declared ? declared : &protocol::sniff_encoding(body_);
-    message_.style.encoding = &http::encoder_for(request()[field::accept], *message_.encoding);
-    if (const std::string_view coding = request()[field::content_encoding];
-        !coding.empty() && coding != "identity") {
-      throw Error(reason::unsupported_media_type,
-                  "Content-Encoding " + in_quotes(coding) + " is not supported; send the body uncompressed",
-                  {{"header", "Content-Encoding"}});
+  void choose_decoder() {
+    message_.encoding = declared_ ? declared_ : &protocol::sniff_encoding(body_);
+    if (!declared_) {
+      const protocol::Encoding* encoder = http::encoder_for(accept_, *message_.encoding);
+      message_.style.encoding = encoder ? encoder : message_.encoding;
     }
     if (!message_.encoding->is_text()) return;
     if (std::optional<std::string> text = protocol::utf8_from_utf16(body_)) body_ = std::move(*text);
@@ -173,7 +224,7 @@ class HttpTransport final : public Transport {
     constexpr std::string_view kBody = "ok\n";
     constexpr std::string_view kPermissions =
         "Access-Control-Allow-Methods: GET, POST\r\n"
-        "Access-Control-Allow-Headers: Authorization, Content-Type, Accept\r\n";
+        "Access-Control-Allow-Headers: Authorization, Content-Type, Accept, Last-Event-ID\r\n";
     out += http::head_of({200, "text/plain", kBody.size(), route_ == Route::Preflight ? kPermissions : ""},
                          message_.style);
     if (!message_.style.headers_only) out += kBody;
@@ -184,6 +235,8 @@ class HttpTransport final : public Transport {
   Caller& caller_;
   std::optional<beast::request_parser<beast::string_body>> parser_;
   Route route_ = Route::Rpc;
+  const protocol::Encoding* declared_ = nullptr;
+  std::string accept_;
   Message message_;
   std::string body_;
 };

@@ -20,6 +20,12 @@ struct ReplyStyle {
   std::string_view allowed_origin;
 };
 
+// GET /v1/changes, which has no envelope.
+struct FeedRequest {
+  std::string query;
+  std::string last_event_id;
+};
+
 struct Message {
   // Valid until the transport is next asked, or its input changes.
   std::string_view body;
@@ -29,6 +35,7 @@ struct Message {
   std::optional<Error> refusal;
   // The transport has written the reply itself.
   bool answered = false;
+  std::unique_ptr<FeedRequest> feed;
 };
 
 class Transport {

@@ -6,10 +6,18 @@
 
 namespace strata::server {
 
-// Writes the whole success envelope, or throws Error having changed nothing. The envelope is finished before
-// anything is committed, so a result that is too large undoes its write.
-void dispatch(Service& service, Caller& caller, const Entry& entry, protocol::Request& request,
-              ValueWriter& out);
+// Where a result goes.
+struct Answer {
+  ValueWriter& out;
+  // Whether to wrap it in the success envelope. That is finished before anything is committed, so a result
+  // that is too large undoes its write.
+  bool in_envelope = true;
+};
+
+// Writes the result, or throws Error having changed nothing. If it returns an offer, the caller may drop the
+// result, wait, and dispatch the request again.
+std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry& entry,
+                                  protocol::Request& request, Answer answer);
 
 // Runs one data op in the transaction of `outer`, and writes its result.
 void dispatch_step(const Call& outer, const Entry& entry, Object& given);

@@ -18,8 +18,13 @@ void add(const Call& call) {
 }
 
 void range(const Call& call) {
-  write_array(call.out, events::range(call.txn(), stream_of(call), range_query(call.params)),
-              write_versioned);
+  write_range(call, events::range(call.txn(), stream_of(call), range_query(call.params)),
+              events::interest(call.txn(), stream_of(call)));
+}
+
+void trim(const Call& call) {
+  const Sequence before = call.params.version("before", VersionType::Sequence).value_or(0);
+  call.out.value(events::trim(call.txn(), stream_of(call), before));
 }
 
 void length(const Call& call) { call.out.value(events::length(call.txn(), stream_of(call))); }
@@ -52,7 +57,7 @@ Ops event_ops() {
                  "[{value: {type, payload}, version, timestamp}]", range});
   add_twin(ops, "substrate.event.range");
   ops.push_back({"event.len",
-                 "Count a stream's events.",
+                 "Count the events that a stream retains.",
                  Scope::Data,
                  kQuickRead,
                  {kStream},
@@ -67,6 +72,14 @@ Ops event_ops() {
                  Shape::Report,
                  "{items: [{stream, first, last}], next}",
                  streams});
+  ops.push_back({"event.trim",
+                 "Remove a stream's oldest events. Numbering goes on.",
+                 Scope::Run,
+                 kQuickWrite,
+                 {kStream, kTrimBefore},
+                 Shape::Plain,
+                 "How many were removed",
+                 trim});
   return ops;
 }
 

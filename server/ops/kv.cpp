@@ -11,7 +11,7 @@ constexpr ParamSpec kKeys = required("keys", Type::Strings, "The keys.");
 
 Version set(const Call& call) {
   return kv::set(call.txn(), call.params.text("key"), call.params.value("value"),
-                 write_options(call.params, VersionType::TxnId));
+                 set_options(call.params, VersionType::TxnId));
 }
 
 std::optional<Versioned> get(const Call& call) { return kv::get(call.txn(), call.params.text("key")); }
@@ -56,6 +56,8 @@ void exists_many(const Call& call) {
       call.params.texts("keys"), [&](std::string_view key) { return kv::get(call.txn(), key).has_value(); }));
 }
 
+void ttl(const Call& call) { call.out.value(or_null(kv::ttl(call.txn(), call.params.text("key")))); }
+
 void incr(const Call& call) {
   call.out.integer(kv::incr(call.txn(), call.params.text("key"), call.params.integer("delta").value_or(1)));
 }
@@ -64,9 +66,11 @@ void incr(const Call& call) {
 
 Ops kv_ops() {
   Ops ops;
-  add_rows(
-      ops,
-      WriteRows{"kv.set", "substrate.kv.put", "Store a value under a key.", {kKey, kValue, kIfVersion}, set});
+  add_rows(ops, WriteRows{"kv.set",
+                          "substrate.kv.put",
+                          "Store a value under a key.",
+                          {kKey, kValue, kTtlMs, kIfVersion},
+                          set});
   add_rows(ops, GetRows{"kv.get",
                         "kv.getv",
                         "substrate.kv.get",
@@ -132,6 +136,14 @@ Ops kv_ops() {
                  Shape::Plain,
                  "The sum",
                  incr});
+  ops.push_back({"kv.ttl",
+                 "Tell how long a key has left.",
+                 Scope::Data,
+                 kQuickRead,
+                 {kKey},
+                 Shape::Plain,
+                 "Milliseconds, or null if it is missing or does not expire",
+                 ttl});
   add_rows(ops, browse_rows<kv::list, kv::history>("kv.list", "kv.history", VersionType::TxnId));
   return ops;
 }

@@ -2,9 +2,11 @@
 // page all come from it. A handler knows no encoding and no transport.
 #pragma once
 
+#include <chrono>
 #include <functional>
 
 #include "core/model/value_writer.hpp"
+#include "core/receipts.hpp"
 #include "core/session.hpp"
 #include "server/ops/params.hpp"
 
@@ -12,6 +14,12 @@ namespace strata::server {
 
 struct Caller;
 struct Service;
+
+// An empty result's offer to be tried again when something has been committed.
+struct WaitOffer {
+  Interest interest;
+  std::chrono::milliseconds patience;
+};
 
 struct Call {
   Service& service;
@@ -22,7 +30,15 @@ struct Call {
   // Null for an op of Scope::Server.
   Transaction* transaction = nullptr;
 
+  // Set for an op of Scope::Server that was given an idempotency_key. For the others, dispatch sees to it.
+  const receipts::Ticket* ticket = nullptr;
+  // Null where the snapshot is fixed, so that waiting would change nothing.
+  std::optional<WaitOffer>* wait = nullptr;
+
   Transaction& txn() const { return *transaction; }
+  void offer_wait(Interest interest, std::chrono::milliseconds patience) const {
+    if (wait) *wait = {std::move(interest), patience};
+  }
 };
 
 // What an op runs in.
@@ -64,10 +80,14 @@ struct Op {
   std::string_view versioned_twin;
   // Set where the demand depends on the parameters, which have not been checked yet.
   Demand (*demand_of)(const Object& params) = nullptr;
+  // Whether `at` may be a Counter, which is then left to the handler.
+  bool reads_at_counter = false;
 };
 
 // The one op that needs no token, since it gives one.
 inline constexpr std::string_view kHelloOp = "connection.hello";
+// The op behind GET /v1/changes.
+inline constexpr std::string_view kFeedOp = "changes.read";
 
 // The rows of each family.
 using Ops = std::vector<Op>;
@@ -79,6 +99,7 @@ Ops trace_ops();
 Ops vector_ops();
 Ops transaction_ops();
 Ops run_ops();
+Ops history_ops();
 Ops system_ops();
 
 }  // namespace strata::server

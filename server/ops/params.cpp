@@ -45,6 +45,20 @@ std::string_view wanted_for(ParamType type) {
   return "a value";
 }
 
+[[noreturn]] void throw_misfit(const ParamSpec& param, const Value& value) {
+  Object details{{"param", param.name}, {"actual", name_of(value.type())}};
+  std::string fault = fmt::format("this is of type {}", name_of(value.type()));
+  if (const auto* items = value.get_if<Array>(); items && param.type == ParamType::Strings) {
+    const auto item = std::ranges::find_if_not(*items, &Value::is<std::string>);
+    fault = fmt::format("item {} is of type {}", item - items->begin(), name_of(item->type()));
+    details["offset"] = item - items->begin();
+  } else if (value.is<Object>() && param.type == ParamType::Version) {
+    fault = "that has just those two members: TxnId, Sequence or Counter, and an Int that is not negative";
+  }
+  throw Error(reason::bad_param, fmt::format("{} must be {}; {}", param.name, wanted_for(param.type), fault),
+              std::move(details));
+}
+
 [[noreturn]] void throw_unknown(const protocol::OpSpec& spec, const Object& given) {
   const Member& stray = *std::ranges::find_if(given, [&](const Member& member) {
     return std::ranges::count(spec.params, member.key, &ParamSpec::name) == 0;
@@ -66,10 +80,7 @@ Params::Params(const protocol::OpSpec& spec, Object& given) : given_(given) {
     if (param == spec.params.end()) throw_unknown(spec, given);
     required += param->presence == Presence::Required ? 1 : 0;
     if (fits(value, param->type) || (value.is_null() && param->presence != Presence::Required)) continue;
-    throw Error(reason::bad_param,
-                fmt::format("{} must be {}; this is of type {}", name, wanted_for(param->type),
-                            name_of(value.type())),
-                {{"param", name}, {"actual", name_of(value.type())}});
+    throw_misfit(*param, value);
   }
   if (std::cmp_equal(required, std::ranges::count(spec.params, Presence::Required, &ParamSpec::presence)))
     return;
@@ -109,6 +120,12 @@ bool Params::flag(std::string_view name) const {
 const Value& Params::value_or(std::string_view name, const Value& fallback) const {
   const Value* value = find(name);
   return value ? *value : fallback;
+}
+
+bool Params::is_tagged(std::string_view name, VersionType type) const {
+  const Value* value = find(name);
+  const std::optional<Version> tagged = value ? version_from(*value) : std::nullopt;
+  return tagged && tagged->type == type;
 }
 
 std::optional<std::uint64_t> Params::version(std::string_view name, VersionType type) const {

@@ -32,6 +32,11 @@ class Params {
   const Value& value_or(std::string_view name, const Value& fallback) const;
   // A bare number, or a Version of this type. Throws `version_type` or `out_of_range`.
   std::optional<std::uint64_t> version(std::string_view name, VersionType type) const;
+  // Whether it is a tagged Version of this type.
+  bool is_tagged(std::string_view name, VersionType type) const;
+
+  // For a later try of the same request. What was read from it before is no longer valid.
+  void replace(std::string_view name, Value value) const { given_[name] = std::move(value); }
 
  private:
   Object& given_;

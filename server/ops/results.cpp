@@ -44,6 +44,12 @@ void write_data(ValueWriter& out, const std::optional<Versioned>& entry) {
   entry->value->write_to(out);
 }
 
+void begin_subject(ValueWriter& out, const Subject& subject, std::size_t more) {
+  const Object members = to_object(subject);
+  out.begin_object(members.size() + more);
+  for (const auto& [name, value] : members) out.member(name, value);
+}
+
 void write_listed(ValueWriter& out, const Listed& item) {
   out.begin_object(1 + member_count(item.entry));
   out.key("key");

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/datum.hpp"
+#include "core/primitive.hpp"
 
 namespace strata::server {
 
@@ -12,6 +13,8 @@ void write_versioned(ValueWriter& out, const std::optional<Versioned>& entry);
 // Just the value; null if it is missing.
 void write_data(ValueWriter& out, const std::optional<Versioned>& entry);
 void write_listed(ValueWriter& out, const Listed& item);
+// Begins an Object that names a record and has `more` members to come.
+void begin_subject(ValueWriter& out, const Subject& subject, std::size_t more);
 
 template <class T>
 Value or_null(const std::optional<T>& value) {

@@ -1,5 +1,10 @@
 #include "server/ops/rows.hpp"
 
+#include <fmt/core.h>
+
+#include "core/range_check.hpp"
+#include "server/service.hpp"
+
 namespace strata::server {
 
 ParamSpecs joined(ParamSpecs first, const ParamSpecs& second) {
@@ -22,17 +27,39 @@ WriteOptions write_options(const Params& params, VersionType type) {
   return {params.version("if_version", type)};
 }
 
+SetOptions set_options(const Params& params, VersionType type) {
+  return {params.version("if_version", type), params.integer("ttl_ms")};
+}
+
+std::chrono::milliseconds patience_of(const Call& call) {
+  const std::int64_t wait = call.params.integer("wait_ms").value_or(0);
+  check_range(wait, "wait_ms", 0, static_cast<std::int64_t>(call.service.settings.max_wait_ms));
+  return std::chrono::milliseconds(wait);
+}
+
+void throw_not_one_of(std::string_view param, std::string_view given, std::string_view choices) {
+  throw Error(reason::bad_param, fmt::format("{} must be {}, not {}", param, choices, in_quotes(given)),
+              {{"param", param}});
+}
+
 ParamSpecs range_params() {
   return {optional("start", Type::Version, "The lowest Sequence to return."),
           optional("end", Type::Version, "The highest Sequence to return."),
           optional("type", Type::String, "Only entries of this type."),
           optional("limit", Type::Int, "The most entries. By default all."),
-          optional("reverse", Type::Bool, "Newest first.")};
+          optional("reverse", Type::Bool, "Newest first."),
+          kWaitMs};
 }
 
 RangeQuery range_query(const Params& params) {
   return {params.version("start", VersionType::Sequence), params.version("end", VersionType::Sequence),
           params.optional_text("type"), params.integer("limit"), params.flag("reverse")};
+}
+
+void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest) {
+  const std::chrono::milliseconds patience = patience_of(call);
+  if (entries.empty()) call.offer_wait(std::move(interest), patience);
+  write_array(call.out, entries, write_versioned);
 }
 
 void add_rows(Ops& ops, const WriteRows& rows) {
@@ -50,10 +77,19 @@ void add_rows(Ops& ops, const GetRows& rows) {
   const auto read = rows.read;
   ops.push_back({rows.get, rows.summary, Scope::Data, kQuickRead, rows.params, Shape::Data,
                  "The value, or null if it is missing",
-                 [read](const Call& call) { write_data(call.out, read(call)); }, rows.getv});
-  ops.push_back({rows.getv, rows.versioned_summary, Scope::Data, kQuickRead, rows.params, Shape::Versioned,
+                 [read](const Call& call) { write_data(call.out, read(call)); }, rows.getv, nullptr,
+                 rows.reads_at_counter});
+  ops.push_back({rows.getv,
+                 rows.versioned_summary,
+                 Scope::Data,
+                 kQuickRead,
+                 rows.params,
+                 Shape::Versioned,
                  "{value, version, timestamp}, or null if it is missing",
-                 [read](const Call& call) { write_versioned(call.out, read(call)); }});
+                 [read](const Call& call) { write_versioned(call.out, read(call)); },
+                 {},
+                 nullptr,
+                 rows.reads_at_counter});
   add_twin(ops, rows.substrate);
 }
 

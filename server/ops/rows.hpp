@@ -10,16 +10,17 @@ namespace strata::server {
 using Type = protocol::ParamType;
 using Shape = protocol::ResultShape;
 using protocol::ParamSpec;
+using protocol::Presence;
 using ParamSpecs = std::vector<ParamSpec>;
 
 constexpr ParamSpec required(std::string_view name, Type type, std::string_view summary) {
-  return {name, type, protocol::Presence::Required, summary};
+  return {name, type, Presence::Required, summary};
 }
 constexpr ParamSpec optional(std::string_view name, Type type, std::string_view summary) {
-  return {name, type, protocol::Presence::Optional, summary};
+  return {name, type, Presence::Optional, summary};
 }
 constexpr ParamSpec nullable(std::string_view name, std::string_view summary) {
-  return {name, Type::Any, protocol::Presence::Nullable, summary};
+  return {name, Type::Any, Presence::Nullable, summary};
 }
 
 inline constexpr ParamSpec kKey = required("key", Type::String, "The key.");
@@ -28,6 +29,14 @@ inline constexpr ParamSpec kRunId =
     optional("run_id", Type::String, "A run's id or name. By default the run `default`.");
 inline constexpr ParamSpec kIfVersion =
     optional("if_version", Type::Version, "Write only if the key is at this version; 0 means missing.");
+inline constexpr ParamSpec kTtlMs =
+    optional("ttl_ms", Type::Int, "Delete it after this long. Without it, it does not expire.");
+inline constexpr ParamSpec kWaitMs =
+    optional("wait_ms", Type::Int, "If there is nothing yet, wait this long for something.");
+inline constexpr ParamSpec kIdempotencyKey =
+    optional("idempotency_key", Type::String,
+             "A repeat within 24 hours returns the first result, and writes nothing.");
+inline constexpr ParamSpec kTrimBefore = required("before", Type::Version, "The lowest Sequence to keep.");
 inline constexpr ParamSpec kPrefix = optional("prefix", Type::String, "Only names that start with this.");
 inline constexpr ParamSpec kAfter = optional("after", Type::String, "The `next` of the page before.");
 inline constexpr ParamSpec kPageLimit = optional("limit", Type::Int, "The most items. By default 1,000.");
@@ -38,8 +47,15 @@ std::string_view run_of(const Params& params);
 PageQuery page_query(const Params& params);
 HistoryQuery history_query(const Params& params, VersionType type);
 WriteOptions write_options(const Params& params, VersionType type);
+SetOptions set_options(const Params& params, VersionType type);
+// Its wait_ms; 0 without one.
+std::chrono::milliseconds patience_of(const Call& call);
+[[noreturn]] void throw_not_one_of(std::string_view param, std::string_view given, std::string_view choices);
+
 ParamSpecs range_params();
 RangeQuery range_query(const Params& params);
+// Offers to wait if there are no entries.
+void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest);
 
 // A facade op is its substrate twin with the result projected, so the two are declared together.
 struct WriteRows {
@@ -59,6 +75,7 @@ struct GetRows {
   std::string_view versioned_summary;
   ParamSpecs params;
   std::optional<Versioned> (*read)(const Call&);
+  bool reads_at_counter = false;
 };
 void add_rows(Ops& ops, const GetRows& rows);
 

@@ -1,5 +1,6 @@
 #include "core/runs.hpp"
 
+#include "core/forks.hpp"
 #include "server/ops/rows.hpp"
 
 namespace strata::server {
@@ -25,8 +26,9 @@ void write_description(ValueWriter& out, const runs::Description& run) {
   out.key("info");
   write_info(out, run.info);
   out.member("name", or_null(run.name));
-  out.member("parent", nullptr);
-  out.member("forked_at", nullptr);
+  out.member("parent", run.origin ? Value(run.origin->parent) : Value());
+  out.key("forked_at");
+  write_commit(out, run.origin ? std::optional(run.origin->forked_at) : std::nullopt);
   out.key("version");
   write_commit(out, run.version);
   out.end_object();
@@ -56,6 +58,54 @@ void list(const Call& call) {
   write_page(call.out,
              runs::list(call.txn(), call.params.optional_text("after"), call.params.integer("limit")),
              write_description);
+}
+
+void fork(const Call& call) {
+  write_info(
+      call.out,
+      runs::fork(call.txn(), run_of(call.params), call.params.version("at", VersionType::TxnId),
+                 call.params.optional_text("name"), call.params.value_or("metadata", Object()).as<Object>()));
+}
+
+void erase(const Call& call) {
+  runs::erase(call.txn(), run_of(call.params));
+  call.out.null();
+}
+
+bool is_present(const forks::Side& side) { return !std::holds_alternative<std::monostate>(side); }
+
+void write_side(ValueWriter& out, std::string_view name, const forks::Side& side) {
+  if (const auto* last = std::get_if<Sequence>(&side)) out.member(name, *last);
+  if (const auto* value = std::get_if<Datum>(&side)) {
+    out.key(name);
+    value->write_to(out);
+  }
+}
+
+void write_difference(ValueWriter& out, const forks::Difference& item) {
+  begin_subject(out, item.subject, is_present(item.before) && is_present(item.after) ? 2 : 1);
+  write_side(out, "before", item.before);
+  write_side(out, "after", item.after);
+  out.end_object();
+}
+
+void diff(const Call& call) {
+  write_page(call.out,
+             forks::diff(call.txn(), run_of(call.params), call.params.optional_text("after"),
+                         call.params.integer("limit")),
+             write_difference);
+}
+
+forks::OnConflict on_conflict_of(const Params& params) {
+  const std::string_view choice = params.optional_text("on_conflict").value_or("fail");
+  if (choice == "fail") return forks::OnConflict::Fail;
+  if (choice == "parent") return forks::OnConflict::Parent;
+  if (choice == "fork") return forks::OnConflict::Fork;
+  throw_not_one_of("on_conflict", choice, "fail, parent or fork");
+}
+
+void merge(const Call& call) {
+  write_commit(call.out, forks::merge(call.txn(), run_of(call.params), on_conflict_of(call.params)));
 }
 
 }  // namespace
@@ -105,6 +155,42 @@ Ops run_ops() {
                  Shape::Report,
                  "{items: [{info, name, parent, forked_at, version}], next}",
                  list});
+  ops.push_back(
+      {"run.fork",
+       "Start a new run from another's data and history, copying nothing.",
+       Scope::Catalogue,
+       kQuickWrite,
+       {kRunId, optional("at", Type::Version, "The TxnId to start from. By default now."), kName, kMetadata},
+       Shape::Report,
+       kInfo,
+       fork});
+  ops.push_back(
+      {"run.diff",
+       "List what a fork has changed since it was made or last merged.",
+       Scope::Catalogue,
+       kSlowRead,
+       {kSubject, kAfter, kPageLimit},
+       Shape::Report,
+       "{items: [{primitive, key, collection if a vector, before unless new, after unless deleted}], next}",
+       diff});
+  ops.push_back(
+      {"run.merge",
+       "Merge a fork's changes into its parent, as one commit.",
+       Scope::Catalogue,
+       kSlowWrite,
+       {kSubject, optional("on_conflict", Type::String,
+                           "Where both changed a key: `fail` (the default), or let `parent` or `fork` win.")},
+       Shape::Version,
+       "The commit's Version, or null if there was nothing to write",
+       merge});
+  ops.push_back({"run.delete",
+                 "Delete a run that has no forks, and free its space.",
+                 Scope::Catalogue,
+                 kQuickWrite,
+                 {kSubject},
+                 Shape::Nothing,
+                 "null",
+                 erase});
   return ops;
 }
 

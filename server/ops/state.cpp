@@ -5,7 +5,7 @@
 namespace strata::server {
 namespace {
 
-WriteOptions options_of(const Call& call) { return write_options(call.params, VersionType::Counter); }
+SetOptions options_of(const Call& call) { return set_options(call.params, VersionType::Counter); }
 
 Version set(const Call& call) {
   return state::set(call.txn(), call.params.text("key"), call.params.value("value"), options_of(call));
@@ -16,34 +16,43 @@ void compare_and_set(const Call& call) {
                                           call.params.value("value"), options_of(call)));
 }
 
-std::optional<Versioned> get(const Call& call) { return state::get(call.txn(), call.params.text("key")); }
+std::optional<Versioned> get(const Call& call) {
+  const std::string_view key = call.params.text("key");
+  if (!call.params.is_tagged("at", VersionType::Counter)) return state::get(call.txn(), key);
+  return state::get_at(call.txn(), key, call.params.version("at", VersionType::Counter).value_or(0));
+}
 
 void erase(const Call& call) {
-  call.out.integer(state::erase(call.txn(), call.params.text("key"), options_of(call)) ? 1 : 0);
+  call.out.integer(
+      state::erase(call.txn(), call.params.text("key"), write_options(call.params, VersionType::Counter))
+          ? 1
+          : 0);
 }
 
 }  // namespace
 
 Ops state_ops() {
   Ops ops;
-  add_rows(ops,
-           WriteRows{"state.set", "substrate.state.set", "Set a cell.", {kKey, kValue, kIfVersion}, set});
+  add_rows(
+      ops,
+      WriteRows{"state.set", "substrate.state.set", "Set a cell.", {kKey, kValue, kTtlMs, kIfVersion}, set});
   ops.push_back({"state.cas_set",
                  "Set a cell if it holds what you expect.",
                  Scope::Data,
                  kQuickWrite,
                  {kKey, nullable("expected", "What it must hold. Left out, the cell must be missing."),
-                  kValue, kIfVersion},
+                  kValue, kTtlMs, kIfVersion},
                  Shape::Plain,
                  "Whether it was set",
                  compare_and_set});
   add_rows(ops, GetRows{"state.get",
                         "state.getv",
                         "substrate.state.get",
-                        "Read a cell.",
+                        "Read a cell. Here `at` may also be a tagged Counter.",
                         "Read a cell with its Counter.",
                         {kKey},
-                        get});
+                        get,
+                        true});
   ops.push_back({"state.del",
                  "Delete a cell. Its Counter goes on.",
                  Scope::Data,

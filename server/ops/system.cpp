@@ -9,11 +9,17 @@ namespace strata::server {
 namespace {
 
 Object limits_of(const config::Settings& settings) {
-  return {{"key_bytes", settings.max_key_bytes},           {"request_bytes", settings.max_request_bytes},
-          {"request_values", settings.max_request_values}, {"request_nesting", settings.max_request_nesting},
-          {"value_bytes", settings.max_value_bytes},       {"commit_bytes", settings.max_commit_bytes},
-          {"value_nesting", settings.max_value_nesting},   {"response_bytes", settings.max_response_bytes},
-          {"vector_dim", settings.max_vector_dim},         {"page_items", settings.max_page_items}};
+  return {{"key_bytes", settings.max_key_bytes},
+          {"request_bytes", settings.max_request_bytes},
+          {"request_values", settings.max_request_values},
+          {"request_nesting", settings.max_request_nesting},
+          {"value_bytes", settings.max_value_bytes},
+          {"commit_bytes", settings.max_commit_bytes},
+          {"value_nesting", settings.max_value_nesting},
+          {"response_bytes", settings.max_response_bytes},
+          {"vector_dim", settings.max_vector_dim},
+          {"page_items", settings.max_page_items},
+          {"wait_ms", settings.max_wait_ms}};
 }
 
 void capabilities(const Call& call) {

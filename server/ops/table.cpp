@@ -16,13 +16,18 @@ protocol::OpSpec spec_of(const Op& op) {
   if (op.scope == Scope::Data) {
     spec.params.push_back(optional("txn", Type::String, "Run inside this transaction, in its run."));
   }
+  if (op.scope == Scope::Data && !op.demand.writes) {
+    spec.params.push_back(optional("at", Type::Version, "Read the run as it was just after this TxnId."));
+    spec.params.push_back(optional("as_of", Type::Int, "Read the run as it was at this timestamp."));
+  }
+  if (op.scope != Scope::Server && op.demand.writes) spec.params.push_back(kIdempotencyKey);
   return spec;
 }
 
 struct Table {
   Table() {
     for (const auto family : {kv_ops, document_ops, state_ops, event_ops, trace_ops, vector_ops,
-                              transaction_ops, run_ops, system_ops}) {
+                              transaction_ops, run_ops, history_ops, system_ops}) {
       for (const Op& op : family()) entries.push_back({op, spec_of(op)});
     }
     for (const Entry& entry : entries) by_name.emplace(entry.op.name, &entry);

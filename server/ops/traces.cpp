@@ -20,7 +20,11 @@ void record(const Call& call) {
 void get(const Call& call) { write_versioned(call.out, traces::get(call.txn(), sequence_of(call))); }
 
 void range(const Call& call) {
-  write_array(call.out, traces::range(call.txn(), range_query(call.params)), write_versioned);
+  write_range(call, traces::range(call.txn(), range_query(call.params)), traces::interest(call.txn()));
+}
+
+void trim(const Call& call) {
+  call.out.value(traces::trim(call.txn(), call.params.version("before", VersionType::Sequence).value_or(0)));
 }
 
 void tree(const Call& call) {
@@ -69,6 +73,14 @@ Ops trace_ops() {
                  Shape::Report,
                  "[{trace: {value, version, timestamp}, parent}]",
                  tree});
+  ops.push_back({"trace.trim",
+                 "Remove the run's oldest traces. Numbering goes on.",
+                 Scope::Run,
+                 kQuickWrite,
+                 {kTrimBefore},
+                 Shape::Plain,
+                 "How many were removed",
+                 trim});
   return ops;
 }
 

@@ -1,5 +1,6 @@
 #include "core/range_check.hpp"
 #include "server/ops/dispatch.hpp"
+#include "server/ops/retry.hpp"
 #include "server/ops/rows.hpp"
 #include "server/service.hpp"
 
@@ -20,13 +21,36 @@ void begin(const Call& call) {
   call.out.value(Object{{"txn", handle}, {"version", to_value(snapshot)}});
 }
 
+void commit_once(const Call& call, const receipts::Ticket& ticket) {
+  Session& session = call.caller.session;
+  const std::string_view handle = call.params.text("txn");
+  // A repeat names no run, and its handle is gone, so a second receipt is kept under the handle.
+  const receipts::Ticket by_handle{ticket.key, ticket.fingerprint, "txn/" + std::string(handle)};
+  bool answered = call.service.transactions.finish(handle, [&](OpenTransaction open) {
+    session.commit(std::move(open), [&](Transaction& txn) {
+      const std::optional<TxnId> version = pending_version(txn);
+      run_once(txn, by_handle, call.out, [&](ValueWriter& result) {
+        run_once(txn, ticket, result, [&](ValueWriter& out) { write_commit(out, version); });
+      });
+    });
+  });
+  if (!answered)
+    session.write(kDefaultRun, [&](Transaction& txn) { answered = replay(txn, by_handle, call.out); });
+  if (!answered) OpenTransactions::throw_unknown();
+}
+
+void finish(const Call& call, const std::function<void(OpenTransaction)>& how) {
+  if (!call.service.transactions.finish(call.params.text("txn"), how)) OpenTransactions::throw_unknown();
+}
+
 void commit(const Call& call) {
-  write_commit(call.out, call.caller.session.commit(call.service.transactions.take(call.params.text("txn"))));
+  if (call.ticket) return commit_once(call, *call.ticket);
+  finish(call,
+         [&](OpenTransaction open) { write_commit(call.out, call.caller.session.commit(std::move(open))); });
 }
 
 void rollback(const Call& call) {
-  call.service.transactions.take(call.params.text("txn"));
-  call.out.null();
+  finish(call, [&](OpenTransaction /*dropped*/) { call.out.null(); });
 }
 
 // The op that a step names; nothing unless the step is {op, params}.
@@ -98,7 +122,7 @@ Ops transaction_ops() {
                  "Commit, or fail with `conflict` if something it read has changed.",
                  Scope::Server,
                  kSlowWrite,
-                 {kHandle},
+                 {kHandle, kIdempotencyKey},
                  Shape::Version,
                  "The commit's Version, or null if it wrote nothing",
                  commit});

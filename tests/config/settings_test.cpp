@@ -105,7 +105,10 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"max_value_nesting", "7"},
                      {"max_response_bytes", "8B"},
                      {"max_vector_dim", "9"},
-                     {"max_page_items", "10"}};
+                     {"max_page_items", "10"},
+                     {"max_wait_ms", "11"},
+                     {"keep_last", "12"},
+                     {"keep_for_ms", "13"}};
   Args all;
   for (const auto& [key, value] : values) {
     expect_from_every_source(key, value);

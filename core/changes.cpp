@@ -1,0 +1,136 @@
+#include "core/changes.hpp"
+
+#include "core/record/floor.hpp"
+#include "core/record/journal_reader.hpp"
+#include "core/record/keyed.hpp"
+#include "core/record/stream.hpp"
+#include "core/record/subject.hpp"
+#include "storage/cursor.hpp"
+
+namespace strata::changes {
+namespace {
+
+std::vector<PrimitiveTables> tables_for(const Query& query) {
+  std::vector<PrimitiveTables> chosen;
+  for (const PrimitiveTables& tables : kPrimitives) {
+    const bool has_no_keys = tables.primitive == Primitive::Trace && !query.prefix.empty();
+    if (query.primitive.value_or(tables.primitive) == tables.primitive && !has_no_keys)
+      chosen.push_back(tables);
+  }
+  return chosen;
+}
+
+class Feed {
+ public:
+  Feed(Transaction& txn, const Query& query)
+      : txn_(txn),
+        query_(query),
+        after_(query.after.value_or(txn.snapshot())),
+        levels_(levels_of(txn.run())) {
+    for (const PrimitiveTables& tables : tables_for(query)) {
+      sources_.push_back({tables, {txn.store(), tables.records, levels_, after_, txn.snapshot()}});
+    }
+  }
+
+  Batch read() {
+    check_not_future(after_, txn_.snapshot(), "after");
+    const std::size_t limit = page_size(query_.limit, txn_.limits());
+    Batch batch{.cursor = after_};
+    while (batch.commits.size() < limit && bytes_ < query_.enough_bytes) {
+      Commit commit{.version = next_version()};
+      if (commit.version == storage::kNewest) break;
+      for (Source& source : sources_) take_changes(source, commit);
+      batch.cursor = commit.version;
+      if (!commit.changes.empty()) batch.commits.push_back(std::move(commit));
+    }
+    check_journals();
+    return batch;
+  }
+
+ private:
+  struct Source {
+    PrimitiveTables tables;
+    JournalReader journal;
+  };
+
+  TxnId next_version() {
+    TxnId version = storage::kNewest;
+    for (Source& source : sources_) {
+      if (const storage::Change* change = source.journal.front())
+        version = std::min(version, change->version);
+    }
+    return version;
+  }
+
+  void take_changes(Source& source, Commit& commit) {
+    for (; const storage::Change* change = source.journal.front(); source.journal.pop()) {
+      if (change->version != commit.version) return;
+      const std::string_view key = user_key_in(source.tables.records, change->key);
+      if (!key.starts_with(query_.prefix)) continue;
+      const RecordRef record = txn_.store().peek({source.journal.space(), change->key, commit.version});
+      if (!record || record->version() != commit.version || record->kind() == storage::Kind::Gap)
+        throw_gone();
+      if (source.tables.is_stream()) {
+        const StreamHead head = Stream(txn_, {source.tables.records, source.tables.heads}, key).newest_head();
+        if (Stream::sequence_in(change->key) < head.first) throw_gone();
+      }
+      bytes_ += record->footprint();
+      commit.timestamp = record->timestamp();
+      commit.changes.push_back({subject_of(source.tables, change->key), versioned(record)});
+    }
+  }
+
+  void check_journals() const {
+    for (const storage::Ancestor& level : levels_) {
+      for (const Source& source : sources_) {
+        const Floor floor = floor_of(txn_.store(), level.branch, source.tables.records);
+        if (after_ < std::min(floor.journal_after, level.upto) && level.branch < level.upto) throw_gone();
+      }
+    }
+  }
+
+  [[noreturn]] void throw_gone() const {
+    const storage::Store& store = txn_.store();
+    TxnId earliest = 0;
+    for (const storage::Ancestor& level : levels_) {
+      for (const Source& source : sources_) {
+        TxnId lost_until = floor_of(store, level.branch, source.tables.records).whole_from;
+        // A stream's floor only rises once the trimmer has got to it.
+        if (source.tables.is_stream()) {
+          lost_until = std::max(lost_until, last_stream_trim(store, level, source.tables.heads));
+        }
+        earliest = std::max(earliest, std::min(lost_until, level.upto));
+      }
+    }
+    throw_trimmed("after", after_, earliest);
+  }
+
+  static TxnId last_stream_trim(const storage::Store& store, const storage::Ancestor& level, Table heads) {
+    const auto notes = storage::KeyRange::with_prefix(Stream::trim_note_key(heads, ""));
+    storage::Cursor cursor(store, space_of(level.branch, Table::TrimmedStreams), notes, store.newest());
+    TxnId last = 0;
+    while (const RecordRef note = cursor.next()) last = std::max(last, note->version());
+    return last;
+  }
+
+  Transaction& txn_;
+  const Query& query_;
+  TxnId after_;
+  std::vector<storage::Ancestor> levels_;
+  std::vector<Source> sources_;
+  std::size_t bytes_ = 0;
+};
+
+}  // namespace
+
+Batch read(Transaction& txn, const Query& query) { return Feed(txn, query).read(); }
+
+Interest interest(Transaction& txn, const Query& query) {
+  Interest interest{.prefix = query.prefix};
+  for (const PrimitiveTables& tables : tables_for(query)) {
+    interest.spaces.push_back(space_of(txn.run().branch, tables.heads));
+  }
+  return interest;
+}
+
+}  // namespace strata::changes

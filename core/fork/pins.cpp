@@ -1,0 +1,71 @@
+#include "core/fork/pins.hpp"
+
+#include "core/record/engine.hpp"
+
+namespace strata {
+namespace {
+
+void unpin(Transaction& txn, std::uint64_t branch, TxnId version, std::uint64_t owner) {
+  const Visit visit(txn, branch);
+  const std::string key = number_key(version, owner);
+  if (!txn.get(Table::Pins, key)) return;
+  txn.erase(Table::Pins, key);
+  txn.engine().agenda().ask_for_sweep(branch, txn.own_version());
+}
+
+}  // namespace
+
+void attach_fork(Transaction& txn, const Run& fork, const Run& parent) {
+  for (std::size_t depth = 0; depth < fork.lineage.size(); ++depth) {
+    const storage::Ancestor& ancestor = fork.lineage[depth];
+    // The parent outlives the fork, and so do its pins.
+    if (depth > 0 && ancestor.upto == parent.lineage[depth - 1].upto) return;
+    const Visit visit(txn, ancestor.branch);
+    txn.put(Table::Pins, number_key(ancestor.upto, fork.branch), {});
+    if (depth == 0) txn.put(Table::Forks, number_key(fork.branch), {});
+  }
+}
+
+void detach_fork(Transaction& txn, const RunRow& fork) {
+  const Visit visit(txn, fork.lineage.front().branch);
+  txn.erase(Table::Forks, number_key(fork.branch));
+}
+
+void release_pins(Transaction& txn, const RunRow& fork) {
+  for (const storage::Ancestor& ancestor : fork.lineage)
+    unpin(txn, ancestor.branch, ancestor.upto, fork.branch);
+}
+
+void move_merge_base(Transaction& txn, const Run& fork) {
+  RunRow row = run_row_of(*fork.record);
+  unpin(txn, fork.branch, std::exchange(row.merged_at, txn.own_version()), fork.branch);
+  const Visit visit(txn, fork.branch);
+  txn.put(Table::Pins, number_key(row.merged_at, fork.branch), {});
+  txn.put(Table::Runs, fork.record->key(), encode_run_row(row));
+}
+
+bool has_forks(Transaction& txn, std::uint64_t branch) {
+  const Visit visit(txn, branch);
+  return txn.has_any(Table::Forks, {});
+}
+
+void collect_forks(Transaction& txn, std::vector<std::uint64_t>& forks) {
+  txn.scan(Table::Forks, {}, [&](const RecordRef& fork) {
+    forks.push_back(first_number_in(fork->key()));
+    return true;
+  });
+}
+
+bool is_pinned(Transaction& txn, std::uint64_t branch, TxnId version) {
+  const Visit visit(txn, branch);
+  return txn.has_any(Table::Pins, storage::KeyRange::with_prefix(number_key(version)));
+}
+
+void collect_pins(Transaction& txn, TxnId end, std::vector<TxnId>& pins) {
+  txn.scan(Table::Pins, {{}, number_key(end)}, [&](const RecordRef& pin) {
+    pins.push_back(first_number_in(pin->key()));
+    return true;
+  });
+}
+
+}  // namespace strata

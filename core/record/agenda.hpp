@@ -1,0 +1,51 @@
+// What commits have left for the trimmer to look at. It lives in memory, since the trimmer sweeps everything
+// after a start. The sequencer guards it.
+#pragma once
+
+#include <map>
+#include <span>
+
+#include "core/model/version.hpp"
+#include "core/record/tables.hpp"
+
+namespace strata {
+
+enum class Upkeep : std::uint8_t {
+  // Old versions of users' keys, by the run's retention.
+  History,
+  // Entries that a stream's trim has left.
+  Streams,
+  // Old versions of Strata's own records.
+  Bookkeeping,
+};
+
+inline constexpr std::array kAllUpkeep{Upkeep::History, Upkeep::Streams, Upkeep::Bookkeeping};
+
+struct Chore {
+  std::uint64_t branch = 0;
+  Upkeep upkeep = Upkeep::History;
+  auto operator<=>(const Chore&) const = default;
+
+  // The tables whose keys it goes through.
+  std::span<const Table> tables() const;
+};
+
+class Agenda {
+ public:
+  struct Item {
+    // The first commit that wrote to the chore's tables.
+    TxnId since = 0;
+    // If set: from this commit on, keys that were not written have something to trim too.
+    TxnId sweep_from = 0;
+  };
+
+  void note(std::span<const RecordRef> records, TxnId version);
+  // For when a rule has changed, or a pin has gone.
+  void ask_for_sweep(std::uint64_t branch, TxnId version);
+  std::map<Chore, Item> take() { return std::exchange(items_, {}); }
+
+ private:
+  std::map<Chore, Item> items_;
+};
+
+}  // namespace strata

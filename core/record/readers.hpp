@@ -1,0 +1,53 @@
+// Which snapshots are being read, so that the trimmer leaves them whole. Thread-safe.
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <set>
+#include <vector>
+
+#include "core/model/version.hpp"
+#include "storage/record.hpp"
+
+namespace strata {
+
+class Readers {
+ public:
+  // A session's own. A short read stores the durable version here, and only then takes its snapshot.
+  using Slot = std::atomic<TxnId>;
+  static constexpr TxnId kNotReading = storage::kNewest;
+
+  // Keeps exactly one snapshot, for an open transaction. It is made while a Slot covers that snapshot.
+  class Pin {
+   public:
+    Pin(Readers& readers, TxnId snapshot);
+    ~Pin();
+    Pin(const Pin&) = delete;
+    Pin& operator=(const Pin&) = delete;
+
+   private:
+    Readers& readers_;
+    TxnId snapshot_;
+  };
+
+  struct Needs {
+    // Every snapshot from here on may be in use.
+    TxnId horizon = 0;
+    // And so are these, in order.
+    std::vector<TxnId> pinned;
+
+    TxnId oldest() const { return pinned.empty() ? horizon : std::min(horizon, pinned.front()); }
+  };
+
+  void add(const Slot& slot);
+  void remove(const Slot& slot);
+  // `durable` is a version that was durable before this call.
+  Needs needs(TxnId durable) const;
+
+ private:
+  mutable std::mutex mutex_;
+  std::set<const Slot*> slots_;
+  std::multiset<TxnId> pinned_;
+};
+
+}  // namespace strata

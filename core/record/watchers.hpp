@@ -1,0 +1,31 @@
+// Those who wait for a commit, by space and prefix, so that a write pays for a look-up and not for each of
+// them. The sequencer guards it.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <span>
+
+#include "core/watch.hpp"
+
+namespace strata {
+
+using WatchersByPrefix = std::multimap<std::string, Watcher*, std::less<>>;
+
+struct Watcher {
+  std::function<void()> wake;
+  std::vector<std::pair<storage::Space, WatchersByPrefix::iterator>> places;
+};
+
+class Watchers {
+ public:
+  std::unique_ptr<Watcher> add(const Interest& interest, std::function<void()> wake);
+  void remove(Watcher& watcher);
+  // Wakes and removes those whom one of these records interests.
+  void notify(std::span<const storage::RecordRef> records);
+
+ private:
+  std::map<storage::Space, WatchersByPrefix> spaces_;
+};
+
+}  // namespace strata

@@ -1,0 +1,33 @@
+#include "core/retention.hpp"
+
+#include "core/record/engine.hpp"
+#include "core/record/packing.hpp"
+#include "core/record/payload.hpp"
+#include "core/upkeep/policy.hpp"
+
+namespace strata::retention {
+
+Retention get(Transaction& txn) {
+  const RecordRef record = txn.get(Table::Retention, "");
+  if (!record) return txn.engine().default_retention();
+  const Value rules = unpack(payload_of(*record).packed);
+  const auto rule = [&](std::string_view name) {
+    const Value* given = rules.find(name);
+    return given ? std::optional(given->as<std::int64_t>()) : std::nullopt;
+  };
+  return {rule("keep_last"), rule("keep_for_ms")};
+}
+
+void set(Transaction& txn, const Retention& retention) {
+  require_own_commit(txn);
+  check_retention(retention);
+  Object rules;
+  if (retention.keep_last) rules["keep_last"] = *retention.keep_last;
+  if (retention.keep_for_ms) rules["keep_for_ms"] = *retention.keep_for_ms;
+  std::string payload = encode_payload({});
+  pack_to(rules, payload);
+  txn.put(Table::Retention, "", payload);
+  txn.engine().agenda().ask_for_sweep(txn.run().branch, txn.own_version());
+}
+
+}  // namespace strata::retention

@@ -1,0 +1,13 @@
+// How much of its keys' history a run keeps. It is applied in the background, or at once by Session::trim.
+#pragma once
+
+#include "core/session.hpp"
+
+namespace strata::retention {
+
+// The run's own, or else the database's default.
+Retention get(Transaction& txn);
+// For Session::write. A closed run's may be set too.
+void set(Transaction& txn, const Retention& retention);
+
+}  // namespace strata::retention

@@ -1,0 +1,101 @@
+#include "core/upkeep/backlog.hpp"
+
+#include <algorithm>
+
+#include "core/record/rules.hpp"
+#include "core/retention.hpp"
+
+namespace strata {
+namespace {
+
+// Nobody reads the past of Strata's own records. They are left a while, so that they go in batches.
+constexpr Retention kBookkeeping{.keep_for_ms = 60'000};
+// A version may outstay keep_for_ms by this share of it, which spares looking at every run all the time.
+constexpr std::int64_t kLooksInAPeriod = 16;
+
+Retention retention_for(TrimStep& step, Upkeep upkeep) {
+  switch (upkeep) {
+    case Upkeep::History: return retention::get(step.txn());
+    case Upkeep::Streams: return {.keep_last = 1};
+    case Upkeep::Bookkeeping: break;
+  }
+  return kBookkeeping;
+}
+
+}  // namespace
+
+void Backlog::extend(const Agenda::Item& item, TxnId newest) {
+  until_ = newest;
+  if (item.sweep_from == 0) return;
+  due_ = 0;
+  if (sweep_ && sweep_has_begun_) {
+    next_sweep_from_ = item.sweep_from;
+  } else {
+    begin_sweep(item.sweep_from);
+  }
+}
+
+void Backlog::begin_sweep(TxnId from) {
+  sweep_.emplace();
+  sweep_from_ = from;
+  sweep_has_begun_ = false;
+  next_sweep_from_ = 0;
+}
+
+void Backlog::clear() {
+  sweep_.reset();
+  prompt_ = aged_ = until_;
+}
+
+// A trim that a user asked for may have taken journal rows that were still to be followed.
+bool Backlog::has_lost_its_place(TrimStep& step, Chore chore) const {
+  return std::ranges::any_of(chore.tables(), [&](Table table) {
+    return floor_of(step.txn().store(), chore.branch, table).journal_after > std::min(prompt_, aged_);
+  });
+}
+
+bool Backlog::advance(TrimStep& step, Chore chore) {
+  const Retention retention = step.has_run() ? retention_for(step, chore.upkeep) : Retention{};
+  if (keeps_everything(retention)) {
+    clear();
+    return false;
+  }
+  // Stepping around an open transaction would leave versions that nothing brings the trimmer back to.
+  const TxnId horizon = step.oldest_reader();
+  const Policy policy(step.txn().engine(), retention, horizon);
+  const auto tend = [&](Table table, std::string_view key) {
+    if (chore.upkeep == Upkeep::Streams) return trim_stream(step, key);
+    trim_key(step, table, key, policy.cut_for(step.space(table), key));
+  };
+
+  if (sweep_) {
+    if (horizon < sweep_from_) return false;
+    if (!std::exchange(sweep_has_begun_, true)) {
+      prompt_ = horizon;
+      aged_ = policy.aged();
+    }
+    if (sweep_->advance(step, chore.tables(), tend)) sweep_.reset();
+    if (!sweep_ && next_sweep_from_ != 0) begin_sweep(next_sweep_from_);
+    return true;
+  }
+  if (policy.aged() > aged_ && has_lost_its_place(step, chore)) {
+    begin_sweep(horizon);
+    return true;
+  }
+
+  const bool follows_twice = retention.keep_for_ms && retention.keep_last.value_or(1) > 1;
+  prompt_ = follows_twice ? follow_journals(step, chore.tables(), prompt_, horizon, tend) : horizon;
+  // One step must not plan the same key twice.
+  if (!step.erasures().empty()) return true;
+  aged_ = follow_journals(step, chore.tables(), aged_, policy.aged(), tend);
+  if (chore.upkeep != Upkeep::Streams) {
+    for (const Table table : chore.tables()) step.trim_journal(table, std::min(prompt_, aged_));
+  }
+  const bool has_more = prompt_ < horizon || aged_ < policy.aged();
+  if (!has_more && !follows_twice) {
+    due_ = step.txn().now() + retention.keep_for_ms.value_or(0) * kMicrosInMs / kLooksInAPeriod;
+  }
+  return has_more;
+}
+
+}  // namespace strata

@@ -1,0 +1,77 @@
+#include "core/upkeep/expirer.hpp"
+
+#include <algorithm>
+
+#include "core/fork/pins.hpp"
+#include "core/record/cells.hpp"
+
+namespace strata {
+namespace {
+
+constexpr std::chrono::milliseconds kInterval{200};
+// Few enough that other writers do not notice the wait for the sequencer.
+constexpr std::size_t kKeysInACommit = 256;
+
+}  // namespace
+
+Expirer::Expirer(Engine& engine, FailureHandler on_failure)
+    : engine_(engine),
+      thread_(run_periodically(
+          "strata-expire", kInterval, [this](const std::stop_token& stop) { tick(stop); },
+          std::move(on_failure))) {}
+
+void Expirer::tick(const std::stop_token& stop) {
+  storage::Store& store = engine_.store();
+  // The rows of later commits are not in the index yet, and must not be passed.
+  if (store.indexed() < known_.version) return;
+  while (!stop.stop_requested()) {
+    std::vector<storage::Expiry> due = store.expiries(position_, known_.timestamp, kKeysInACommit);
+    if (due.empty()) break;
+    const std::string next = due.back().next_position;
+    const auto branch_of = [](const storage::Expiry& expiry) { return expiry.space.branch; };
+    std::ranges::sort(due, {}, branch_of);
+    for (auto first = due.begin(); first != due.end();) {
+      const auto last = std::ranges::upper_bound(due, branch_of(*first), {}, branch_of);
+      expire(branch_of(*first), {first, last});
+      first = last;
+    }
+    position_ = next;
+    if ((unerased_ += due.size()) >= kKeysInACommit) forget_handled();
+    store.wait_until_settled(store.newest());
+  }
+  known_ = engine_.between_commits([&] { return storage::Stamp{store.newest(), engine_.now()}; });
+}
+
+// In the run that wrote the keys, and in every fork that still shows them.
+void Expirer::expire(std::uint64_t branch, std::span<const storage::Expiry> due) {
+  for (std::vector<std::uint64_t> waiting{branch}; !waiting.empty();) {
+    Engine::Turn turn(engine_);
+    Transaction txn = turn.begin();
+    const std::optional<Run> run = run_on_branch(txn, waiting.back());
+    waiting.pop_back();
+    if (!run) continue;
+    txn.enter(*run);
+    bool is_inheritable = false;
+    for (const storage::Expiry& expiry : due) {
+      const auto table = static_cast<Table>(expiry.space.table);
+      is_inheritable |= is_inherited(table);
+      const RecordRef record = txn.latest(table, expiry.key);
+      if (holds_value(record) && txn.has_expired(*record)) erase_key(txn, table, expiry.key);
+    }
+    if (is_inheritable) collect_forks(txn, waiting);
+    turn.commit(txn);
+  }
+}
+
+void Expirer::forget_handled() {
+  storage::Erasures erasures;
+  erasures.expiries(erased_, position_);
+  Engine::Turn turn(engine_);
+  Transaction txn = turn.begin();
+  txn.order(erasures);
+  turn.commit(txn);
+  erased_ = position_;
+  unerased_ = 0;
+}
+
+}  // namespace strata

@@ -1,0 +1,31 @@
+#include "core/upkeep/periodic.hpp"
+
+#include <pthread.h>
+
+#include <condition_variable>
+
+namespace strata {
+
+std::jthread run_periodically(const char* name, std::chrono::milliseconds interval,
+                              std::function<void(const std::stop_token&)> job, FailureHandler on_failure) {
+  return std::jthread([name, interval, job = std::move(job),
+                       on_failure = std::move(on_failure)](const std::stop_token& stop) {
+    pthread_setname_np(pthread_self(), name);
+    for (pause_for(interval, stop); !stop.stop_requested(); pause_for(interval, stop)) {
+      try {
+        job(stop);
+      } catch (const std::exception& failure) {
+        if (on_failure) on_failure(failure);
+        pause_for(std::chrono::minutes(1), stop);
+      }
+    }
+  });
+}
+
+void pause_for(std::chrono::steady_clock::duration time, const std::stop_token& stop) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait_for(lock, stop, time, [] { return false; });
+}
+
+}  // namespace strata

@@ -1,0 +1,165 @@
+#include "core/upkeep/trimmer.hpp"
+
+#include "core/fork/pins.hpp"
+#include "core/retention.hpp"
+#include "storage/cursor.hpp"
+
+namespace strata {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kInterval = 500ms;
+constexpr auto kLongestWaitForReaders = 1s;
+// A compaction rewrites the whole index, so it waits until this share of it is garbage. Less is left to
+// RocksDB's own compactions.
+constexpr std::uint64_t kGarbageShare = 5;
+constexpr std::uint64_t kLeastGarbage = 256U << 10U;
+// After a compaction, none starts for this many times as long as it took.
+constexpr int kRestAfterCompaction = 4;
+
+}  // namespace
+
+Trimmer::Trimmer(Engine& engine, FailureHandler on_failure)
+    : engine_(engine),
+      thread_(run_periodically(
+          "strata-trim", kInterval, [this](const std::stop_token& stop) { tick(stop); },
+          std::move(on_failure))) {}
+
+Trimmer::~Trimmer() {
+  thread_.request_stop();
+  engine_.store().stop_compacting();
+}
+
+std::optional<std::uint64_t> Trimmer::take_step(std::uint64_t branch,
+                                                absl::FunctionRef<void(TrimStep&)> plan) {
+  const std::scoped_lock lock(step_mutex_);
+  TrimStep step(engine_, branch);
+  plan(step);
+  try {
+    step.commit();
+  } catch (const Error& error) {
+    if (error.is(reason::conflict)) return std::nullopt;
+    throw;
+  }
+  garbage_bytes_ += step.bytes();
+  return step.versions();
+}
+
+std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<TxnId> before) {
+  engine_.store().wait_until_indexed(seen);
+  // Reads that began earlier are short. One that is not only keeps what it needs.
+  const auto patience = Clock::now() + kLongestWaitForReaders;
+  while (engine_.readers().needs(seen).horizon < seen && Clock::now() < patience)
+    std::this_thread::sleep_for(1ms);
+
+  const std::span<const Table> tables = Chore{branch, Upkeep::History}.tables();
+  std::uint64_t removed = 0;
+  Sweep sweep;
+  for (bool finished = false; !finished;) {
+    Sweep next = sweep;
+    bool reached_end = true;
+    const std::optional<std::uint64_t> versions = take_step(branch, [&](TrimStep& step) {
+      if (!step.has_run()) return;
+      const Retention retention = retention::get(step.txn());
+      if (!before && keeps_everything(retention)) return;
+      const Policy policy(engine_, retention, step.horizon());
+      reached_end = next.advance(step, tables, [&](Table table, std::string_view key) {
+        trim_key(step, table, key, before ? Cut{*before} : policy.cut_for(step.space(table), key));
+      });
+      for (const Table table : tables) step.trim_journal(table, step.horizon());
+    });
+    if (!versions) continue;
+    removed += *versions;
+    sweep = next;
+    finished = reached_end;
+  }
+  return removed;
+}
+
+void Trimmer::tick(const std::stop_token& stop) {
+  if (!has_started_) sweep_every_run();
+  has_started_ = true;
+  for (bool more = true; more && !stop.stop_requested();) {
+    const auto began = Clock::now();
+    more = erase_a_deleted_run();
+    take_agenda();
+    more |= work_on_backlogs(stop);
+    compact_if_worthwhile();
+    // Half of its time is left to others.
+    if (more) pause_for(Clock::now() - began, stop);
+  }
+}
+
+// What was left to do before the start is not known.
+void Trimmer::sweep_every_run() {
+  const TxnId indexed = engine_.store().indexed();
+  const auto add = [&](Chore chore) {
+    backlogs_.try_emplace(chore, indexed + 1).first->second.extend({.sweep_from = 1}, indexed);
+  };
+  add({kCatalogueBranch, Upkeep::Bookkeeping});
+  storage::Cursor runs(engine_.store(), space_of(kCatalogueBranch, Table::Branches), {}, indexed);
+  while (const RecordRef run = runs.next()) {
+    for (const Upkeep upkeep : kAllUpkeep) add({first_number_in(run->key()), upkeep});
+  }
+}
+
+void Trimmer::take_agenda() {
+  const auto [items, newest] =
+      engine_.between_commits([&] { return std::pair(engine_.agenda().take(), engine_.store().newest()); });
+  for (const auto& [chore, item] : items)
+    backlogs_.try_emplace(chore, item.since).first->second.extend(item, newest);
+}
+
+bool Trimmer::work_on_backlogs(const std::stop_token& stop) {
+  const Timestamp now = engine_.now();
+  bool more = false;
+  for (auto& [chore, backlog] : backlogs_) {
+    if (stop.stop_requested()) break;
+    if (!backlog.is_due(now)) continue;
+    Backlog next = backlog;
+    const Chore& which = chore;
+    if (take_step(which.branch, [&](TrimStep& step) { more |= next.advance(step, which); })) backlog = next;
+  }
+  std::erase_if(backlogs_, [](const auto& entry) { return entry.second.is_cleared(); });
+  return more;
+}
+
+// They come in the order of deletion, so a fork's pins go before its parent does.
+bool Trimmer::erase_a_deleted_run() {
+  storage::Store& store = engine_.store();
+  const std::scoped_lock lock(step_mutex_);
+  const TxnId unread = engine_.readers().needs(store.indexed()).oldest();
+  storage::Cursor deleted(store, space_of(kCatalogueBranch, Table::DeletedRuns),
+                          {next_deleted_run_, number_key(unread + 1)}, store.indexed());
+  RecordRef record = deleted.next();
+  for (; record && !holds_value(record); record = deleted.next()) next_deleted_run_ = record->key();
+  if (!record) return false;
+
+  const RunRow row = run_row_of(*record);
+  garbage_bytes_ += store.branch_bytes(row.branch);
+  storage::Erasures erasures;
+  erasures.branch(row.branch);
+  std::optional<TxnId> version;
+  {
+    Engine::Turn turn(engine_);
+    Transaction txn = turn.begin();
+    release_pins(txn, row);
+    txn.erase(Table::DeletedRuns, record->key());
+    txn.order(erasures);
+    version = turn.commit(txn);
+  }
+  store.wait_until_indexed(version.value_or(0));
+  return true;
+}
+
+void Trimmer::compact_if_worthwhile() {
+  const auto began = Clock::now();
+  if (garbage_bytes_ < kLeastGarbage || began < next_compaction_) return;
+  if (garbage_bytes_ < engine_.store().index_bytes() / kGarbageShare) return;
+  garbage_bytes_ = 0;
+  engine_.store().compact();
+  next_compaction_ = Clock::now() + kRestAfterCompaction * (Clock::now() - began);
+}
+
+}  // namespace strata

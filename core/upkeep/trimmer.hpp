@@ -1,0 +1,43 @@
+// Erases what retention, trimmed streams and deleted runs no longer need, a small step at a time, and gives
+// the disk back. It owns a thread, and the engine must outlive it. Thread-safe.
+#pragma once
+
+#include "core/upkeep/backlog.hpp"
+#include "core/upkeep/periodic.hpp"
+
+namespace strata {
+
+class Trimmer {
+ public:
+  Trimmer(Engine& engine, FailureHandler on_failure);
+  ~Trimmer();
+
+  // Goes through the whole run, as of `seen` at least, on the calling thread. Returns the versions removed.
+  std::uint64_t trim_now(std::uint64_t branch, TxnId seen, std::optional<TxnId> before);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  void tick(const std::stop_token& stop);
+  void take_agenda();
+  void sweep_every_run();
+  bool work_on_backlogs(const std::stop_token& stop);
+  bool erase_a_deleted_run();
+  void compact_if_worthwhile();
+  // Returns the versions removed; nothing if the step must be planned again.
+  std::optional<std::uint64_t> take_step(std::uint64_t branch, absl::FunctionRef<void(TrimStep&)> plan);
+
+  Engine& engine_;
+  std::mutex step_mutex_;
+  // Erased, and still on the disk.
+  std::atomic<std::uint64_t> garbage_bytes_ = 0;
+
+  // The thread's own.
+  bool has_started_ = false;
+  std::map<Chore, Backlog> backlogs_;
+  std::string next_deleted_run_;
+  Clock::time_point next_compaction_;
+  std::jthread thread_;
+};
+
+}  // namespace strata

@@ -1,0 +1,36 @@
+// Waiting for commits without holding a thread. Session::watch starts it.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "storage/record.hpp"
+
+namespace strata {
+
+class Engine;
+struct Watcher;
+
+// Which commits to wait for. It comes from changes::interest, events::interest or traces::interest.
+struct Interest {
+  std::vector<storage::Space> spaces;
+  std::string prefix;
+};
+
+// Once this is destroyed, its callback is not called. One thread at a time.
+class Watch {
+ public:
+  Watch(Watch&& other) noexcept;
+  Watch& operator=(Watch&& other) = delete;
+  ~Watch();
+
+ private:
+  friend class Session;
+  Watch(Engine& engine, std::unique_ptr<Watcher> watcher);
+
+  Engine& engine_;
+  std::unique_ptr<Watcher> watcher_;
+};
+
+}  // namespace strata

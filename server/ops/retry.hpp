@@ -1,0 +1,18 @@
+// A request's idempotency_key, with what makes a later request the same one.
+#pragma once
+
+#include "core/receipts.hpp"
+#include "server/ops/table.hpp"
+
+namespace strata::server {
+
+// Nothing if the request has no key. It points into `given`.
+std::optional<receipts::Ticket> ticket_for(const Entry& entry, const Object& given);
+
+// Writes the first result and returns true, if there was one.
+bool replay(Transaction& txn, const receipts::Ticket& ticket, ValueWriter& out);
+// Has `work` write its result, unless there is one to replay, and keeps that in the same commit.
+void run_once(Transaction& txn, const receipts::Ticket& ticket, ValueWriter& out,
+              const std::function<void(ValueWriter&)>& work);
+
+}  // namespace strata::server
