@@ -32,7 +32,7 @@ class Limits(TestCase):
         self.assertEqual(client.call("system.capabilities")["limits"], {
             "key_bytes": 1024, "request_bytes": 64 * mib, "request_values": 4_000_000,
             "request_nesting": 1024, "value_bytes": 32 * mib, "commit_bytes": 128 * mib, "value_nesting": 128,
-            "response_bytes": 256 * mib, "vector_dim": 8192, "page_items": 10_000})
+            "response_bytes": 256 * mib, "vector_dim": 8192, "page_items": 10_000, "wait_ms": 300_000})
         largest = bytes(32 * mib - 5)
         client.call("kv.set", key="a", value=largest)
         self.assertRefused(client.request("kv.set", key="a", value=largest + b"x"), VALUE_TOO_LARGE)
@@ -160,6 +160,11 @@ class Limits(TestCase):
         self.assertOver(OUT_OF_RANGE, "vector.set", key="a", vector=[1] * 4)
         self.assertOver(OUT_OF_RANGE, "vector.set", key="a", vector=struct.pack("<4f", 1, 2, 3, 4))
         self.client.call("vector.set", key="a", vector=[1] * 3)
+
+    def test_wait_ms(self):
+        self.limit("wait-ms", 5)
+        self.assertEqual(self.client.call("event.range", wait_ms=5), [])
+        self.assertEqual(self.assertOver(OUT_OF_RANGE, "event.range", wait_ms=6)["param"], "wait_ms")
 
     def test_page_items(self):
         self.limit("page-items", 3)
