@@ -6,6 +6,8 @@ strata_layer(
   command.cpp
   console.cpp
   help.cpp
+  history.cpp
+  history_text.cpp
   input.cpp
   line_editor.cpp
   pipe.cpp
@@ -13,6 +15,7 @@ strata_layer(
   session.cpp
   shell.cpp
   suggest.cpp
+  tail.cpp
   values.cpp
   words.cpp)
 target_link_libraries(strata_cli PUBLIC strata_client PRIVATE PkgConfig::LibEdit fmt::fmt)

@@ -2,13 +2,18 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "client/cli/console.hpp"
 #include "client/cli/help.hpp"
+#include "client/cli/history.hpp"
 #include "client/cli/pipe.hpp"
+#include "client/cli/tail.hpp"
 
 namespace strata::cli {
 namespace {
 
+using protocol::OpSpec;
 using protocol::ParamSpec;
 using protocol::ParamType;
 using protocol::Presence;
@@ -17,6 +22,12 @@ constexpr ParamSpec kTopic{"command", ParamType::String, Presence::Optional,
                            "A command, or a family such as kv."};
 constexpr ParamSpec kTimeout{"timeout_ms", ParamType::Int, Presence::Optional,
                              "Roll back after this long idle. By default ten minutes."};
+constexpr ParamSpec kPrimitive{"primitive", ParamType::String, Presence::Optional,
+                               "kv, json, state or vector. By default kv."};
+constexpr ParamSpec kFork{"run_id", ParamType::String, Presence::Required, "The fork's id or name."};
+constexpr ParamSpec kMostCommits{"limit", ParamType::Int, Presence::Optional, "End after this many commits."};
+constexpr ParamSpec kSilence{"wait_ms", ParamType::Int, Presence::Optional,
+                             "End after this long with no commit."};
 // People think for longer than the server's default allows.
 constexpr std::int64_t kShellTimeoutMs = 600'000;
 
@@ -48,10 +59,48 @@ int leave(Session& session, const Invocation& /*invocation*/) {
   return kSuccess;
 }
 
+// Gives `command` the op's parameters, where it has none of the same name.
+Command over(const OpSpec& op, Command command) {
+  command.op = &op;
+  for (const ParamSpec& param : op.params) {
+    if (find_param(command.params, param.name) == nullptr) command.params.push_back(param);
+    if (param.presence == Presence::Required) command.slots.push_back({param});
+  }
+  return command;
+}
+
 }  // namespace
 
-std::vector<Command> builtins() {
+std::vector<Command> builtins(std::span<const OpSpec> ops) {
+  const auto op = [&](std::string_view name) -> const OpSpec& {
+    return *std::ranges::find(ops, name, &OpSpec::name);
+  };
   return {
+      // Of the history ops, this one has the parameters of all.
+      over(op("vector.history"), {.name = "log",
+                                  .summary = "Show a key's versions as a table, newest first.",
+                                  .params = {kPrimitive},
+                                  .action = show_log,
+                                  .example = "profile --primitive json",
+                                  .notes = "Times are in UTC. --collection implies a vector.\n"}),
+      over(op("changes.read"), {.name = "watch",
+                                .summary = "Print changes as they are committed, until Ctrl-C.",
+                                .params = {kMostCommits, kSilence},
+                                .action = watch,
+                                .example = "--prefix user:",
+                                .notes = "Each line is a change; with --json, a whole commit.\n"}),
+      {.name = "diff",
+       .summary = "Show all that a fork has changed since it was made or last merged.",
+       .params = {kFork},
+       .slots = {{kFork}},
+       .op = &op("run.diff"),
+       .action = show_diff,
+       .example = "experiment",
+       .notes = "+ is new, - is deleted and ~ is changed. With --json, each line is an item of run.diff.\n"},
+      over(op("trace.tree"), {.name = "tree",
+                              .summary = "Draw a trace and its descendants.",
+                              .action = show_tree,
+                              .example = "1"}),
       {.name = "serve",
        .summary = "Run the server.",
        .place = Place::OutsideShell,

@@ -7,7 +7,8 @@
 
 namespace strata::cli {
 
-std::vector<Command> builtins();
+// `ops` must outlive them.
+std::vector<Command> builtins(std::span<const protocol::OpSpec> ops);
 
 // Returns the exit status, or throws what report() can tell.
 int execute(Session& session, const Invocation& invocation, bool in_shell);

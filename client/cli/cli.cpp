@@ -10,7 +10,7 @@
 namespace strata::cli {
 
 int run(std::span<const std::string> args, std::span<const protocol::OpSpec> ops, std::string_view version) {
-  const Catalog catalog(ops, builtins());
+  const Catalog catalog(ops, builtins(ops));
   Invocation invocation;
   try {
     invocation = parse_arguments(catalog, args, false);

@@ -8,6 +8,7 @@
 
 #include "client/cli/console.hpp"
 #include "client/cli/suggest.hpp"
+#include "client/cli/tail.hpp"
 #include "client/cli/values.hpp"
 #include "core/model/error.hpp"
 
@@ -25,6 +26,9 @@ struct ShortName {
   std::array<std::string_view, 3> slots;
   std::string_view example;
   std::string_view notes;
+  // A flag that is not the op's, and what acts on it.
+  const ParamSpec* flag = nullptr;
+  Action action = nullptr;
 };
 
 constexpr auto kShortNames = std::to_array<ShortName>({
@@ -40,7 +44,7 @@ constexpr auto kShortNames = std::to_array<ShortName>({
     {"json_del", "json.del", {"key", "path?"}, "profile /user/name"},
     {"json_merge", "json.merge", {"key", "path", "value"}, R"(profile /user '{"age": 36}')"},
     {"xadd", "event.add", {"stream", "type", "payload?"}, R"(audit login '{"ok": true}')"},
-    {"xrange", "event.range", {"stream", "start?", "end?"}, "audit 1 10"},
+    {"xrange", "event.range", {"stream", "start?", "end?"}, "audit 1 10", "", &kFollow, read_stream},
     {"vset", "vector.set", {"key", "vector", "metadata?"}, R"(note:1 '[0.1, 0.2]' '{"topic": "cats"}')"},
     {"vget", "vector.get", {"key"}, "note:1"},
     {"vdel", "vector.del", {"key"}, "note:1"},
@@ -70,8 +74,10 @@ Command command_of(const ShortName& row, const OpSpec& op) {
                   .kind = Kind::Short,
                   .params = op.params,
                   .op = &op,
+                  .action = row.action,
                   .example = row.example,
                   .notes = row.notes};
+  if (row.flag != nullptr) command.params.push_back(*row.flag);
   for (const std::string_view slot : row.slots) {
     if (const ParamSpec* param = find_param(op.params, slot.substr(0, slot.find('?')))) {
       command.slots.push_back({*param, !slot.ends_with('?')});

@@ -75,6 +75,9 @@ void report_refusal(const Error& error, bool as_json, std::string_view where) {
   }
   if (error.is(reason::unauthenticated)) line += " (here: --token or STRATA_TOKEN)";
   warn(line);
+  const Value* conflicts = error.details().find("conflicts");
+  if (conflicts == nullptr || !conflicts->is<Array>()) return;
+  for (const Value& subject : conflicts->as<Array>()) warn("conflict: " + protocol::json().encode(subject));
 }
 
 }  // namespace

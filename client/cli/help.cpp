@@ -115,7 +115,8 @@ std::string help_on_command(const Catalog& catalog, const Command& command) {
   std::string arguments;
   for (const Slot& slot : command.slots) arguments += row(label_of(slot.param.name), slot.param.summary);
   text += section("Arguments", arguments) + section("Flags", flags);
-  if (command.op != nullptr) text += section("Result on the wire", fmt::format("  {}\n", command.op->result));
+  if (command.kind != Kind::Builtin)
+    text += section("Result on the wire", fmt::format("  {}\n", command.op->result));
   if (command.kind == Kind::Op) {
     text += section("Short form", rows_where(catalog, [&](const Command& other) {
                       return other.kind == Kind::Short && other.op == command.op;

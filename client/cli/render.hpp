@@ -14,4 +14,9 @@ inline constexpr std::string_view kNil = "(nil)";
 // For an op of shape Data or DataList, `result` is that of its versioned twin, where it has one.
 std::string render(const protocol::OpSpec& op, const Value& result);
 
+// These are one line each, with no line feed.
+std::string render_data(const Value& value);
+std::string render_versioned(const Value& versioned);
+std::string render_json(const Value& value);
+
 }  // namespace strata::cli

@@ -6,7 +6,6 @@
 
 #include "client/cli/console.hpp"
 #include "client/cli/render.hpp"
-#include "protocol/encoding.hpp"
 
 namespace strata::cli {
 namespace {
@@ -58,12 +57,16 @@ void Session::call(const Invocation& invocation) {
        invocation.options);
 }
 
+Value Session::fetch(const OpSpec& op, const Invocation& invocation) {
+  return client_.call(op.name, scoped_params(op, invocation));
+}
+
 void Session::ping() { client_.call("system.ping"); }
 
 void Session::begin(const Invocation& invocation) {
   if (txn_) throw UsageError("a transaction is open already; commit or rollback first");
   const OpSpec& op = op_named("txn.begin");
-  const Value result = client_.call(op.name, scoped_params(op, invocation));
+  const Value result = fetch(op, invocation);
   const Value* handle = result.find("txn");
   if (handle == nullptr) throw Error(reason::bad_envelope, "the server opened a transaction with no handle");
   txn_ = *handle;
@@ -126,7 +129,7 @@ void Session::discard_transaction() noexcept {
 }
 
 void Session::show(const OpSpec& op, const Value& result, const Options& options) const {
-  print((prints_json(options) ? printable(protocol::json().encode(result)) : render(op, result)) + '\n');
+  print((prints_json(options) ? render_json(result) : render(op, result)) + '\n');
 }
 
 }  // namespace strata::cli

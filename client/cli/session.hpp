@@ -25,6 +25,10 @@ class Session {
 
   // Calls the command's op, in the chosen run or the held transaction, and prints the result.
   void call(const Invocation& invocation);
+  // Likewise, but of any op, and returns the result.
+  Value fetch(const protocol::OpSpec& op, const Invocation& invocation);
+  // The invocation's parameters, with that run or transaction added.
+  Object scoped_params(const protocol::OpSpec& op, const Invocation& invocation) const;
   void ping();
   // A signal handler may call this.
   void cancel() noexcept { client_.cancel(); }
@@ -39,7 +43,6 @@ class Session {
   bool is_leaving() const { return is_leaving_; }
 
  private:
-  Object scoped_params(const protocol::OpSpec& op, const Invocation& invocation) const;
   const protocol::OpSpec& op_named(std::string_view name) const;
   Object held_transaction() const;
   void discard_transaction() noexcept;

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include <atomic>
-#include <csignal>
 #include <cstdlib>
 
 #include "client/cli/builtins.hpp"
 #include "client/cli/console.hpp"
 #include "client/cli/input.hpp"
+#include "client/cli/interrupt.hpp"
 #include "client/cli/line_editor.hpp"
 #include "client/cli/words.hpp"
 
@@ -16,24 +16,6 @@ namespace strata::cli {
 namespace {
 
 using Words = std::vector<std::string>;
-
-// While one lives, Ctrl-C cancels the session's call, or the line being typed, and ends nothing.
-class CancelOnInterrupt {
- public:
-  explicit CancelOnInterrupt(Session& session) {
-    target = &session;
-    struct sigaction action {};
-    action.sa_handler = [](int /*signal*/) { target.load()->cancel(); };
-    ::sigaction(SIGINT, &action, &previous_);
-  }
-  CancelOnInterrupt(const CancelOnInterrupt&) = delete;
-  CancelOnInterrupt& operator=(const CancelOnInterrupt&) = delete;
-  ~CancelOnInterrupt() { ::sigaction(SIGINT, &previous_, nullptr); }
-
- private:
-  static inline std::atomic<Session*> target = nullptr;
-  struct sigaction previous_ {};
-};
 
 int run_words(Session& session, const Words& words, std::string_view where) {
   if (words.empty()) return kSuccess;
@@ -103,7 +85,10 @@ void greet(Session& session) {
 }  // namespace
 
 int run_interactive(Session& session) {
-  const CancelOnInterrupt cancelling(session);
+  // Ctrl-C cancels the session's call, or the line being typed.
+  static std::atomic<Session*> current;
+  current = &session;
+  const OnInterrupt cancelling([](int /*signal*/) { current.load()->cancel(); });
   WordSplitter splitter;
   LineEditor editor(history_path(),
                     [&](std::string_view typed) { return completions(session.catalog(), splitter, typed); });
