@@ -3,6 +3,7 @@
 A section NAME is a module section_NAME.py, with its title as the docstring and `run(effort: Effort) -> str`.
 """
 import argparse
+import dataclasses
 import importlib
 import os
 import pathlib
@@ -34,15 +35,21 @@ def describe_machine() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench")
     parser.add_argument("--quick", action="store_true")
+    parser.add_argument("--only", choices=("strata", "peers"))
+    parser.add_argument("--plot", action="store_true")
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     arguments = parser.parse_intermixed_args()
     for name in arguments.sections:
         if name not in SECTIONS:
             parser.error(f"unknown section '{name}'; choose from {', '.join(SECTIONS)}")
+    if (arguments.only or arguments.plot) and "vectors" not in (arguments.sections or SECTIONS):
+        parser.error("--only and --plot belong to the section vectors")
+    if arguments.only and arguments.plot:
+        parser.error("--plot draws both sides, so it cannot go with --only")
     # Leaving by an exception stops the servers and removes their folders.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 
-    effort = QUICK if arguments.quick else FULL
+    effort = dataclasses.replace(QUICK if arguments.quick else FULL, only=arguments.only, plot=arguments.plot)
     print(describe_machine())
     print("One short round: these figures are rough." if effort.quick else
           f"Each figure is the median of {effort.rounds} rounds, with the range in brackets.", flush=True)

@@ -2,7 +2,7 @@
 import json
 import statistics
 import subprocess
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -16,6 +16,8 @@ class Effort:
     quick: bool
     rounds: int
     milliseconds: int
+    only: str | None = None
+    plot: bool = False
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,15 @@ class Sample:
     p999_ms: float
     max_ms: float
     generator_cpu: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    case: str
+    rates: list[float]
+    baseline: str
+    baseline_rates: list[float]
+    most_cost: str
 
 
 def load(server: Server, protocol: str, workload: str, **flags: int) -> Sample:
@@ -47,15 +58,30 @@ def turns(contenders: Sequence[T], effort: Effort) -> Iterator[T]:
         yield from [*contenders[first:], *contenders[:first]]
 
 
+def in_turns(contenders: Sequence[T], effort: Effort, measure: Callable[[T], float]) -> list[list[float]]:
+    """Each contender's figures, one a round."""
+    figures: list[list[float]] = [[] for _ in contenders]
+    for place in turns(range(len(contenders)), effort):
+        figures[place].append(measure(contenders[place]))
+    return figures
+
+
 def median(samples: Iterable[Sample], figure: str = "rate") -> float:
     return statistics.median(float(getattr(sample, figure)) for sample in samples)
 
 
-def rate_text(samples: Sequence[Sample]) -> str:
+def spread_text(figures: Sequence[float]) -> str:
     """The median, and the range where there is one."""
-    rates = [sample.rate for sample in samples]
-    spread = f" ({min(rates):,.0f} to {max(rates):,.0f})" if len(rates) > 1 else ""
-    return f"{median(samples):,.0f}{spread}"
+    spread = f" ({min(figures):,.0f} to {max(figures):,.0f})" if len(figures) > 1 else ""
+    return f"{statistics.median(figures):,.0f}{spread}"
+
+
+def quotient_text(figures: Sequence[float], baseline: Sequence[float]) -> str:
+    return f"{statistics.median(figures) / statistics.median(baseline):.2f}x"
+
+
+def rate_text(samples: Sequence[Sample]) -> str:
+    return spread_text([sample.rate for sample in samples])
 
 
 def ratio_text(samples: Sequence[Sample], baseline: Sequence[Sample]) -> str:

@@ -39,7 +39,7 @@ class Server(ABC):
 
     def __enter__(self) -> "Server":
         try:
-            self._start()
+            self.start()
         except BaseException:
             self.__exit__()
             raise
@@ -53,13 +53,21 @@ class Server(ABC):
         shutil.rmtree(self.folder)
 
     def restart(self) -> None:
+        self.stop()
+        self.start()
+
+    def resident_bytes(self) -> int:
+        assert self._process
+        pages = pathlib.Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
+        return int(pages) * os.sysconf("SC_PAGE_SIZE")
+
+    def stop(self) -> None:
         assert self._process
         self._process.terminate()
         if self._process.wait(PATIENCE_SECONDS) != 0:
             raise self._failure("did not stop cleanly")
-        self._start()
 
-    def _start(self) -> None:
+    def start(self) -> None:
         # The caller's own settings must not change what is measured.
         env = {name: value for name, value in os.environ.items() if not name.startswith("STRATA_")}
         with open(self.folder / "log", "ab") as log:

@@ -1,6 +1,7 @@
 """The load generator's figures count only if it sends what it says and notices a wrong reply."""
 import unittest
 
+from connection import Connection, frame
 from measure import load
 from servers import Failure, Strata
 
@@ -31,3 +32,19 @@ class LoadTest(unittest.TestCase):
                                           ("len", {"length": 199}), ("range", {"first": 192, "length": 201})):
                     with self.subTest((protocol, mistake)), self.assertRaisesRegex(Failure, "wrong reply"):
                         load(server, protocol, workload, **{**SMALL, **mistake})
+
+    def test_a_run_is_loaded_alone(self) -> None:
+        with Strata() as server, Connection(server) as connection:
+            for number, protocol in enumerate(("msgpack", "json"), 1):
+                connection.call("run.create", name=f"run:{number}")
+                load(server, protocol, "fill", run=number, **SMALL)
+                self.assertEqual(len(connection.call("kv.list", run_id=f"run:{number}")["items"]), 20)
+            self.assertEqual(connection.call("kv.list")["items"], [])
+
+    def test_a_connection_gives_results_in_order_and_fails_on_a_refusal(self) -> None:
+        with Strata() as server, Connection(server) as connection:
+            for depth in (1, 7):
+                _, results = connection.timed([frame("kv.incr", key=str(depth))] * 20, depth)
+                self.assertEqual(results, list(range(1, 21)))
+            with self.assertRaisesRegex(Failure, "NotFound"):
+                connection.call("kv.get", key="a", run_id="missing")

@@ -13,7 +13,8 @@ struct Request {
   Op op;
   std::string_view name;  // Of the key or stream.
   std::string_view value;
-  std::size_t start;  // Of a range.
+  std::size_t start;     // Of a range.
+  std::string_view run;  // Empty for the default run.
 };
 
 // As much of a reply as the checks need.

@@ -15,7 +15,10 @@ std::string_view view(const fmt::format_int& number) { return {number.data(), nu
 
 // Calls `write` with the op, then the name and value of each parameter.
 template <typename Write>
-void spell(const Request& request, Write write) {
+void spell(const Request& request, Write write_all) {
+  const auto write = [&](std::string_view op, auto... params) {
+    return request.run.empty() ? write_all(op, params...) : write_all(op, "run_id", request.run, params...);
+  };
   switch (request.op) {
     case Op::Fill:
     case Op::Set: return write("kv.set", "key", request.name, "value", request.value);

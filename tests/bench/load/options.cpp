@@ -34,6 +34,7 @@ constexpr std::array kFlags{
     Flag{"--stream", &Options::stream, 0, kMany, "the number of the stream for append, len and range"},
     Flag{"--length", &Options::length, 1, kMany, "the events that len and range expect it to hold"},
     Flag{"--first", &Options::first, 1, kMany, "the lowest event that range reads"},
+    Flag{"--run", &Options::run, 1, kMany, "work in the run named run:N, which must exist"},
 };
 
 template <typename Enum, std::size_t N>
@@ -78,6 +79,8 @@ Options parse_options(int count, char** arguments) {
   Options options{choose<Protocol>(arguments[1], kProtocols), choose<Op>(arguments[2], kOps)};
   for (int i = 3; i < count; i += 2) set_flag(options, arguments[i], i + 1 < count ? arguments[i + 1] : "");
   if (options.port == 0) throw std::invalid_argument("--port is required");
+  if (options.run != 0 && options.protocol == Protocol::Resp)
+    throw std::invalid_argument("resp has no --run");
   if (options.op == Op::Range && options.first + kRangeEvents - 1 > options.length) {
     throw std::invalid_argument(fmt::format("range needs {} events from --first to --length", kRangeEvents));
   }

@@ -24,6 +24,7 @@ struct Options {
   std::size_t stream = 0;
   std::size_t length = 10;
   std::size_t first = 1;
+  std::size_t run = 0;
 };
 
 inline constexpr std::size_t kRangeEvents = 10;

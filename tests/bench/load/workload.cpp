@@ -23,6 +23,7 @@ std::string prefix_of(Op op) {
 
 Workload::Workload(const Options& options)
     : options_(options),
+      run_(options.run == 0 ? "" : "run:" + std::to_string(options.run)),
       name_(prefix_of(options.op).append(kDigits, '0')),
       value_(options.value_bytes, '0'),
       highest_(options.op == Op::Incr ? options.keys : 1) {
@@ -44,7 +45,7 @@ Question Workload::next() {
 
 Request Workload::request_for(const Question& question) {
   write_digits(question.subject, &name_[name_.size() - kDigits]);
-  return {question.id, options_.op, name_, value_of(question.subject), question.start};
+  return {question.id, options_.op, name_, value_of(question.subject), question.start, run_};
 }
 
 bool Workload::accepts(const Question& question, const Reply& reply) {

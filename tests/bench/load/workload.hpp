@@ -33,6 +33,7 @@ class Workload {
   Options options_;
   std::uint64_t asked_ = 0;
   std::mt19937_64 random_;  // With its default seed, so every server gets the same requests.
+  std::string run_;
   std::string name_;
   std::string value_;
   std::vector<std::int64_t> highest_;
