@@ -57,7 +57,10 @@ Waiting::Clock::time_point Conversation::wake_time() const {
 }
 
 std::string_view Conversation::sendable() {
-  if (transport_) outbox_.release(*transport_);
+  if (transport_ && !outbox_.release(*transport_)) {
+    over_ = true;
+    wake_();
+  }
   return outbox_.sendable();
 }
 
@@ -79,9 +82,9 @@ bool Conversation::take_message() {
 std::optional<Conversation::Need> Conversation::answer(Current& current, Thread thread) {
   std::string& out = outbox_.tail();
   const std::size_t start = out.size();
+  current.message.style.in_event_stream = current.feed && current.feed->has_begun();
   const auto fail = [&](const Error& error) {
     out.resize(start);
-    if (current.feed && current.feed->has_begun()) return EventStream::send_error(error, out);
     write_failure(*transport_, out, current.request.id, current.message.style, error);
   };
   caller_.session.catch_up();
@@ -97,7 +100,7 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
                " failed: " + fault.what());
     fail(Error(reason::bug, std::string("this is a fault in Strata: ") + fault.what()));
   }
-  if (out.size() > start)
+  if (out.size() > start && current.entry && current.entry->op.demand.uses_data)
     outbox_.hold(start, caller_.session.seen(), current.request.id, current.message.style);
   return need;
 }
@@ -144,7 +147,9 @@ std::optional<Conversation::Need> Conversation::continue_feed(Current& current, 
   std::optional<WaitOffer> offer =
       dispatch(service_, caller_, *current.entry, current.request, {result, false});
   if (offer && current.waiting && !current.waiting->is_over() && !hurried_) return Need::Wake;
-  feed.send(result.take(), current.message.style, current.request, outbox_.tail());
+  // Having just caught up is not worth a comment.
+  if (!offer || current.waiting || !feed.has_begun())
+    feed.send(result.take(), current.message.style, current.request, outbox_.tail());
   if (hurried_) return std::nullopt;
   current.waiting =
       offer ? std::make_unique<Waiting>(std::move(offer->interest), EventStream::kHeartbeat) : nullptr;

@@ -14,7 +14,7 @@ class EventStream {
   // Makes `request` the first read of the feed that a URL's query asks for. Throws Error.
   EventStream(const FeedRequest& feed, std::size_t page_items, protocol::Request& request);
 
-  // Until then, an error is an ordinary reply.
+  // Until then, a failure is an ordinary reply.
   bool has_begun() const { return has_begun_; }
   // Sends the result of one read, and makes `request` the next.
   void send(const Value& result, const ReplyStyle& style, protocol::Request& request, std::string& out);

@@ -164,6 +164,7 @@ class HttpTransport final : public Transport {
                                              in_quotes(request().method_string()), in_quotes(path())));
     }
     route_ = *route;
+    if (route_ == Route::Feed) last_event_id_ = request()["Last-Event-ID"];
   }
 
   std::string_view path() const {
@@ -198,8 +199,7 @@ class HttpTransport final : public Transport {
     } else if (route_ == Route::Feed) {
       const std::string_view target = request().target();
       const std::string_view query = target.substr(std::min(target.find('?'), target.size() - 1) + 1);
-      message_.feed = std::make_unique<FeedRequest>(
-          FeedRequest{std::string(query), std::string(request()["Last-Event-ID"])});
+      message_.feed = std::make_unique<FeedRequest>(FeedRequest{std::string(query), last_event_id_});
       message_.style.last = true;
     } else {
       answer_probe(out);
@@ -237,6 +237,7 @@ class HttpTransport final : public Transport {
   Route route_ = Route::Rpc;
   const protocol::Encoding* declared_ = nullptr;
   std::string accept_;
+  std::string last_event_id_;
   Message message_;
   std::string body_;
 };

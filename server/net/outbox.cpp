@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 #include "protocol/envelope.hpp"
+#include "server/net/event_stream.hpp"
 
 namespace strata::server {
 
@@ -11,26 +13,27 @@ void Outbox::hold(std::size_t start, TxnId seen, std::string_view id, const Repl
   if (seen > database_.durable()) held_.push_back({start, tail().size(), seen, std::string(id), style});
 }
 
-void Outbox::release(Transport& transport) {
-  if (held_.empty()) return;
+bool Outbox::release(Transport& transport) {
+  if (held_.empty()) return true;
   // Asked first, because durable() is final once there is a loss.
   const std::optional<Error> loss = database_.loss();
   const TxnId durable = database_.durable();
   std::erase_if(held_, [&](const Held& reply) { return reply.seen <= durable; });
-  if (loss && !held_.empty()) replace_held(transport, *loss);
+  return !loss || held_.empty() || replace_held(transport, *loss);
 }
 
-void Outbox::replace_held(Transport& transport, const Error& loss) {
+bool Outbox::replace_held(Transport& transport, const Error& loss) {
   const std::string old = tail();
   std::size_t copied = held_.front().start;
   tail().resize(copied);
-  for (const Held& reply : held_) {
+  for (const Held& reply : std::exchange(held_, {})) {
     tail().append(old, copied, reply.start - copied);
     write_failure(transport, tail(), reply.id, reply.style, loss);
+    if (reply.style.last) return false;
     copied = reply.end;
   }
   tail().append(old, copied);
-  held_.clear();
+  return true;
 }
 
 std::string_view Outbox::sendable() const {
@@ -52,6 +55,7 @@ std::optional<TxnId> Outbox::awaited() const {
 
 void write_failure(Transport& transport, std::string& out, std::string_view id, const ReplyStyle& style,
                    const Error& error) {
+  if (style.in_event_stream) return EventStream::send_error(error, out);
   const std::size_t start = transport.begin_reply(out);
   protocol::write_failure(*style.encoding->writer(out, std::numeric_limits<std::size_t>::max()), id, error);
   transport.end_reply(out, start, style, &error);

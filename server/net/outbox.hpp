@@ -16,8 +16,9 @@ class Outbox {
   std::string& tail() { return bytes_.tail(); }
   // Holds the reply from `start` to the end of tail(), unless `seen` is durable already.
   void hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style);
-  // Lets go of what has become durable. Replies that rest on lost commits become errors.
-  void release(Transport& transport);
+  // Lets go of what has become durable. Replies that rest on lost commits become errors. Returns false if one
+  // of those must end the connection.
+  bool release(Transport& transport);
 
   std::string_view sendable() const;
   void mark_sent(std::size_t size);
@@ -35,7 +36,7 @@ class Outbox {
     ReplyStyle style;
   };
 
-  void replace_held(Transport& transport, const Error& loss);
+  bool replace_held(Transport& transport, const Error& loss);
 
   const Database& database_;
   ByteQueue bytes_;

@@ -17,6 +17,8 @@ struct ReplyStyle {
   // The rest are HTTP's.
   bool announce_keep_alive = false;
   bool headers_only = false;
+  // The head of an event stream has been written, so a failure is one more event.
+  bool in_event_stream = false;
   std::string_view allowed_origin;
 };
 

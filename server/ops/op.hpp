@@ -58,8 +58,11 @@ struct Demand {
   bool writes = false;
   // Whether it may take long enough to hold up other connections.
   bool slow = false;
+  // Whether its reply could reveal a commit, and so must share that commit's fate.
+  bool uses_data = true;
 };
 
+inline constexpr Demand kNoData{.uses_data = false};
 inline constexpr Demand kQuickRead{};
 inline constexpr Demand kSlowRead{.slow = true};
 inline constexpr Demand kQuickWrite{.writes = true};

@@ -129,7 +129,7 @@ Ops transaction_ops() {
   ops.push_back({"txn.rollback",
                  "Discard a transaction.",
                  Scope::Server,
-                 kQuickRead,
+                 kNoData,
                  {kHandle},
                  Shape::Nothing,
                  "null",
