@@ -21,8 +21,8 @@ Step = collections.namedtuple("Step", "line text")
 Unbound = collections.namedtuple("Unbound", "name")
 
 STATUS_BY_CODE = {"SerializationError": 400, "InvalidKey": 400, "InvalidPath": 400, "WrongType": 400,
-                  "NotFound": 404, "ConstraintViolation": 422}
-CONFLICTS = ("conflict", "version_mismatch", "test_failed", "already_exists")
+                  "NotFound": 404, "HistoryTrimmed": 410, "ConstraintViolation": 422}
+CONFLICTS = ("conflict", "version_mismatch", "merge_conflict", "test_failed", "already_exists")
 
 
 def nested(depth, innermost=None):
@@ -52,6 +52,12 @@ VOCABULARY = {
     "event": lambda n, type, payload=None: versioned({"type": type, "payload": payload}, sequence(n)),
     "trace": lambda n, type, metadata=None: versioned({"type": type, "metadata": metadata}, sequence(n)),
     "handle": lambda name: {"txn": name, "version": {"type": "TxnId", "value": ...}},
+    "subject": lambda primitive, key, **more: {"primitive": primitive, "key": key, **more},
+    "change": lambda primitive, key, version=..., **more: {"primitive": primitive, "key": key,
+                                                           "version": version, **more},
+    "commit": lambda version, *changes: {"version": version, "timestamp": ..., "changes": list(changes)},
+    "feed": lambda *commits, cursor=...: {"commits": list(commits), "cursor": cursor},
+    "executed": lambda version: {"version": version, "results": ...},
     "op": lambda op, /, **params: {"op": op, "params": params},
 }
 
@@ -146,4 +152,7 @@ class Runner:
             return False
         error, details = reply["error"], self.variables.evaluate(f"dict({refusal[2]})")
         given = {name: value for name, value in error["details"].items() if name in details}
+        if error["code"] == "HistoryTrimmed" and any(error.get(name) != error["details"][name]
+                                                     for name in ("requested", "earliest_retained")):
+            return False
         return bool(error["message"]) and self.variables.match(given, details)

@@ -1,0 +1,128 @@
+"""Requests with wait_ms. One that should not wait is given longer than a client's patience."""
+import os
+import select
+import socket
+import struct
+import time
+
+from clients import TIMEOUT, TRANSPORTS, result_of
+from harness import TestCase
+
+FOR_EVER = 300_000
+# An op that can wait, and a write that ends its wait.
+WAITS = {"event.range": "event.add", "substrate.event.range": "event.add", "trace.range": "trace.record",
+         "substrate.trace.range": "trace.record", "changes.read": "event.add"}
+
+
+def start_waiting(client, op, **params):
+    """Returns once the server has got to the request."""
+    client.send_calls([("system.ping", {}), (op, {"wait_ms": FOR_EVER, **params})])
+    client.receive()
+    return client
+
+
+def found_by(client):
+    result = result_of(client.receive())
+    return result["commits"] if isinstance(result, dict) else result
+
+
+def is_silent(client):
+    return not select.select([client.socket], [], [], 0.05)[0]
+
+
+class Waiting(TestCase):
+    def setUp(self):
+        self.server = self.serve()
+        self.writer = self.server.client()
+
+    def waiter(self, op, transport="frames-msgpack", **params):
+        if op == "changes.read":
+            params.setdefault("after", self.writer.call(op)["cursor"])
+        return start_waiting(self.server.client(transport), op, **params)
+
+    def test_a_write_wakes_it(self):
+        for transport in TRANSPORTS:
+            for op, write in WAITS.items():
+                with self.subTest(transport=transport, op=op):
+                    run = self.writer.call("run.create")["run_id"]
+                    waiter = self.waiter(op, transport, run_id=run)
+                    self.writer.call(write, run_id=run, type="t")
+                    self.assertEqual(len(found_by(waiter)), 1)
+
+    def test_only_a_match_ends_it(self):
+        self.writer.call("run.fork", name="fork")
+        events = self.waiter("event.range", stream="s", type="wanted")
+        changes = self.waiter("changes.read", primitive="kv", prefix="s")
+        for run, stream, kind in (("default", "s", "other"), ("default", "s2", "wanted"),
+                                  ("fork", "s", "wanted")):
+            self.writer.call("event.add", run_id=run, stream=stream, type=kind)
+        self.writer.call("kv.set", key="other", value=1)
+        self.assertTrue(is_silent(events) and is_silent(changes))
+        self.writer.call("kv.set", run_id="fork", key="s", value=1)
+        merged = self.writer.call("run.merge", run_id="fork")
+        self.assertEqual([event["version"]["value"] for event in found_by(events)], [2])
+        self.assertEqual([commit["version"] for commit in found_by(changes)], [merged])
+
+    def test_it_times_out_empty_and_no_sooner(self):
+        for op in WAITS:
+            began = time.monotonic()
+            self.assertEqual(found_by(self.waiter(op, wait_ms=50)), [])
+            self.assertGreaterEqual(time.monotonic() - began, 0.05)
+
+    def test_a_fixed_snapshot_does_not_wait(self):
+        for fixed in ({"txn": self.writer.call("txn.begin")["txn"]}, {"at": 1}, {"as_of": 1}):
+            self.assertEqual(self.writer.call("event.range", wait_ms=FOR_EVER, **fixed), [])
+        ops = [{"op": "trace.range", "params": {"wait_ms": FOR_EVER}}]
+        self.assertEqual(self.writer.call("txn.exec", ops=ops)["results"], [[]])
+
+    def test_it_holds_up_its_own_connection_only_and_outlasts_a_half_close(self):
+        for number, transport in enumerate(TRANSPORTS):
+            waiter = self.waiter("event.range", transport, stream=transport)
+            waiter.send_calls([("kv.incr", {"key": "behind"})])
+            waiter.half_close()
+            self.assertTrue(is_silent(waiter))
+            self.assertEqual(self.writer.call("kv.get", key="behind") or 0, number)
+            self.writer.call("event.add", stream=transport, type="t")
+            self.assertEqual((len(found_by(waiter)), result_of(waiter.receive())), (1, number + 1))
+            self.assertTrue(waiter.at_end())
+
+    def test_a_run_that_is_deleted_meanwhile_is_not_found(self):
+        self.writer.call("run.create", name="doomed")
+        waiters = [self.waiter(op, run_id="doomed", wait_ms=3000) for op in WAITS]
+        self.writer.call("run.delete", run_id="doomed")
+        for waiter in waiters:
+            self.assertRefused(waiter.receive(), "NotFound/run")
+
+    def test_sigterm_answers_it_at_once(self):
+        waiters = [self.waiter(op, transport) for op in WAITS for transport in TRANSPORTS]
+        self.assertEqual(self.server.stop(), 0)
+        self.assertNotIn("have not finished", self.server.log())
+        self.assertEqual([found_by(waiter) for waiter in waiters], [[]] * len(waiters))
+
+    def test_many_waiters_take_no_thread(self):
+        tasks = f"/proc/{self.server.process.pid}/task"
+        self.writer.call("event.add", type="first")
+        threads = len(os.listdir(tasks))
+        waiters = [self.waiter("event.range", start=2) for _ in range(300)]
+        self.assertEqual(len(os.listdir(tasks)), threads)
+        self.writer.call("event.add", type="second")
+        self.assertEqual([len(found_by(waiter)) for waiter in waiters], [1] * len(waiters))
+
+    def test_a_reset_frees_the_connection(self):
+        waiter = self.waiter("event.range")
+        waiter.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        waiter.close()
+        deadline = time.monotonic() + TIMEOUT
+        while self.writer.call("system.stats")["connections"] > 1:
+            self.assertLess(time.monotonic(), deadline)
+            time.sleep(0.01)
+
+
+class Limit(TestCase):
+    def test_max_wait_ms(self):
+        client = self.serve("--max-wait-ms", 20).client()
+        self.assertEqual(client.call("system.capabilities")["limits"]["wait_ms"], 20)
+        for op in WAITS:
+            self.assertTrue(client.request(op, wait_ms=20)["ok"])
+            self.assertRefused(client.request(op, wait_ms=21), "ConstraintViolation/out_of_range",
+                               param="wait_ms")
