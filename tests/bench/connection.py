@@ -90,4 +90,5 @@ class Connection:
         header = self._replies.read(LENGTH.size)
         if not header:
             raise Failure("the server closed a connection or fell silent")
-        return self._replies.read(int.from_bytes(header, "big"))
+        body: bytes = self._replies.read(int.from_bytes(header, "big"))
+        return body
