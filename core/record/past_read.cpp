@@ -80,7 +80,7 @@ void PastRead::verify(Transaction& txn) const {
       std::ranges::none_of(scanned_, doubtful_in))
     return;
 
-  TxnId earliest = gone_until_;
+  TxnId earliest = std::max(gone_until_, unsure_until_);
   for (const Table table : scanned_) earliest = std::max(earliest, earliest_for_scan(txn, table));
   for (const Key& read : keys_) earliest = std::max(earliest, earliest_for_key(txn, read.table, read.key));
   if (const auto* as_of = std::get_if<AsOf>(&requested_)) {

@@ -23,6 +23,8 @@ class PastRead {
   void note_scan(Table table);
   // For a stream, which knows by itself what it has lost.
   void note_gone_until(TxnId version) { gone_until_ = std::max(gone_until_, version); }
+  // Does not fail the read. But if it fails, it is not sure to work before this commit.
+  void note_unsure_until(TxnId version) { unsure_until_ = std::max(unsure_until_, version); }
 
   // Comes after all reading. Throws `trimmed`.
   void verify(Transaction& txn) const;
@@ -42,6 +44,7 @@ class PastRead {
   std::vector<Key> keys_;
   std::set<Table> scanned_;
   TxnId gone_until_ = 0;
+  TxnId unsure_until_ = 0;
 };
 
 // Whether the transaction's snapshot is one that trimming never touches, such as a fork's start.

@@ -77,10 +77,12 @@ std::uint64_t Stream::trim(Sequence before) {
 
 // Comes after the entries were read. `param` is set where the caller named that Sequence.
 void Stream::check_retained(Sequence lowest, const StreamHead& head, std::optional<std::string_view> param) {
-  StreamHead left = head;
   // What was there at a past commit may have been removed since.
-  if (txn_.past() && lowest <= head.last && !is_kept_whole(txn_)) left = newest_head();
-  if (std::max<Sequence>(lowest, 1) >= left.first) return;
+  const StreamHead left = txn_.past() && !is_kept_whole(txn_) ? newest_head() : head;
+  const Sequence needed = std::max<Sequence>(lowest, 1);
+  if (needed >= left.first) return;
+  // Either there was nothing yet, or the head of that time is gone too.
+  if (needed > head.last) return txn_.past()->note_unsure_until(left.trimmed_at);
   if (param) throw_trimmed(*param, lowest, left.first);
   txn_.past()->note_gone_until(left.trimmed_at);
 }
