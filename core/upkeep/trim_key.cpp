@@ -84,7 +84,7 @@ void trim_key(TrimStep& step, Table table, std::string_view key, Cut cut) {
       stretch.add(record);
     } else if (replaced == 0) {
       alone = record;
-    } else if (is_pinned_between(step.pins(), record->version(), replaced)) {
+    } else if (is_inherited(table) && is_pinned_between(step.pins(), record->version(), replaced)) {
       stretch.erase_leaving_gap();
       alone = {};
     } else {

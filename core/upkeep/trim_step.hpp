@@ -50,7 +50,8 @@ class TrimStep {
   std::uint64_t bytes_ = 0;
 };
 
-// Drops a key's versions below the cut, but for those that a pin needs.
+// Drops a key's versions below the cut, but for those that a pin needs. Forks need no bookkeeping, so there
+// pins are ignored, and the cut must not pass the oldest reader.
 void trim_key(TrimStep& step, Table table, std::string_view key, Cut cut);
 // Drops the entries that a stream's trim has left, but for those that a pin needs.
 void trim_stream(TrimStep& step, std::string_view note_key);
