@@ -26,7 +26,7 @@ struct Chore {
   Upkeep upkeep = Upkeep::History;
   auto operator<=>(const Chore&) const = default;
 
-  // The tables whose keys it goes through.
+  // The tables whose keys it goes through. No two chores share one, since each erases the journals behind it.
   std::span<const Table> tables() const;
 };
 

@@ -64,7 +64,7 @@ bool Backlog::advance(TrimStep& step, Chore chore) {
   const TxnId horizon = step.oldest_reader();
   const Policy policy(step.txn().engine(), retention, horizon);
   const auto tend = [&](Table table, std::string_view key) {
-    if (chore.upkeep == Upkeep::Streams) return trim_stream(step, key);
+    if (chore.upkeep == Upkeep::Streams) trim_stream(step, key);
     trim_key(step, table, key, policy.cut_for(step.space(table), key));
   };
 
@@ -88,11 +88,10 @@ bool Backlog::advance(TrimStep& step, Chore chore) {
   // One step must not plan the same key twice.
   if (!step.erasures().empty()) return true;
   aged_ = follow_journals(step, chore.tables(), aged_, policy.aged(), tend);
-  if (chore.upkeep != Upkeep::Streams) {
-    for (const Table table : chore.tables()) step.trim_journal(table, std::min(prompt_, aged_));
-  }
+  for (const Table table : chore.tables()) step.trim_journal(table, std::min(prompt_, aged_));
   const bool has_more = prompt_ < horizon || aged_ < policy.aged();
-  if (!has_more && !follows_twice) {
+  // It rests where it waits for time to pass, and not where it waits for the horizon.
+  if (!has_more && !follows_twice && policy.aged() < horizon) {
     due_ = step.txn().now() + retention.keep_for_ms.value_or(0) * kMicrosInMs / kLooksInAPeriod;
   }
   return has_more;
