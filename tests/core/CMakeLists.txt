@@ -1,1 +1,2 @@
-strata_test(core_test SOURCES session_test.cpp LIBRARIES strata_core)
+strata_test(core_test SOURCES model_test.cpp race_test.cpp session_test.cpp upkeep_test.cpp
+            LIBRARIES strata_core fmt::fmt)

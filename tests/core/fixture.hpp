@@ -23,6 +23,17 @@ std::string outcome_of(const auto& work) {
   return "ok";
 }
 
+// The earliest_retained of the `trimmed` that `work` throws; nothing if it throws none.
+std::optional<std::uint64_t> earliest_if_trimmed(const auto& work) {
+  try {
+    work();
+  } catch (const Error& error) {
+    if (!error.is(reason::trimmed)) throw;
+    return error.details().find("earliest_retained")->as<std::int64_t>();
+  }
+  return std::nullopt;
+}
+
 class DatabaseTest : public testing::Test {
  public:
   DatabaseTest(const DatabaseTest&) = delete;
