@@ -218,16 +218,17 @@ TEST_F(UpkeepTest, ARangeOfATrimmedStreamWorksAtItsEarliestRetained) {
 TEST_F(UpkeepTest, ALongTrimCountsRightAndSparesAFork) {
   constexpr std::int64_t kKeys = 25'000;
   constexpr std::int64_t kForkedAfter = 1000;
-  Session eager(*database, Session::Pace::Pipelined);
+  auto eager = std::make_unique<Session>(*database, Session::Pace::Pipelined);
   const TxnId start = write([](Transaction& txn) { kv::set(txn, "quiet", 1); });
   for (std::int64_t n = 1; n <= kKeys; ++n) {
-    eager.write(kDefaultRun, [&](Transaction& txn) {
+    eager->write(kDefaultRun, [&](Transaction& txn) {
       kv::set(txn, "k", n);
       kv::set(txn, "key" + std::to_string(n), n);
       kv::erase(txn, "key" + std::to_string(n - 1));
     });
     if (n == kForkedAfter) fork(kDefaultRun, "fork");
   }
+  eager.reset();
   const TxnId last = write([](Transaction& txn) { kv::set(txn, "quiet", 2); });
   // Each of the others goes with its deletion. The fork's key and the last one stay, as do two of "k".
   EXPECT_EQ(session->trim(kDefaultRun, last), 2 * (kKeys - 2) + (kKeys - 2));

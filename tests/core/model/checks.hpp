@@ -119,7 +119,7 @@ class Checks : public World {
 
   // The page must hold exactly the model's changes up to its cursor, and all of them unless it is full.
   changes::Batch read_feed(const RunModel& run, const changes::Query& query) {
-    const auto batch = read([&](Transaction& txn) { return changes::read(txn, query); }, run.name);
+    auto batch = read([&](Transaction& txn) { return changes::read(txn, query); }, run.name);
     std::multiset<std::pair<TxnId, std::string>> found;
     TxnId previous = query.after.value_or(0);
     for (const changes::Commit& commit : batch.commits) {
