@@ -45,7 +45,7 @@ class PeerFaults(TestCase):
     def test_a_feed_never_loses_a_deletion_at_the_trim_boundary(self):
         def feed_after(version):
             commits = self.client.call("changes.read", after=version)["commits"]
-            return [(change["key"], change.get("value")) for commit in commits for change in commit["changes"]]
+            return [(each["key"], each.get("value")) for commit in commits for each in commit["changes"]]
 
         for offset in (-1, 0, 1):
             written = self.put("k", 1)
@@ -101,14 +101,15 @@ class PeerFaults(TestCase):
         self.assertEqual(len(versions), 600)
         for _ in ("from memory", "from the index"):
             for back, expected in ((0, versions), (1, [None] + versions[:-1])):
-                replies = self.client.pipeline([("kv.getv", {"key": "k", "as_of": version["timestamp"] - back})
-                                                for version in versions])
+                times = [version["timestamp"] - back for version in versions]
+                replies = self.client.pipeline([("kv.getv", {"key": "k", "as_of": time}) for time in times])
                 self.assertEqual([reply["result"] for reply in replies], expected)
             self.restart()
 
     def test_no_page_skips_a_key(self):
         call = self.client.call
-        keys = sorted(f"{stem}{tail}" for stem in ("acme", "b") for tail in ("", "\x01", "-corp", "/", "0", "é"))
+        tails = ("", "\x01", "-corp", "/", "0", "é")
+        keys = sorted(stem + tail for stem in ("acme", "b") for tail in tails)
         call("kv.mset", entries=dict.fromkeys(keys[::2] + [key + "!" for key in keys], 1))
         call("run.fork", name="fork")
         call("kv.mset", run_id="fork", entries=dict.fromkeys(keys[1::2] + keys[::3], 2))
