@@ -45,6 +45,7 @@ struct Settings {
   std::size_t max_response_bytes = 256 * kMiB;
   std::size_t max_vector_dim = 8192;
   std::size_t max_page_items = 10'000;
+  std::size_t max_search_hits = 10'000;
   std::size_t max_wait_ms = 300'000;
 };
 

@@ -97,6 +97,8 @@ const std::vector<Setting>& all_settings() {
       {"max_vector_dim", count(&Settings::max_vector_dim, kAnyCount), "The most components in a vector."},
       {"max_page_items", count(&Settings::max_page_items, kAnyCount),
        "The highest limit that a page may ask for."},
+      {"max_search_hits", count(&Settings::max_search_hits, kAnyCount),
+       "The highest k that a vector search may ask for."},
       {"max_wait_ms", count(&Settings::max_wait_ms, kAnyCount),
        "The longest wait_ms that a request may ask for."},
   };

@@ -47,6 +47,18 @@ strata_layer(
   record/transaction.cpp
   record/watchers.cpp
   record/write_set.cpp
+  search/absorb.cpp
+  search/builder.cpp
+  search/candidates.cpp
+  search/codes.cpp
+  search/filter.cpp
+  search/graph.cpp
+  search/index_file.cpp
+  search/kernels.cpp
+  search/layers.cpp
+  search/registry.cpp
+  search/search.cpp
+  search/vector_index.cpp
   upkeep/backlog.cpp
   upkeep/expirer.cpp
   upkeep/key_walks.cpp
@@ -56,4 +68,5 @@ strata_layer(
   upkeep/trim_step.cpp
   upkeep/trim_stream.cpp
   upkeep/trimmer.cpp)
-target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::function_ref PRIVATE strata_msgpack fmt::fmt)
+target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::function_ref 
+                      PRIVATE strata_msgpack fmt::fmt absl::flat_hash_map absl::cleanup PkgConfig::Highway ZLIB::ZLIB)

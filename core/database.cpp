@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "core/record/engine.hpp"
+#include "core/search/builder.hpp"
 #include "core/upkeep/expirer.hpp"
 #include "core/upkeep/policy.hpp"
 #include "core/upkeep/trimmer.hpp"
@@ -36,6 +37,8 @@ Database::Database(const DatabaseOptions& options) {
     create_default_run(*engine_);
     expirer_ = std::make_unique<Expirer>(*engine_, options.on_background_failure);
     trimmer_ = std::make_unique<Trimmer>(*engine_, options.on_background_failure);
+    vector_builder_ = std::make_unique<search::Builder>(*engine_, options.folder / "vectors",
+                                                        options.on_background_failure);
   });
 }
 
@@ -45,7 +48,8 @@ const Limits& Database::limits() const { return engine_->limits(); }
 
 DatabaseStats Database::stats() const {
   const storage::StoreStats store = engine_->store().stats();
-  return {durable(), store.log_groups, store.overlay_bytes, store.cache_bytes, store.disk_bytes};
+  return {durable(),        store.log_groups,           store.overlay_bytes,     store.cache_bytes,
+          store.disk_bytes, vector_builder_->backlog(), vector_builder_->bytes()};
 }
 
 TxnId Database::durable() const { return engine_->store().durable(); }

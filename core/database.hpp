@@ -13,6 +13,9 @@ namespace strata {
 class Engine;
 class Expirer;
 class Trimmer;
+namespace search {
+class Builder;
+}
 
 struct DatabaseStats {
   TxnId version = 0;
@@ -21,6 +24,9 @@ struct DatabaseStats {
   std::uint64_t unindexed_bytes = 0;
   std::uint64_t cache_bytes = 0;
   std::uint64_t disk_bytes = 0;
+  // 0 once the vector indexes have taken in every commit; else about how many vectors are still to be linked.
+  std::uint64_t vector_index_backlog = 0;
+  std::uint64_t vector_index_bytes = 0;
 };
 
 // Owns a data folder and the threads that keep it. Thread-safe. It must outlive its sessions.
@@ -49,6 +55,7 @@ class Database {
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Expirer> expirer_;
   std::unique_ptr<Trimmer> trimmer_;
+  std::unique_ptr<search::Builder> vector_builder_;
 };
 
 }  // namespace strata

@@ -19,6 +19,7 @@ struct Limits {
   std::size_t result_bytes = 256U << 20U;
   std::size_t vector_dim = 8192;
   std::size_t page_items = 10'000;
+  std::size_t search_hits = 10'000;
 };
 
 enum class Durability : std::uint8_t {

@@ -77,4 +77,28 @@ bool erase(Transaction& txn, std::string_view collection, std::string_view key, 
   return keyed.erase(key);
 }
 
+void create(Transaction& txn, std::string_view collection, std::int64_t dim, Metric metric) {
+  check_name(collection, "collection", txn.limits());
+  check_range(dim, "dim", 1, static_cast<std::int64_t>(txn.limits().vector_dim));
+  txn.require_writable();
+  if (txn.get(Table::Collections, collection)) {
+    throw Error(reason::already_exists, "there is a collection named " + in_quotes(collection) + " already",
+                {{"collection", collection}});
+  }
+  put_collection(txn, collection, {static_cast<std::size_t>(dim), metric});
+}
+
+void drop(Transaction& txn, std::string_view collection) {
+  txn.require_writable();
+  require_collection(txn, collection);
+  std::vector<std::string> keys;
+  txn.scan(Table::Vectors, storage::KeyRange::with_prefix(scope_of_collection(collection)),
+           [&](const RecordRef& record) {
+             keys.emplace_back(record->key());
+             return true;
+           });
+  for (const std::string& key : keys) txn.erase(Table::Vectors, key);
+  txn.erase(Table::Collections, collection);
+}
+
 }  // namespace strata::vectors

@@ -11,22 +11,23 @@ std::optional<std::int64_t> rule(std::size_t setting) {
 }
 
 DatabaseOptions database_options(const config::Settings& settings) {
-  return {.folder = settings.data,
-          .durability =
-              settings.durability == config::Durability::Always ? Durability::Always : Durability::Interval,
-          .memory = settings.memory,
-          .limits = {.key_bytes = settings.max_key_bytes,
-                     .value_bytes = settings.max_value_bytes,
-                     .value_nesting = settings.max_value_nesting,
-                     .commit_bytes = settings.max_commit_bytes,
-                     .result_bytes = settings.max_response_bytes,
-                     .vector_dim = settings.max_vector_dim,
-                     .page_items = settings.max_page_items},
-          .retention = {rule(settings.keep_last), rule(settings.keep_for_ms)},
-          .on_background_failure = [](const std::exception& failure) {
-            log::error(std::string("trimming or expiry failed, and is tried again in a minute: ") +
-                       failure.what());
-          }};
+  return {
+      .folder = settings.data,
+      .durability =
+          settings.durability == config::Durability::Always ? Durability::Always : Durability::Interval,
+      .memory = settings.memory,
+      .limits = {.key_bytes = settings.max_key_bytes,
+                 .value_bytes = settings.max_value_bytes,
+                 .value_nesting = settings.max_value_nesting,
+                 .commit_bytes = settings.max_commit_bytes,
+                 .result_bytes = settings.max_response_bytes,
+                 .vector_dim = settings.max_vector_dim,
+                 .page_items = settings.max_page_items,
+                 .search_hits = settings.max_search_hits},
+      .retention = {rule(settings.keep_last), rule(settings.keep_for_ms)},
+      .on_background_failure = [](const std::exception& failure) {
+        log::error(std::string("work in the background failed, and will be tried again: ") + failure.what());
+      }};
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "core/fork/pins.hpp"
 
+#include <algorithm>
+
 #include "core/record/engine.hpp"
 
 namespace strata {
@@ -59,6 +61,11 @@ void collect_forks(Transaction& txn, std::vector<std::uint64_t>& forks) {
 bool is_pinned(Transaction& txn, std::uint64_t branch, TxnId version) {
   const Visit visit(txn, branch);
   return txn.has_any(Table::Pins, storage::KeyRange::with_prefix(number_key(version)));
+}
+
+bool is_pinned_between(const std::vector<TxnId>& pins, TxnId written, TxnId replaced) {
+  const auto pin = std::ranges::lower_bound(pins, written);
+  return pin != pins.end() && *pin < replaced;
 }
 
 void collect_pins(Transaction& txn, TxnId end, std::vector<TxnId>& pins) {

@@ -20,5 +20,7 @@ void collect_forks(Transaction& txn, std::vector<std::uint64_t>& forks);
 bool is_pinned(Transaction& txn, std::uint64_t branch, TxnId version);
 // Adds those of the transaction's run that are below `end`.
 void collect_pins(Transaction& txn, TxnId end, std::vector<TxnId>& pins);
+// Whether one of these, which are in order, needs a version that was current between two commits.
+bool is_pinned_between(const std::vector<TxnId>& pins, TxnId written, TxnId replaced);
 
 }  // namespace strata

@@ -110,6 +110,7 @@ inline constexpr Reason has_forks{ErrorCode::ConstraintViolation, "has_forks"};
 inline constexpr Reason not_a_fork{ErrorCode::ConstraintViolation, "not_a_fork"};
 inline constexpr Reason vector_dim_mismatch{ErrorCode::ConstraintViolation, "vector_dim_mismatch"};
 inline constexpr Reason bad_vector{ErrorCode::ConstraintViolation, "bad_vector"};
+inline constexpr Reason bad_filter{ErrorCode::ConstraintViolation, "bad_filter"};
 inline constexpr Reason bad_patch{ErrorCode::ConstraintViolation, "bad_patch"};
 inline constexpr Reason not_in_txn{ErrorCode::ConstraintViolation, "not_in_txn"};
 inline constexpr Reason idempotency_mismatch{ErrorCode::ConstraintViolation, "idempotency_mismatch"};

@@ -20,7 +20,7 @@ void ValueBuilder::begin_array(std::size_t size) { open(false).items.reserve(roo
 void ValueBuilder::end_array() {
   Value finished(std::move(open_.back().items));
   open_.pop_back();
-  add(std::move(finished));
+  place(std::move(finished));
 }
 
 void ValueBuilder::begin_object(std::size_t size) { open(true).members.reserve(room_for(size)); }
@@ -30,7 +30,7 @@ void ValueBuilder::key(std::string_view name) { open_.back().members.push_back({
 void ValueBuilder::end_object() {
   Value finished(Object(std::move(open_.back().members)));
   open_.pop_back();
-  add(std::move(finished));
+  place(std::move(finished));
 }
 
 Value ValueBuilder::take() {
@@ -51,18 +51,22 @@ ValueBuilder::Open& ValueBuilder::open(bool is_object) {
                 "arrays and objects nest deeper than " + std::to_string(limits_.nesting) + " levels",
                 {{"limit", limits_.nesting}});
   }
+  count();
   open_.reserve(kUsualSize);
   Open& opened = open_.emplace_back();
   opened.is_object = is_object;
   return opened;
 }
 
-void ValueBuilder::add(Value&& finished) {
+void ValueBuilder::count() {
   if (++count_ > limits_.values) {
     throw Error(reason::request_too_large,
                 "the request holds more than " + std::to_string(limits_.values) + " values; split it",
                 {{"limit", limits_.values}});
   }
+}
+
+void ValueBuilder::place(Value&& finished) {
   if (open_.empty()) {
     root_ = std::move(finished);
   } else if (open_.back().is_object) {

@@ -46,7 +46,12 @@ class ValueBuilder final : public ValueWriter {
   };
 
   Open& open(bool is_object);
-  void add(Value&& finished);
+  void count();
+  void place(Value&& finished);
+  void add(Value&& scalar) {
+    count();
+    place(std::move(scalar));
+  }
 
   BuildLimits limits_;
   std::size_t count_ = 0;

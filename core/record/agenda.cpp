@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/record/subject.hpp"
+
 namespace strata {
 namespace {
 
@@ -26,6 +28,8 @@ std::span<const Table> Chore::tables() const {
 void Agenda::note(std::span<const RecordRef> records, TxnId version) {
   storage::Space previous;
   for (const RecordRef& record : records) {
+    if (table_of(*record) == Table::Vectors)
+      collections_.emplace(record->space().branch, collection_in(record->key()));
     if (std::exchange(previous, record->space()) == record->space()) continue;
     for (const Upkeep upkeep : kAllUpkeep) {
       const Chore chore{previous.branch, upkeep};

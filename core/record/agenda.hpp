@@ -1,8 +1,9 @@
-// What commits have left for the trimmer to look at. It lives in memory, since the trimmer sweeps everything
-// after a start. The sequencer guards it.
+// What commits have left for the trimmer and the vector indexes to look at. It lives in memory, since both
+// look at everything after a start. The sequencer guards it.
 #pragma once
 
 #include <map>
+#include <set>
 #include <span>
 
 #include "core/model/version.hpp"
@@ -44,8 +45,14 @@ class Agenda {
   void ask_for_sweep(std::uint64_t branch, TxnId version);
   std::map<Chore, Item> take() { return std::exchange(items_, {}); }
 
+  // Branches and names.
+  using Collections = std::set<std::pair<std::uint64_t, std::string>>;
+  std::size_t written_collections() const { return collections_.size(); }
+  Collections take_written_collections() { return std::exchange(collections_, {}); }
+
  private:
   std::map<Chore, Item> items_;
+  Collections collections_;
 };
 
 }  // namespace strata

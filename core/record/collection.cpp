@@ -7,6 +7,7 @@
 
 #include "core/model/error.hpp"
 #include "core/record/payload.hpp"
+#include "core/record/rules.hpp"
 #include "storage/coding.hpp"
 
 namespace strata {
@@ -14,6 +15,14 @@ namespace strata {
 Collection collection_of(const storage::Record& record) {
   const Payload payload = payload_of(record);
   return {payload.number, static_cast<Metric>(storage::Decoder(payload.label).byte())};
+}
+
+Collection require_collection(Transaction& txn, std::string_view name) {
+  check_name(name, "collection", txn.limits());
+  if (const RecordRef record = txn.get(Table::Collections, name)) return collection_of(*record);
+  throw Error(reason::collection,
+              "there is no collection " + in_quotes(name) + "; vector.collections lists them",
+              {{"collection", name}});
 }
 
 void put_collection(Transaction& txn, std::string_view name, Collection collection) {

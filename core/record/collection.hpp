@@ -3,20 +3,20 @@
 
 #include <span>
 
+#include "core/metric.hpp"
 #include "core/record/transaction.hpp"
 
 namespace strata {
 
-// The numbers are stored.
-enum class Metric : std::uint8_t { Cosine = 0, L2 = 1, Dot = 2 };
-
 struct Collection {
   std::size_t dim = 0;
   Metric metric = Metric::Cosine;
-  bool operator==(const Collection&) const = default;
+  auto operator<=>(const Collection&) const = default;
 };
 
 Collection collection_of(const storage::Record& record);
+// Throws NotFound.
+Collection require_collection(Transaction& txn, std::string_view name);
 void put_collection(Transaction& txn, std::string_view name, Collection collection);
 
 // What the keys of its vectors start with in Table::Vectors.

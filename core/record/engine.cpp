@@ -1,5 +1,7 @@
 #include "core/record/engine.hpp"
 
+#include "core/search/registry.hpp"
+
 namespace strata {
 
 Engine::Turn::Turn(Engine& engine) : engine_(engine) {
@@ -23,7 +25,10 @@ Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& stor
       default_retention_(options.retention),
       clock_(options.clock),
       store_(store_options),
-      latest_time_(store_.last_commit().timestamp) {}
+      latest_time_(store_.last_commit().timestamp),
+      vector_indexes_(std::make_unique<search::Registry>()) {}
+
+Engine::~Engine() = default;
 
 Timestamp Engine::now() { return advance_time(0); }
 

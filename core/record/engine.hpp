@@ -13,6 +13,10 @@
 
 namespace strata {
 
+namespace search {
+class Registry;
+}
+
 class Engine {
  public:
   // The right to make the next commit. Whoever holds it sees every commit before, so what it decides from
@@ -35,6 +39,7 @@ class Engine {
   };
 
   Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options);
+  ~Engine();
 
   const Limits& limits() const { return limits_; }
   const Retention& default_retention() const { return default_retention_; }
@@ -53,6 +58,7 @@ class Engine {
   Agenda& agenda() { return agenda_; }
 
   Readers& readers() { return readers_; }
+  search::Registry& vector_indexes() { return *vector_indexes_; }
   storage::Store& store() { return store_; }
   const storage::Store& store() const { return store_; }
 
@@ -65,6 +71,7 @@ class Engine {
   storage::Store store_;
   std::atomic<Timestamp> latest_time_;
   Readers readers_;
+  std::unique_ptr<search::Registry> vector_indexes_;
   std::mutex sequencer_;
   Watchers watchers_;
   Agenda agenda_;

@@ -77,6 +77,15 @@ RecordRef Transaction::own_write(Table table, std::string_view key) const {
   return writes_.find(space(table), key);
 }
 
+std::vector<RecordRef> Transaction::own_writes(Table table, const storage::KeyRange& range) const {
+  std::vector<RecordRef> found;
+  for (RecordRef next = writes_.first_from(space(table), range.from); next && range.contains(next->key());
+       next = writes_.first_from(space(table), storage::KeyRange::successor(next->key()))) {
+    found.push_back(next);
+  }
+  return found;
+}
+
 void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visit) {
   if (past_) past_->note_scan(table);
   storage::LineageCursor cursor(store(), space(table), range, upto(table), lineage(table));

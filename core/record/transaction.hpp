@@ -60,6 +60,7 @@ class Transaction {
   RecordRef committed(Table table, std::string_view key, TxnId newest) const;
   // What this transaction itself wrote there last, which may be a deletion; or null.
   RecordRef own_write(Table table, std::string_view key) const;
+  std::vector<RecordRef> own_writes(Table table, const storage::KeyRange& range) const;
   // Visits the values in a range, in key order. The visitor must not write.
   void scan(Table table, const storage::KeyRange& range, Visitor visit);
   bool has_any(Table table, const storage::KeyRange& range);

@@ -7,18 +7,22 @@
 namespace strata {
 
 std::jthread run_periodically(const char* name, std::chrono::milliseconds interval,
-                              std::function<void(const std::stop_token&)> job, FailureHandler on_failure) {
-  return std::jthread([name, interval, job = std::move(job),
-                       on_failure = std::move(on_failure)](const std::stop_token& stop) {
+                              std::function<void(const std::stop_token&)> job, FailureHandler on_failure,
+                              std::function<void()> first) {
+  return std::jthread([name, interval, job = std::move(job), on_failure = std::move(on_failure),
+                       first = std::move(first)](const std::stop_token& stop) {
     pthread_setname_np(pthread_self(), name);
-    for (pause_for(interval, stop); !stop.stop_requested(); pause_for(interval, stop)) {
+    const auto attempt = [&](const auto& work) {
       try {
-        job(stop);
+        work();
       } catch (const std::exception& failure) {
         if (on_failure) on_failure(failure);
         pause_for(std::chrono::minutes(1), stop);
       }
-    }
+    };
+    if (first) attempt(first);
+    for (pause_for(interval, stop); !stop.stop_requested(); pause_for(interval, stop))
+      attempt([&] { job(stop); });
   });
 }
 

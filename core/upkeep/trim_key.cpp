@@ -1,6 +1,5 @@
 // core/record/past_read.hpp shows by example what this leaves behind.
-#include <algorithm>
-
+#include "core/fork/pins.hpp"
 #include "core/record/payload.hpp"
 #include "core/upkeep/trim_step.hpp"
 
@@ -55,11 +54,6 @@ class Stretch {
   std::vector<TxnId> newest_few_;
   RecordRef oldest_;
 };
-
-bool is_pinned_between(const std::vector<TxnId>& pins, TxnId written, TxnId replaced) {
-  const auto pin = std::ranges::lower_bound(pins, written);
-  return pin != pins.end() && *pin < replaced;
-}
 
 bool hides_inherited_value(Transaction& txn, Table table, std::string_view key) {
   return is_inherited(table) && !txn.run().lineage.empty() &&

@@ -9,17 +9,12 @@ namespace strata::server {
 namespace {
 
 Object limits_of(const config::Settings& settings) {
-  return {{"key_bytes", settings.max_key_bytes},
-          {"request_bytes", settings.max_request_bytes},
-          {"request_values", settings.max_request_values},
-          {"request_nesting", settings.max_request_nesting},
-          {"value_bytes", settings.max_value_bytes},
-          {"commit_bytes", settings.max_commit_bytes},
-          {"value_nesting", settings.max_value_nesting},
-          {"response_bytes", settings.max_response_bytes},
-          {"vector_dim", settings.max_vector_dim},
-          {"page_items", settings.max_page_items},
-          {"wait_ms", settings.max_wait_ms}};
+  return {{"key_bytes", settings.max_key_bytes},           {"request_bytes", settings.max_request_bytes},
+          {"request_values", settings.max_request_values}, {"request_nesting", settings.max_request_nesting},
+          {"value_bytes", settings.max_value_bytes},       {"commit_bytes", settings.max_commit_bytes},
+          {"value_nesting", settings.max_value_nesting},   {"response_bytes", settings.max_response_bytes},
+          {"vector_dim", settings.max_vector_dim},         {"page_items", settings.max_page_items},
+          {"search_hits", settings.max_search_hits},       {"wait_ms", settings.max_wait_ms}};
 }
 
 void capabilities(const Call& call) {
@@ -63,7 +58,9 @@ void stats(const Call& call) {
              {"log_groups", database.log_groups},
              {"unindexed_bytes", database.unindexed_bytes},
              {"cache_bytes", database.cache_bytes},
-             {"disk_bytes", database.disk_bytes}});
+             {"disk_bytes", database.disk_bytes},
+             {"vector_index_backlog", database.vector_index_backlog},
+             {"vector_index_bytes", database.vector_index_bytes}});
 }
 
 const protocol::Encoding& text_encoding_named(std::string_view name) {
@@ -119,7 +116,7 @@ Ops system_ops() {
        {},
        Shape::Report,
        "{version, uptime_ms, connections, requests, open_transactions, log_groups, unindexed_bytes, "
-       "cache_bytes, disk_bytes}",
+       "cache_bytes, disk_bytes, vector_index_backlog, vector_index_bytes}",
        stats});
   ops.push_back({kHelloOp,
                  "Set a TCP connection's token, and how its JSON text is read.",

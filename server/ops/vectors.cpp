@@ -1,5 +1,8 @@
 #include "core/vectors.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "server/ops/rows.hpp"
 
 namespace strata::server {
@@ -7,6 +10,11 @@ namespace {
 
 constexpr ParamSpec kCollection =
     optional("collection", Type::String, "The collection. By default `default`.");
+
+constexpr ParamSpec kNamedCollection = required("collection", Type::String, "The collection.");
+constexpr ParamSpec kVector = required("vector", Type::Vector, "Numbers, or Bytes of little-endian float32.");
+// In the order of Metric.
+constexpr std::array<std::string_view, 3> kMetrics{"cosine", "l2", "dot"};
 
 std::string_view collection_of(const Call& call) {
   return call.params.optional_text("collection").value_or("default");
@@ -36,18 +44,59 @@ std::vector<Versioned> history(const Call& call, std::string_view key, const His
   return vectors::history(call.txn(), collection_of(call), key, query);
 }
 
+void write_hit(ValueWriter& out, const vectors::Hit& hit) {
+  out.begin_object(3);
+  out.key("key");
+  out.string(hit.key);
+  out.member("distance", hit.distance);
+  out.key("metadata");
+  hit.metadata.write_to(out);
+  out.end_object();
+}
+
+void search(const Call& call) {
+  const std::vector<float> vector = vectors::components_of(call.params.value("vector"));
+  const Value* filter = call.params.find("filter");
+  const vectors::Query query{vector, call.params.integer("k"), filter ? &filter->as<Object>() : nullptr,
+                             call.params.flag("exact"), call.params.integer("ef")};
+  write_array(call.out, vectors::search(call.txn(), collection_of(call), query), write_hit);
+}
+
+void create(const Call& call) {
+  const std::string_view name = call.params.optional_text("metric").value_or("cosine");
+  const auto* metric = std::ranges::find(kMetrics, name);
+  if (metric == kMetrics.end()) throw_not_one_of("metric", name, "cosine, l2 or dot");
+  vectors::create(call.txn(), collection_of(call), call.params.integer("dim").value_or(0),
+                  static_cast<Metric>(metric - kMetrics.begin()));
+  call.out.null();
+}
+
+void collections(const Call& call) {
+  write_array(call.out, vectors::collections(call.txn()),
+              [](ValueWriter& out, const vectors::CollectionInfo& info) {
+                out.value(Object{{"collection", info.collection},
+                                 {"dim", info.dim},
+                                 {"metric", kMetrics.at(static_cast<std::size_t>(info.metric))},
+                                 {"count", info.count}});
+              });
+}
+
+void drop(const Call& call) {
+  vectors::drop(call.txn(), collection_of(call));
+  call.out.null();
+}
+
 }  // namespace
 
 Ops vector_ops() {
   Ops ops;
-  add_rows(ops,
-           WriteRows{"vector.set",
-                     "substrate.vector.upsert",
-                     "Store a vector. The first in a collection fixes its dimension.",
-                     {kKey, required("vector", Type::Vector, "Numbers, or Bytes of little-endian float32."),
-                      optional("metadata", Type::Object, "Data kept beside it. By default {}."), kCollection,
-                      kIfVersion},
-                     set});
+  add_rows(ops, WriteRows{
+                    "vector.set",
+                    "substrate.vector.upsert",
+                    "Store a vector. The first in a collection fixes its dimension.",
+                    {kKey, kVector, optional("metadata", Type::Object, "Data kept beside it. By default {}."),
+                     kCollection, kIfVersion},
+                    set});
   add_rows(ops, GetRows{"vector.get",
                         "vector.getv",
                         "substrate.vector.get",
@@ -65,6 +114,44 @@ Ops vector_ops() {
                  erase});
   add_rows(ops,
            BrowseRows{"vector.list", "vector.history", VersionType::TxnId, {kCollection}, list, history});
+  ops.push_back({"vector.search",
+                 "Find the nearest vectors.",
+                 Scope::Data,
+                 kSlowRead,
+                 {kVector, optional("k", Type::Int, "How many. By default 10."),
+                  optional("filter", Type::Object, "Only vectors whose metadata meets this."),
+                  optional("exact", Type::Bool, "Never approximate."),
+                  optional("ef", Type::Int,
+                           "Approximate with this effort, from 1 to a million, if the collection is large."),
+                  kCollection},
+                 Shape::Report,
+                 "[{key, distance, metadata}], nearest first and ties by key",
+                 search});
+  ops.push_back({"vector.create",
+                 "Create an empty collection.",
+                 Scope::Data,
+                 kQuickWrite,
+                 {kNamedCollection, required("dim", Type::Int, "The number of components."),
+                  optional("metric", Type::String, "`cosine` (the default), `l2` or `dot`.")},
+                 Shape::Nothing,
+                 "null",
+                 create});
+  ops.push_back({"vector.collections",
+                 "List the collections.",
+                 Scope::Data,
+                 kSlowRead,
+                 {},
+                 Shape::Plain,
+                 "[{collection, dim, metric, count}]",
+                 collections});
+  ops.push_back({"vector.drop",
+                 "Delete a collection and each of its vectors.",
+                 Scope::Data,
+                 kSlowWrite,
+                 {kNamedCollection},
+                 Shape::Nothing,
+                 "null",
+                 drop});
   return ops;
 }
 

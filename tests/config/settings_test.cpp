@@ -107,6 +107,7 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"max_vector_dim", "9"},
                      {"max_page_items", "10"},
                      {"max_wait_ms", "11"},
+                     {"max_search_hits", "14"},
                      {"keep_last", "12"},
                      {"keep_for_ms", "13"}};
   Args all;

@@ -1,0 +1,212 @@
+#include "core/search/builder.hpp"
+
+#include <absl/cleanup/cleanup.h>
+
+#include <algorithm>
+
+#include "core/fork/pins.hpp"
+#include "core/search/absorb.hpp"
+#include "core/search/index_file.hpp"
+
+namespace strata::search {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto kInterval = 100ms;
+constexpr auto kReviewInterval = 2s;
+// How long one graph is worked on before new commits, and other graphs, have their turn.
+constexpr auto kSlice = 50ms;
+// An index is replaced once this share of its nodes is of no use, and saved once that share is newly linked.
+constexpr std::size_t kWasteShare = 4;
+constexpr std::size_t kUnsavedShare = 16;
+constexpr std::size_t kMostUnsaved = 200'000;
+
+std::vector<TxnId> pins_of(Transaction& txn) {
+  std::vector<TxnId> pins;
+  collect_pins(txn, txn.snapshot(), pins);
+  pins.erase(std::unique(pins.begin(), pins.end()), pins.end());
+  return pins;
+}
+
+bool is_wasteful(const VectorIndex& index, Transaction& txn) {
+  const std::size_t tolerated = index.nodes().size() / kWasteShare;
+  if (index.dead() <= tolerated) return false;
+  const std::vector<TxnId> pins = pins_of(txn);
+  return std::cmp_greater(std::ranges::count_if(index.nodes(),
+                                                [&](const VectorIndex::Node& node) {
+                                                  return node.until != storage::kNewest &&
+                                                         !is_pinned_between(pins, node.from, node.until);
+                                                }),
+                          tolerated);
+}
+
+}  // namespace
+
+Builder::Builder(Engine& engine, std::filesystem::path folder, FailureHandler on_failure)
+    : engine_(engine),
+      folder_(std::move(folder)),
+      on_failure_(std::move(on_failure)),
+      thread_(run_periodically(
+          "strata-vectors", kInterval, [this](const std::stop_token& stop) { tick(stop); }, on_failure_,
+          [this] { load(); })) {}
+
+Builder::~Builder() {
+  thread_.request_stop();
+  thread_.join();
+  for (auto& [id, kept] : kept_) save(kept);
+}
+
+std::uint64_t Builder::backlog() const {
+  const std::size_t untaken =
+      engine_.between_commits([this] { return engine_.agenda().written_collections(); });
+  return untaken + backlog_;
+}
+
+void Builder::load() {
+  const absl::Cleanup open = [this] { engine_.vector_indexes().open(); };
+  for (const auto& index : IndexFile::load_all(folder_, engine_.store())) {
+    kept_[index->id()].current = index;
+    engine_.vector_indexes().publish(index);
+  }
+}
+
+std::optional<Transaction> Builder::read_run(std::uint64_t branch) {
+  Transaction txn(engine_, Transaction::Mode::ReadOnly, version_);
+  std::optional<Run> run = run_on_branch(txn, branch);
+  if (!run) return std::nullopt;
+  txn.enter(std::move(*run));
+  return txn;
+}
+
+void Builder::tick(const std::stop_token& stop) {
+  // After a failure, nobody knows which indexes are behind.
+  absl::Cleanup start_over = [this] { version_ = 0; };
+  do {
+    catch_up();
+    if (Clock::now() >= next_review_) review();
+    for (auto id = busy_.begin(); id != busy_.end() && !stop.stop_requested();) {
+      id = link_some(kept_.at(*id)) ? std::next(id) : busy_.erase(id);
+    }
+    take_stock();
+  } while (!busy_.empty() && !stop.stop_requested());
+  std::move(start_over).Cancel();
+}
+
+void Builder::catch_up() {
+  storage::Store& store = engine_.store();
+  Registry& registry = engine_.vector_indexes();
+  const auto [written, newest] = engine_.between_commits([&] {
+    backlog_ += engine_.agenda().written_collections();
+    return std::pair(engine_.agenda().take_written_collections(), store.newest());
+  });
+  std::set<IndexId> behind;
+  if (version_ == 0) {
+    for (const auto& [id, kept] : kept_) behind.insert(id);
+    registry.advance(0, {});
+  }
+  for (const auto& [branch, name] : written) {
+    for (auto at = kept_.lower_bound({branch, name});
+         at != kept_.end() && at->first.branch == branch && at->first.collection == name; ++at) {
+      behind.insert(at->first);
+    }
+  }
+  const TxnId quiet_through = registry.advance(newest, behind);
+  version_ = newest;
+  for (const IndexId& id : behind) {
+    const Kept& kept = kept_.at(id);
+    absorb(store, *kept.current, quiet_through, newest);
+    if (kept.successor) absorb(store, *kept.successor, quiet_through, newest);
+    busy_.insert(id);
+  }
+  registry.note_caught_up();
+
+  for (const auto& [branch, name] : written) {
+    std::optional<Transaction> txn = read_run(branch);
+    const RecordRef collection = txn ? txn->get(Table::Collections, name) : RecordRef();
+    if (!collection) continue;
+    cover({branch, name, collection_of(*collection)}, storage::kNewest);
+  }
+  for (const auto& [id, version] : registry.take_asked()) cover(id, version);
+}
+
+void Builder::cover(const IndexId& id, TxnId version) {
+  const auto known = kept_.find(id);
+  if (known == kept_.end() || !known->second.current->covers(version)) start_anew(id);
+}
+
+void Builder::review() {
+  for (auto at = kept_.begin(); at != kept_.end();) {
+    const auto& [id, kept] = *at;
+    std::optional<Transaction> txn = read_run(id.branch);
+    if (txn && (!kept.current->is_empty() || kept.successor)) {
+      if (is_wasteful(*kept.current, *txn)) start_anew(id);
+      ++at;
+      continue;
+    }
+    ++backlog_;
+    engine_.vector_indexes().withdraw(id);
+    IndexFile::remove(folder_, id);
+    busy_.erase(id);
+    at = kept_.erase(at);
+  }
+  next_review_ = Clock::now() + kReviewInterval;
+}
+
+void Builder::start_anew(const IndexId& id) {
+  std::optional<Transaction> txn = read_run(id.branch);
+  if (!txn) return;
+  const auto known = kept_.find(id);
+  if (known != kept_.end() && known->second.successor) return;
+  const std::vector<TxnId> pins = pins_of(*txn);
+  ++backlog_;
+  std::shared_ptr<VectorIndex> index = build_index(engine_.store(), id, pins, version_);
+  if (known == kept_.end()) engine_.vector_indexes().publish(index);
+  (known == kept_.end() ? kept_[id].current : known->second.successor) = std::move(index);
+  busy_.insert(id);
+}
+
+// Returns whether there is more to do.
+bool Builder::link_some(Kept& kept) {
+  if (kept.successor && kept.successor->unlinked() <= kept.current->unlinked()) {
+    kept.current = std::exchange(kept.successor, nullptr);
+    engine_.vector_indexes().publish(kept.current);
+    IndexFile::remove(folder_, kept.current->id());
+    kept.unsaved_links = kept.current->nodes().size();
+  }
+  VectorIndex& index = kept.successor ? *kept.successor : *kept.current;
+  for (const auto end = Clock::now() + kSlice; index.unlinked() > 0 && Clock::now() < end;
+       ++kept.unsaved_links) {
+    index.link_one();
+  }
+  if (kept.successor) return true;
+  const bool has_more = index.unlinked() > 0;
+  if (kept.unsaved_links >= (has_more ? kMostUnsaved : index.nodes().size() / kUnsavedShare)) save(kept);
+  return has_more;
+}
+
+void Builder::save(Kept& kept) {
+  if (std::exchange(kept.unsaved_links, 0) == 0 || !kept.current->graph()) return;
+  try {
+    IndexFile::save(folder_, *kept.current, engine_.store());
+  } catch (const std::exception& failure) {
+    if (on_failure_) on_failure_(failure);
+  }
+}
+
+void Builder::take_stock() {
+  std::uint64_t backlog = 0;
+  for (const IndexId& id : busy_) {
+    const Kept& kept = kept_.at(id);
+    backlog += 1 + (kept.successor ? kept.successor : kept.current)->unlinked();
+  }
+  // Going through every index is only worth it after some work.
+  if (backlog_ == 0 && backlog == 0) return;
+  std::uint64_t bytes = 0;
+  for (const auto& [id, kept] : kept_)
+    bytes += kept.current->bytes() + (kept.successor ? kept.successor->bytes() : 0);
+  bytes_ = bytes;
+  backlog_ = backlog;
+}
+
+}  // namespace strata::search

@@ -1,0 +1,59 @@
+// Keeps the vector indexes up with the store, off the commit path: takes in new commits, links graphs,
+// replaces indexes that are full of dead nodes, and saves them. It owns a thread, and the engine must outlive
+// it.
+#pragma once
+
+#include "core/record/engine.hpp"
+#include "core/search/registry.hpp"
+#include "core/upkeep/periodic.hpp"
+
+namespace strata::search {
+
+class Builder {
+ public:
+  Builder(Engine& engine, std::filesystem::path folder, FailureHandler on_failure);
+  // Saves what has been linked.
+  ~Builder();
+
+  // Any thread may ask these two. The first is 0 once every index has all that is committed.
+  std::uint64_t backlog() const;
+  std::uint64_t bytes() const { return bytes_; }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Kept {
+    std::shared_ptr<VectorIndex> current;
+    // It takes over once it is linked as far.
+    std::shared_ptr<VectorIndex> successor;
+    std::size_t unsaved_links = 0;
+  };
+
+  void tick(const std::stop_token& stop);
+  void load();
+  void catch_up();
+  void review();
+  void cover(const IndexId& id, TxnId version);
+  void start_anew(const IndexId& id);
+  bool link_some(Kept& kept);
+  void save(Kept& kept);
+  void take_stock();
+  // Nothing if the run has been deleted.
+  std::optional<Transaction> read_run(std::uint64_t branch);
+
+  Engine& engine_;
+  const std::filesystem::path folder_;
+  const FailureHandler on_failure_;
+  std::atomic<std::uint64_t> backlog_ = 1;
+  std::atomic<std::uint64_t> bytes_ = 0;
+
+  // The thread's own.
+  std::map<IndexId, Kept> kept_;
+  // Those that may have something to link.
+  std::set<IndexId> busy_;
+  // Every index has been brought up to this commit; 0 while they must all be looked at.
+  TxnId version_ = 0;
+  Clock::time_point next_review_;
+  std::jthread thread_;
+};
+
+}  // namespace strata::search

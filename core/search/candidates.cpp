@@ -1,0 +1,84 @@
+#include "core/search/candidates.hpp"
+
+#include <algorithm>
+#include <queue>
+
+namespace strata::search {
+namespace {
+
+constexpr std::size_t kDefaultEf = 128;
+constexpr std::size_t kSampleSize = 64;
+// A visit jumps through memory, and so costs as much as scanning this many nodes.
+constexpr std::size_t kScannedForAVisit = 6;
+
+void scan(const VectorIndex& index, NodeId first, Codes::Code query, std::size_t k, Accept accept,
+          std::vector<Candidate>& into) {
+  const Codes& codes = index.codes();
+  const std::size_t before = into.size();
+  // The k lowest upper bounds. A node whose lower bound is beyond them all is out.
+  std::priority_queue<double> uppers;
+  const auto is_out = [&](double lower) { return uppers.size() == k && lower > uppers.top(); };
+  for (NodeId node = first; node < index.nodes().size(); ++node) {
+    if (!accept(node)) continue;
+    const Bounds bounds = codes.bounds(query, codes[node], codes.estimate(query, codes[node]));
+    if (is_out(bounds.lower)) continue;
+    into.push_back({bounds.lower, &index, node});
+    uppers.push(bounds.upper);
+    if (uppers.size() > k) uppers.pop();
+  }
+  const auto out = std::ranges::remove_if(into.begin() + static_cast<std::ptrdiff_t>(before), into.end(),
+                                          is_out, &Candidate::lower);
+  into.erase(out.begin(), out.end());
+}
+
+double sample_share(std::size_t nodes, Accept accept) {
+  // Steps of the golden ratio spread evenly, and fall in with no pattern in the data.
+  constexpr std::uint64_t kGolden = 0x9E3779B9;
+  std::size_t accepted = 0;
+  for (std::uint64_t i = 1; i <= kSampleSize; ++i) {
+    accepted += accept(static_cast<NodeId>((i * kGolden & 0xFFFFFFFFU) * nodes >> 32U)) ? 1 : 0;
+  }
+  return static_cast<double>(accepted) / kSampleSize;
+}
+
+// A walk steers by the estimates alone, which fails where neighbours lie closer than the codes can tell.
+bool is_too_coarse(const VectorIndex& index, Codes::Code query, const Neighbour& farthest) {
+  const Bounds bounds = index.codes().bounds(query, index.codes()[farthest.node], farthest.estimate);
+  return index.id().shape.metric != Metric::Dot && bounds.upper > 4 * bounds.lower;
+}
+
+// Nothing where a scan does better.
+std::optional<std::vector<Neighbour>> walk(const VectorIndex& index, Codes::Code query, const Plan& plan,
+                                           Accept accept) {
+  const Graph* graph = index.graph();
+  if (!graph || plan.exact) return std::nullopt;
+  std::optional<std::vector<Neighbour>> found;
+  if (plan.ef) {
+    found = graph->search(query, std::max(*plan.ef, plan.k), accept, std::numeric_limits<std::size_t>::max());
+  } else {
+    const double share = plan.is_selective ? sample_share(graph->size(), accept) : 1;
+    // Passing over refused nodes widens a walk by itself.
+    const std::size_t ef = std::max(2 * plan.k, static_cast<std::size_t>(kDefaultEf * share));
+    const std::size_t most_visits = graph->size() / (plan.is_selective ? kScannedForAVisit : 2);
+    if (share == 0 || Graph::visits_for(ef, share) > static_cast<double>(most_visits)) return std::nullopt;
+    found = graph->search(query, ef, accept, most_visits);
+    if (found && !found->empty() && is_too_coarse(index, query, found->front())) return std::nullopt;
+  }
+  // The rest may lie where no link leads.
+  return found && found->size() >= plan.k ? found : std::nullopt;
+}
+
+}  // namespace
+
+void find_candidates(const VectorIndex& index, Codes::Code query, const Plan& plan, Accept accept,
+                     std::vector<Candidate>& into) {
+  const std::optional<std::vector<Neighbour>> found = walk(index, query, plan, accept);
+  if (found) {
+    const Codes& codes = index.codes();
+    for (const auto& [estimate, node] : *found)
+      into.push_back({codes.bounds(query, codes[node], estimate).lower, &index, node});
+  }
+  scan(index, found ? static_cast<NodeId>(index.graph()->size()) : 0, query, plan.k, accept, into);
+}
+
+}  // namespace strata::search

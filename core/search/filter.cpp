@@ -1,0 +1,121 @@
+#include "core/search/filter.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "core/json/compare.hpp"
+#include "core/json/path.hpp"
+#include "core/model/error.hpp"
+#include "core/record/packing.hpp"
+
+namespace strata::search {
+namespace {
+
+[[noreturn]] void throw_bad(std::string_view field, std::string_view fault) {
+  throw Error(reason::bad_filter, fmt::format("in the filter, at {}: {}", in_quotes(field), fault),
+              {{"param", "filter"}, {"field", field}});
+}
+
+bool is_operator(const Member& member) { return member.key.starts_with('$'); }
+
+bool is_ordered(const Value& value) {
+  return value.is<std::int64_t>() || value.is<double>() || value.is<std::string>();
+}
+
+std::partial_ordering compare(const Value& a, const Value& b) {
+  if (a.is<std::string>() && b.is<std::string>()) return a.as<std::string>() <=> b.as<std::string>();
+  return json::compare_numbers(a, b);
+}
+
+bool is_among(const Value& value, const Value& items) {
+  return items.is<Array>() && std::ranges::any_of(items.as<Array>(), [&](const Value& item) {
+           return json::equal_by_value(item, value);
+         });
+}
+
+}  // namespace
+
+Filter::Filter(const Object& entries) {
+  for (const Member& entry : entries) is_operator(entry) ? add_combination(entry) : add_conditions(entry);
+}
+
+std::vector<Filter::Step> Filter::path_to(const std::string& field) {
+  if (!field.starts_with('/')) return {{field, std::nullopt}};
+  std::vector<Step> path;
+  try {
+    for (const json::Step& step : json::parse_pointer(field)) path.push_back({step.name, step.index()});
+  } catch (const Error& error) {
+    throw_bad(field, error.message());
+  }
+  return path;
+}
+
+void Filter::add_combination(const Member& entry) {
+  const auto filter_in = [&](const Value& value) {
+    if (!value.is<Object>()) throw_bad(entry.key, "a filter must be an Object");
+    return Filter(value.as<Object>());
+  };
+  if (entry.key == "$not")
+    return parts_.emplace_back(Filter(Op::None)).parts_.push_back(filter_in(entry.value));
+  if (entry.key != "$and" && entry.key != "$or") {
+    throw_bad(entry.key,
+              "filters combine with $and, $or and $not; name a field that starts with $ by a /pointer");
+  }
+  if (!entry.value.is<Array>()) throw_bad(entry.key, "it takes an Array of filters");
+  Filter& combination = parts_.emplace_back(Filter(entry.key == "$and" ? Op::All : Op::Any));
+  for (const Value& each : entry.value.as<Array>()) combination.parts_.push_back(filter_in(each));
+}
+
+void Filter::add_conditions(const Member& entry) {
+  constexpr std::array<std::string_view, 10> kNames{"$eq",  "$ne", "$gt",  "$gte",      "$lt",
+                                                    "$lte", "$in", "$nin", "$contains", "$exists"};
+  const auto* operators = entry.value.get_if<Object>();
+  if (!operators || std::ranges::none_of(*operators, is_operator)) {
+    return parts_.push_back(Filter(Op::Eq, path_to(entry.key), &entry.value));
+  }
+  for (const auto& [name, operand] : *operators) {
+    const auto* known = std::ranges::find(kNames, name);
+    if (known == kNames.end()) {
+      throw_bad(entry.key,
+                in_quotes(name) + " is not $eq, $ne, $gt, $gte, $lt, $lte, $in, $nin, $contains or $exists");
+    }
+    const auto op = static_cast<Op>(static_cast<int>(Op::Eq) + (known - kNames.begin()));
+    if (op >= Op::Gt && op <= Op::Lte && !is_ordered(operand))
+      throw_bad(entry.key, name + " takes a number or a String");
+    if ((op == Op::In || op == Op::Nin) && !operand.is<Array>())
+      throw_bad(entry.key, name + " takes an Array");
+    if (op == Op::Exists && !operand.is<bool>()) throw_bad(entry.key, name + " takes a Bool");
+    parts_.push_back(Filter(op, path_to(entry.key), &operand));
+  }
+}
+
+bool Filter::matches(std::string_view packed_metadata) const {
+  const auto part_matches = [&](const Filter& part) { return part.matches(packed_metadata); };
+  if (op_ == Op::All) return std::ranges::all_of(parts_, part_matches);
+  if (op_ == Op::Any) return std::ranges::any_of(parts_, part_matches);
+  if (op_ == Op::None) return std::ranges::none_of(parts_, part_matches);
+
+  std::optional<std::string_view> field = packed_metadata;
+  for (auto step = path_.begin(); field && step != path_.end(); ++step)
+    field = packed_child(*field, step->name, step->index);
+  if (op_ == Op::Exists) return field.has_value() == operand_->as<bool>();
+  return field ? holds_for(unpack(*field)) : op_ == Op::Ne || op_ == Op::Nin;
+}
+
+bool Filter::holds_for(const Value& found) const {
+  switch (op_) {
+    case Op::Ne: return !json::equal_by_value(found, *operand_);
+    case Op::Gt: return std::is_gt(compare(found, *operand_));
+    case Op::Gte: return std::is_gteq(compare(found, *operand_));
+    case Op::Lt: return std::is_lt(compare(found, *operand_));
+    case Op::Lte: return std::is_lteq(compare(found, *operand_));
+    case Op::In: return is_among(found, *operand_);
+    case Op::Nin: return !is_among(found, *operand_);
+    case Op::Contains: return is_among(*operand_, found);
+    default: return json::equal_by_value(found, *operand_);
+  }
+}
+
+}  // namespace strata::search

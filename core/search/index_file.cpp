@@ -1,0 +1,151 @@
+#include "core/search/index_file.hpp"
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <cstring>
+#include <fstream>
+#include <set>
+
+namespace strata::search {
+namespace {
+
+namespace fs = std::filesystem;
+using storage::put_sized;
+using storage::put_varint;
+
+constexpr std::string_view kMagic = "strata vector index 1\n";
+constexpr std::size_t kChecksumSize = 4;
+
+std::uint64_t checksum_of(std::string_view bytes, std::uint64_t so_far = 0) {
+  return crc32_z(so_far, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
+}
+
+// Should two names share a checksum, one file replaces the other, and the loser is built again.
+fs::path file_of(const fs::path& folder, const IndexId& id) {
+  return folder / fmt::format("{}-{:08x}-{}-{}.nodes", id.branch, checksum_of(id.collection), id.shape.dim,
+                              static_cast<int>(id.shape.metric));
+}
+
+fs::path graph_beside(fs::path file) { return file.replace_extension(".graph"); }
+
+std::string contents_of(const fs::path& file) {
+  std::string bytes(fs::file_size(file), '\0');
+  std::ifstream(file, std::ios::binary).read(bytes.data(), std::ssize(bytes));
+  return bytes;
+}
+
+template <class T>
+std::string_view raw_bytes_of(std::span<const T> items) {
+  return {reinterpret_cast<const char*>(items.data()), items.size_bytes()};
+}
+
+template <class T>
+std::vector<T> items_from(std::string_view bytes) {
+  std::vector<T> items(bytes.size() / sizeof(T));
+  std::copy_n(bytes.data(), items.size() * sizeof(T), reinterpret_cast<char*>(items.data()));
+  return items;
+}
+
+void write_with_checksum(const fs::path& file, std::initializer_list<std::string_view> parts) {
+  std::ofstream out(file, std::ios::binary);
+  std::uint64_t checksum = 0;
+  for (const std::string_view part : parts) {
+    out << part;
+    checksum = checksum_of(part, checksum);
+  }
+  std::string tail;
+  storage::put_big_endian(tail, checksum, kChecksumSize);
+  if (!(out << tail).flush()) throw std::runtime_error("cannot write " + file.string());
+}
+
+}  // namespace
+
+void IndexFile::save(const fs::path& folder, const VectorIndex& index, const storage::Store& store) {
+  fs::create_directories(folder);
+  const fs::path new_graph = folder / "graph.new";
+  const fs::path new_nodes = folder / "nodes.new";
+  index.graph_->save(new_graph);
+
+  std::string head(kMagic);
+  put_sized(head, index.id_.collection);
+  for (const std::uint64_t number :
+       {index.id_.branch, index.id_.shape.dim,
+        std::uint64_t{static_cast<std::uint8_t>(index.id_.shape.metric)}, index.absorbed_,
+        static_cast<std::uint64_t>(store.timestamp_of(index.absorbed_)), checksum_of(contents_of(new_graph)),
+        index.covered_from_, index.dead_, index.keys_.size()}) {
+    put_varint(head, number);
+  }
+  for (const auto& [key, state] : index.keys_) {
+    put_sized(head, key);
+    put_varint(head, state.first_row);
+    put_varint(head, state.current);
+  }
+  put_sized(head, raw_bytes_of<TxnId>(index.also_covered_));
+  put_sized(head, raw_bytes_of(index.nodes()));
+  put_varint(head, index.text_.size());
+  write_with_checksum(new_nodes, {head, index.text_, raw_bytes_of(index.codes_.bytes())});
+
+  const fs::path file = file_of(folder, index.id_);
+  fs::rename(new_graph, graph_beside(file));
+  fs::rename(new_nodes, file);
+}
+
+std::shared_ptr<VectorIndex> IndexFile::load(const fs::path& file, const storage::Store& store) {
+  const std::string contents = contents_of(file);
+  if (!contents.starts_with(kMagic) || contents.size() < kMagic.size() + kChecksumSize) return nullptr;
+  const std::string_view body = std::string_view(contents).substr(0, contents.size() - kChecksumSize);
+  if (storage::Decoder(contents.substr(body.size())).big_endian(kChecksumSize) != checksum_of(body))
+    return nullptr;
+
+  storage::Decoder in(body.substr(kMagic.size()));
+  const std::string_view collection = in.sized();
+  auto index = std::make_shared<VectorIndex>(
+      IndexId{in.varint(), std::string(collection), {in.varint(), static_cast<Metric>(in.varint())}});
+  index->absorbed_ = in.varint();
+  // After a power loss, or in another folder, the same version may be another commit.
+  if (index->absorbed_ > store.newest() ||
+      static_cast<Timestamp>(in.varint()) != store.timestamp_of(index->absorbed_))
+    return nullptr;
+  if (in.varint() != checksum_of(contents_of(graph_beside(file)))) return nullptr;
+  index->covered_from_ = in.varint();
+  index->dead_ = in.varint();
+  for (std::uint64_t left = in.varint(); left > 0; --left) {
+    VectorIndex::KeyState& state = index->keys_[std::string(in.sized())];
+    state = {in.varint(), static_cast<NodeId>(in.varint())};
+  }
+  index->also_covered_ = items_from<TxnId>(in.sized());
+  index->nodes_ = items_from<VectorIndex::Node>(in.sized());
+  index->text_ = in.sized();
+  index->codes_.restore({reinterpret_cast<const std::uint8_t*>(in.rest().data()), in.rest().size()});
+  index->graph_ = std::make_unique<Graph>(index->codes_, graph_beside(file));
+  return index;
+}
+
+std::vector<std::shared_ptr<VectorIndex>> IndexFile::load_all(const fs::path& folder,
+                                                              const storage::Store& store) {
+  std::error_code ignored;
+  std::set<fs::path> unused(fs::directory_iterator(folder, ignored), {});
+  std::vector<std::shared_ptr<VectorIndex>> indexes;
+  for (const fs::path& file : std::set(unused)) {
+    try {
+      std::shared_ptr<VectorIndex> index = file.extension() == ".nodes" ? load(file, store) : nullptr;
+      if (!index || file != file_of(folder, index->id())) continue;
+      indexes.push_back(std::move(index));
+    } catch (const std::runtime_error&) {
+      continue;
+    }
+    unused.erase(file);
+    unused.erase(graph_beside(file));
+  }
+  for (const fs::path& file : unused) fs::remove(file, ignored);
+  return indexes;
+}
+
+void IndexFile::remove(const fs::path& folder, const IndexId& id) {
+  std::error_code ignored;
+  fs::remove(file_of(folder, id), ignored);
+  fs::remove(graph_beside(file_of(folder, id)), ignored);
+}
+
+}  // namespace strata::search
