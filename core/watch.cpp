@@ -13,4 +13,9 @@ Watch::~Watch() {
   if (watcher_) engine_.between_commits([this] { engine_.watchers().remove(*watcher_); });
 }
 
+TxnId Watch::quiet_through() const {
+  return engine_.between_commits(
+      [this] { return watcher_->woken_by != 0 ? watcher_->woken_by - 1 : engine_.store().newest(); });
+}
+
 }  // namespace strata

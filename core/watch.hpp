@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/model/version.hpp"
 #include "storage/record.hpp"
 
 namespace strata {
@@ -24,6 +25,9 @@ class Watch {
   Watch(Watch&& other) noexcept;
   Watch& operator=(Watch&& other) = delete;
   ~Watch();
+
+  // No commit since the watch began, up to this one, was of interest.
+  TxnId quiet_through() const;
 
  private:
   friend class Session;

@@ -46,7 +46,7 @@ rocksdb::Options index_options(IndexMemory memory) {
   options.bytes_per_sync = 1U << 20U;
   // A long run of erased rows slows every seek into it, so its file is compacted early.
   options.table_properties_collector_factories.push_back(rocksdb::NewCompactOnDeletionCollectorFactory(
-      /*sliding_window_size=*/16'384, /*deletion_trigger=*/16'000));
+      /*sliding_window_size=*/4096, /*deletion_trigger=*/4000));
   return options;
 }
 

@@ -94,6 +94,8 @@ class Store {
 
   std::uint64_t index_bytes() const { return index_.bytes(); }
   std::uint64_t branch_bytes(std::uint64_t branch) const { return index_.bytes_of(branch); }
+  // Writes the index's buffer out. Reads step over each erased row for as long as it is there.
+  void flush() { index_.save(); }
   // Gives the space of erased rows back. Slow, until stop_compacting().
   void compact() { index_.compact(); }
   void stop_compacting() { index_.stop_compacting(); }

@@ -15,7 +15,7 @@ Engine::Turn::Turn(Engine& engine) : engine_(engine) {
 std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
   if (!txn.has_writes()) return std::nullopt;
   std::vector<RecordRef> records = txn.take_writes();
-  engine_.watchers_.notify(records);
+  engine_.watchers_.notify(records, newest() + 1);
   engine_.agenda_.note(records, newest() + 1);
   return engine_.store_.commit(records, now_);
 }

@@ -39,14 +39,20 @@ void Watchers::remove(Watcher& watcher) {
   }
 }
 
-void Watchers::notify(std::span<const RecordRef> records) {
+void Watchers::notify(std::span<const RecordRef> records, std::uint64_t version) {
   std::vector<Watcher*> found;
   for (const RecordRef& record : records) {
-    const auto in_space = spaces_.find(record->space());
-    if (in_space == spaces_.end()) continue;
     found.clear();
-    find_prefixes_of(user_key_in(table_of(*record), record->key()), in_space->second, found);
+    if (const auto in_space = spaces_.find(record->space()); in_space != spaces_.end()) {
+      find_prefixes_of(user_key_in(table_of(*record), record->key()), in_space->second, found);
+    } else if (table_of(*record) == Table::Branches) {
+      const std::uint64_t branch = first_number_in(record->key());
+      for (auto at = spaces_.lower_bound({branch}); at != spaces_.end() && at->first.branch == branch; ++at) {
+        for (const auto& [prefix, watcher] : at->second) found.push_back(watcher);
+      }
+    }
     for (Watcher* watcher : found) {
+      if (std::exchange(watcher->woken_by, version) != 0) continue;
       remove(*watcher);
       watcher->wake();
     }

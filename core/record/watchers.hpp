@@ -14,6 +14,8 @@ using WatchersByPrefix = std::multimap<std::string, Watcher*, std::less<>>;
 
 struct Watcher {
   std::function<void()> wake;
+  // The commit that woke it; 0 until one has.
+  std::uint64_t woken_by = 0;
   std::vector<std::pair<storage::Space, WatchersByPrefix::iterator>> places;
 };
 
@@ -21,8 +23,8 @@ class Watchers {
  public:
   std::unique_ptr<Watcher> add(const Interest& interest, std::function<void()> wake);
   void remove(Watcher& watcher);
-  // Wakes and removes those whom one of these records interests.
-  void notify(std::span<const storage::RecordRef> records);
+  // Wakes and removes those whom one of these records interests, or whose run they delete.
+  void notify(std::span<const storage::RecordRef> records, std::uint64_t version);
 
  private:
   std::map<storage::Space, WatchersByPrefix> spaces_;

@@ -11,6 +11,8 @@ using namespace std::chrono_literals;
 
 constexpr auto kInterval = 500ms;
 constexpr auto kLongestWaitForReaders = 1s;
+constexpr std::uint64_t kWorthFlushing = 4096;
+constexpr auto kLeastBetweenFlushes = 2s;
 // A compaction rewrites the whole index, so it waits until this share of it is garbage. Less is left to
 // RocksDB's own compactions.
 constexpr std::uint64_t kGarbageShare = 5;
@@ -43,6 +45,7 @@ std::optional<std::uint64_t> Trimmer::take_step(std::uint64_t branch,
     throw;
   }
   garbage_bytes_ += step.bytes();
+  unflushed_versions_ += step.versions();
   return step.versions();
 }
 
@@ -74,6 +77,7 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
     sweep = next;
     finished = reached_end;
   }
+  flush_if_worthwhile();
   return removed;
 }
 
@@ -86,6 +90,10 @@ void Trimmer::tick(const std::stop_token& stop) {
     take_agenda();
     more |= work_on_backlogs(stop);
     compact_if_worthwhile();
+    if (began >= next_flush_) {
+      flush_if_worthwhile();
+      next_flush_ = Clock::now() + kLeastBetweenFlushes;
+    }
     // Half of its time is left to others.
     if (more) pause_for(Clock::now() - began, stop);
   }
@@ -151,6 +159,12 @@ bool Trimmer::erase_a_deleted_run() {
   }
   store.wait_until_indexed(version.value_or(0));
   return true;
+}
+
+void Trimmer::flush_if_worthwhile() {
+  if (unflushed_versions_ < kWorthFlushing) return;
+  unflushed_versions_ = 0;
+  engine_.store().flush();
 }
 
 void Trimmer::compact_if_worthwhile() {

@@ -23,6 +23,7 @@ class Trimmer {
   void sweep_every_run();
   bool work_on_backlogs(const std::stop_token& stop);
   bool erase_a_deleted_run();
+  void flush_if_worthwhile();
   void compact_if_worthwhile();
   // Returns the versions removed; nothing if the step must be planned again.
   std::optional<std::uint64_t> take_step(std::uint64_t branch, absl::FunctionRef<void(TrimStep&)> plan);
@@ -31,11 +32,13 @@ class Trimmer {
   std::mutex step_mutex_;
   // Erased, and still on the disk.
   std::atomic<std::uint64_t> garbage_bytes_ = 0;
+  std::atomic<std::uint64_t> unflushed_versions_ = 0;
 
   // The thread's own.
   bool has_started_ = false;
   std::map<Chore, Backlog> backlogs_;
   std::string next_deleted_run_;
+  Clock::time_point next_flush_;
   Clock::time_point next_compaction_;
   std::jthread thread_;
 };

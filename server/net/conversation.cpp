@@ -116,7 +116,7 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
     const Demand demand = demand_of(current.entry->op, current.request.params);
     if (demand.slow || (demand.writes && service_.database.congested())) return Need::Worker;
   }
-  if (waiting) waiting->watch(caller_.session, wake_);
+  if (waiting) waiting->watch(caller_.session, wake_, current.request.params);
   return current.feed ? continue_feed(current, *current.feed) : reply(current);
 }
 
@@ -131,8 +131,7 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
   std::optional<WaitOffer> offer = dispatch(service_, caller_, *current.entry, current.request,
                                             {*style.encoding->writer(out, most_bytes)});
   if (offer && offer->patience.count() > 0 && !hurried_) {
-    if (!current.waiting)
-      current.waiting = std::make_unique<Waiting>(std::move(offer->interest), offer->patience);
+    if (!current.waiting) current.waiting = std::make_unique<Waiting>(std::move(*offer));
     if (!current.waiting->is_over()) {
       out.resize(size_before);
       return Need::Wake;
@@ -151,8 +150,8 @@ std::optional<Conversation::Need> Conversation::continue_feed(Current& current, 
   if (!offer || current.waiting || !feed.has_begun())
     feed.send(result.take(), current.message.style, current.request, outbox_.tail());
   if (hurried_) return std::nullopt;
-  current.waiting =
-      offer ? std::make_unique<Waiting>(std::move(offer->interest), EventStream::kHeartbeat) : nullptr;
+  if (offer) offer->patience = EventStream::kHeartbeat;
+  current.waiting = offer ? std::make_unique<Waiting>(std::move(*offer)) : nullptr;
   return Need::Turn;
 }
 

@@ -70,7 +70,7 @@ void read_changes(const Call& call) {
   const std::chrono::milliseconds patience = patience_of(call);
   const changes::Batch batch = changes::read(call.txn(), query);
   if (batch.commits.empty()) {
-    call.offer_wait(changes::interest(call.txn(), query), patience);
+    call.offer_wait({changes::interest(call.txn(), query), patience, "after"});
     // So that "now" stays where it was, and what was passed over is not read again.
     call.params.replace("after", batch.cursor);
   }

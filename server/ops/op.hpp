@@ -19,6 +19,8 @@ struct Service;
 struct WaitOffer {
   Interest interest;
   std::chrono::milliseconds patience;
+  // If set, a TxnId parameter that may be moved past commits of no interest, to spare reading them.
+  std::string_view cursor_param;
 };
 
 struct Call {
@@ -36,8 +38,8 @@ struct Call {
   std::optional<WaitOffer>* wait = nullptr;
 
   Transaction& txn() const { return *transaction; }
-  void offer_wait(Interest interest, std::chrono::milliseconds patience) const {
-    if (wait) *wait = {std::move(interest), patience};
+  void offer_wait(WaitOffer offer) const {
+    if (wait) *wait = std::move(offer);
   }
 };
 

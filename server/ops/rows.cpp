@@ -58,7 +58,7 @@ RangeQuery range_query(const Params& params) {
 
 void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest) {
   const std::chrono::milliseconds patience = patience_of(call);
-  if (entries.empty()) call.offer_wait(std::move(interest), patience);
+  if (entries.empty()) call.offer_wait({std::move(interest), patience});
   write_array(call.out, entries, write_versioned);
 }
 

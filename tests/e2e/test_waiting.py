@@ -88,7 +88,7 @@ class Waiting(TestCase):
 
     def test_a_run_that_is_deleted_meanwhile_is_not_found(self):
         self.writer.call("run.create", name="doomed")
-        waiters = [self.waiter(op, run_id="doomed", wait_ms=3000) for op in WAITS]
+        waiters = [self.waiter(op, run_id="doomed") for op in WAITS]
         self.writer.call("run.delete", run_id="doomed")
         for waiter in waiters:
             self.assertRefused(waiter.receive(), "NotFound/run")
