@@ -47,6 +47,7 @@ constexpr auto kShortNames = std::to_array<ShortName>({
     {"xrange", "event.range", {"stream", "start?", "end?"}, "audit 1 10", "", &kFollow, read_stream},
     {"vset", "vector.set", {"key", "vector", "metadata?"}, R"(note:1 '[0.1, 0.2]' '{"topic": "cats"}')"},
     {"vget", "vector.get", {"key"}, "note:1"},
+    {"vsearch", "vector.search", {"vector", "k?"}, R"('[0.1, 0.3]' 5 --filter '{"topic": "cats"}')"},
     {"vdel", "vector.del", {"key"}, "note:1"},
     {"cas_set",
      "state.cas_set",

@@ -97,10 +97,28 @@ class Replayer : public msgpack::null_visitor {
   bool at_key_ = false;
 };
 
+// Starting the library's parser allocates, which costs more than a short String or a small Int does. Returns
+// the size of such a value, or else 0.
+std::size_t visit_if_small(std::string_view bytes, auto& visitor) {
+  storage::Decoder in(bytes);
+  const unsigned first = in.byte();
+  if (first < 0x80) {
+    visitor.visit_positive_integer(first);
+  } else if (first == 0xCC || first == 0xCD || first == 0xCE) {
+    visitor.visit_positive_integer(in.big_endian(1U << (first - 0xCC)));
+  } else if ((first & 0xE0U) == 0xA0 || first == 0xD9) {
+    const std::string_view text = in.take(first == 0xD9 ? in.byte() : first & 0x1FU);
+    visitor.visit_str(text.data(), static_cast<std::uint32_t>(text.size()));
+  } else {
+    return 0;
+  }
+  return bytes.size() - in.rest().size();
+}
+
 // Takes one value off the front of `bytes`.
 std::string_view take_value(std::string_view& bytes, auto&& visitor) {
-  std::size_t size = 0;
-  if (!msgpack::parse(bytes.data(), bytes.size(), size, visitor)) {
+  std::size_t size = visit_if_small(bytes, visitor);
+  if (size == 0 && !msgpack::parse(bytes.data(), bytes.size(), size, visitor)) {
     throw storage::Failure(storage::Failure::Kind::Corruption, "a stored value is damaged");
   }
   const std::string_view taken = bytes.substr(0, size);

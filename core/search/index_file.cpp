@@ -102,7 +102,7 @@ std::shared_ptr<VectorIndex> IndexFile::load(const fs::path& file, const storage
   const std::string_view collection = in.sized();
   auto index = std::make_shared<VectorIndex>(
       IndexId{in.varint(), std::string(collection), {in.varint(), static_cast<Metric>(in.varint())}});
-  index->absorbed_ = in.varint();
+  index->absorbed_ = index->last_put_ = in.varint();
   // After a power loss, or in another folder, the same version may be another commit.
   if (index->absorbed_ > store.newest() ||
       static_cast<Timestamp>(in.varint()) != store.timestamp_of(index->absorbed_))

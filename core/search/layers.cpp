@@ -74,6 +74,10 @@ bool Layers::is_hidden(std::string_view key, const Layer* behind) const {
   return false;
 }
 
+bool Layers::shows_all(const Layer& layer) const {
+  return &layer == &layers_.front() && layer.loose.empty() && layer.index->is_all_current_at(layer.indexed);
+}
+
 bool Layers::shows(const Layer& layer, const VectorIndex::Node& node) const {
   if (!node.is_current_at(layer.indexed)) return false;
   if (&layer == &layers_.front() && layer.loose.empty()) return true;

@@ -35,6 +35,7 @@ class Layers {
   std::vector<const Layer*> indexed() const;
   // Whether a node of the layer's index is a vector that the transaction sees.
   bool shows(const Layer& layer, const VectorIndex::Node& node) const;
+  bool shows_all(const Layer& layer) const;
   // Visits the vectors that the transaction sees and no index has.
   void visit_unindexed(RecordVisitor visit) const;
 

@@ -94,9 +94,11 @@ std::vector<Hit> search(Transaction& txn, std::string_view collection, const Que
   for (const Layer* layer : layers.indexed()) {
     const VectorIndex& index = *layer->index;
     plan.is_selective = !filter.is_empty() || layer->indexed < index.absorbed();
+    const bool shows_all = layers.shows_all(*layer);
     const auto accept = [&](NodeId id) {
       const VectorIndex::Node& node = index.nodes()[id];
-      return layers.shows(*layer, node) && (filter.is_empty() || filter.matches(index.metadata_of(node)));
+      return (shows_all || layers.shows(*layer, node)) &&
+             (filter.is_empty() || filter.matches(index.metadata_of(node)));
     };
     find_candidates(index, query_code[0], plan, accept, candidates);
   }

@@ -60,6 +60,7 @@ void VectorIndex::put(std::string_view key, TxnId version, const RecordRef& reco
   end_node(state, version);
   const Payload payload = holds_value(record) ? payload_of(*record) : Payload();
   if (payload.label.size() != id_.shape.dim * sizeof(float)) return;
+  last_put_ = std::max(last_put_, version);
   codes_.add(components_from(payload.label));
   state.current = static_cast<NodeId>(nodes_.size());
   nodes_.push_back({version, storage::kNewest, text_.size(), static_cast<std::uint32_t>(key.size()),

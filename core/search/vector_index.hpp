@@ -58,6 +58,7 @@ class VectorIndex {
   const Graph* graph() const { return graph_.get(); }
   std::size_t unlinked() const;
   std::size_t dead() const { return dead_; }
+  bool is_all_current_at(TxnId version) const { return dead_ == 0 && last_put_ <= version; }
   bool is_empty() const { return keys_.empty(); }
   std::size_t bytes() const;
 
@@ -87,6 +88,8 @@ class VectorIndex {
 
   IndexId id_;
   TxnId absorbed_ = 0;
+  // No node is newer.
+  TxnId last_put_ = 0;
   TxnId covered_from_ = 0;
   // Single commits before that, in order.
   std::vector<TxnId> also_covered_;

@@ -56,6 +56,9 @@ void Connection::drain() {
 }
 
 void Connection::close() {
+  // A worker may be writing to the socket.
+  closing_ = true;
+  if (with_worker_) return;
   error_code ignored;
   socket_.close(ignored);
   timer_.cancel();
@@ -117,16 +120,22 @@ void Connection::receive() {
 void Connection::send() {
   const std::string_view bytes = conversation_.sendable();
   if (bytes.empty() || awaiting_room_) return;
-  error_code failure;
-  const std::size_t size = socket_.write_some(asio::buffer(bytes.data(), bytes.size()), failure);
-  if (failure && failure != asio::error::would_block) return close();
-  conversation_.outbox().mark_sent(size);
-  if (size == bytes.size()) return;
+  const error_code failure = write_some(bytes);
+  if (!failure) return;
+  if (failure != asio::error::would_block) return close();
   awaiting_room_ = true;
   socket_.async_wait(Socket::wait_write, [self = shared_from_this()](error_code /*cancelled*/) {
     self->awaiting_room_ = false;
     self->pump();
   });
+}
+
+// A short write counts as one that would block.
+error_code Connection::write_some(std::string_view bytes) {
+  error_code failure;
+  const std::size_t size = socket_.write_some(asio::buffer(bytes.data(), bytes.size()), failure);
+  conversation_.outbox().mark_sent(size);
+  return failure || size == bytes.size() ? failure : asio::error::would_block;
 }
 
 void Connection::hand_to_worker() {
@@ -135,6 +144,9 @@ void Connection::hand_to_worker() {
     std::optional<std::runtime_error> fault;
     try {
       self->conversation_.advance(Conversation::Thread::Worker);
+      // So that the client does not wait for a second thread to wake. That one sees to whatever is left.
+      if (const std::string_view bytes = self->conversation_.sendable(); !bytes.empty())
+        self->write_some(bytes);
     } catch (const std::exception& failure) {
       fault.emplace(failure.what());
     }
@@ -142,6 +154,7 @@ void Connection::hand_to_worker() {
     asio::post(home, [self = std::move(self), fault] {
       self->with_worker_ = false;
       if (fault) self->give_up(*fault);
+      if (self->closing_) self->close();
       self->pump();
     });
   });

@@ -48,6 +48,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void give_up(const std::exception& fault);
   void receive();
   void send();
+  boost::system::error_code write_some(std::string_view bytes);
   void hand_to_worker();
   void await_turn();
   void await_wake();
@@ -72,6 +73,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   bool awaiting_durability_ = false;
   bool awaiting_turn_ = false;
   bool with_worker_ = false;
+  bool closing_ = false;
   bool draining_ = false;
   bool lingering_ = false;
 };

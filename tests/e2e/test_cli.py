@@ -226,7 +226,7 @@ class Commands(ServerTestCase):
     def test_the_examples_in_the_help_work(self):
         overview = self.output("--help")
         names = re.findall(r"^  (\w+) (?:KEY|STREAM)", overview, re.MULTILINE)
-        self.assertEqual(len(names), 18)
+        self.assertEqual(len(names), 19)
         self.output("run.create", "--name", "examples")
         for name in names:
             with self.subTest(name):
