@@ -1,4 +1,10 @@
 strata_layer(strata_protocol base64.cpp encoding.cpp envelope.cpp framing.cpp msgpack.cpp text.cpp
-             json/json.cpp json/reader.cpp json/spelling.cpp json/tags.cpp json/tokens.cpp json/writer.cpp)
+             json/json.cpp json/node.cpp json/reader.cpp json/spelling.cpp json/tags.cpp json/tokens.cpp
+             json/writer.cpp)
 target_link_libraries(strata_protocol PUBLIC strata_model
                       PRIVATE absl::strings Boost::headers strata_msgpack strata_rapidjson)
+
+# Each of these adds its sources to the library.
+foreach(encoding fvj1 cvalue baboon c3)
+  add_subdirectory(${encoding})
+endforeach()

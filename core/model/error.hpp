@@ -75,12 +75,14 @@ inline constexpr Reason no_target{ErrorCode::InvalidPath, "no_target"};
 inline constexpr Reason bad_param{ErrorCode::WrongType, "bad_param"};
 inline constexpr Reason not_an_int{ErrorCode::WrongType, "not_an_int"};
 inline constexpr Reason version_type{ErrorCode::WrongType, "version_type"};
+inline constexpr Reason schema_mismatch{ErrorCode::WrongType, "schema_mismatch"};
 
 inline constexpr Reason unknown_op{ErrorCode::NotFound, "unknown_op"};
 inline constexpr Reason run{ErrorCode::NotFound, "run"};
 inline constexpr Reason txn{ErrorCode::NotFound, "txn"};
 inline constexpr Reason collection{ErrorCode::NotFound, "collection"};
 inline constexpr Reason trace{ErrorCode::NotFound, "trace"};
+inline constexpr Reason schema{ErrorCode::NotFound, "schema"};
 inline constexpr Reason future_version{ErrorCode::NotFound, "future_version"};
 inline constexpr Reason route{ErrorCode::NotFound, "route"};
 
@@ -112,6 +114,7 @@ inline constexpr Reason vector_dim_mismatch{ErrorCode::ConstraintViolation, "vec
 inline constexpr Reason bad_vector{ErrorCode::ConstraintViolation, "bad_vector"};
 inline constexpr Reason bad_filter{ErrorCode::ConstraintViolation, "bad_filter"};
 inline constexpr Reason bad_patch{ErrorCode::ConstraintViolation, "bad_patch"};
+inline constexpr Reason schema_in_use{ErrorCode::ConstraintViolation, "schema_in_use"};
 inline constexpr Reason not_in_txn{ErrorCode::ConstraintViolation, "not_in_txn"};
 inline constexpr Reason idempotency_mismatch{ErrorCode::ConstraintViolation, "idempotency_mismatch"};
 

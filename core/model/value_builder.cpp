@@ -15,6 +15,20 @@ std::size_t room_for(std::size_t hint) { return std::min(hint, kMostReserved); }
 
 }  // namespace
 
+void BuildLimits::check_values(std::size_t count) const {
+  if (count <= values) return;
+  throw Error(reason::request_too_large,
+              "the request holds more than " + std::to_string(values) + " values; split it",
+              {{"limit", values}});
+}
+
+void BuildLimits::check_nesting(std::size_t depth) const {
+  if (depth <= nesting) return;
+  throw Error(reason::nesting_too_deep,
+              "arrays and objects nest deeper than " + std::to_string(nesting) + " levels",
+              {{"limit", nesting}});
+}
+
 void ValueBuilder::begin_array(std::size_t size) { open(false).items.reserve(room_for(size)); }
 
 void ValueBuilder::end_array() {
@@ -46,24 +60,12 @@ const Value* ValueBuilder::partial_member(std::string_view name) const {
 }
 
 ValueBuilder::Open& ValueBuilder::open(bool is_object) {
-  if (open_.size() >= limits_.nesting) {
-    throw Error(reason::nesting_too_deep,
-                "arrays and objects nest deeper than " + std::to_string(limits_.nesting) + " levels",
-                {{"limit", limits_.nesting}});
-  }
+  limits_.check_nesting(open_.size() + 1);
   count();
   open_.reserve(kUsualSize);
   Open& opened = open_.emplace_back();
   opened.is_object = is_object;
   return opened;
-}
-
-void ValueBuilder::count() {
-  if (++count_ > limits_.values) {
-    throw Error(reason::request_too_large,
-                "the request holds more than " + std::to_string(limits_.values) + " values; split it",
-                {{"limit", limits_.values}});
-  }
 }
 
 void ValueBuilder::place(Value&& finished) {

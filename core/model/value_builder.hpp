@@ -12,6 +12,10 @@ struct BuildLimits {
   std::size_t values = std::numeric_limits<std::size_t>::max();
   // Always bounded, because copying and destroying a Value recurse.
   std::size_t nesting = 2048;
+
+  // These throw for a count or a depth that is over the limit.
+  void check_values(std::size_t count) const;
+  void check_nesting(std::size_t depth) const;
 };
 
 // Throws Error (request_too_large, nesting_too_deep) at the first piece over a limit.
@@ -46,7 +50,9 @@ class ValueBuilder final : public ValueWriter {
   };
 
   Open& open(bool is_object);
-  void count();
+  void count() {
+    if (++count_ > limits_.values) limits_.check_values(count_);
+  }
   void place(Value&& finished);
   void add(Value&& scalar) {
     count();

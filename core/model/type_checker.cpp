@@ -1,0 +1,205 @@
+#include "core/model/type_checker.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/model/error.hpp"
+#include "core/model/scalar_types.hpp"
+
+namespace strata {
+
+// Filled in only when the caller wants to know why.
+struct TypeChecker::Misfit {
+  std::string path;
+  std::string fault;
+};
+
+namespace {
+
+constexpr int kNone = -1;
+
+bool refuse(auto* misfit, const auto& fault) {
+  if (misfit) misfit->fault = fault();
+  return false;
+}
+
+bool refuse_type(auto* misfit, const Value& value, const Type& type) {
+  return refuse(misfit, [&] {
+    const std::string shown = value.is<std::string>()    ? " " + in_quotes(value.as<std::string>())
+                              : value.is<std::int64_t>() ? " " + std::to_string(value.as<std::int64_t>())
+                                                         : "";
+    return "expected " + describe(type) + ", found " + std::string(name_of(value.type())) + shown;
+  });
+}
+
+// Any order will do that keeps identical values together.
+bool is_before(const Value& a, const Value& b) {
+  if (a.type() != b.type()) return a.type() < b.type();
+  switch (a.type()) {
+    case ValueType::Null: break;
+    case ValueType::Bool: return !a.as<bool>() && b.as<bool>();
+    case ValueType::Int: return a.as<std::int64_t>() < b.as<std::int64_t>();
+    case ValueType::Float: return std::is_lt(std::strong_order(a.as<double>(), b.as<double>()));
+    case ValueType::String: return a.as<std::string>() < b.as<std::string>();
+    case ValueType::Bytes: return a.as<Bytes>().data < b.as<Bytes>().data;
+    case ValueType::Array:
+      return std::ranges::lexicographical_compare(a.as<Array>(), b.as<Array>(), is_before);
+    case ValueType::Object:
+      return std::ranges::lexicographical_compare(
+          a.as<Object>(), b.as<Object>(), [](const Member& x, const Member& y) {
+            return x.key != y.key ? x.key < y.key : is_before(x.value, y.value);
+          });
+  }
+  return false;
+}
+
+bool has_repeats(const Array& items) {
+  std::vector<const Value*> sorted;
+  for (const Value& item : items) sorted.push_back(&item);
+  std::ranges::sort(sorted, [](const Value* a, const Value* b) { return is_before(*a, *b); });
+  return std::ranges::adjacent_find(
+             sorted, [](const Value* a, const Value* b) { return identical(*a, *b); }) != sorted.end();
+}
+
+}  // namespace
+
+bool TypeChecker::fits(const Value& value, const Type& type) { return check(value, type, nullptr); }
+
+void TypeChecker::require(const Value& value, const Type& type) {
+  if (Misfit misfit; !check(value, type, &misfit)) throw_mismatch(misfit.path, misfit.fault);
+}
+
+const Field* TypeChecker::variant_for(const Value& value, const Type& type) {
+  const int choice = choose(value, type);
+  return choice == kNone ? nullptr : &type.fields[choice];
+}
+
+const Type* TypeChecker::record_for(const Value& value, const Type& type) {
+  const int choice = choose(value, type);
+  if (choice == kNone) return nullptr;
+  return choice == 0 ? &type : type.subtypes[choice - 1];
+}
+
+int TypeChecker::choose(const Value& value, const Type& type) {
+  const auto [known, is_new] = choices_.try_emplace({&value, &type}, kNone);
+  if (!is_new) return known->second;
+  const bool is_union = type.kind == TypeKind::Union;
+  for (int i = 0; i < (is_union ? std::ssize(type.fields) : 1 + std::ssize(type.subtypes)); ++i) {
+    const bool is_fit = is_union ? fits(value, *type.fields[i].type)
+                                 : check_fields(value, i == 0 ? type : *type.subtypes[i - 1], nullptr);
+    if (is_fit) return known->second = i;
+  }
+  return kNone;
+}
+
+bool TypeChecker::check(const Value& value, const Type& type, Misfit* misfit) {
+  const auto* items = value.get_if<Array>();
+  const auto* members = value.get_if<Object>();
+  switch (type.kind) {
+    case TypeKind::Optional: return value.is_null() || check(value, *type.element, misfit);
+    case TypeKind::List:
+      if (items) return check_items(*items, type, misfit);
+      break;
+    case TypeKind::PairMap:
+      if (items) return check_pairs(*items, type, misfit);
+      if (members && (members->empty() || type.key->kind == TypeKind::String))
+        return check_members(*members, type, misfit);
+      break;
+    case TypeKind::TextMap:
+      if (members) return check_members(*members, type, misfit);
+      break;
+    case TypeKind::Record:
+      return type.subtypes.empty() ? check_fields(value, type, misfit) : check_choice(value, type, misfit);
+    case TypeKind::Union: return check_choice(value, type, misfit);
+    case TypeKind::Tagged:
+      if (const Field* branch =
+              members && members->size() == 1 ? type.field(members->begin()->key) : nullptr) {
+        return check_part(members->begin()->value, *branch->type, branch->name, misfit);
+      }
+      return refuse(misfit, [&] {
+        return "expected an Object with one member, named for a branch of " + describe(type);
+      });
+    default:
+      if (fits_scalar(value, type)) return true;
+  }
+  return refuse_type(misfit, value, type);
+}
+
+bool TypeChecker::check_choice(const Value& value, const Type& type, Misfit* misfit) {
+  if (choose(value, type) != kNone) return true;
+  return type.kind == TypeKind::Record ? misfit && check_fields(value, type, misfit)
+                                       : refuse_type(misfit, value, type);
+}
+
+bool TypeChecker::check_part(const Value& part, const Type& type, std::string_view step, Misfit* misfit) {
+  if (check(part, type, misfit)) return true;
+  if (misfit) misfit->path.insert(0, pointer_below("", step));
+  return false;
+}
+
+bool TypeChecker::check_items(const Array& items, const Type& type, Misfit* misfit) {
+  for (std::size_t i = 0; i < items.size(); ++i) {
+    if (!check_part(items[i], *type.element, misfit ? std::to_string(i) : "", misfit)) return false;
+  }
+  return !type.is_set || !has_repeats(items) || refuse(misfit, [] { return "a set's items must differ"; });
+}
+
+bool TypeChecker::check_members(const Object& members, const Type& type, Misfit* misfit) {
+  return std::ranges::all_of(members, [&](const Member& member) {
+    if (spells_scalar(member.key, *type.key))
+      return check_part(member.value, *type.element, member.key, misfit);
+    return refuse(misfit,
+                  [&] { return "the key " + in_quotes(member.key) + " is no " + describe(*type.key); });
+  });
+}
+
+bool TypeChecker::check_pairs(const Array& pairs, const Type& type, Misfit* misfit) {
+  const Type pair{.kind = TypeKind::Record,
+                  .name = "{key, value}",
+                  .fields = {{"key", type.key}, {"value", type.element}}};
+  return check_items(pairs, {.kind = TypeKind::List, .element = &pair}, misfit);
+}
+
+bool TypeChecker::check_fields(const Value& value, const Type& record, Misfit* misfit) {
+  const auto* members = value.get_if<Object>();
+  if (!members) return refuse_type(misfit, value, record);
+  std::size_t present = 0;
+  for (const Field& field : record.fields) {
+    if (const Value* member = members->find(field.name)) {
+      ++present;
+      if (!check_part(*member, *field.type, field.name, misfit)) return false;
+    } else if (!record.may_omit_optionals || field.type->kind != TypeKind::Optional) {
+      return refuse(misfit, [&] {
+        return "the field " + in_quotes(field.name) + " of " + describe(record) + " is missing";
+      });
+    }
+  }
+  return present == members->size() || refuse(misfit, [&] {
+           const Member* stray = std::ranges::find_if(
+               *members, [&](const Member& member) { return !record.field(member.key); });
+           return describe(record) + " has no field " + in_quotes(stray->key);
+         });
+}
+
+std::string describe(const Type& type) {
+  constexpr std::array<std::string_view, 18> kKinds{
+      "any value", "Bool",   "Int",        "Float",        "a decimal", "String",
+      "Bytes",     "a UUID", "a UTC time", "a zoned time", "an enum",   "an optional",
+      "a list",    "a map",  "a map",      "a record",     "a union",   "a tagged union"};
+  return type.name.empty() ? std::string(kKinds.at(static_cast<std::size_t>(type.kind))) : type.name;
+}
+
+void throw_mismatch(const std::string& path, std::string_view fault) {
+  const std::string where = path.empty() ? "" : " at " + in_quotes(path);
+  throw Error(reason::schema_mismatch, "the value does not fit its type" + where + ": " + std::string(fault),
+              {{"path", path}});
+}
+
+std::string pointer_below(std::string path, std::string_view step) {
+  path.push_back('/');
+  for (const char letter : step)
+    path.append(letter == '~' ? "~0" : letter == '/' ? "~1" : std::string(1, letter));
+  return path;
+}
+
+}  // namespace strata
