@@ -24,6 +24,11 @@ class Output {
   // As msgpack-cxx calls it.
   void write(const char* bytes, std::size_t size) { put({bytes, size}); }
 
+  // Throws as appending so many bytes would.
+  void check_room(std::size_t size) const {
+    if (size > room_) throw_too_large();
+  }
+
   std::size_t position() const { return out_.size(); }
   std::string_view since(std::size_t position) const { return std::string_view(out_).substr(position); }
   void insert(std::size_t position, std::string_view bytes) {
@@ -33,7 +38,7 @@ class Output {
 
  private:
   void claim(std::size_t size) {
-    if (size > room_) throw_too_large();
+    check_room(size);
     room_ -= size;
   }
   [[noreturn]] void throw_too_large() const {

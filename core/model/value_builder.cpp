@@ -52,6 +52,16 @@ Value ValueBuilder::take() {
   return std::exchange(root_, {});
 }
 
+Value& ValueBuilder::last() {
+  if (open_.empty()) return root_;
+  return open_.back().is_object ? open_.back().members.back().value : open_.back().items.back();
+}
+
+void ValueBuilder::drop_last() {
+  last() = {};
+  if (!open_.empty() && !open_.back().is_object) open_.back().items.pop_back();
+}
+
 const Value* ValueBuilder::partial_member(std::string_view name) const {
   if (open_.empty()) return root_.find(name);
   const auto& members = open_.front().members;

@@ -39,6 +39,11 @@ class ValueBuilder final : public ValueWriter {
   // The finished value. The builder is then ready for another.
   Value take();
 
+  // The value that was finished last, until the next piece comes. Changes to it are not counted.
+  Value& last();
+  // Lets the next value take its place.
+  void drop_last();
+
   // A member of the outermost Object that was read before decoding failed, or null.
   const Value* partial_member(std::string_view name) const;
 

@@ -1,0 +1,2 @@
+target_sources(strata_protocol PRIVATE draft.cpp fvj1.cpp plain_view.cpp reader.cpp regexp.cpp spelling.cpp
+                                       tags.cpp writer.cpp)

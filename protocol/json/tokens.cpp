@@ -25,8 +25,9 @@ class Source {
  public:
   using Ch = char;
 
-  explicit Source(std::string_view message)
-      : message_(message), at_(message.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0) {}
+  Source(std::string_view message, std::size_t start)
+      : message_(message),
+        at_(start == 0 && message.starts_with(kByteOrderMark) ? kByteOrderMark.size() : start) {}
 
   char Peek() const { return at_ < message_.size() ? message_[at_] : '\0'; }
   std::size_t Tell() const { return at_; }
@@ -166,8 +167,8 @@ std::string_view describe(rapidjson::ParseErrorCode code, std::string_view rest)
 
 }  // namespace
 
-void tokenize_json(std::string_view message, JsonTokens& into) {
-  Source source(message);
+void tokenize_json(std::string_view message, JsonTokens& into, std::size_t start) {
+  Source source(message, start);
   Handler handler(source, into);
   constexpr unsigned kFlags = rapidjson::kParseInsituFlag | rapidjson::kParseNumbersAsStringsFlag;
   rapidjson::ParseResult result = rapidjson::Reader().Parse<kFlags>(source, handler);

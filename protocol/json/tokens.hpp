@@ -26,6 +26,7 @@ class JsonTokens {
 
 // Feeds `into` the one value that `message` holds, after any BOM. Throws Error: `malformed` with the
 // `offset`, `nesting_too_deep` far beyond any limit on a value, or what `into` throws.
-void tokenize_json(std::string_view message, JsonTokens& into);
+// The JSON begins at `start`, if something else comes before it.
+void tokenize_json(std::string_view message, JsonTokens& into, std::size_t start = 0);
 
 }  // namespace strata::protocol
