@@ -44,6 +44,7 @@ std::optional<std::size_t> CType::position_of(std::string_view name) const {
 const CType* CTypes::make(TypeKind kind, std::vector<Part> parts) {
   CType fresh{kind, std::move(parts)};
   if (const auto known = types_.find(fresh); known != types_.end()) return &*known;
+  for (const Part& part : fresh.parts) fresh.size += part.type->size;
   fresh.by_name.resize(fresh.parts.size());
   std::iota(fresh.by_name.begin(), fresh.by_name.end(), 0);
   std::ranges::stable_sort(fresh.by_name, {},

@@ -51,6 +51,8 @@ struct CType {
   std::vector<Part> parts;
   // The positions of `parts`, in order of name.
   std::vector<std::size_t> by_name;
+  // How many types it takes to spell out, itself included.
+  std::size_t size = 1;
   // The same type with every structure in order of name. Types that share it differ only in order.
   mutable const CType* sorted = nullptr;
 

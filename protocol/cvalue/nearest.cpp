@@ -11,6 +11,8 @@ namespace {
 
 // A recursive type can wrap each level of a value many times. Below this depth inference takes over.
 constexpr std::size_t kDeepest = 2 * kDeepestSchema;
+// A CType has no names to refer to, so types that use one another could take exponential room to spell out.
+constexpr std::size_t kLargestRepeated = 256;
 
 struct Slot {
   const Value* plain;
@@ -27,12 +29,13 @@ class Mapper {
 
   const CType* fill(const Type& type, const Slots& slots) {
     if (depth_ > kDeepest) return fill_by_inference(slots);
-    if (!slots.empty()) return descend(type, slots);
-    const bool may_recur = type.kind == TypeKind::Record || type.kind == TypeKind::Tagged;
-    if (may_recur && open_.contains(&type)) return types_.make(TypeKind::Record);
-    const CType*& known = without_values_[{&type, depth_}];
-    if (!known) known = descend(type, slots);
-    return known;
+    const bool is_record = type.kind == TypeKind::Record || type.kind == TypeKind::Tagged;
+    if (!slots.empty() || (!is_record && type.kind != TypeKind::Union)) return descend(type, slots);
+    // No value reaches this far, so it may be cut off.
+    if (is_record && open_.contains(&type)) return types_.make(TypeKind::Record);
+    const CType*& known = without_values_[&type];
+    if (!known) return known = descend(type, slots);
+    return known->size <= kLargestRepeated ? known : types_.make(TypeKind::Record);
   }
 
  private:
@@ -186,8 +189,7 @@ class Mapper {
   TypeChecker checker_;
   std::size_t depth_ = 0;
   std::multiset<const Type*> open_;
-  // Types are shared, so mapping each use anew could take exponential time.
-  std::map<std::pair<const Type*, std::size_t>, const CType*> without_values_;
+  std::map<const Type*, const CType*> without_values_;
   std::deque<Value> keys_;
 };
 
