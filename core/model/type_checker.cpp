@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <compare>
+#include <set>
 
 #include "core/model/error.hpp"
 #include "core/model/scalar_types.hpp"
@@ -32,33 +35,44 @@ bool refuse_type(auto* misfit, const Value& value, const Type& type) {
   });
 }
 
-// Any order will do that keeps identical values together.
-bool is_before(const Value& a, const Value& b) {
-  if (a.type() != b.type()) return a.type() < b.type();
+// Any order will do in which just the identical values are equal. It is three-way, because asking "before?"
+// in both directions at each level would take exponential time.
+std::strong_ordering compare(const Value& a, const Value& b) {
+  if (a.type() != b.type()) return a.type() <=> b.type();
+  const auto compare_all = [](const auto& x, const auto& y, const auto& compare_one) {
+    return std::lexicographical_compare_three_way(x.begin(), x.end(), y.begin(), y.end(), compare_one);
+  };
+  const auto one_nan = [](double number) { return std::isnan(number) ? double{NAN} : number; };
   switch (a.type()) {
     case ValueType::Null: break;
-    case ValueType::Bool: return !a.as<bool>() && b.as<bool>();
-    case ValueType::Int: return a.as<std::int64_t>() < b.as<std::int64_t>();
-    case ValueType::Float: return std::is_lt(std::strong_order(a.as<double>(), b.as<double>()));
-    case ValueType::String: return a.as<std::string>() < b.as<std::string>();
-    case ValueType::Bytes: return a.as<Bytes>().data < b.as<Bytes>().data;
-    case ValueType::Array:
-      return std::ranges::lexicographical_compare(a.as<Array>(), b.as<Array>(), is_before);
+    case ValueType::Bool: return a.as<bool>() <=> b.as<bool>();
+    case ValueType::Int: return a.as<std::int64_t>() <=> b.as<std::int64_t>();
+    case ValueType::Float: return std::strong_order(one_nan(a.as<double>()), one_nan(b.as<double>()));
+    case ValueType::String: return a.as<std::string>() <=> b.as<std::string>();
+    case ValueType::Bytes: return a.as<Bytes>().data <=> b.as<Bytes>().data;
+    case ValueType::Array: return compare_all(a.as<Array>(), b.as<Array>(), compare);
     case ValueType::Object:
-      return std::ranges::lexicographical_compare(
-          a.as<Object>(), b.as<Object>(), [](const Member& x, const Member& y) {
-            return x.key != y.key ? x.key < y.key : is_before(x.value, y.value);
-          });
+      return compare_all(a.as<Object>(), b.as<Object>(), [](const Member& x, const Member& y) {
+        return x.key != y.key ? x.key <=> y.key : compare(x.value, y.value);
+      });
   }
-  return false;
+  return std::strong_ordering::equal;
 }
 
 bool has_repeats(const Array& items) {
   std::vector<const Value*> sorted;
   for (const Value& item : items) sorted.push_back(&item);
-  std::ranges::sort(sorted, [](const Value* a, const Value* b) { return is_before(*a, *b); });
+  std::ranges::sort(sorted, [](const Value* a, const Value* b) { return std::is_lt(compare(*a, *b)); });
   return std::ranges::adjacent_find(
              sorted, [](const Value* a, const Value* b) { return identical(*a, *b); }) != sorted.end();
+}
+
+// `members` must have one.
+const std::string& first_stray_key(const Object& members, const Type& record) {
+  std::set<std::string_view> declared;
+  for (const Field& field : record.fields) declared.insert(field.name);
+  return std::ranges::find_if(members, [&](const Member& member) { return !declared.contains(member.key); })
+      ->key;
 }
 
 }  // namespace
@@ -175,9 +189,7 @@ bool TypeChecker::check_fields(const Value& value, const Type& record, Misfit* m
     }
   }
   return present == members->size() || refuse(misfit, [&] {
-           const Member* stray = std::ranges::find_if(
-               *members, [&](const Member& member) { return !record.field(member.key); });
-           return describe(record) + " has no field " + in_quotes(stray->key);
+           return describe(record) + " has no field " + in_quotes(first_stray_key(*members, record));
          });
 }
 
