@@ -20,6 +20,22 @@ void require(bool is_sound) {
   if (!is_sound) throw Error(reason::corruption, "the stored CValue type does not match its value");
 }
 
+// Base64 for the same Bytes can differ only in how it ends: in its last letter, and in the padding after
+// that.
+constexpr std::size_t kPaddings = 3;
+
+std::size_t ending_of(std::string_view base64) {
+  const std::size_t last = base64.find_last_not_of('=');
+  return static_cast<std::size_t>(base64.at(last)) * kPaddings + base64.size() - last - 1;
+}
+
+std::string with_ending(std::string base64, std::size_t ending) {
+  if (ending == 0) return base64;
+  require(!base64.empty());
+  base64.replace(base64.find_last_not_of('='), std::string::npos, 1, static_cast<char>(ending / kPaddings));
+  return base64.append(ending % kPaddings, '=');
+}
+
 // Taker and Restorer walk a value in the same order, and meet the same choices. The usual choice is 0, so a
 // position is noted XOR the one that it would have in order.
 class Taker {
@@ -92,8 +108,13 @@ class Taker {
     for (std::size_t i = 0; i < product.parts.size(); ++i) {
       const std::size_t position = product.positions[i];
       choose(position ^ i);
-      note_part(product, i, position,
-                product.is_tag ? plain : *plain.find(product.type->parts[position].name));
+      const std::string& name = product.type->parts[position].name;
+      if (plain.is<Object>()) {
+        note_part(product, i, position, product.is_tag ? plain : *plain.find(name));
+      } else if (name == kDataKey) {
+        const auto& data = product.parts[i].scalar.as<std::string>();
+        choose(data == tag_data_for(plain) ? 0 : ending_of(data));
+      }
     }
   }
 
@@ -223,7 +244,7 @@ class Restorer {
       } else if (plain.is<Object>()) {
         add_part(is_tag ? &plain : plain.find(fields[at].name), at, product);
       } else {
-        add_text(tag_data_for(plain), at, product);
+        add_text(with_ending(tag_data_for(plain), choice()), at, product);
       }
     }
   }
