@@ -12,6 +12,7 @@ strata_layer(
   line_editor.cpp
   pipe.cpp
   render.cpp
+  schema_file.cpp
   session.cpp
   shell.cpp
   suggest.cpp

@@ -120,6 +120,7 @@ class Parser {
     const bool is_first = !is_filled(param);
     if (!is_first && param.type != ParamType::Strings) refuse(label + " is given twice");
     if (is_first) filled_.push_back(param.name);
+    if (param.name == result_.command->path_param) check_path(text);
     std::optional<Value> value = value_from_argument(param, label, text);
     if (!value) return;
     Value& target = result_.params[param.name];
@@ -149,12 +150,16 @@ class Parser {
     const ParamSpec* param = result_.command->file_param(filled_);
     if (param == nullptr || is_filled(*param))
       refuse("give the value as an argument or by --value-file, not both");
-    if (in_shell_ && *file_ == kStandardInput)
-      refuse("the shell reads standard input, so name a file instead");
+    if (param->name == result_.command->path_param) return fill(*param, std::string(kValueFile), *file_);
+    check_path(*file_);
     filled_.push_back(param->name);
     // A mistake in the arguments is told before waiting for input.
     check_needed();
     result_.params[param->name] = value_from_file(*file_);
+  }
+
+  void check_path(std::string_view path) const {
+    if (in_shell_ && path == kStandardInput) refuse("the shell reads standard input, so name a file instead");
   }
 
   void check_needed() const {

@@ -7,6 +7,7 @@
 #include <cctype>
 
 #include "client/cli/console.hpp"
+#include "client/cli/schema_file.hpp"
 #include "client/cli/suggest.hpp"
 #include "client/cli/tail.hpp"
 #include "client/cli/values.hpp"
@@ -66,6 +67,7 @@ Command command_of(const OpSpec& op) {
   if (command.slots.empty() && !op.params.empty() && op.params.front().type == ParamType::Strings) {
     command.slots.push_back({op.params.front(), false});
   }
+  if (op.name == "schema.put") allow_schema_file(command);
   return command;
 }
 
@@ -100,6 +102,7 @@ std::string Command::usage() const {
 }
 
 const ParamSpec* Command::file_param(std::span<const std::string_view> filled) const {
+  if (!path_param.empty()) return find_param(params, path_param);
   if (const ParamSpec* value = find_param(params, "value")) return value;
   const auto found = std::ranges::find_if(params, [&](const ParamSpec& param) {
     return takes_data(param) && std::ranges::count(filled, param.name) == 0;

@@ -42,6 +42,8 @@ struct Command {
   std::string_view example;
   // More for its help, in whole lines.
   std::string_view notes;
+  // A parameter that names a file for the action to read. --value-file is then another name for it.
+  std::string_view path_param;
 
   // Such as "incr KEY [DELTA]".
   std::string usage() const;

@@ -98,7 +98,7 @@ std::string flag_rows(const Command& command) {
     if (std::ranges::any_of(command.slots, is_its_slot)) continue;
     rows += row(flag_of(param.name).append(placeholder(param.type)), param.summary);
   }
-  if (const ParamSpec* param = command.file_param()) {
+  if (const ParamSpec* param = command.file_param(); param != nullptr && command.path_param.empty()) {
     rows += row("--value-file FILE", fmt::format("Read {} from a JSON file.", label_of(param->name)));
   }
   return rows;
@@ -125,7 +125,7 @@ std::string help_on_command(const Catalog& catalog, const Command& command) {
   if (!command.example.empty()) {
     text += section("Example", fmt::format("  strata {} {}\n", command.name, command.example));
   }
-  if (std::ranges::any_of(command.params, takes_data)) text += kValues;
+  if (command.path_param.empty() && std::ranges::any_of(command.params, takes_data)) text += kValues;
   return text;
 }
 

@@ -24,22 +24,25 @@ constexpr std::size_t kChunkBytes = std::size_t{64} << 10;
 // Room for the largest request, indented and in UTF-16.
 constexpr std::size_t kMostBytes = 4 * client::kMostRequestBytes;
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+constexpr std::string_view kLittleEndianMark = "\xFF\xFE";
+constexpr std::string_view kBigEndianMark = "\xFE\xFF";
 
 bool is_utf32(std::string_view start) {
   return start.starts_with("\xFF\xFE\0\0"sv) || start.starts_with("\0\0\xFE\xFF"sv);
 }
 
-// Commands and JSON begin with ASCII, so in UTF-16 with no mark one of the first two bytes is zero.
-bool is_utf16(std::string_view start) {
-  return start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
-         start.substr(0, 2).find('\0') != std::string_view::npos;
+// Commands, JSON and schemas begin with ASCII, so in UTF-16 with no mark one of the first two bytes is zero.
+std::string_view missing_utf16_mark(std::string_view start) {
+  if (start.size() < 2 || (start[0] == '\0') == (start[1] == '\0')) return {};
+  return start[0] == '\0' ? kBigEndianMark : kLittleEndianMark;
 }
 
 }  // namespace
 
-Input::Input(std::string_view path)
+Input::Input(std::string_view path, Content content)
     : name_(path == kStandardInput ? "standard input" : "'" + std::string(path) + "'"),
-      descriptor_(path == kStandardInput ? STDIN_FILENO : ::open(std::string(path).c_str(), O_RDONLY)) {
+      descriptor_(path == kStandardInput ? STDIN_FILENO : ::open(std::string(path).c_str(), O_RDONLY)),
+      is_encoding_settled_(content == Content::Bytes) {
   if (descriptor_ < 0) throw UsageError(fmt::format("cannot read {}: {}", name_, std::strerror(errno)));
 }
 
@@ -50,7 +53,7 @@ Input::~Input() {
 void Input::fill() {
   text_.erase(0, std::exchange(taken_, 0));
   read_more();
-  if (!std::exchange(has_begun_, true)) settle_encoding();
+  if (!std::exchange(is_encoding_settled_, true)) settle_encoding();
 }
 
 std::optional<std::string_view> Input::take_line() {
@@ -101,7 +104,8 @@ void Input::read_more() {
 void Input::settle_encoding() {
   while (!has_ended_ && text_.size() < kUtf8Mark.size() && text_.find('\n') == std::string::npos) read_more();
   if (is_utf32(text_)) throw UsageError(name_ + " is in UTF-32; save it as UTF-8");
-  if (is_utf16(text_)) {
+  text_.insert(0, missing_utf16_mark(text_));
+  if (text_.starts_with(kLittleEndianMark) || text_.starts_with(kBigEndianMark)) {
     while (!has_ended_) read_more();
     try {
       if (auto utf8 = protocol::utf8_from_utf16(text_)) text_ = std::move(*utf8);

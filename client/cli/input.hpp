@@ -2,6 +2,7 @@
 // descriptor that it opened. One thread at a time. All of it throws UsageError.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -10,9 +11,12 @@ namespace strata::cli {
 
 inline constexpr std::string_view kStandardInput = "-";
 
+// Bytes are left as they are.
+enum class Content : std::uint8_t { Text, Bytes };
+
 class Input {
  public:
-  explicit Input(std::string_view path);
+  explicit Input(std::string_view path, Content content = Content::Text);
   Input(const Input&) = delete;
   Input& operator=(const Input&) = delete;
   ~Input();
@@ -37,11 +41,11 @@ class Input {
 
   std::string name_;
   int descriptor_;
+  bool is_encoding_settled_;
   std::string text_;
   std::size_t taken_ = 0;
   // How much behind `taken_` is known to hold no line break.
   std::size_t searched_ = 0;
-  bool has_begun_ = false;
   bool has_ended_ = false;
 };
 

@@ -87,6 +87,15 @@ std::string line_at(std::string_view text, std::size_t offset) {
   return fmt::format(", line {}", std::ranges::count(text.substr(0, offset), '\n') + 1);
 }
 
+std::string_view all_text(Input& input) {
+  const std::string_view text = input.read_all();
+  if (!is_utf8(text)) {
+    throw UsageError(fmt::format("{}{} is not UTF-8; save it as UTF-8", input.name(),
+                                 line_at(text, valid_utf8_prefix(text))));
+  }
+  return text;
+}
+
 }  // namespace
 
 bool takes_data(const protocol::ParamSpec& param) {
@@ -113,14 +122,15 @@ std::optional<Value> value_from_argument(const protocol::ParamSpec& param, std::
   throw UsageError(fmt::format("{} cannot be (nil), which means missing; write null, or '\"(nil)\"'", label));
 }
 
+std::string text_from_file(std::string_view path) {
+  Input input(path);
+  return std::string(all_text(input));
+}
+
 Value value_from_file(std::string_view path) {
   Input input(path);
-  const std::string_view text = input.read_all();
+  const std::string_view text = all_text(input);
   if (trimmed(text).empty()) throw UsageError(input.name() + " is empty; it must hold one JSON value");
-  if (!is_utf8(text)) {
-    throw UsageError(fmt::format("{}{} is not UTF-8; save it as UTF-8", input.name(),
-                                 line_at(text, valid_utf8_prefix(text))));
-  }
   try {
     return protocol::json().decode(text);
   } catch (const Error& error) {

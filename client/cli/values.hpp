@@ -16,6 +16,7 @@ bool takes_data(const protocol::ParamSpec& param);
 std::optional<Value> value_from_argument(const protocol::ParamSpec& param, std::string_view label,
                                          std::string_view text);
 
+std::string text_from_file(std::string_view path);
 Value value_from_file(std::string_view path);
 
 }  // namespace strata::cli

@@ -1,0 +1,98 @@
+#include "client/cli/schema_file.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "client/cli/console.hpp"
+#include "client/cli/input.hpp"
+#include "client/cli/session.hpp"
+#include "client/cli/values.hpp"
+
+namespace strata::cli {
+namespace {
+
+// The same schema is then the same source, wherever it was saved.
+Value text_with_lf(std::string_view path) {
+  const std::string saved = text_from_file(path);
+  std::string text;
+  for (std::size_t at = 0; at < saved.size(); ++at) {
+    if (saved.compare(at, 2, "\r\n") != 0) text += saved[at] == '\r' ? '\n' : saved[at];
+  }
+  return text;
+}
+
+Value raw_bytes(std::string_view path) { return Bytes{std::string(Input(path, Content::Bytes).read_all())}; }
+
+struct Language {
+  std::string_view name;
+  // In lower case, beside the name itself.
+  std::string_view other_extension;
+  Value (*read)(std::string_view path);
+};
+
+constexpr auto kLanguages = std::to_array<Language>({
+    {"baboon", "baboon", text_with_lf},
+    {"c3", "c3typ", text_with_lf},
+    {"ctype", "json", value_from_file},
+    {"typeschema", "pb", raw_bytes},
+});
+constexpr std::string_view kChoices = "baboon, c3, ctype or typeschema";
+
+const Language& language_named(std::string_view name) {
+  const auto* found = std::ranges::find(kLanguages, name, &Language::name);
+  if (found != kLanguages.end()) return *found;
+  throw UsageError(fmt::format("the language must be {}, not {}", kChoices, in_quotes(name)));
+}
+
+const Language& language_of(std::string_view path) {
+  const std::string shouted = label_of(path);
+  for (const Language& language : kLanguages) {
+    for (const std::string_view extension : {language.name, language.other_extension}) {
+      if (shouted.ends_with('.' + label_of(extension))) return language;
+    }
+  }
+  throw UsageError(
+      fmt::format("the name {} tells no language; give --language {}", in_quotes(path), kChoices));
+}
+
+int put_schema(Session& session, const Invocation& invocation) {
+  Invocation put = invocation;
+  const bool has_source = put.params.find("source") != nullptr;
+  if (put.params.find(kSchemaFile.name) != nullptr) {
+    if (has_source) throw UsageError("give the source as an argument or by --schema-file, not both");
+    SchemaSource schema = schema_from_file(put.params);
+    put.params.erase(kSchemaFile.name);
+    put.params["language"] = std::move(schema.language);
+    put.params["source"] = std::move(schema.source);
+  } else if (!has_source || put.params.find("language") == nullptr) {
+    throw UsageError("give --schema-file FILE, or LANGUAGE and SOURCE. Usage: " + put.command->usage());
+  }
+  session.call(put);
+  return kSuccess;
+}
+
+}  // namespace
+
+SchemaSource schema_from_file(const Object& params) {
+  const auto& path = params.find(kSchemaFile.name)->as<std::string>();
+  const Value* name = params.find("language");
+  const Language& language = name != nullptr ? language_named(name->as<std::string>()) : language_of(path);
+  const Value* options = params.find("options");
+  if (options != nullptr && !options->is<Object>()) {
+    throw UsageError(R"(--options must be a JSON object, such as '{"bytes": "hex"}')");
+  }
+  return {std::string(language.name), language.read(path),
+          options != nullptr ? options->as<Object>() : Object()};
+}
+
+void allow_schema_file(Command& put) {
+  put.params.push_back(kSchemaFile);
+  put.path_param = kSchemaFile.name;
+  for (Slot& slot : put.slots) slot.is_needed = slot.param.name == "name";
+  put.action = put_schema;
+  put.example = "shop --schema-file shop.baboon";
+}
+
+}  // namespace strata::cli
