@@ -135,6 +135,7 @@ class Reader {
 std::vector<const Type*> variants_by_number(const Type& type) {
   std::map<std::string_view, const Type*> named;
   std::vector<const Type*> declared;
+  declared.reserve(type.fields.size());
   for (const Field& variant : type.fields) declared.push_back(named[variant.name] = variant.type);
   std::vector<const Type*> numbered;
   while (numbered.size() < declared.size()) {

@@ -28,7 +28,7 @@ const Type kColour{.kind = Enum, .fields = {{"Red"}, {"Green"}}};
 
 Type whole(int bits, bool is_unsigned) { return {.kind = Int, .bits = bits, .is_unsigned = is_unsigned}; }
 
-Value list_of(Value item) { return Array(1, std::move(item)); }
+Value list_of(const Value& item) { return Array(1, item); }
 
 template <class Sample>
 struct Row {
