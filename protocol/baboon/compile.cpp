@@ -1,9 +1,9 @@
 // Turns a Baboon model into types: looks up names, and works out what `+`, `-`, `^` and `is` leave.
-#include <algorithm>
 #include <cctype>
 #include <set>
 
 #include "protocol/baboon/builtins.hpp"
+#include "protocol/baboon/field_set.hpp"
 #include "protocol/baboon/options.hpp"
 #include "protocol/schema/language.hpp"
 
@@ -12,7 +12,6 @@ namespace baboon {
 namespace {
 
 using Kind = Declaration::Kind;
-using FieldSet = std::set<std::pair<std::string, const Type*>>;
 
 // A declared type, or a branch that one ADT takes from another.
 struct Entry {
@@ -23,8 +22,8 @@ struct Entry {
   Type* type = nullptr;
   // What its name stands for: for a branch, a Tagged around `type`.
   const Type* named = nullptr;
-  // The ADTs that hold a branch, whose contracts it has.
-  std::vector<const Declaration*> adts;
+  // For a branch, each `is` of the ADTs that hold it.
+  std::vector<std::pair<const Clause*, const Type*>> contracts;
   std::vector<Entry*> branches;
   State state = State::Waiting;
 
@@ -170,12 +169,19 @@ class Compiler {
       if (names[Clause::Kind::Remove].contains(name) || (!shared.empty() && !shared.contains(name))) continue;
       if (!seen.insert(branch->declaration).second) continue;
       adt.branches.push_back(&declare(prefix + std::string(name), *branch->declaration, at));
-      adt.branches.back()->adts = branch->adts;
+      check_inherited(inherited_ += branch->contracts.size() + branch->declaration->clauses.size(), at);
+      adt.branches.back()->contracts = branch->contracts;
     }
     if (adt.branches.empty()) throw_at(declaration.at, "an ADT needs a branch");
-    for (Entry* branch : adt.branches) {
-      branch->adts.push_back(&declaration);
-      adt.type->fields.push_back(branch->named->fields[0]);
+    for (const Entry* branch : adt.branches) adt.type->fields.push_back(branch->named->fields[0]);
+    pass_on_contracts(adt);
+  }
+
+  void pass_on_contracts(const Entry& adt) {
+    for (const Clause& clause : adt.declaration->clauses) {
+      if (clause.kind != Clause::Kind::Is) continue;
+      check_inherited(inherited_ += adt.branches.size(), clause.at);
+      for (Entry* branch : adt.branches) branch->contracts.emplace_back(&clause, adt.type);
     }
   }
 
@@ -191,79 +197,19 @@ class Compiler {
     return other.type->fields;
   }
 
-  // The fields that a record's clauses name, by what is to become of them.
-  struct Gathered {
-    std::vector<std::pair<Field, Token>> added;
-    std::vector<std::pair<Field, Token>> promised;
-    FieldSet removed;
-    FieldSet shared;
-    bool has_intersection = false;
-
-    bool keeps(const Field& field) const {
-      return !removed.contains({field.name, field.type}) &&
-             (!has_intersection || shared.contains({field.name, field.type}));
-    }
-  };
-
-  void gather(const Clause& clause, std::string_view scope, Gathered& into) {
-    into.has_intersection |= clause.kind == Clause::Kind::Intersect;
-    for (Field& field : fields_in(clause, scope)) {
-      switch (clause.kind) {
-        case Clause::Kind::Remove: into.removed.emplace(field.name, field.type); break;
-        case Clause::Kind::Intersect: into.shared.emplace(field.name, field.type); break;
-        case Clause::Kind::Is: into.promised.emplace_back(std::move(field), clause.at); break;
-        default: into.added.emplace_back(std::move(field), clause.at);
-      }
-    }
-  }
-
-  Gathered gather(const Entry& record) {
-    Gathered gathered;
-    std::set<std::string_view> own;
-    for (const Clause& clause : record.declaration->clauses) {
-      if (clause.kind == Clause::Kind::Own && !own.insert(clause.name).second)
-        throw_at(clause.at, "the field " + in_quotes(clause.name) + " is declared twice");
-      gather(clause, record.declaration->scope, gathered);
-    }
-    for (const Declaration* adt : record.adts) {
-      for (const Clause* clause : contracts_of(*adt)) gather(*clause, adt->full_name() + ".", gathered);
-    }
-    if (record.adts.size() > 1)
-      check_inherited(inherited_ += record.adts.size() + record.declaration->clauses.size(),
-                      record.adts.back()->at);
-    return gathered;
-  }
-
-  const std::vector<const Clause*>& contracts_of(const Declaration& adt) {
-    const auto [known, is_new] = contracts_.try_emplace(&adt);
-    if (!is_new) return known->second;
-    for (const Clause& clause : adt.clauses) {
-      if (clause.kind == Clause::Kind::Is) known->second.push_back(&clause);
-    }
-    return known->second;
-  }
-
   void expand_record(Entry& record) {
-    Gathered gathered = gather(record);
-    for (const auto& [field, at] : gathered.promised) {
-      if (!gathered.keeps(field))
-        throw_at(at, "this contract needs the field " + in_quotes(field.name) + ", which is removed");
-      gathered.added.emplace_back(field, at);
-    }
-    std::map<std::string_view, const Type*> kept;
-    for (const auto& [field, at] : gathered.added) {
-      if (!gathered.keeps(field)) continue;
-      const auto [known, is_new] = kept.try_emplace(field.name, field.type);
-      if (known->second != field.type) throw_at(at, "the field " + in_quotes(field.name) + " has two types");
-      if (is_new) record.type->fields.push_back(field);
-    }
+    FieldSet set;
+    for (const auto& [clause, adt] : record.contracts)
+      set.apply(*clause, fields_in(*clause, adt->name + "."));
+    for (const Clause& clause : record.declaration->clauses)
+      set.apply(clause, fields_in(clause, record.declaration->scope));
+    record.type->fields = set.fields();
   }
 
   const Model model_;
   Schema& schema_;
   Builtins builtins_;
   std::map<std::string, Entry> entries_;
-  std::map<const Declaration*, std::vector<const Clause*>> contracts_;
   std::size_t depth_ = 0;
   std::size_t inherited_ = 0;
 };

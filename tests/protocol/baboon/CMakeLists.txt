@@ -1,0 +1,1 @@
+strata_test(baboon_test SOURCES baboon_test.cpp LIBRARIES strata_protocol)
