@@ -97,7 +97,8 @@ class Reader final : public WireReader {
   Reading noting(Reading value, const Type& type) {
     if (!value || is_trying() || (type.kind != TypeKind::Record && !is_collection(type))) return value;
     std::string name = spell(type);
-    if ((noted_bytes_ += name.size()) > kMostNotedBytes) {
+    noted_bytes_ += name.size();
+    if (noted_bytes_ > kMostNotedBytes) {
       throw Error(reason::value_too_large, "the names of the value's types are too large to keep",
                   {{"limit", kMostNotedBytes}});
     }
