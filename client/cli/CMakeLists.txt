@@ -5,6 +5,7 @@ strata_layer(
   cli.cpp
   command.cpp
   console.cpp
+  convert.cpp
   help.cpp
   history.cpp
   history_text.cpp

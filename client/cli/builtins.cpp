@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "client/cli/console.hpp"
+#include "client/cli/convert.hpp"
 #include "client/cli/help.hpp"
 #include "client/cli/history.hpp"
 #include "client/cli/pipe.hpp"
@@ -115,6 +116,7 @@ std::vector<Command> builtins(std::span<const OpSpec> ops) {
 Many are in flight at once. Replies keep their order, and each is printed as it comes.
 A refusal does not stop the rest, but makes the exit status 1.
 )"},
+      convert_command(),
       {.name = "help",
        .summary = "Explain a command, or list a family of ops.",
        .params = {kTopic},

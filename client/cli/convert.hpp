@@ -1,0 +1,10 @@
+// The command that converts one value between encodings, with no server. Main thread only.
+#pragma once
+
+#include "client/cli/command.hpp"
+
+namespace strata::cli {
+
+Command convert_command();
+
+}  // namespace strata::cli
