@@ -21,7 +21,8 @@ POINT = {
     "json": '{"name":"é","x":13}\n'.encode(),
     "msgpack": b"\x82\xa4name\xa2\xc3\xa9\xa1x\xd3" + (13).to_bytes(8, "big"),
     "fvj1": 'fvj1:{"name":"é","x":13}\n'.encode(),
-    "cvalue": '{"tag":"CProduct","value":{"x":{"tag":"CInt","value":13},"name":{"tag":"CString","value":"é"}},'
+    "cvalue": '{"tag":"CProduct","value":{"x":{"tag":"CInt","value":13},'
+              '"name":{"tag":"CString","value":"é"}},'
               '"structure":{"x":{"tag":"CInt"},"name":{"tag":"CString"}}}\n'.encode(),
     "baboon": '{"x":13,"name":"é"}\n'.encode(),
     "c3": '{"x":13,"name":"é"}\n'.encode(),
@@ -77,9 +78,11 @@ class Convert(Files):
 
     def test_language_and_options(self):
         for name, flags in (("a.pb", ()), ("A.TYPESCHEMA", ()), ("a.json", ("--language", "typeschema"))):
-            self.assertEqual(self.converted("json", "cvalue", b"[]", "--schema-file", self.file(name, TYPESCHEMA), *flags),
+            schema = self.file(name, TYPESCHEMA)
+            self.assertEqual(self.converted("json", "cvalue", b"[]", "--schema-file", schema, *flags),
                              b'{"tag":"CList","value":[],"subtype":{"tag":"CString"}}\n')
-        flags = ("--schema-file", self.file("a.baboon", BABOON), "--type", "Blob", "--options", '{"bytes":"hex"}')
+        schema = self.file("a.baboon", BABOON)
+        flags = ("--schema-file", schema, "--type", "Blob", "--options", '{"bytes":"hex"}')
         self.assertEqual(self.converted("fvj1", "baboon", b'fvj1:{"raw":{"/Bytes@1":"AP8"}}', *flags),
                          b'{"raw":"00FF"}\n')
 
@@ -91,9 +94,11 @@ class Convert(Files):
         good = self.file("good.baboon", BABOON)
         self.assertFails(convert(good, '{"x": "1", "name": ""}'), 1, "value.json", "schema_mismatch", "/x")
         self.assertFails(convert(good, '{"x": }'), 1, "value.json", "byte 6")
-        self.assertFails(convert(self.file("bad.baboon", "data Point {\n x i32 }"), "1"), 1, "bad.baboon", "line 2")
+        bad = self.file("bad.baboon", "data Point {\n x i32 }")
+        self.assertFails(convert(bad, "1"), 1, "bad.baboon", "line 2")
         done = run_strata("--json", "convert", "--from", "fvj1", "--to", "json", stdin='fvj1:[{"/":1}]')
-        self.assertEqual(json.loads(done.stderr)["details"], {"offset": 6, "path": "/0", "reason": "malformed"})
+        self.assertEqual(json.loads(done.stderr)["details"],
+                         {"offset": 6, "path": "/0", "reason": "malformed"})
 
     def test_usage_errors(self):
         both = ("--from", "json", "--to", "json")
@@ -105,7 +110,8 @@ class Convert(Files):
             ((*both, self.folder / "absent"), "cannot read"),
             ((*both, "--schema-file", "-"), "both"),
             ((*both, "--schema-file", self.file("a.txt", BABOON)), "--language"),
-            ((*both, "--schema-file", self.file("b.baboon", BABOON.encode("latin-1"))), "line 2 is not UTF-8"),
+            ((*both, "--schema-file", self.file("b.baboon", BABOON.encode("latin-1"))),
+             "line 2 is not UTF-8"),
             (schema, "--type"),
             ((*schema, "--language", "xsd"), "typeschema"),
             ((*schema, "--options", "hex"), "JSON object"),
@@ -118,8 +124,9 @@ class Convert(Files):
         self.addCleanup(os.close, screen)
         self.addCleanup(os.close, terminal)
         for target, status in (("msgpack", 2), ("json", 0)):
-            done = subprocess.run([BINARY, "convert", "--from", "json", "--to", target], input='"\x9b"'.encode(),
-                                  stdout=terminal, stderr=subprocess.PIPE, env=environment(), timeout=TIMEOUT)
+            done = subprocess.run([BINARY, "convert", "--from", "json", "--to", target],
+                                  input='"\x9b"'.encode(), stdout=terminal, stderr=subprocess.PIPE,
+                                  env=environment(), timeout=TIMEOUT)
             self.assertEqual(done.returncode, status)
         self.assertTrue(os.read(screen, 100).startswith(b'"\\u009b"'))
 
@@ -139,14 +146,16 @@ class SchemaPut(Files):
         self.assertIdentical([stored["language"], stored["source"]], [language, source])
 
     def test_a_file_is_the_same_schema_however_it_was_saved(self):
-        for language, text, source in (("baboon", BABOON, BABOON), ("c3", C3, C3), ("ctype", CTYPE, json.loads(CTYPE))):
+        schemas = (("baboon", BABOON, BABOON), ("c3", C3, C3), ("ctype", CTYPE, json.loads(CTYPE)))
+        for language, text, source in schemas:
             for saved in as_people_save(text):
                 with self.subTest(saved=saved):
                     done = self.put(language, "--schema-file", self.file(f"a.{language}", saved))
                     self.assertStored(done, language, language, source)
 
     def test_other_ways_to_give_the_source(self):
-        self.assertStored(self.put("a", "--schema-file", self.file("a.pb", TYPESCHEMA)), "a", "typeschema", TYPESCHEMA)
+        done = self.put("a", "--schema-file", self.file("a.pb", TYPESCHEMA))
+        self.assertStored(done, "a", "typeschema", TYPESCHEMA)
         self.assertStored(self.put("b", "c3", C3), "b", "c3", C3)
         self.assertStored(self.put("c", "c3", "--value-file", "-", stdin=C3), "c", "c3", C3)
         done = self.put("d", "--schema-file", self.file("a.baboon", BABOON), "--options", '{"bytes": "hex"}')
@@ -156,8 +165,9 @@ class SchemaPut(Files):
     def test_mistakes(self):
         self.assertFails(self.put("a"), 2, "--schema-file")
         self.assertFails(self.put("a", "c3", C3, "--schema-file", self.file("a.c3", C3)), 2, "not both")
-        self.assertFails(self.put("a", "--schema-file", self.file("a.c3", "type A {\r\n x int }")), 1, "line 2")
-        self.assertFails(self.put("a", "--schema-file", self.file("a.c3", codecs.BOM_UTF16_LE + b"t")), 2, "UTF-16")
+        for saved, status, words in ((b"type A {\r\n x int }", 1, "line 2"),
+                                     (codecs.BOM_UTF16_LE + b"t", 2, "UTF-16")):
+            self.assertFails(self.put("a", "--schema-file", self.file("a.c3", saved)), status, words)
         in_shell = run_strata("--url", self.server.url, stdin="schema.put a c3 --schema-file -\n")
         self.assertFails(in_shell, 2, "name a file")
         self.assertEqual(self.client.call("schema.list"), [])
