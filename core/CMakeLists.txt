@@ -47,6 +47,9 @@ strata_layer(
   record/transaction.cpp
   record/watchers.cpp
   record/write_set.cpp
+  schema/bindings.cpp
+  schema/cache.cpp
+  schema/catalogue.cpp
   search/absorb.cpp
   search/builder.cpp
   search/candidates.cpp

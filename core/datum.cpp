@@ -1,33 +1,26 @@
 #include "core/datum.hpp"
 
+#include <algorithm>
+
 #include "core/model/value_builder.hpp"
 #include "core/record/components.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
-#include "core/record/tables.hpp"
+#include "core/record/subject.hpp"
 
 namespace strata {
 namespace {
 
-void write_entry(ValueWriter& out, const Payload& payload, std::string_view data_name) {
-  out.begin_object(2);
-  out.key("type");
-  out.string(payload.label);
-  out.key(data_name);
-  unpack_to(payload.packed, out);
-  out.end_object();
-}
-
-void write_vector(ValueWriter& out, const Payload& payload) {
-  out.begin_object(2);
+void write_label(ValueWriter& out, Table table, std::string_view label) {
+  if (table != Table::Vectors) {
+    out.key("type");
+    return out.string(label);
+  }
   out.key("vector");
-  const std::vector<float> components = components_from(payload.label);
+  const std::vector<float> components = components_from(label);
   out.begin_array(components.size());
   for (const float component : components) out.real(shortest_decimal(component));
   out.end_array();
-  out.key("metadata");
-  unpack_to(payload.packed, out);
-  out.end_object();
 }
 
 }  // namespace
@@ -39,14 +32,26 @@ Value Datum::value() const {
 }
 
 void Datum::write_to(ValueWriter& out) const {
-  if (!part_.empty()) return unpack_to(part_, out);
+  if (!part_.empty()) return write_data(out, part_);
   const Payload payload = payload_of(*record_);
-  switch (table_of(*record_)) {
-    case Table::Events: return write_entry(out, payload, "payload");
-    case Table::Traces: return write_entry(out, payload, "metadata");
-    case Table::Vectors: return write_vector(out, payload);
-    default: return unpack_to(payload.packed, out);
-  }
+  const Table table = table_of(*record_);
+  if (table != Table::Events && table != Table::Traces && table != Table::Vectors)
+    return write_data(out, payload.packed);
+  out.begin_object(2);
+  write_label(out, table, payload.label);
+  out.key(table == Table::Events ? "payload" : "metadata");
+  write_data(out, payload.packed);
+  out.end_object();
+}
+
+void Datum::write_data(ValueWriter& out, std::string_view packed) const {
+  if (!out.data_sink) return unpack_to(packed, out);
+  const Payload whole = payload_of(*record_);
+  const Table table = table_of(*record_);
+  const auto* tables = std::ranges::find(kPrimitives, table, &PrimitiveTables::records);
+  out.data_sink->write(
+      {unpack(packed), tables == kPrimitives.end() ? std::nullopt : std::optional(tables->primitive),
+       user_key_in(table, record_->key()), packed.size() == whole.packed.size() ? whole.written_type : ""});
 }
 
 }  // namespace strata

@@ -7,9 +7,27 @@
 
 #include "core/model/value_writer.hpp"
 #include "core/model/version.hpp"
+#include "core/primitive.hpp"
 #include "storage/record.hpp"
 
 namespace strata {
+
+// A value, a payload or metadata on its way into a result.
+struct UserData {
+  const Value& value;
+  // Nothing for a run's metadata.
+  std::optional<Primitive> primitive;
+  std::string_view key;
+  // Empty if it has none, or if this is only a part of what was written.
+  std::string_view written_type;
+};
+
+class DataSink {
+ public:
+  virtual ~DataSink() = default;
+  // Writes one value to the writer whose sink this is.
+  virtual void write(const UserData& data) = 0;
+};
 
 // A stored value that has not been decoded. An event is {type, payload}, a trace {type, metadata}, and a
 // vector {vector, metadata}.
@@ -23,6 +41,8 @@ class Datum {
   void write_to(ValueWriter& out) const;
 
  private:
+  void write_data(ValueWriter& out, std::string_view packed) const;
+
   storage::RecordRef record_;
   std::string_view part_;
 };
@@ -62,6 +82,8 @@ struct HistoryQuery {
 struct WriteOptions {
   // Write only if the key is at this version; 0 stands for missing.
   std::optional<std::uint64_t> if_version;
+  // Kept beside a value that is written whole: see schemas::WrittenType.
+  std::string_view written_type;
 };
 
 // For the primitives whose keys can expire.
@@ -69,6 +91,7 @@ struct SetOptions {
   std::optional<std::uint64_t> if_version;
   // The key is deleted this long after the commit. Without it, any earlier expiry is cleared.
   std::optional<std::int64_t> ttl_ms;
+  std::string_view written_type;
 };
 
 }  // namespace strata

@@ -10,6 +10,7 @@
 #include "core/record/keyed.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::documents {
 namespace {
@@ -46,7 +47,7 @@ class Draft {
     return record ? Datum(record).value() : Value(Object());
   }
 
-  Version save(const Value& root) {
+  Version save(const Value& root, std::string_view written_type = {}) {
     if (!root.is<Object>()) {
       throw Error(reason::root_not_object,
                   fmt::format("a document's root must be an Object, not {}", name_of(root.type())),
@@ -59,7 +60,8 @@ class Draft {
                   "a document holds no Bytes or non-finite Floats, and there is one at " + in_quotes(pointer),
                   {{"key", key_}, {"path", pointer}});
     }
-    return keyed_.put(key_, encode_payload({}, root, txn_.limits()));
+    schemas::check_fit(txn_, Primitive::Json, key_, root);
+    return keyed_.put(key_, encode_payload({.written_type = written_type}, root, txn_.limits()));
   }
 
   bool erase() { return keyed_.erase(key_); }
@@ -99,7 +101,7 @@ Version set(Transaction& txn, std::string_view key, std::string_view path, Value
             const WriteOptions& options) {
   Draft draft(txn, key, options);
   const json::Path steps = json::parse_path(path);
-  if (steps.empty()) return draft.save(value);
+  if (steps.empty()) return draft.save(value, options.written_type);
   check_nesting(steps.size(), txn.limits());
   Value root = draft.load();
   json::make_place(root, steps) = std::move(value);

@@ -2,6 +2,7 @@
 
 #include "core/record/keyed.hpp"
 #include "core/record/stream.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::events {
 namespace {
@@ -18,7 +19,10 @@ Version append(Transaction& txn, std::string_view stream, std::string_view type,
   Stream events = stream_named(txn, stream);
   txn.require_writable();
   if (options.if_version) check_version(options.if_version, events.head().last, stream);
-  return {VersionType::Sequence, events.append(encode_payload({.label = type}, payload, txn.limits()))};
+  schemas::check_fit(txn, Primitive::Event, stream, payload);
+  return {VersionType::Sequence,
+          events.append(
+              encode_payload({.label = type, .written_type = options.written_type}, payload, txn.limits()))};
 }
 
 std::uint64_t trim(Transaction& txn, std::string_view stream, Sequence before) {

@@ -4,6 +4,7 @@
 
 #include "core/record/keyed.hpp"
 #include "core/record/payload.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::kv {
 
@@ -41,7 +42,8 @@ Version set(Transaction& txn, std::string_view key, const Value& value, const Se
   const Timestamp expiry = expiry_for(txn, options);
   Keyed keyed(txn, Table::Kv);
   keyed.begin_write(key, {options.if_version});
-  return keyed.put(key, encode_payload({}, value, txn.limits()), expiry);
+  schemas::check_fit(txn, Primitive::Kv, key, value);
+  return keyed.put(key, encode_payload({.written_type = options.written_type}, value, txn.limits()), expiry);
 }
 
 bool erase(Transaction& txn, std::string_view key, const WriteOptions& options) {
@@ -67,6 +69,7 @@ std::int64_t incr(Transaction& txn, std::string_view key, std::int64_t delta) {
                 fmt::format("adding {} to {} would take it outside 64 bits", delta, in_quotes(key)),
                 {{"key", key}});
   }
+  schemas::check_fit(txn, Primitive::Kv, key, sum);
   keyed.put(key, encode_payload({}, sum, txn.limits()), record ? record->expires_at() : storage::kNever);
   return sum;
 }

@@ -4,8 +4,10 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <memory>
 #include <optional>
 
+#include "core/model/type.hpp"
 #include "core/model/version.hpp"
 
 namespace strata {
@@ -36,6 +38,10 @@ struct Retention {
   std::optional<std::int64_t> keep_for_ms;
 };
 
+// Compiles a schema with the named type as its root, as protocol::compile_schema does.
+using SchemaCompiler =
+    std::function<std::shared_ptr<const Schema>(const SchemaSource&, std::string_view type)>;
+
 Timestamp system_time();
 
 struct DatabaseOptions {
@@ -46,10 +52,12 @@ struct DatabaseOptions {
   Limits limits;
   // For runs that have none of their own.
   Retention retention;
-  // These two are called from any thread.
+  // These three are called from any thread.
   std::function<Timestamp()> clock = system_time;
   // Told when work in the background fails. It is tried again later.
   std::function<void(const std::exception&)> on_background_failure;
+  // Without it no schema can be put, and no key that is bound to one can be written.
+  SchemaCompiler compile_schema;
 };
 
 }  // namespace strata

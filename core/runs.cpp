@@ -27,16 +27,18 @@ Description description_of(Transaction& txn, const RecordRef& record) {
 
 }  // namespace
 
-Info create(Transaction& txn, std::optional<std::string_view> name, const Object& metadata) {
-  return info_of(create_run(txn, name, {}, metadata));
+Info create(Transaction& txn, std::optional<std::string_view> name, const Object& metadata,
+            std::string_view written_type) {
+  return info_of(create_run(txn, name, {.written_type = written_type}, metadata));
 }
 
 Info fork(Transaction& txn, std::string_view parent, std::optional<TxnId> at,
-          std::optional<std::string_view> name, const Object& metadata) {
+          std::optional<std::string_view> name, const Object& metadata, std::string_view written_type) {
   const Run origin = run_of(require_run(txn, parent));
   const TxnId point = at.value_or(txn.snapshot());
   if (at) require_whole_state(txn, origin, point);
-  RunRow row{.parent_id = origin.record->key(), .lineage = {{origin.branch, point}}};
+  RunRow row{
+      .parent_id = origin.record->key(), .lineage = {{origin.branch, point}}, .written_type = written_type};
   for (const storage::Ancestor& older : origin.lineage)
     row.lineage.push_back({older.branch, std::min(older.upto, point)});
   const RecordRef record = create_run(txn, name, std::move(row), metadata);

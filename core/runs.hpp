@@ -28,10 +28,12 @@ struct Description {
   std::optional<Origin> origin;
 };
 
-Info create(Transaction& txn, std::optional<std::string_view> name, const Object& metadata = {});
+Info create(Transaction& txn, std::optional<std::string_view> name, const Object& metadata = {},
+            std::string_view written_type = {});
 // A new run that starts as `parent` was just after `at`, by default now. Nothing is copied.
 Info fork(Transaction& txn, std::string_view parent, std::optional<TxnId> at,
-          std::optional<std::string_view> name, const Object& metadata = {});
+          std::optional<std::string_view> name, const Object& metadata = {},
+          std::string_view written_type = {});
 // Its space is freed in the background.
 void erase(Transaction& txn, std::string_view run);
 // From then on the run can only be read.

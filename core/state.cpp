@@ -3,6 +3,7 @@
 #include "core/record/cells.hpp"
 #include "core/record/keyed.hpp"
 #include "core/record/payload.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::state {
 
@@ -31,8 +32,11 @@ Version set(Transaction& txn, std::string_view key, const Value& value, const Se
   const Timestamp expiry = expiry_for(txn, options);
   Keyed keyed(txn, Table::Cells);
   keyed.begin_write(key, {options.if_version});
+  schemas::check_fit(txn, Primitive::State, key, value);
   const std::uint64_t counter = next_counter(txn, key);
-  keyed.put(key, encode_payload({.number = counter}, value, txn.limits()), expiry);
+  keyed.put(key,
+            encode_payload({.number = counter, .written_type = options.written_type}, value, txn.limits()),
+            expiry);
   return {VersionType::Counter, counter};
 }
 

@@ -5,6 +5,7 @@
 #include "core/record/keyed.hpp"
 #include "core/record/stream.hpp"
 #include "core/record/trace_links.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::traces {
 namespace {
@@ -16,11 +17,12 @@ namespace {
 
 }  // namespace
 
-Version record(Transaction& txn, std::string_view type, const Value& metadata,
-               std::optional<Sequence> parent) {
+Version record(Transaction& txn, std::string_view type, const Value& metadata, std::optional<Sequence> parent,
+               std::string_view written_type) {
   txn.require_writable();
   if (parent && (*parent == 0 || *parent > trace_stream(txn).head().last)) throw_unknown(*parent, "parent");
-  const Payload fields{.number = parent.value_or(0), .label = type};
+  schemas::check_fit(txn, Primitive::Trace, "", metadata);
+  const Payload fields{.number = parent.value_or(0), .label = type, .written_type = written_type};
   return {VersionType::Sequence,
           append_trace(txn, fields.number, encode_payload(fields, metadata, txn.limits()))};
 }

@@ -14,7 +14,7 @@ struct Node {
 };
 
 Version record(Transaction& txn, std::string_view type, const Value& metadata,
-               std::optional<Sequence> parent = {});
+               std::optional<Sequence> parent = {}, std::string_view written_type = {});
 // Removes the traces below `before`, and returns how many. Numbering goes on.
 std::uint64_t trim(Transaction& txn, Sequence before);
 // What to watch for new traces.

@@ -6,6 +6,7 @@
 #include "core/record/components.hpp"
 #include "core/record/keyed.hpp"
 #include "core/record/payload.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::vectors {
 namespace {
@@ -66,7 +67,9 @@ Version set(Transaction& txn, std::string_view collection, std::string_view key,
   const RecordRef existing = txn.get(Table::Collections, collection);
   const Collection shape = existing ? collection_of(*existing) : Collection{vector.size(), Metric::Cosine};
   check_vector(vector, shape, txn.limits());
-  const std::string payload = encode_payload({.label = bytes_of(vector)}, metadata, txn.limits());
+  schemas::check_fit(txn, Primitive::Vector, key, metadata);
+  const std::string payload = encode_payload(
+      {.label = bytes_of(vector), .written_type = options.written_type}, metadata, txn.limits());
   if (!existing) put_collection(txn, collection, shape);
   return keyed.put(key, payload);
 }

@@ -1,6 +1,6 @@
 strata_layer(strata_protocol base64.cpp encoding.cpp envelope.cpp framing.cpp msgpack.cpp text.cpp
              json/json.cpp json/node.cpp json/reader.cpp json/spelling.cpp json/tags.cpp json/tokens.cpp
-             json/writer.cpp)
+             json/writer.cpp schema/language.cpp typed/convert.cpp typed/encodings.cpp typed/request.cpp)
 target_link_libraries(strata_protocol PUBLIC strata_model
                       PRIVATE absl::strings Boost::headers strata_msgpack strata_rapidjson)
 

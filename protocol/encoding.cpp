@@ -3,7 +3,6 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/match.h>
 
-#include <array>
 #include <limits>
 
 namespace strata::protocol {
@@ -28,11 +27,6 @@ std::string Encoding::encode(const Value& value) const {
   return out;
 }
 
-std::span<const Encoding* const> all_encodings() {
-  static const std::array kAll{&json(), &msgpack()};
-  return kAll;
-}
-
 const Encoding* encoding_named(std::string_view name) {
   for (const Encoding* encoding : all_encodings()) {
     if (encoding->name() == name) return encoding;
@@ -52,6 +46,8 @@ const Encoding* encoding_for_media_type(std::string_view content_type) {
 }
 
 const Encoding& sniff_encoding(std::string_view message) {
+  // A later version of the format is for fvj1 to refuse.
+  if (message.starts_with("fvj") || message.starts_with("\uFEFFfvj")) return fvj1();
   const bool binary =
       !message.empty() && starts_msgpack_container(static_cast<unsigned char>(message.front()));
   return binary ? msgpack() : json();

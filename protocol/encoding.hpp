@@ -10,6 +10,8 @@
 
 namespace strata::protocol {
 
+class DataCodec;
+
 class Encoding {
  public:
   virtual ~Encoding() = default;
@@ -19,6 +21,8 @@ class Encoding {
   virtual std::span<const std::string_view> media_types() const = 0;
   // Whether a message can be a line: it is text and holds no line break.
   virtual bool is_text() const = 0;
+  // Set for a typed encoding, whose other functions are those of JSON.
+  virtual const DataCodec* data_codec() const { return nullptr; }
 
   // Feeds exactly one value to `into`. Throws Error: `malformed` with the `offset`, or what `into` throws.
   virtual void read(std::string_view message, ValueBuilder& into) const = 0;
@@ -32,6 +36,7 @@ class Encoding {
 
 const Encoding& json();
 const Encoding& msgpack();
+const Encoding& fvj1();
 
 std::span<const Encoding* const> all_encodings();
 // Null if there is none.

@@ -26,11 +26,24 @@ enum class Presence : std::uint8_t {
   Nullable,  // optional, and null is a value
 };
 
+// What a parameter is to a typed encoding.
+enum class Role : std::uint8_t {
+  Plain,        // Strata's JSON
+  Stored,       // a user's data, to be stored
+  StoredByKey,  // an Object of such, each under its key
+  Compared,     // a user's data, to be compared with what is stored
+  Patch,        // plain, unless it is unmistakably typed
+  Steps,        // an Array of {op, params}
+};
+
 struct ParamSpec {
   std::string_view name;
   ParamType type = ParamType::Any;
   Presence presence = Presence::Required;
   std::string_view summary;
+  Role role = Role::Plain;
+
+  bool holds_data() const { return role != Role::Plain && role != Role::Steps; }
 };
 
 // What a result holds, for those who render it: a user's data may look like any of these.

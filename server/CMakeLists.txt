@@ -19,15 +19,18 @@ strata_layer(
   ops/history.cpp
   ops/kv.cpp
   ops/params.cpp
+  ops/presenter.cpp
   ops/results.cpp
   ops/retry.cpp
   ops/rows.cpp
   ops/runs.cpp
+  ops/schemas.cpp
   ops/state.cpp
   ops/system.cpp
   ops/table.cpp
   ops/traces.cpp
   ops/transactions.cpp
+  ops/typed_input.cpp
   ops/vectors.cpp)
 target_compile_definitions(strata_server PUBLIC STRATA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(

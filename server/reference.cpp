@@ -17,12 +17,6 @@ Generated from the op table by `scripts/docs`. [protocol.md](protocol.md) says h
 Each `substrate.*` op takes the parameters of the op before it.
 )";
 
-std::string_view family_of(std::string_view op) {
-  if (constexpr std::string_view kPrefix = "substrate."; op.starts_with(kPrefix))
-    op.remove_prefix(kPrefix.size());
-  return op.substr(0, op.find('.'));
-}
-
 void print_table(std::span<const ParamSpec> params) {
   if (params.empty()) return;
   fmt::print("\n| Parameter | Type | Meaning |\n| --- | --- | --- |\n");
@@ -69,7 +63,7 @@ int main() try {
   print_common_params();
   std::string_view family;
   for (const server::Entry& entry : server::all_ops()) {
-    if (std::exchange(family, family_of(entry.op.name)) != family_of(entry.op.name))
+    if (std::exchange(family, server::family_of(entry.op.name)) != server::family_of(entry.op.name))
       fmt::print("\n## {}\n", family);
     print_op(entry);
   }

@@ -10,6 +10,7 @@
 #include "core/record/collection.hpp"
 #include "core/record/subject.hpp"
 #include "core/record/trace_links.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::forks {
 namespace {
@@ -61,6 +62,7 @@ class Merge {
     }
     if (!ours) return erase_key(parent_, tables.records, key);
     Payload payload = payload_of(*ours);
+    schemas::check_packed_fit(parent_, tables.primitive, user_key_in(tables.records, key), payload.packed);
     if (tables.primitive == Primitive::State) payload.number = next_counter(parent_, key);
     parent_.put(tables.records, key, encode_payload(payload), ours->expires_at());
   }
@@ -71,6 +73,7 @@ class Merge {
     if (tables.primitive == Primitive::Trace) return merge_traces(first, ours.last);
     Stream theirs(parent_, kEventTables, name);
     Stream(delta_.now(), kEventTables, name).visit(first, ours.last, [&](const RecordRef& event) {
+      schemas::check_packed_fit(parent_, Primitive::Event, name, payload_of(*event).packed);
       theirs.append(event->payload());
       return true;
     });
@@ -80,6 +83,7 @@ class Merge {
     TraceMap map(delta_.now(), {first, last, trace_stream(parent_).head().last + 1});
     trace_stream(delta_.now()).visit(first, last, [&](const RecordRef& trace) {
       Payload payload = payload_of(*trace);
+      schemas::check_packed_fit(parent_, Primitive::Trace, "", payload.packed);
       payload.number = map.in_parent(payload.number);
       append_trace(parent_, payload.number, encode_payload(payload));
       return true;

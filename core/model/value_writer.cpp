@@ -1,6 +1,12 @@
 #include "core/model/value_writer.hpp"
 
+#include <stdexcept>
+
 namespace strata {
+
+void ValueWriter::spelled(std::string_view /*text*/) {
+  throw std::logic_error("this encoding has no typed data");
+}
 
 void ValueWriter::value(const Value& whole) {
   switch (whole.type()) {

@@ -9,6 +9,8 @@
 
 namespace strata {
 
+class DataSink;
+
 class ValueWriter {
  public:
   virtual ~ValueWriter() = default;
@@ -26,9 +28,14 @@ class ValueWriter {
   virtual void begin_object(std::size_t size) = 0;
   virtual void key(std::string_view name) = 0;
   virtual void end_object() = 0;
+  // One whole value that is in this writer's encoding already. Only the writers of typed encodings take it.
+  virtual void spelled(std::string_view text);
 
   void value(const Value& whole);
   void member(std::string_view name, const Value& whole);
+
+  // If set, a Datum hands users' data to this, which then writes it.
+  DataSink* data_sink = nullptr;
 };
 
 }  // namespace strata

@@ -26,7 +26,11 @@ Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& stor
       clock_(options.clock),
       store_(store_options),
       latest_time_(store_.last_commit().timestamp),
-      vector_indexes_(std::make_unique<search::Registry>()) {}
+      vector_indexes_(std::make_unique<search::Registry>()),
+      schemas_(options.compile_schema) {
+  if (store_.last_change(space_of(kCatalogueBranch, Table::Schemas), store_.newest()) != 0)
+    schemas_.note_in_use();
+}
 
 Engine::~Engine() = default;
 

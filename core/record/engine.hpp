@@ -9,6 +9,7 @@
 #include "core/record/readers.hpp"
 #include "core/record/transaction.hpp"
 #include "core/record/watchers.hpp"
+#include "core/schema/cache.hpp"
 #include "storage/store.hpp"
 
 namespace strata {
@@ -58,6 +59,7 @@ class Engine {
   Agenda& agenda() { return agenda_; }
 
   Readers& readers() { return readers_; }
+  SchemaCache& schemas() { return schemas_; }
   search::Registry& vector_indexes() { return *vector_indexes_; }
   storage::Store& store() { return store_; }
   const storage::Store& store() const { return store_; }
@@ -72,6 +74,7 @@ class Engine {
   std::atomic<Timestamp> latest_time_;
   Readers readers_;
   std::unique_ptr<search::Registry> vector_indexes_;
+  SchemaCache schemas_;
   std::mutex sequencer_;
   Watchers watchers_;
   Agenda agenda_;

@@ -58,6 +58,7 @@ RunRow run_row_of(const storage::Record& record) {
   storage::Decoder in(payload.label);
   RunRow row{payload.number, in.byte() != 0, static_cast<storage::Time>(in.varint()),
              in.sized(),     payload.packed, in.sized()};
+  row.written_type = payload.written_type;
   row.merged_at = in.varint();
   row.lineage.reserve(in.rest().size() / 2);
   while (!in.done()) row.lineage.push_back({in.varint(), in.varint()});
@@ -65,7 +66,10 @@ RunRow run_row_of(const storage::Record& record) {
 }
 
 std::string encode_run_row(const RunRow& row) {
-  return encode_payload({.number = row.branch, .label = label_of(row), .packed = row.packed_metadata});
+  return encode_payload({.number = row.branch,
+                         .label = label_of(row),
+                         .written_type = row.written_type,
+                         .packed = row.packed_metadata});
 }
 
 bool is_uuid_shaped(std::string_view text) {
@@ -78,7 +82,8 @@ RecordRef add_run(Transaction& txn, std::string_view id, RunRow row, const Value
   row.branch = txn.own_version();
   row.created_at = txn.now();
   txn.put(Table::Runs, id,
-          encode_payload({.number = row.branch, .label = label_of(row)}, metadata, txn.limits()));
+          encode_payload({.number = row.branch, .label = label_of(row), .written_type = row.written_type},
+                         metadata, txn.limits()));
   const std::string pointer = encode_payload({.label = id});
   txn.put(Table::Branches, number_key(row.branch), pointer);
   if (!row.name.empty()) txn.put(Table::RunNames, row.name, pointer);

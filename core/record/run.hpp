@@ -32,11 +32,13 @@ struct RunRow {
   // Empty if it has none.
   std::string_view name;
   std::string_view packed_metadata;
-  // The rest are a fork's.
+  // These three are a fork's.
   std::string_view parent_id;
   std::vector<storage::Ancestor> lineage;
   // The commit of its last merge; 0 if there was none.
   TxnId merged_at = 0;
+  // That of the metadata.
+  std::string_view written_type;
 };
 
 RunRow run_row_of(const storage::Record& record);

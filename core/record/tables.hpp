@@ -28,6 +28,7 @@ enum class Table : std::uint8_t {
   TraceHeads = 18,
   TraceChildren = 19,
   Collections = 20,
+  Bindings = 21,
 
   // A run's bookkeeping, which is its alone and is only read as it is now.
   Receipts = 64,
@@ -43,6 +44,8 @@ enum class Table : std::uint8_t {
   RunNames = 129,
   Branches = 130,
   DeletedRuns = 131,
+  SchemaNames = 132,
+  Schemas = 133,
 };
 
 inline constexpr std::array kDataTables{Table::Kv,     Table::Json,   Table::Cells,
@@ -51,7 +54,7 @@ inline constexpr std::array kDataTables{Table::Kv,     Table::Json,   Table::Cel
 inline constexpr std::array kInheritedTables{
     Table::Kv,         Table::Json,          Table::Cells,        Table::Events,
     Table::Traces,     Table::Vectors,       Table::DeletedCells, Table::EventHeads,
-    Table::TraceHeads, Table::TraceChildren, Table::Collections};
+    Table::TraceHeads, Table::TraceChildren, Table::Collections,  Table::Bindings};
 
 constexpr bool is_inherited(Table table) { return table < Table::Receipts; }
 

@@ -69,6 +69,10 @@ class Transaction {
   // Makes the commit depend on a range as if it had been scanned.
   void depend_on(Table table, const storage::KeyRange& range);
 
+  // What users' data must fit, beside any binding; or null.
+  const Type* required_type() const { return required_type_; }
+  void require_type(const Type* type) { required_type_ = type; }
+
   // Every write op starts with this, so that it is refused even where it would change nothing.
   void require_writable() const;
   void put(Table table, std::string_view key, std::string_view payload,
@@ -105,6 +109,7 @@ class Transaction {
   TxnId present_;
   mutable std::optional<Timestamp> now_;
   PastRead* past_ = nullptr;
+  const Type* required_type_ = nullptr;
   Run run_;
   WriteSet writes_;
   std::optional<ReadSet> reads_;

@@ -66,6 +66,8 @@ class Writer final : public ValueWriter {
     after_value_ = true;
   }
 
+  void spelled(std::string_view text) override { next().put(text); }
+
  private:
   // The output, ready for the next value or key.
   Output& next() {

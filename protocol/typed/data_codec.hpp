@@ -11,6 +11,9 @@ namespace strata::protocol {
 struct Target {
   const Schema* schema = nullptr;
   const Type* type = nullptr;
+
+  // Either may be null.
+  static Target of(const Schema* schema, const Type* type) { return type ? Target{schema, type} : Target(); }
 };
 
 struct Decoded {

@@ -2,6 +2,7 @@
 
 #include <absl/cleanup/cleanup.h>
 
+#include "protocol/typed/request.hpp"
 #include "server/log.hpp"
 #include "server/ops/dispatch.hpp"
 
@@ -128,8 +129,9 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
   // The results of the server's own ops are small, and some are written after the op has taken effect.
   const std::size_t most_bytes =
       current.entry->op.scope == Scope::Server ? out.max_size() : service_.settings.max_response_bytes;
-  std::optional<WaitOffer> offer = dispatch(service_, caller_, *current.entry, current.request,
-                                            {*style.encoding->writer(out, most_bytes)});
+  std::optional<WaitOffer> offer = dispatch(
+      service_, caller_, *current.entry, current.request,
+      {{*current.message.encoding, *style.encoding, most_bytes}, *style.encoding->writer(out, most_bytes)});
   if (offer && offer->patience.count() > 0 && !hurried_) {
     if (!current.waiting) current.waiting = std::make_unique<Waiting>(std::move(*offer));
     if (!current.waiting->is_over()) {
@@ -143,8 +145,8 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
 
 std::optional<Conversation::Need> Conversation::continue_feed(Current& current, EventStream& feed) {
   ValueBuilder result;
-  std::optional<WaitOffer> offer =
-      dispatch(service_, caller_, *current.entry, current.request, {result, false});
+  std::optional<WaitOffer> offer = dispatch(service_, caller_, *current.entry, current.request,
+                                            {{protocol::json(), protocol::json()}, result, false});
   if (offer && current.waiting && !current.waiting->is_over() && !hurried_) return Need::Wake;
   // Having just caught up is not worth a comment.
   if (!offer || current.waiting || !feed.has_begun())
@@ -160,7 +162,11 @@ void Conversation::decode(Current& current) const {
     current.feed.emplace(*current.message.feed, service_.settings.max_page_items, current.request);
   } else {
     const BuildLimits limits{service_.settings.max_request_values, service_.settings.max_request_nesting};
-    protocol::read_request(*current.message.encoding, current.message.body, limits, current.request);
+    if (current.message.encoding->data_codec()) {
+      protocol::read_typed_request(current.message.body, limits, find_spec, current.request);
+    } else {
+      protocol::read_request(*current.message.encoding, current.message.body, limits, current.request);
+    }
   }
   if (current.message.refusal) throw Error(*current.message.refusal);
   if (!caller_.authenticated && current.request.op != kHelloOp) service_.access.check_token(std::nullopt);

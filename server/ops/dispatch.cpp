@@ -5,8 +5,10 @@
 #include <algorithm>
 
 #include "core/runs.hpp"
+#include "server/ops/presenter.hpp"
 #include "server/ops/retry.hpp"
 #include "server/ops/rows.hpp"
+#include "server/ops/typed_input.hpp"
 #include "server/service.hpp"
 
 namespace strata::server {
@@ -45,22 +47,47 @@ std::optional<Moment> moment_of(const Op& op, const Params& params) {
   return At{params.version("at", VersionType::TxnId).value_or(0)};
 }
 
+// Calls an op's handler in a transaction. Types cost nothing unless the request or its reply has some.
+void handle(const Entry& entry, Object& given, const Call& call) {
+  const Dialect& dialect = call.dialect;
+  const bool spells_data = dialect.reply.data_codec() || dialect.for_receipt;
+  const std::optional<schemas::TypeRef> named = named_type(call.txn(), entry, given);
+  if (!named && !spells_data && !dialect.request.data_codec()) return entry.op.handler(call);
+
+  const WrittenTypes written = decode_data(call.txn(), entry, dialect.request, named, given);
+  Params params(entry.spec, given);
+  params.set_written_types(written);
+  const std::shared_ptr<const Schema> schema = named ? schemas::compiled(call.txn(), *named) : nullptr;
+  std::optional<schemas::Requirement> requirement;
+  if (schema) requirement.emplace(call.txn(), *schema->root);
+  std::optional<Presenter> presenter;
+  if (named || spells_data) {
+    const auto run = entry.op.scope == Scope::Catalogue ? params.optional_text("run_id") : std::nullopt;
+    presenter.emplace(call.txn(), dialect, Presenter::Wish{named, path_in(given), run}, call.out);
+  }
+  entry.op.handler(
+      {call.service, call.caller, dialect, params, call.out, call.transaction, nullptr, call.wait});
+}
+
 // One request on its way to its handler.
 class Dispatch {
  public:
   Dispatch(Service& service, Caller& caller, const Entry& entry, protocol::Request& request, Answer answer)
       : service_(service),
         caller_(caller),
+        entry_(entry),
         op_(entry.op),
         request_(request),
         answer_(answer),
-        params_(entry.spec, request.params),
-        ticket_(op_.demand.writes ? ticket_for(entry, request.params) : std::nullopt) {}
+        params_(entry.spec, request.params, is_typed()) {}
 
   std::optional<WaitOffer> run() {
     if (op_.scope == Scope::Server) {
+      const auto ticket =
+          has_ticket(request_.params) ? std::optional(ticket_for(entry_, request_.params)) : std::nullopt;
       wrapped([&] {
-        op_.handler({service_, caller_, params_, answer_.out, nullptr, ticket_ ? &*ticket_ : nullptr});
+        op_.handler(
+            {service_, caller_, answer_.dialect, params_, answer_.out, nullptr, ticket ? &*ticket : nullptr});
       });
     } else if (const std::optional<std::string_view> handle = params_.optional_text("txn")) {
       service_.transactions.step(*handle, [&](Transaction& txn) {
@@ -74,10 +101,12 @@ class Dispatch {
   }
 
  private:
+  bool is_typed() const { return answer_.dialect.request.data_codec() != nullptr; }
+
   std::optional<WaitOffer> run_alone(std::string_view run) {
     std::optional<WaitOffer> offer;
-    if (ticket_) {
-      caller_.session.write(run, [&](Transaction& txn) { answer_once(txn, *ticket_); });
+    if (op_.demand.writes && has_ticket(request_.params)) {
+      caller_.session.write(run, [&](Transaction& txn) { answer_once(txn); });
     } else if (demand_of(op_, request_.params).writes) {
       caller_.session.write(run, [&](Transaction& txn) { answer_in(txn); });
     } else if (const std::optional<Moment> moment = moment_of(op_, params_)) {
@@ -89,13 +118,19 @@ class Dispatch {
   }
 
   void answer_in(Transaction& txn, std::optional<WaitOffer>* wait = nullptr) {
-    wrapped([&] { op_.handler({service_, caller_, params_, answer_.out, &txn, nullptr, wait}); });
+    wrapped([&] {
+      handle(entry_, request_.params,
+             {service_, caller_, answer_.dialect, params_, answer_.out, &txn, nullptr, wait});
+    });
   }
 
-  void answer_once(Transaction& txn, const receipts::Ticket& ticket) {
+  void answer_once(Transaction& txn) {
+    const Object plain =
+        is_typed() ? plain_params(txn, entry_, answer_.dialect.request, request_.params) : Object();
+    const receipts::Ticket ticket = ticket_for(entry_, is_typed() ? plain : request_.params);
     wrapped([&] {
-      run_once(txn, ticket, answer_.out, [&](ValueWriter& out) {
-        op_.handler({service_, caller_, params_, out, &txn});
+      run_once(txn, ticket, answer_.dialect, answer_.out, [&](const Dialect& dialect, ValueWriter& out) {
+        handle(entry_, request_.params, {service_, caller_, dialect, params_, out, &txn});
       });
     });
   }
@@ -108,11 +143,11 @@ class Dispatch {
 
   Service& service_;
   Caller& caller_;
+  const Entry& entry_;
   const Op& op_;
   protocol::Request& request_;
   Answer answer_;
   Params params_;
-  std::optional<receipts::Ticket> ticket_;
 };
 
 }  // namespace
@@ -125,12 +160,12 @@ std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry&
 
 void dispatch_step(const Call& outer, const Entry& entry, Object& given) {
   if (entry.op.scope != Scope::Data) throw_not_in_txn(entry.op);
-  const Params params(entry.spec, given);
+  const Params params(entry.spec, given, outer.dialect.request.data_codec() != nullptr);
   if (params.find("txn")) {
     throw Error(reason::not_in_txn, "a step of txn.exec cannot name another transaction", {{"param", "txn"}});
   }
   check_fits_in(outer.txn(), params);
-  entry.op.handler({outer.service, outer.caller, params, outer.out, outer.transaction});
+  handle(entry, given, {outer.service, outer.caller, outer.dialect, params, outer.out, outer.transaction});
 }
 
 }  // namespace strata::server

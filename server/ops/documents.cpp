@@ -66,7 +66,8 @@ Ops document_ops() {
        "Merge into a document or a part of it, as RFC 7396 does.",
        Scope::Data,
        kQuickWrite,
-       {kKey, kPath, required("value", Type::Any, "The merge patch; null removes a member."), kIfVersion},
+       {kKey, kPath, required("value", Type::Any, "The merge patch; null removes a member.", Role::Patch),
+        kIfVersion},
        Shape::Nothing,
        "null",
        merge});

@@ -8,7 +8,7 @@ namespace {
 constexpr ParamSpec kStream = optional("stream", Type::String, "The stream. By default `default`.");
 
 std::string_view stream_of(const Call& call) {
-  return call.params.optional_text("stream").value_or("default");
+  return call.params.optional_text("stream").value_or(kDefaultStream);
 }
 
 void add(const Call& call) {

@@ -25,11 +25,12 @@ void trim(const Call& call) {
   if (!call.ticket) return call.out.value(session.trim(run, before));
   // A trim is many commits, so its receipt is one more.
   bool replayed = false;
-  session.write(run, [&](Transaction& txn) { replayed = replay(txn, *call.ticket, call.out); });
+  session.write(run, [&](Transaction& txn) { replayed = replay(txn, *call.ticket, call.dialect, call.out); });
   if (replayed) return;
   const std::uint64_t removed = session.trim(run, before);
   session.write(run, [&](Transaction& txn) {
-    run_once(txn, *call.ticket, call.out, [&](ValueWriter& out) { out.value(removed); });
+    run_once(txn, *call.ticket, call.dialect, call.out,
+             [&](const Dialect& /*dialect*/, ValueWriter& out) { out.value(removed); });
   });
 }
 
@@ -38,8 +39,7 @@ changes::Query feed_query(const Params& params) {
                        .prefix = std::string(params.optional_text("prefix").value_or("")),
                        .limit = params.integer("limit")};
   if (const std::optional<std::string_view> name = params.optional_text("primitive")) {
-    query.primitive = primitive_named(*name);
-    if (!query.primitive) throw_not_one_of("primitive", *name, "kv, json, state, event, trace or vector");
+    query.primitive = require_primitive(*name);
   }
   return query;
 }

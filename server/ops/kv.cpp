@@ -25,7 +25,9 @@ void get_many_versioned(const Call& call) {
 }
 
 void set_many(const Call& call) {
-  for (const auto& [key, value] : call.params.value("entries").as<Object>()) kv::set(call.txn(), key, value);
+  for (const auto& [key, value] : call.params.value("entries").as<Object>()) {
+    kv::set(call.txn(), key, value, {.written_type = call.params.written_type(key)});
+  }
   call.out.null();
 }
 
@@ -99,7 +101,7 @@ Ops kv_ops() {
                  "Store many values in one commit.",
                  Scope::Data,
                  kQuickWrite,
-                 {required("entries", Type::Object, "Each key with its value.")},
+                 {required("entries", Type::Object, "Each key with its value.", Role::StoredByKey)},
                  Shape::Nothing,
                  "null",
                  set_many});

@@ -8,9 +8,19 @@
 #include "core/model/value_writer.hpp"
 #include "core/receipts.hpp"
 #include "core/session.hpp"
+#include "protocol/encoding.hpp"
 #include "server/ops/params.hpp"
 
 namespace strata::server {
+
+// How a request's data, and its reply's, are spelled.
+struct Dialect {
+  const protocol::Encoding& request;
+  const protocol::Encoding& reply;
+  std::size_t most_bytes = 0;
+  // The result is to be kept for a repeat, which may ask for any encoding.
+  bool for_receipt = false;
+};
 
 struct Caller;
 struct Service;
@@ -26,6 +36,7 @@ struct WaitOffer {
 struct Call {
   Service& service;
   Caller& caller;
+  const Dialect& dialect;
   const Params& params;
   // Takes exactly one value: the result.
   ValueWriter& out;
@@ -105,6 +116,7 @@ Ops vector_ops();
 Ops transaction_ops();
 Ops run_ops();
 Ops history_ops();
+Ops schema_ops();
 Ops system_ops();
 
 }  // namespace strata::server

@@ -73,12 +73,13 @@ std::string_view wanted_for(ParamType type) {
 
 }  // namespace
 
-Params::Params(const protocol::OpSpec& spec, Object& given) : given_(given) {
+Params::Params(const protocol::OpSpec& spec, Object& given, bool is_text) : given_(given) {
   std::size_t required = 0;
   for (const auto& [name, value] : given) {
     const auto param = std::ranges::find(spec.params, name, &ParamSpec::name);
     if (param == spec.params.end()) throw_unknown(spec, given);
     required += param->presence == Presence::Required ? 1 : 0;
+    if (is_text && param->holds_data()) continue;
     if (fits(value, param->type) || (value.is_null() && param->presence != Presence::Required)) continue;
     throw_misfit(*param, value);
   }
@@ -89,6 +90,12 @@ Params::Params(const protocol::OpSpec& spec, Object& given) : given_(given) {
     throw Error(reason::missing_param, fmt::format("{} needs the parameter {}", spec.name, param.name),
                 {{"param", param.name}});
   }
+}
+
+std::string_view Params::written_type(std::string_view key) const {
+  if (!written_types_) return {};
+  const auto found = written_types_->find(key);
+  return found == written_types_->end() ? std::string_view() : found->second;
 }
 
 const Value* Params::find(std::string_view name) const {

@@ -1,6 +1,7 @@
 // One request's parameters, checked against its op's row and then read by type. It does not own them.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -10,10 +11,18 @@
 
 namespace strata::server {
 
+// Of the data in a request: under "" for a single value, and else by key.
+using WrittenTypes = std::map<std::string, std::string, std::less<>>;
+
 class Params {
  public:
   // Throws Error: `unknown_param`, `missing_param` or `bad_param`.
-  Params(const protocol::OpSpec& spec, Object& given);
+  // While the request's data `is_text`, that is not checked.
+  Params(const protocol::OpSpec& spec, Object& given, bool is_text = false);
+
+  // They must outlive this.
+  void set_written_types(const WrittenTypes& types) { written_types_ = &types; }
+  std::string_view written_type(std::string_view key = "") const;
 
   // For a user's data, where null is a value. The result may be moved from.
   Value* data(std::string_view name) const { return given_.find(name); }
@@ -40,6 +49,7 @@ class Params {
 
  private:
   Object& given_;
+  const WrittenTypes* written_types_ = nullptr;
 };
 
 }  // namespace strata::server

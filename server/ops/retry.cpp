@@ -4,6 +4,7 @@
 
 #include "protocol/encoding.hpp"
 #include "server/digest.hpp"
+#include "server/ops/presenter.hpp"
 #include "server/ops/rows.hpp"
 
 namespace strata::server {
@@ -25,10 +26,13 @@ std::string fingerprint_of(const Entry& entry, const Object& given) {
 
 }  // namespace
 
-std::optional<receipts::Ticket> ticket_for(const Entry& entry, const Object& given) {
+bool has_ticket(const Object& given) {
   const Value* key = given.find(kIdempotencyKey.name);
-  if (!key || key->is_null()) return std::nullopt;
-  receipts::Ticket ticket{key->as<std::string>(), fingerprint_of(entry, given)};
+  return key && !key->is_null();
+}
+
+receipts::Ticket ticket_for(const Entry& entry, const Object& given) {
+  receipts::Ticket ticket{given.find(kIdempotencyKey.name)->as<std::string>(), fingerprint_of(entry, given)};
   // Such an op may delete the run that it names.
   const Value* run = given.find(kRunId.name);
   if (entry.op.scope == Scope::Catalogue && run && !run->is_null())
@@ -36,20 +40,20 @@ std::optional<receipts::Ticket> ticket_for(const Entry& entry, const Object& giv
   return ticket;
 }
 
-bool replay(Transaction& txn, const receipts::Ticket& ticket, ValueWriter& out) {
+bool replay(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out) {
   const std::optional<Datum> first = receipts::recall(txn, ticket);
-  if (first) first->write_to(out);
+  if (first) Presenter(txn, dialect, {}, out).write_kept(first->value());
   return first.has_value();
 }
 
-void run_once(Transaction& txn, const receipts::Ticket& ticket, ValueWriter& out,
-              const std::function<void(ValueWriter&)>& work) {
-  if (replay(txn, ticket, out)) return;
+void run_once(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out,
+              const std::function<void(const Dialect&, ValueWriter&)>& work) {
+  if (replay(txn, ticket, dialect, out)) return;
   ValueBuilder builder;
-  work(builder);
+  work({dialect.request, dialect.reply, dialect.most_bytes, true}, builder);
   const Value result = builder.take();
   receipts::keep(txn, ticket, result);
-  out.value(result);
+  Presenter(txn, dialect, {}, out).write_kept(result);
 }
 
 }  // namespace strata::server

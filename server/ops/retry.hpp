@@ -6,13 +6,14 @@
 
 namespace strata::server {
 
-// Nothing if the request has no key. It points into `given`.
-std::optional<receipts::Ticket> ticket_for(const Entry& entry, const Object& given);
+bool has_ticket(const Object& given);
+// `given` must have a key, and its data must be plain. The ticket points into it.
+receipts::Ticket ticket_for(const Entry& entry, const Object& given);
 
 // Writes the first result and returns true, if there was one.
-bool replay(Transaction& txn, const receipts::Ticket& ticket, ValueWriter& out);
+bool replay(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out);
 // Has `work` write its result, unless there is one to replay, and keeps that in the same commit.
-void run_once(Transaction& txn, const receipts::Ticket& ticket, ValueWriter& out,
-              const std::function<void(ValueWriter&)>& work);
+void run_once(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out,
+              const std::function<void(const Dialect&, ValueWriter&)>& work);
 
 }  // namespace strata::server

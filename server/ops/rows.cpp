@@ -14,6 +14,11 @@ ParamSpecs joined(ParamSpecs first, const ParamSpecs& second) {
 
 std::string_view run_of(const Params& params) { return params.optional_text("run_id").value_or(kDefaultRun); }
 
+Primitive require_primitive(std::string_view name) {
+  if (const std::optional<Primitive> primitive = primitive_named(name)) return *primitive;
+  throw_not_one_of("primitive", name, "kv, json, state, event, trace or vector");
+}
+
 PageQuery page_query(const Params& params) {
   return {params.optional_text("prefix").value_or(""), params.optional_text("after"),
           params.integer("limit")};
@@ -24,11 +29,11 @@ HistoryQuery history_query(const Params& params, VersionType type) {
 }
 
 WriteOptions write_options(const Params& params, VersionType type) {
-  return {params.version("if_version", type)};
+  return {params.version("if_version", type), params.written_type()};
 }
 
 SetOptions set_options(const Params& params, VersionType type) {
-  return {params.version("if_version", type), params.integer("ttl_ms")};
+  return {params.version("if_version", type), params.integer("ttl_ms"), params.written_type()};
 }
 
 std::chrono::milliseconds patience_of(const Call& call) {

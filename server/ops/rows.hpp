@@ -11,20 +11,29 @@ using Type = protocol::ParamType;
 using Shape = protocol::ResultShape;
 using protocol::ParamSpec;
 using protocol::Presence;
+using protocol::Role;
 using ParamSpecs = std::vector<ParamSpec>;
 
-constexpr ParamSpec required(std::string_view name, Type type, std::string_view summary) {
-  return {name, type, Presence::Required, summary};
+constexpr ParamSpec required(std::string_view name, Type type, std::string_view summary,
+                             Role role = Role::Plain) {
+  return {name, type, Presence::Required, summary, role};
 }
-constexpr ParamSpec optional(std::string_view name, Type type, std::string_view summary) {
-  return {name, type, Presence::Optional, summary};
+constexpr ParamSpec optional(std::string_view name, Type type, std::string_view summary,
+                             Role role = Role::Plain) {
+  return {name, type, Presence::Optional, summary, role};
 }
-constexpr ParamSpec nullable(std::string_view name, std::string_view summary) {
-  return {name, Type::Any, Presence::Nullable, summary};
+constexpr ParamSpec nullable(std::string_view name, std::string_view summary, Role role = Role::Stored) {
+  return {name, Type::Any, Presence::Nullable, summary, role};
 }
 
+inline constexpr std::string_view kDefaultStream = "default";
+
+inline constexpr ParamSpec kSchema =
+    optional("schema", Type::String, "The type of its data: NAME or NAME:TYPE. It must fit.");
+inline constexpr ParamSpec kMetadata =
+    optional("metadata", Type::Object, "Data kept beside it. By default {}.", Role::Stored);
 inline constexpr ParamSpec kKey = required("key", Type::String, "The key.");
-inline constexpr ParamSpec kValue = required("value", Type::Any, "The value to store.");
+inline constexpr ParamSpec kValue = required("value", Type::Any, "The value to store.", Role::Stored);
 inline constexpr ParamSpec kRunId =
     optional("run_id", Type::String, "A run's id or name. By default the run `default`.");
 inline constexpr ParamSpec kIfVersion =
@@ -44,6 +53,7 @@ inline constexpr ParamSpec kPageLimit = optional("limit", Type::Int, "The most i
 ParamSpecs joined(ParamSpecs first, const ParamSpecs& second);
 
 std::string_view run_of(const Params& params);
+Primitive require_primitive(std::string_view name);
 PageQuery page_query(const Params& params);
 HistoryQuery history_query(const Params& params, VersionType type);
 WriteOptions write_options(const Params& params, VersionType type);

@@ -8,7 +8,6 @@ namespace {
 
 constexpr ParamSpec kSubject = required("run_id", Type::String, "The run's id or name.");
 constexpr ParamSpec kName = optional("name", Type::String, "A unique name that does not look like a UUID.");
-constexpr ParamSpec kMetadata = optional("metadata", Type::Object, "Data kept beside it. By default {}.");
 constexpr std::string_view kInfo = "{run_id, metadata, created_at, state}";
 
 void write_info(ValueWriter& out, const runs::Info& info) {
@@ -36,7 +35,8 @@ void write_description(ValueWriter& out, const runs::Description& run) {
 
 void create(const Call& call) {
   write_info(call.out, runs::create(call.txn(), call.params.optional_text("name"),
-                                    call.params.value_or("metadata", Object()).as<Object>()));
+                                    call.params.value_or("metadata", Object()).as<Object>(),
+                                    call.params.written_type()));
 }
 
 void get(const Call& call) {
@@ -61,10 +61,10 @@ void list(const Call& call) {
 }
 
 void fork(const Call& call) {
-  write_info(
-      call.out,
-      runs::fork(call.txn(), run_of(call.params), call.params.version("at", VersionType::TxnId),
-                 call.params.optional_text("name"), call.params.value_or("metadata", Object()).as<Object>()));
+  write_info(call.out,
+             runs::fork(call.txn(), run_of(call.params), call.params.version("at", VersionType::TxnId),
+                        call.params.optional_text("name"),
+                        call.params.value_or("metadata", Object()).as<Object>(), call.params.written_type()));
 }
 
 void erase(const Call& call) {

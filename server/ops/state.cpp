@@ -36,15 +36,16 @@ Ops state_ops() {
   add_rows(
       ops,
       WriteRows{"state.set", "substrate.state.set", "Set a cell.", {kKey, kValue, kTtlMs, kIfVersion}, set});
-  ops.push_back({"state.cas_set",
-                 "Set a cell if it holds what you expect.",
-                 Scope::Data,
-                 kQuickWrite,
-                 {kKey, nullable("expected", "What it must hold. Left out, the cell must be missing."),
-                  kValue, kTtlMs, kIfVersion},
-                 Shape::Plain,
-                 "Whether it was set",
-                 compare_and_set});
+  ops.push_back(
+      {"state.cas_set",
+       "Set a cell if it holds what you expect.",
+       Scope::Data,
+       kQuickWrite,
+       {kKey, nullable("expected", "What it must hold. Left out, the cell must be missing.", Role::Compared),
+        kValue, kTtlMs, kIfVersion},
+       Shape::Plain,
+       "Whether it was set",
+       compare_and_set});
   add_rows(ops, GetRows{"state.get",
                         "state.getv",
                         "substrate.state.get",

@@ -65,9 +65,9 @@ void stats(const Call& call) {
 
 const protocol::Encoding& text_encoding_named(std::string_view name) {
   const protocol::Encoding* encoding = protocol::encoding_named(name);
-  if (encoding && encoding->is_text()) return *encoding;
+  if (encoding && (encoding == &protocol::json() || encoding->data_codec())) return *encoding;
   throw Error(reason::unsupported_media_type,
-              fmt::format("JSON text cannot be read as {}; use json", in_quotes(name)),
+              fmt::format("JSON text cannot be read as {}; use json, cvalue, baboon or c3", in_quotes(name)),
               {{"param", "encoding"}});
 }
 
@@ -123,7 +123,7 @@ Ops system_ops() {
                  Scope::Server,
                  kNoData,
                  {optional("token", Type::String, "The server's token."),
-                  optional("encoding", Type::String, "The name of a text encoding. By default `json`.")},
+                  optional("encoding", Type::String, "`json` (the default), `cvalue`, `baboon` or `c3`.")},
                  Shape::Nothing,
                  "null",
                  hello});

@@ -15,6 +15,7 @@ protocol::OpSpec spec_of(const Op& op) {
   if (op.scope == Scope::Data || op.scope == Scope::Run) spec.params.push_back(kRunId);
   if (op.scope == Scope::Data) {
     spec.params.push_back(optional("txn", Type::String, "Run inside this transaction, in its run."));
+    spec.params.push_back(kSchema);
   }
   if (op.scope == Scope::Data && !op.demand.writes) {
     spec.params.push_back(optional("at", Type::Version, "Read the run as it was just after this TxnId."));
@@ -27,8 +28,8 @@ protocol::OpSpec spec_of(const Op& op) {
 struct Table {
   Table() {
     for (const auto family : {kv_ops, document_ops, state_ops, event_ops, trace_ops, vector_ops,
-                              transaction_ops, run_ops, history_ops, system_ops}) {
-      for (const Op& op : family()) entries.push_back({op, spec_of(op)});
+                              transaction_ops, run_ops, history_ops, schema_ops, system_ops}) {
+      for (const Op& op : family()) entries.push_back({op, spec_of(op), primitive_named(family_of(op.name))});
     }
     for (const Entry& entry : entries) by_name.emplace(entry.op.name, &entry);
   }
@@ -50,6 +51,17 @@ const Entry* find_op(std::string_view name) {
   const auto& by_name = table().by_name;
   const auto found = by_name.find(name);
   return found == by_name.end() ? nullptr : found->second;
+}
+
+const protocol::OpSpec* find_spec(std::string_view name) {
+  const Entry* entry = find_op(name);
+  return entry ? &entry->spec : nullptr;
+}
+
+std::string_view family_of(std::string_view op) {
+  if (constexpr std::string_view kSubstrate = "substrate."; op.starts_with(kSubstrate))
+    op.remove_prefix(kSubstrate.size());
+  return op.substr(0, op.find('.'));
 }
 
 const Entry& require_op(std::string_view name) {

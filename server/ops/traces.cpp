@@ -12,9 +12,10 @@ Sequence sequence_of(const Call& call) {
 }
 
 void record(const Call& call) {
-  write_version(call.out,
-                traces::record(call.txn(), call.params.text("type"), call.params.value_or("metadata", {}),
-                               call.params.version("parent", VersionType::Sequence)));
+  write_version(
+      call.out,
+      traces::record(call.txn(), call.params.text("type"), call.params.value_or("metadata", {}),
+                     call.params.version("parent", VersionType::Sequence), call.params.written_type()));
 }
 
 void get(const Call& call) { write_versioned(call.out, traces::get(call.txn(), sequence_of(call))); }

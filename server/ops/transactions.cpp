@@ -29,13 +29,15 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
   bool answered = call.service.transactions.finish(handle, [&](OpenTransaction open) {
     session.commit(std::move(open), [&](Transaction& txn) {
       const std::optional<TxnId> version = pending_version(txn);
-      run_once(txn, by_handle, call.out, [&](ValueWriter& result) {
-        run_once(txn, ticket, result, [&](ValueWriter& out) { write_commit(out, version); });
+      run_once(txn, by_handle, call.dialect, call.out, [&](const Dialect& dialect, ValueWriter& result) {
+        run_once(txn, ticket, dialect, result,
+                 [&](const Dialect& /*dialect*/, ValueWriter& out) { write_commit(out, version); });
       });
     });
   });
   if (!answered)
-    session.write(kDefaultRun, [&](Transaction& txn) { answered = replay(txn, by_handle, call.out); });
+    session.write(kDefaultRun,
+                  [&](Transaction& txn) { answered = replay(txn, by_handle, call.dialect, call.out); });
   if (!answered) OpenTransactions::throw_unknown();
 }
 
@@ -134,16 +136,17 @@ Ops transaction_ops() {
                  Shape::Nothing,
                  "null",
                  rollback});
-  ops.push_back({"txn.exec",
-                 "Run many ops as one commit, in one round trip. It never conflicts.",
-                 Scope::Run,
-                 kQuickWrite,
-                 {required("ops", Type::Array, "Each is {op, params}. The first error undoes all.")},
-                 Shape::Report,
-                 "{version, results}",
-                 exec,
-                 {},
-                 demand_of_steps});
+  ops.push_back(
+      {"txn.exec",
+       "Run many ops as one commit, in one round trip. It never conflicts.",
+       Scope::Run,
+       kQuickWrite,
+       {required("ops", Type::Array, "Each is {op, params}. The first error undoes all.", Role::Steps)},
+       Shape::Report,
+       "{version, results}",
+       exec,
+       {},
+       demand_of_steps});
   return ops;
 }
 

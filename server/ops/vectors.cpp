@@ -90,13 +90,11 @@ void drop(const Call& call) {
 
 Ops vector_ops() {
   Ops ops;
-  add_rows(ops, WriteRows{
-                    "vector.set",
-                    "substrate.vector.upsert",
-                    "Store a vector. The first in a collection fixes its dimension.",
-                    {kKey, kVector, optional("metadata", Type::Object, "Data kept beside it. By default {}."),
-                     kCollection, kIfVersion},
-                    set});
+  add_rows(ops, WriteRows{"vector.set",
+                          "substrate.vector.upsert",
+                          "Store a vector. The first in a collection fixes its dimension.",
+                          {kKey, kVector, kMetadata, kCollection, kIfVersion},
+                          set});
   add_rows(ops, GetRows{"vector.get",
                         "vector.getv",
                         "substrate.vector.get",

@@ -1,0 +1,123 @@
+#include "core/schema/bindings.hpp"
+
+#include <algorithm>
+
+#include "core/json/path.hpp"
+#include "core/model/type_checker.hpp"
+#include "core/record/engine.hpp"
+#include "core/record/packing.hpp"
+#include "core/record/payload.hpp"
+#include "core/record/rules.hpp"
+#include "core/record/subject.hpp"
+
+namespace strata::schemas {
+namespace {
+
+struct Binding {
+  std::string_view prefix;
+  TxnId schema = 0;
+  std::string_view expression;
+};
+
+// In the order of their prefixes. They point into the record.
+std::vector<Binding> bindings_in(const RecordRef& record) {
+  std::vector<Binding> bindings;
+  for (storage::Decoder in(record ? payload_of(*record).label : ""); !in.done();) {
+    bindings.push_back({in.sized(), in.varint(), in.sized()});
+  }
+  return bindings;
+}
+
+// With a null `type`, unbinds.
+void rebind(Transaction& txn, Primitive primitive, std::string_view prefix, const TypeRef* type) {
+  txn.require_writable();
+  if (!prefix.empty()) check_name(prefix, "prefix", txn.limits());
+  const RecordRef old = txn.get(Table::Bindings, name_of(primitive));
+  std::vector<Binding> bindings = bindings_in(old);
+  if (std::erase_if(bindings, [&](const Binding& each) { return each.prefix == prefix; }) == 0 && !type)
+    return;
+  if (type) bindings.push_back({prefix, type->schema, type->expression});
+  std::ranges::sort(bindings, {}, &Binding::prefix);
+  std::string label;
+  for (const Binding& binding : bindings) {
+    storage::put_sized(label, binding.prefix);
+    storage::put_varint(label, binding.schema);
+    storage::put_sized(label, binding.expression);
+  }
+  txn.put(Table::Bindings, name_of(primitive), encode_payload({.label = label}));
+}
+
+void require_fit(const Value& value, const Type& type, std::string_view key) {
+  try {
+    TypeChecker().require(value, type);
+  } catch (Error& error) {
+    error.details()["key"] = key;
+    throw;
+  }
+}
+
+}  // namespace
+
+void bind(Transaction& txn, Primitive primitive, std::string_view prefix, std::string_view type) {
+  if (primitive == Primitive::Trace && !prefix.empty()) {
+    throw Error(reason::bad_param, "traces have no keys, so their prefix must be empty",
+                {{"param", "prefix"}});
+  }
+  const TypeRef found = find_type(txn, type);
+  rebind(txn, primitive, prefix, &found);
+}
+
+void unbind(Transaction& txn, Primitive primitive, std::string_view prefix) {
+  rebind(txn, primitive, prefix, nullptr);
+}
+
+std::optional<TypeRef> binding_for(Transaction& txn, Primitive primitive, std::string_view key,
+                                   std::optional<std::string_view> run) {
+  // An open transaction must look all the same, so that a binding made meanwhile is a conflict.
+  if (!txn.engine().schemas().is_in_use() && txn.mode() != Transaction::Mode::Open) return std::nullopt;
+  std::optional<Visit> visit;
+  if (run) visit.emplace(txn, resolve_run(txn, *run));
+  const RecordRef record = txn.get(Table::Bindings, name_of(primitive));
+  std::optional<TypeRef> longest;
+  for (const Binding& binding : bindings_in(record)) {
+    if (key.starts_with(binding.prefix)) longest = {binding.schema, std::string(binding.expression)};
+  }
+  return longest;
+}
+
+bool is_bound(Transaction& txn, TxnId schema) {
+  return std::ranges::any_of(kPrimitives, [&](const PrimitiveTables& tables) {
+    const RecordRef record = txn.get(Table::Bindings, name_of(tables.primitive));
+    return std::ranges::count(bindings_in(record), schema, &Binding::schema) != 0;
+  });
+}
+
+void check_fit(Transaction& txn, Primitive primitive, std::string_view key, const Value& value) {
+  if (const Type* required = txn.required_type()) require_fit(value, *required, key);
+  if (const std::optional<TypeRef> bound = binding_for(txn, primitive, key))
+    require_fit(value, *compiled(txn, *bound)->root, key);
+}
+
+void check_packed_fit(Transaction& txn, Primitive primitive, std::string_view key, std::string_view packed) {
+  if (binding_for(txn, primitive, key)) check_fit(txn, primitive, key, unpack(packed));
+}
+
+Requirement::Requirement(Transaction& txn, const Type& type) : txn_(txn) { txn_.require_type(&type); }
+
+Requirement::~Requirement() { txn_.require_type(nullptr); }
+
+const Type* type_at(const Type& document, std::string_view path) {
+  const Type* type = &document;
+  for (const json::Step& step : json::parse_path(path)) {
+    while (type->kind == TypeKind::Optional) type = type->element;
+    const bool has_fields = type->kind == TypeKind::Record || type->kind == TypeKind::Tagged;
+    const bool has_items = type->kind == TypeKind::List || type->kind == TypeKind::TextMap ||
+                           (type->kind == TypeKind::PairMap && type->key->kind == TypeKind::String);
+    const Field* field = has_fields ? type->field(step.name) : nullptr;
+    if (!field && !has_items) return nullptr;
+    type = field ? field->type : type->element;
+  }
+  return type;
+}
+
+}  // namespace strata::schemas
