@@ -12,7 +12,7 @@ import subprocess
 from clients import TIMEOUT
 from harness import BINARY, ROOT, TestCase, environment
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 Example = collections.namedtuple("Example", "command output")
 
