@@ -3,6 +3,7 @@
 #include "core/fork/pins.hpp"
 #include "core/record/keyed.hpp"
 #include "core/record/past_read.hpp"
+#include "core/upkeep/expirer.hpp"
 
 namespace strata::runs {
 namespace {
@@ -43,6 +44,7 @@ Info fork(Transaction& txn, std::string_view parent, std::optional<TxnId> at,
     row.lineage.push_back({older.branch, std::min(older.upto, point)});
   const RecordRef record = create_run(txn, name, std::move(row), metadata);
   attach_fork(txn, run_of(record), origin);
+  if (at) Expirer::note_fork(txn, point);
   return info_of(record);
 }
 

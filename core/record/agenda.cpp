@@ -11,8 +11,8 @@ constexpr std::array kHistory{Table::Kv,      Table::Json,         Table::Cells,
                               Table::Vectors, Table::DeletedCells, Table::Collections};
 constexpr std::array kStreams{Table::TrimmedStreams};
 constexpr std::array kOfARun{Table::Receipts, Table::Floors, Table::Retention, Table::Pins, Table::Forks};
-constexpr std::array kOfTheCatalogue{Table::Runs, Table::RunNames, Table::Branches, Table::DeletedRuns,
-                                     Table::SchemaNames};
+constexpr std::array kOfTheCatalogue{Table::Runs,        Table::RunNames,    Table::Branches,
+                                     Table::DeletedRuns, Table::SchemaNames, Table::UnsweptForks};
 
 }  // namespace
 

@@ -45,6 +45,10 @@ class Agenda {
   void ask_for_sweep(std::uint64_t branch, TxnId version);
   std::map<Chore, Item> take() { return std::exchange(items_, {}); }
 
+  // No expiry was dealt with after this time.
+  Timestamp last_expiry() const { return last_expiry_; }
+  void note_expiry(Timestamp time) { last_expiry_ = time; }
+
   // Branches and names.
   using Collections = std::set<std::pair<std::uint64_t, std::string>>;
   std::size_t written_collections() const { return collections_.size(); }
@@ -52,6 +56,7 @@ class Agenda {
 
  private:
   std::map<Chore, Item> items_;
+  Timestamp last_expiry_ = 0;
   Collections collections_;
 };
 

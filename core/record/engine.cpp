@@ -28,6 +28,7 @@ Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& stor
       latest_time_(store_.last_commit().timestamp),
       vector_indexes_(std::make_unique<search::Registry>()),
       schemas_(options.compile_schema) {
+  agenda_.note_expiry(latest_time_);
   if (store_.last_change(space_of(kCatalogueBranch, Table::Schemas), store_.newest()) != 0)
     schemas_.note_in_use();
 }

@@ -46,6 +46,7 @@ enum class Table : std::uint8_t {
   DeletedRuns = 131,
   SchemaNames = 132,
   Schemas = 133,
+  UnsweptForks = 134,
 };
 
 inline constexpr std::array kDataTables{Table::Kv,     Table::Json,   Table::Cells,

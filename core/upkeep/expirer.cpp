@@ -4,6 +4,7 @@
 
 #include "core/fork/pins.hpp"
 #include "core/record/cells.hpp"
+#include "storage/cursor.hpp"
 
 namespace strata {
 namespace {
@@ -36,9 +37,11 @@ void Expirer::tick(const std::stop_token& stop) {
       first = last;
     }
     position_ = next;
-    if ((unerased_ += due.size()) >= kKeysInACommit) forget_handled();
+    unerased_ += due.size();
+    if (unerased_ >= kKeysInACommit) forget_handled();
     store.wait_until_settled(store.newest());
   }
+  sweep_forks(stop);
   known_ = engine_.between_commits([&] { return storage::Stamp{store.newest(), engine_.now()}; });
 }
 
@@ -47,6 +50,7 @@ void Expirer::expire(std::uint64_t branch, std::span<const storage::Expiry> due)
   for (std::vector<std::uint64_t> waiting{branch}; !waiting.empty();) {
     Engine::Turn turn(engine_);
     Transaction txn = turn.begin();
+    engine_.agenda().note_expiry(txn.now());
     const std::optional<Run> run = run_on_branch(txn, waiting.back());
     waiting.pop_back();
     if (!run) continue;
@@ -60,6 +64,43 @@ void Expirer::expire(std::uint64_t branch, std::span<const storage::Expiry> due)
     }
     if (is_inheritable) collect_forks(txn, waiting);
     turn.commit(txn);
+  }
+}
+
+void Expirer::note_fork(Transaction& txn, TxnId forked_at) {
+  if (txn.store().timestamp_of(forked_at) >= txn.engine().agenda().last_expiry()) return;
+  txn.put(Table::UnsweptForks, number_key(txn.own_version()), {});
+}
+
+void Expirer::sweep_forks(const std::stop_token& stop) {
+  storage::Store& store = engine_.store();
+  storage::Cursor notes(store, space_of(kCatalogueBranch, Table::UnsweptForks), {}, store.indexed());
+  while (const RecordRef note = notes.next()) {
+    Transaction present(engine_, Transaction::Mode::ReadOnly, store.newest());
+    if (!holds_value(note) || !present.get(Table::UnsweptForks, note->key())) continue;
+    if (const std::optional<Run> fork = run_on_branch(present, first_number_in(note->key()))) {
+      for (const Table table : {Table::Kv, Table::Cells}) sweep(*fork, table, stop);
+    }
+    if (stop.stop_requested()) return;
+    Engine::Turn turn(engine_);
+    Transaction txn = turn.begin();
+    txn.erase(Table::UnsweptForks, note->key());
+    turn.commit(txn);
+    store.when_settled(turn.newest(), [] {});
+  }
+}
+
+// Through all that the fork started with. What expires later still has its row in the index.
+void Expirer::sweep(const Run& fork, Table table, const std::stop_token& stop) {
+  const storage::Space space = space_of(fork.branch, table);
+  const Timestamp now = engine_.now();
+  storage::LineageCursor inherited(engine_.store(), space, {}, fork.branch, fork.lineage);
+  std::vector<storage::Expiry> due;
+  for (bool more = true; more && !stop.stop_requested();) {
+    const RecordRef record = inherited.next();
+    more = static_cast<bool>(record);
+    if (more && record->expires_at() <= now) due.push_back({space, std::string(record->key())});
+    if (due.size() == kKeysInACommit || (!more && !due.empty())) expire(fork.branch, std::exchange(due, {}));
   }
 }
 

@@ -11,10 +11,15 @@ class Expirer {
  public:
   Expirer(Engine& engine, FailureHandler on_failure);
 
+  // For the commit that forks the past. The fork may inherit keys whose expiry has been dealt with already.
+  static void note_fork(Transaction& txn, TxnId forked_at);
+
  private:
   void tick(const std::stop_token& stop);
   void expire(std::uint64_t branch, std::span<const storage::Expiry> due);
   void forget_handled();
+  void sweep_forks(const std::stop_token& stop);
+  void sweep(const Run& fork, Table table, const std::stop_token& stop);
 
   Engine& engine_;
   // Every record that expires by this time was written by this commit or earlier.

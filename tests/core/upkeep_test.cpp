@@ -198,6 +198,18 @@ TEST_F(UpkeepTest, ExpiriesAreCommittedInClosedRunsAndForksAfterARestart) {
   EXPECT_EQ(history_in("renewed"), Numbers({2, 1}));
 }
 
+TEST_F(UpkeepTest, AnExpiryIsCommittedAgainInAForkFromBeforeIt) {
+  const TxnId alive = write([](Transaction& txn) { kv::set(txn, "k", 1, {.ttl_ms = 5000}); });
+  now += 6 * kSecond;
+  expect_history("default", {kDeleted, 1});
+  write([&](Transaction& txn) { runs::fork(txn, "default", alive, "fork"); });
+  expect_history("fork", {kDeleted, 1});
+
+  write([&](Transaction& txn) { runs::fork(txn, "default", alive, "interrupted"); });
+  reopen();
+  expect_history("interrupted", {kDeleted, 1});
+}
+
 TEST_F(UpkeepTest, ARangeOfATrimmedStreamWorksAtItsEarliestRetained) {
   const auto append = [](Transaction& txn) { events::append(txn, "s", "t", {}); };
   const TxnId first = write(append);
