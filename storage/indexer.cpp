@@ -36,7 +36,8 @@ Progress replay_log(const Log& log, Index& index, std::size_t batch_bytes) {
   log.read(progress.next_entry, [&](std::string_view entry) {
     decode_log_entry(entry, batch);
     ++progress.next_entry;
-    if ((bytes += entry.size()) >= batch_bytes) apply();
+    bytes += entry.size();
+    if (bytes >= batch_bytes) apply();
   });
   apply();
   return progress;

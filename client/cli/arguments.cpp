@@ -42,7 +42,7 @@ class Parser {
  private:
   void read_words() {
     bool flags_ended = false;
-    while (!words_.empty() && !(result_.options.help && result_.command != nullptr)) {
+    while (!words_.empty() && (!result_.options.help || result_.command == nullptr)) {
       const std::string_view word = take_word();
       if (!flags_ended && word == "--") {
         flags_ended = true;

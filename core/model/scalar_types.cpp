@@ -37,7 +37,7 @@ bool is_in_range(double number, const Type& type) {
 
 // In `pattern`, 9 stands for a digit and x for a hex digit.
 bool has_shape(std::string_view text, std::string_view pattern) {
-  return std::ranges::equal(text, pattern, [](unsigned char given, char wanted) {
+  return std::ranges::equal(text, pattern, [](unsigned char given, unsigned char wanted) {
     return wanted == '9'   ? std::isdigit(given) != 0
            : wanted == 'x' ? std::isxdigit(given) != 0
                            : given == wanted;

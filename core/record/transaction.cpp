@@ -177,7 +177,8 @@ RecordRef Transaction::with_expiry_from(Timestamp begun, RecordRef record) const
 }
 
 void Transaction::charge(std::size_t bytes) {
-  if (const std::size_t limit = limits().result_bytes; (charged_ += bytes) > limit) {
+  charged_ += bytes;
+  if (const std::size_t limit = limits().result_bytes; charged_ > limit) {
     throw Error(reason::result_too_large,
                 fmt::format("the result would be over {} bytes; ask for less at a time", limit),
                 {{"limit", limit}});

@@ -162,6 +162,7 @@ class Server {
     for (Loop& loop : loops_) {
       asio::post(loop.io, [&loop, action] {
         std::vector<std::shared_ptr<Connection>> all;
+        all.reserve(loop.connections.size());
         for (Connection* connection : loop.connections) all.push_back(connection->shared_from_this());
         for (const auto& connection : all) (*connection.*action)();
       });

@@ -108,7 +108,7 @@ WrittenTypes decode_data(Transaction& txn, const Entry& entry, const protocol::E
       if (param.role == Role::StoredByKey) {
         decode_by_key(decoder, *data, written);
       } else if (std::string type = decoder.decode(param.role, key, *data);
-                 !type.empty() && !(data->is_null() && param.presence == Presence::Optional)) {
+                 !type.empty() && (!data->is_null() || param.presence != Presence::Optional)) {
         written[""] = std::move(type);
       }
     } catch (Error& error) {

@@ -32,7 +32,8 @@ class Limits(TestCase):
         self.assertEqual(client.call("system.capabilities")["limits"], {
             "key_bytes": 1024, "request_bytes": 64 * mib, "request_values": 4_000_000,
             "request_nesting": 1024, "value_bytes": 32 * mib, "commit_bytes": 128 * mib, "value_nesting": 128,
-            "response_bytes": 256 * mib, "vector_dim": 8192, "page_items": 10_000, "wait_ms": 300_000})
+            "response_bytes": 256 * mib, "vector_dim": 8192, "page_items": 10_000,
+            "search_hits": 10_000, "wait_ms": 300_000})
         largest = bytes(32 * mib - 5)
         client.call("kv.set", key="a", value=largest)
         self.assertRefused(client.request("kv.set", key="a", value=largest + b"x"), VALUE_TOO_LARGE)

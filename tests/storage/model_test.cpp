@@ -16,7 +16,7 @@ namespace {
 using Lines = std::vector<std::string>;
 
 // Neighbours in the index, and numbers on both sides of a change of width.
-const std::vector<Space> spaces{{0, 0}, {0, 1}, {0, 255}, {1, 0}, {255, 255}, {256, 0}};
+const std::vector<Space> spaces{{0, 0}, {0, 1}, {1, 255}, {1, 0}, {255, 255}, {256, 0}};
 
 std::string describe(std::string_view key, const Content& content, Stamp stamp) {
   return std::string(key) + " v" + std::to_string(stamp.version) + " t" + std::to_string(stamp.timestamp) +
