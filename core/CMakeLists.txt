@@ -54,6 +54,7 @@ strata_layer(
   search/builder.cpp
   search/candidates.cpp
   search/codes.cpp
+  search/columns.cpp
   search/filter.cpp
   search/graph.cpp
   search/index_file.cpp

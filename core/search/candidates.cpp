@@ -8,8 +8,11 @@ namespace {
 
 constexpr std::size_t kDefaultEf = 128;
 constexpr std::size_t kSampleSize = 64;
-// A visit jumps through memory, and so costs as much as scanning this many nodes.
-constexpr std::size_t kScannedForAVisit = 6;
+// Beside a walk's visit to a node: what a scan spends on refusing one, and on measuring one.
+constexpr double kCostOfRefusing = 0.04;
+constexpr double kCostOfMeasuring = 0.4;
+// So many nodes are fetched from memory at once.
+constexpr std::size_t kScanBatch = 16;
 
 void scan(const VectorIndex& index, NodeId first, Codes::Code query, std::size_t k, Accept accept,
           std::vector<Candidate>& into) {
@@ -18,13 +21,20 @@ void scan(const VectorIndex& index, NodeId first, Codes::Code query, std::size_t
   // The k lowest upper bounds. A node whose lower bound is beyond them all is out.
   std::priority_queue<double> uppers;
   const auto is_out = [&](double lower) { return uppers.size() == k && lower > uppers.top(); };
-  for (NodeId node = first; node < index.nodes().size(); ++node) {
-    if (!accept(node)) continue;
-    const Bounds bounds = codes.bounds(query, codes[node], codes.estimate(query, codes[node]));
-    if (is_out(bounds.lower)) continue;
-    into.push_back({bounds.lower, &index, node});
-    uppers.push(bounds.upper);
-    if (uppers.size() > k) uppers.pop();
+  std::vector<NodeId> batch;
+  for (NodeId next = first; next < index.nodes().size(); batch.clear()) {
+    for (; next < index.nodes().size() && batch.size() < kScanBatch; ++next) {
+      if (!accept(next)) continue;
+      codes.prefetch(next);
+      batch.push_back(next);
+    }
+    for (const NodeId node : batch) {
+      const Bounds bounds = codes.bounds(query, codes[node], codes.estimate(query, codes[node]));
+      if (is_out(bounds.lower)) continue;
+      into.push_back({bounds.lower, &index, node});
+      uppers.push(bounds.upper);
+      if (uppers.size() > k) uppers.pop();
+    }
   }
   const auto out = std::ranges::remove_if(into.begin() + static_cast<std::ptrdiff_t>(before), into.end(),
                                           is_out, &Candidate::lower);
@@ -59,8 +69,11 @@ std::optional<std::vector<Neighbour>> walk(const VectorIndex& index, Codes::Code
     const double share = plan.is_selective ? sample_share(graph->size(), accept) : 1;
     // Passing over refused nodes widens a walk by itself.
     const std::size_t ef = std::max(2 * plan.k, static_cast<std::size_t>(kDefaultEf * share));
-    const std::size_t most_visits = graph->size() / (plan.is_selective ? kScannedForAVisit : 2);
-    if (share == 0 || Graph::visits_for(ef, share) > static_cast<double>(most_visits)) return std::nullopt;
+    const std::size_t most_visits = static_cast<std::size_t>(static_cast<double>(graph->size()) *
+                                                             (kCostOfRefusing + share * kCostOfMeasuring));
+    // A walk that has to give up is time lost, so it must promise a good gain.
+    if (share == 0 || 2 * Graph::visits_for(ef, share) > static_cast<double>(most_visits))
+      return std::nullopt;
     found = graph->search(query, ef, accept, most_visits);
     if (found && !found->empty() && is_too_coarse(index, query, found->front())) return std::nullopt;
   }

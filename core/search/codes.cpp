@@ -26,7 +26,6 @@ struct Header {
 constexpr double kSteps = 255;
 // Far more than rounding can add to any of these sums, as a share of their terms.
 constexpr double kSlack = 1e-11;
-constexpr std::size_t kCacheLine = 64;
 constexpr std::size_t kHugePage = 2U << 20U;
 
 Header header_of(Codes::Code code) {
@@ -100,12 +99,7 @@ void Codes::restore(std::span<const std::uint8_t> bytes) {
   bytes_.assign(bytes.begin(), bytes.end());
 }
 
-void Codes::prefetch(NodeId node) const {
-  constexpr std::size_t kMostPrefetched = 16 * kCacheLine;
-  const Code code = (*this)[node];
-  for (std::size_t at = 0; at < std::min(stride_, kMostPrefetched); at += kCacheLine)
-    __builtin_prefetch(code + at);
-}
+void Codes::prefetch(NodeId node) const { prefetch_bytes((*this)[node], stride_); }
 
 double Codes::estimate(Code a, Code b) const {
   const Header x = header_of(a);

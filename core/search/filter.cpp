@@ -8,6 +8,7 @@
 #include "core/json/compare.hpp"
 #include "core/json/path.hpp"
 #include "core/model/error.hpp"
+#include "core/model/type_checker.hpp"
 #include "core/record/packing.hpp"
 
 namespace strata::search {
@@ -91,17 +92,50 @@ void Filter::add_conditions(const Member& entry) {
   }
 }
 
-bool Filter::matches(std::string_view packed_metadata) const {
-  const auto part_matches = [&](const Filter& part) { return part.matches(packed_metadata); };
-  if (op_ == Op::All) return std::ranges::all_of(parts_, part_matches);
-  if (op_ == Op::Any) return std::ranges::any_of(parts_, part_matches);
-  if (op_ == Op::None) return std::ranges::none_of(parts_, part_matches);
+bool Filter::combine(auto& parts, const auto& matches) const {
+  // All ends at the first that fails, and the other two at the first that holds.
+  const bool decisive = op_ != Op::All;
+  for (auto& part : parts) {
+    if (matches(part) == decisive) return op_ == Op::Any;
+  }
+  return op_ != Op::Any;
+}
 
+std::string_view Filter::field_in(std::string_view packed_metadata) const {
   std::optional<std::string_view> field = packed_metadata;
   for (auto step = path_.begin(); field && step != path_.end(); ++step)
     field = packed_child(*field, step->name, step->index);
-  if (op_ == Op::Exists) return field.has_value() == operand_->as<bool>();
-  return field ? holds_for(unpack(*field)) : op_ == Op::Ne || op_ == Op::Nin;
+  return field.value_or("");
+}
+
+bool Filter::matches(std::string_view packed_metadata) const {
+  if (is_combination())
+    return combine(parts_, [&](const Filter& part) { return part.matches(packed_metadata); });
+  const std::string_view field = field_in(packed_metadata);
+  if (op_ == Op::Exists) return field.empty() != operand_->as<bool>();
+  return field.empty() ? op_ == Op::Ne || op_ == Op::Nin : holds_for(unpack(field));
+}
+
+void Filter::prepare_for(const VectorIndex& index) {
+  for (Filter& part : parts_) part.prepare_for(index);
+  if (is_combination()) return;
+  std::string pointer;
+  for (const Step& step : path_) pointer = pointer_below(std::move(pointer), step.name);
+  const Columns::View column = index.columns().of(pointer, index.nodes().size(), [&](NodeId node) {
+    return field_in(index.metadata_of(index.nodes()[node]));
+  });
+  index_ = &index;
+  value_ids_ = column.ids;
+  verdicts_.assign(column.id_end, Verdict::Unknown);
+}
+
+bool Filter::matches_node(NodeId node) {
+  if (is_combination()) return combine(parts_, [node](Filter& part) { return part.matches_node(node); });
+  const Columns::ValueId id = value_ids_.empty() ? Columns::kUnshared : value_ids_[node];
+  if (id != Columns::kUnshared && verdicts_[id] != Verdict::Unknown) return verdicts_[id] == Verdict::Yes;
+  const bool holds = matches(index_->metadata_of(index_->nodes()[node]));
+  if (id != Columns::kUnshared) verdicts_[id] = holds ? Verdict::Yes : Verdict::No;
+  return holds;
 }
 
 bool Filter::holds_for(const Value& found) const {

@@ -1,11 +1,12 @@
 // A condition on a vector's metadata, as docs/vector-search.md describes it. It points into the Object that
-// it was made from. Any thread may use it.
+// it was made from. One thread at a time.
 #pragma once
 
 #include <optional>
 #include <vector>
 
 #include "core/model/value.hpp"
+#include "core/search/vector_index.hpp"
 
 namespace strata::search {
 
@@ -18,8 +19,13 @@ class Filter {
   // Decodes only the fields that it asks about.
   bool matches(std::string_view packed_metadata) const;
 
+  // The same for many nodes of one index, which the caller keeps locked.
+  void prepare_for(const VectorIndex& index);
+  bool matches_node(NodeId node);
+
  private:
   enum class Op : std::uint8_t { All, Any, None, Eq, Ne, Gt, Gte, Lt, Lte, In, Nin, Contains, Exists };
+  enum class Verdict : std::uint8_t { Unknown, No, Yes };
   struct Step {
     std::string name;
     std::optional<std::size_t> index;
@@ -31,12 +37,21 @@ class Filter {
   static std::vector<Step> path_to(const std::string& field);
   void add_combination(const Member& entry);
   void add_conditions(const Member& entry);
+  bool is_combination() const { return op_ < Op::Eq; }
+  bool combine(auto& parts, const auto& matches) const;
+  // Empty if it is missing.
+  std::string_view field_in(std::string_view packed_metadata) const;
   bool holds_for(const Value& found) const;
 
   Op op_ = Op::All;
   std::vector<Filter> parts_;
   std::vector<Step> path_;
   const Value* operand_ = nullptr;
+
+  const VectorIndex* index_ = nullptr;
+  std::span<const Columns::ValueId> value_ids_;
+  // By value id.
+  std::vector<Verdict> verdicts_;
 };
 
 }  // namespace strata::search

@@ -16,7 +16,7 @@ constexpr std::size_t kLinks = 16;
 constexpr std::size_t kBuildEffort = 200;
 constexpr std::size_t kFirstCapacity = 8192;
 // After so many visits, the share of accepted nodes around the query is known well enough to give up on.
-constexpr std::size_t kVisitsToJudgeBy = 128;
+constexpr std::size_t kVisitsToJudgeBy = 64;
 
 // All that hnswlib stores of a node is its number, so the codes are kept once.
 class NumberedCodes final : public hnswlib::SpaceInterface<double> {

@@ -6,7 +6,14 @@
 
 namespace strata::search {
 
-// Each takes two spans of one length.
+// Starts fetching from memory; of a long stretch only the start, after which the processor goes on by itself.
+inline void prefetch_bytes(const void* start, std::size_t size) {
+  constexpr std::size_t kCacheLine = 64;
+  for (std::size_t at = 0; at < size && at < 64 * kCacheLine; at += kCacheLine)
+    __builtin_prefetch(static_cast<const char*>(start) + at);
+}
+
+// Each of the rest takes two spans of one length.
 
 std::int64_t dot_of_bytes(std::span<const std::uint8_t> a, std::span<const std::uint8_t> b);
 

@@ -6,6 +6,7 @@
 #include "core/record/rules.hpp"
 #include "core/search/candidates.hpp"
 #include "core/search/filter.hpp"
+#include "core/search/kernels.hpp"
 #include "core/search/layers.hpp"
 #include "core/vectors.hpp"
 
@@ -65,6 +66,25 @@ class Ranking {
   std::vector<Ranked> best_;
 };
 
+// Reads the candidates' records, the most promising first, until the rest cannot be among the nearest.
+void rank(const Transaction& txn, const std::string& scope, std::vector<Candidate> candidates,
+          Ranking& ranking) {
+  std::ranges::sort(candidates, {}, &Candidate::lower);
+  std::string key;
+  RecordRef fetched;
+  for (const auto& [lower, index, node] : candidates) {
+    if (ranking.is_closed_to(lower)) break;
+    key.assign(scope).append(index->key_of(index->nodes()[node]));
+    RecordRef record = txn.committed(Table::Vectors, key, storage::kNewest);
+    if (!holds_value(record)) continue;
+    // Each is measured one turn late, by when its components have come from memory.
+    prefetch_bytes(record->payload().data(), record->payload().size());
+    if (fetched) ranking.consider(fetched);
+    fetched = std::move(record);
+  }
+  if (fetched) ranking.consider(fetched);
+}
+
 Plan plan_for(const Query& query, const Limits& limits) {
   const auto most_k = static_cast<std::int64_t>(limits.search_hits);
   const std::int64_t k = query.k.value_or(std::min(kDefaultK, most_k));
@@ -78,7 +98,7 @@ Plan plan_for(const Query& query, const Limits& limits) {
 std::vector<Hit> search(Transaction& txn, std::string_view collection, const Query& query) {
   Plan plan = plan_for(query, txn.limits());
   const Object no_filter;
-  const Filter filter(query.filter ? *query.filter : no_filter);
+  Filter filter(query.filter ? *query.filter : no_filter);
   const Collection shape = require_collection(txn, collection);
   check_vector(query.vector, shape, txn.limits());
   Codes query_code(shape);
@@ -95,24 +115,17 @@ std::vector<Hit> search(Transaction& txn, std::string_view collection, const Que
     const VectorIndex& index = *layer->index;
     plan.is_selective = !filter.is_empty() || layer->indexed < index.absorbed();
     const bool shows_all = layers.shows_all(*layer);
-    const auto accept = [&](NodeId id) {
-      const VectorIndex::Node& node = index.nodes()[id];
-      return (shows_all || layers.shows(*layer, node)) &&
-             (filter.is_empty() || filter.matches(index.metadata_of(node)));
+    filter.prepare_for(index);
+    const auto accept = [&](NodeId node) {
+      return (filter.is_empty() || filter.matches_node(node)) &&
+             (shows_all || layers.shows(*layer, index.nodes()[node]));
     };
     find_candidates(index, query_code[0], plan, accept, candidates);
   }
 
-  std::ranges::sort(candidates, {}, &Candidate::lower);
-  std::string key = scope_of_collection(collection);
-  const std::size_t scope_size = key.size();
-  for (const auto& [lower, index, node] : candidates) {
-    if (ranking.is_closed_to(lower)) break;
-    key.replace(scope_size, key.size(), index->key_of(index->nodes()[node]));
-    if (const RecordRef record = txn.committed(Table::Vectors, key, storage::kNewest); holds_value(record))
-      ranking.consider(record);
-  }
-  return ranking.take_hits(scope_size);
+  const std::string scope = scope_of_collection(collection);
+  rank(txn, scope, std::move(candidates), ranking);
+  return ranking.take_hits(scope.size());
 }
 
 std::vector<CollectionInfo> collections(Transaction& txn) {

@@ -42,7 +42,7 @@ std::size_t VectorIndex::unlinked() const {
 }
 
 std::size_t VectorIndex::bytes() const {
-  return nodes_.capacity() * sizeof(Node) + text_.capacity() + codes_.bytes().size() +
+  return nodes_.capacity() * sizeof(Node) + text_.capacity() + codes_.bytes().size() + columns_.bytes() +
          keys_.capacity() * sizeof(decltype(keys_)::value_type) + (graph_ ? graph_->bytes() : 0);
 }
 

@@ -10,6 +10,7 @@
 #include <mutex>
 #include <shared_mutex>
 
+#include "core/search/columns.hpp"
 #include "core/search/graph.hpp"
 
 namespace strata::search {
@@ -54,6 +55,7 @@ class VectorIndex {
     return {&text_[node.text_at + node.key_size], node.metadata_size};
   }
   const Codes& codes() const { return codes_; }
+  Columns& columns() const { return columns_; }
   // Null while scanning is as quick. Nodes from its size() on are not linked yet.
   const Graph* graph() const { return graph_.get(); }
   std::size_t unlinked() const;
@@ -99,6 +101,7 @@ class VectorIndex {
   std::string text_;
   absl::flat_hash_map<std::string, KeyState> keys_;
   Codes codes_;
+  mutable Columns columns_;
   std::unique_ptr<Graph> graph_;
 
   // Everybody passes this first, so that neither readers nor the writer can starve the other.
