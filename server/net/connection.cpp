@@ -1,5 +1,7 @@
 #include "server/net/connection.hpp"
 
+#include <poll.h>
+
 #include <array>
 #include <boost/asio/post.hpp>
 
@@ -12,6 +14,7 @@ using boost::system::error_code;
 using namespace std::chrono_literals;
 
 constexpr std::size_t kReadSize = 64U << 10U;
+constexpr int kWorkerStaysMs = 1;
 // How long a client may go on sending after its last reply.
 constexpr auto kLinger = 5s;
 constexpr auto kLingerWhenDraining = 200ms;
@@ -19,7 +22,7 @@ constexpr auto kSilenceWhenDraining = 2s;
 
 }  // namespace
 
-Connection::Connection(Socket socket, Loop& loop, asio::io_context& workers, Service& service)
+Connection::Connection(Socket socket, Loop& loop, Workers& workers, Service& service)
     : socket_(std::move(socket)),
       loop_(loop),
       keeps_loop_running_(loop.io.get_executor()),
@@ -49,8 +52,6 @@ void Connection::drain() {
   if (lingering_) return close();
   draining_ = true;
   conversation_.hurry();
-  error_code ignored;
-  owed_bytes_ = socket_.available(ignored);
   readable_ = true;
   pump();
 }
@@ -79,11 +80,12 @@ void Connection::give_up(const std::exception& fault) {
 }
 
 void Connection::proceed() {
+  if (error_code ignored; draining_ && !owed_bytes_) owed_bytes_ = socket_.available(ignored);
   if (readable_) receive();
   if (lingering_) return conversation_.input_ended() ? close() : await_input();
 
   Need need = conversation_.advance(Conversation::Thread::Network);
-  if (need == Need::Input && draining_ && owed_bytes_ == 0 && conversation_.is_idle()) need = Need::Nothing;
+  if (need == Need::Input && owed_bytes_ == 0U && conversation_.is_idle()) need = Need::Nothing;
   send();
   await_durability();
   if (!socket_.is_open()) return;
@@ -104,17 +106,22 @@ void Connection::proceed() {
 }
 
 void Connection::receive() {
-  thread_local std::array<char, kReadSize> buffer;
   readable_ = false;
-  error_code failure;
-  const std::size_t size = socket_.read_some(asio::buffer(buffer), failure);
-  owed_bytes_ -= std::min(owed_bytes_, size);
-  if (!lingering_) conversation_.receive({buffer.data(), size});
+  const error_code failure = read_some();
   if (failure == asio::error::eof) {
     conversation_.end_input();
   } else if (failure && failure != asio::error::would_block) {
     close();
   }
+}
+
+error_code Connection::read_some() {
+  thread_local std::array<char, kReadSize> buffer;
+  error_code failure;
+  const std::size_t size = socket_.read_some(asio::buffer(buffer), failure);
+  if (owed_bytes_) *owed_bytes_ -= std::min(*owed_bytes_, size);
+  if (!lingering_) conversation_.receive({buffer.data(), size});
+  return failure;
 }
 
 void Connection::send() {
@@ -140,16 +147,15 @@ error_code Connection::write_some(std::string_view bytes) {
 
 void Connection::hand_to_worker() {
   with_worker_ = true;
-  asio::post(workers_, [self = shared_from_this()]() mutable {
+  ++workers_.jobs;
+  asio::post(workers_.io, [self = shared_from_this()]() mutable {
     std::optional<std::runtime_error> fault;
     try {
-      self->conversation_.advance(Conversation::Thread::Worker);
-      // So that the client does not wait for a second thread to wake. That one sees to whatever is left.
-      if (const std::string_view bytes = self->conversation_.sendable(); !bytes.empty())
-        self->write_some(bytes);
+      self->work();
     } catch (const std::exception& failure) {
       fault.emplace(failure.what());
     }
+    --self->workers_.jobs;
     asio::io_context& home = self->loop_.io;
     asio::post(home, [self = std::move(self), fault] {
       self->with_worker_ = false;
@@ -158,6 +164,18 @@ void Connection::hand_to_worker() {
       self->pump();
     });
   });
+}
+
+// Waking another thread takes about as long as a short search. So a worker sends its own replies, and stays a
+// moment for the next request if nobody else needs it. Whatever is left, the network thread sees to.
+void Connection::work() {
+  for (pollfd input{socket_.native_handle(), POLLIN};;) {
+    const Need need = conversation_.advance(Conversation::Thread::Worker);
+    if (const std::string_view bytes = conversation_.sendable(); !bytes.empty()) write_some(bytes);
+    const bool may_stay = need == Need::Input && conversation_.outbox().size() == 0 &&
+                          conversation_.expects_slow_request() && workers_.jobs <= workers_.threads;
+    if (!may_stay || poll(&input, 1, kWorkerStaysMs) <= 0 || read_some()) return;
+  }
 }
 
 void Connection::await_turn() {

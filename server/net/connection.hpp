@@ -26,11 +26,19 @@ struct Loop {
   asio::io_context io{1};
 };
 
+// The threads for requests that may take long.
+struct Workers {
+  asio::io_context io;
+  std::size_t threads = 0;
+  // Running or queued.
+  std::atomic<std::size_t> jobs = 0;
+};
+
 using Socket = asio::basic_stream_socket<asio::ip::tcp, Loop::Executor>;
 
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  Connection(Socket socket, Loop& loop, asio::io_context& workers, Service& service);
+  Connection(Socket socket, Loop& loop, Workers& workers, Service& service);
   ~Connection();
 
   void start();
@@ -47,9 +55,11 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void proceed();
   void give_up(const std::exception& fault);
   void receive();
+  boost::system::error_code read_some();
   void send();
   boost::system::error_code write_some(std::string_view bytes);
   void hand_to_worker();
+  void work();
   void await_turn();
   void await_wake();
   void await_last_input();
@@ -60,13 +70,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
   Socket socket_;
   Loop& loop_;
   asio::executor_work_guard<Loop::Executor> keeps_loop_running_;
-  asio::io_context& workers_;
+  Workers& workers_;
   Service& service_;
   Conversation conversation_;
   asio::basic_waitable_timer<Clock, asio::wait_traits<Clock>, Loop::Executor> timer_;
 
   // What had arrived, and was still unread, when draining began.
-  std::size_t owed_bytes_ = 0;
+  std::optional<std::size_t> owed_bytes_;
   bool readable_ = true;
   bool awaiting_input_ = false;
   bool awaiting_room_ = false;

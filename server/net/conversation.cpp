@@ -113,10 +113,10 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
   }
   Waiting* waiting = current.waiting.get();
   if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_) return Need::Wake;
-  if (thread == Thread::Network) {
-    const Demand demand = demand_of(current.entry->op, current.request.params);
-    if (demand.slow || (demand.writes && service_.database.congested())) return Need::Worker;
-  }
+  const Demand demand = demand_of(current.entry->op, current.request.params);
+  was_slow_ = demand.slow;
+  if (thread == Thread::Network && (demand.slow || (demand.writes && service_.database.congested())))
+    return Need::Worker;
   if (waiting) waiting->watch(caller_.session, wake_, current.request.params);
   return current.feed ? continue_feed(current, *current.feed) : reply(current);
 }

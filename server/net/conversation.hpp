@@ -45,6 +45,8 @@ class Conversation {
   bool is_full() const;
   // Whether it holds no request, nor any part of one.
   bool is_idle() const;
+  // Whether the last request needed a worker, as the next then often does.
+  bool expects_slow_request() const { return was_slow_ && !hurried_; }
 
   // Answers as many requests as it can.
   Need advance(Thread thread);
@@ -79,6 +81,7 @@ class Conversation {
   ByteQueue input_;
   bool input_ended_ = false;
   bool over_ = false;
+  bool was_slow_ = false;
   std::atomic<bool> hurried_ = false;
   std::function<void()> wake_;
   std::optional<Current> current_;

@@ -80,10 +80,11 @@ class Server {
       : acceptor_(listen_on(io_, settings.listen)), loops_(loop_count(settings)), service_(settings) {}
 
   void run() {
-    auto keep_workers = asio::make_work_guard(workers_);
+    auto keep_workers = asio::make_work_guard(workers_.io);
+    workers_.threads = std::max(core_count(), kFewestWorkers);
     std::vector<std::jthread> threads;
-    for (std::size_t i = 0; i < std::max(core_count(), kFewestWorkers); ++i) {
-      threads.push_back(run_on_thread(workers_, "strata-work"));
+    for (std::size_t i = 0; i < workers_.threads; ++i) {
+      threads.push_back(run_on_thread(workers_.io, "strata-work"));
     }
     std::vector<std::jthread> loop_threads;
     for (Loop& loop : loops_) {
@@ -175,7 +176,7 @@ class Server {
   tcp::acceptor acceptor_;
   std::deque<Loop> loops_;
   std::vector<asio::executor_work_guard<Loop::Executor>> keep_loops_;
-  asio::io_context workers_;
+  Workers workers_;
   Service service_;
   std::size_t accepted_ = 0;
   bool accepting_ = true;
