@@ -9,6 +9,12 @@
 #include "server/ops/table.hpp"
 #include "server/version.hpp"
 
+// jemalloc's settings. By default it hands each large block back at once, so every batch of the index would
+// be paged in anew, while an idle server would keep all its other freed memory.
+extern "C" {
+const char* malloc_conf = "oversize_threshold:0,background_thread:true,dirty_decay_ms:2000";
+}
+
 namespace {
 
 using namespace strata;

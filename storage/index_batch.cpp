@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 
+#include "storage/coding.hpp"
 #include "storage/erasures.hpp"
 #include "storage/index_rows.hpp"
 #include "storage/rocks.hpp"
@@ -46,21 +47,53 @@ void add_journal_rows(rocksdb::WriteBatch& batch, std::span<const Record* const>
   for (const auto& [space, row] : open) check(batch.Put(rows::journal_key(space, row.last), row.entries));
 }
 
-void add_record_rows(rocksdb::WriteBatch& batch, std::vector<const Record*> sorted) {
+// A record with the start of its row key, so that sorting seldom has to look at the record itself.
+struct Sortable {
+  static constexpr std::size_t kWords = 3;
+
+  std::array<std::uint64_t, kWords> start{};
+  const Record* record = nullptr;
+
+  bool operator<(const Sortable& other) const {
+    for (std::size_t i = 0; i < kWords; ++i) {
+      if (start[i] != other.start[i]) return start[i] < other.start[i];
+    }
+    return Place::of(*record) < Place::of(*other.record);
+  }
+};
+
+std::vector<Sortable> sorted_by_row(std::span<const Record* const> records) {
+  std::vector<Sortable> sorted(records.size());
+  std::string key;
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    key.clear();
+    rows::put_record_key(key, Place::of(*records[i]));
+    key.resize(sizeof sorted[i].start);
+    Decoder in(key);
+    for (std::uint64_t& word : sorted[i].start) word = in.big_endian();
+    sorted[i].record = records[i];
+  }
+  std::ranges::sort(sorted, std::less());
+  return sorted;
+}
+
+void add_record_rows(rocksdb::WriteBatch& batch, std::span<const Record* const> records) {
   // RocksDB's skip list takes sorted rows several times faster.
-  std::ranges::sort(sorted, [](const Record* a, const Record* b) { return Place::of(*a) < Place::of(*b); });
+  const std::vector<Sortable> sorted = sorted_by_row(records);
   std::string key;
   std::string header;
-  for (const Record* record : sorted) {
+  for (std::size_t i = 0; i < sorted.size(); ++i) {
+    constexpr std::size_t kAhead = 8;
+    if (i + kAhead < sorted.size()) sorted[i + kAhead].record->prefetch();
+    const Record& record = *sorted[i].record;
     key.clear();
-    rows::put_record_key(key, Place::of(*record));
+    rows::put_record_key(key, Place::of(record));
     header.clear();
-    rows::put_record_header(header, record->timestamp(), record->content());
+    rows::put_record_header(header, record.timestamp(), record.content());
     const rocksdb::Slice whole_key(key);
-    const std::array<rocksdb::Slice, 2> value{header, record->payload()};
+    const std::array<rocksdb::Slice, 2> value{header, record.payload()};
     check(batch.Put(rocksdb::SliceParts(&whole_key, 1), rocksdb::SliceParts(value.data(), value.size())));
-    if (record->expires_at() != kNever)
-      check(batch.Put(rows::expiry_key(rows::expiry_position(*record)), {}));
+    if (record.expires_at() != kNever) check(batch.Put(rows::expiry_key(rows::expiry_position(record)), {}));
   }
 }
 
@@ -74,7 +107,7 @@ void add_index_rows(rocksdb::WriteBatch& batch, std::span<const Record* const> r
     (record->space() == kErasureSpace ? erasures : writes).push_back(record);
   add_timeline_rows(batch, records);
   add_journal_rows(batch, writes);
-  add_record_rows(batch, std::move(writes));
+  add_record_rows(batch, writes);
   // Last, since they may name rows of this same batch.
   for (const Record* record : erasures) add_erasures(batch, *record);
 }

@@ -74,6 +74,11 @@ class Record {
   Stamp stamp() const { return stamp_; }
   // The memory it takes.
   std::size_t footprint() const { return sizeof(Record) + key_size_ + payload_size_; }
+  // Starts fetching a small record from memory.
+  void prefetch() const {
+    for (const int offset : {0, 64, 128, 192})
+      __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
+  }
 
  private:
   friend class RecordRef;

@@ -1,13 +1,31 @@
 #include "core/record/engine.hpp"
 
+#include <chrono>
+
 #include "core/search/registry.hpp"
 
 namespace strata {
+namespace {
+
+// Most turns take a microsecond, and going to sleep and being woken take several.
+std::unique_lock<std::mutex> lock_eagerly(std::mutex& mutex) {
+  constexpr std::chrono::microseconds kPatience{10};
+  std::unique_lock lock(mutex, std::try_to_lock);
+  if (lock) return lock;
+  const auto end = std::chrono::steady_clock::now() + kPatience;
+  while (std::chrono::steady_clock::now() < end) {
+    if (lock.try_lock()) return lock;
+  }
+  lock.lock();
+  return lock;
+}
+
+}  // namespace
 
 Engine::Turn::Turn(Engine& engine) : engine_(engine) {
   engine.store_.wait_for_room();
   if (const storage::Failure* failure = engine.store_.write_failure()) throw *failure;
-  lock_ = std::unique_lock(engine.sequencer_);
+  lock_ = lock_eagerly(engine.sequencer_);
   // Timestamps rise strictly, even when the clock steps back.
   now_ = engine.advance_time(1);
 }
