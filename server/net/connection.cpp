@@ -4,6 +4,7 @@
 
 #include <array>
 #include <boost/asio/post.hpp>
+#include <thread>
 
 #include "server/log.hpp"
 
@@ -14,6 +15,7 @@ using boost::system::error_code;
 using namespace std::chrono_literals;
 
 constexpr std::size_t kReadSize = 64U << 10U;
+constexpr auto kWorkerStaysAwake = 60us;
 constexpr int kWorkerStaysMs = 1;
 // How long a client may go on sending after its last reply.
 constexpr auto kLinger = 5s;
@@ -169,13 +171,23 @@ void Connection::hand_to_worker() {
 // Waking another thread takes about as long as a short search. So a worker sends its own replies, and stays a
 // moment for the next request if nobody else needs it. Whatever is left, the network thread sees to.
 void Connection::work() {
-  for (pollfd input{socket_.native_handle(), POLLIN};;) {
+  for (;;) {
     const Need need = conversation_.advance(Conversation::Thread::Worker);
     if (const std::string_view bytes = conversation_.sendable(); !bytes.empty()) write_some(bytes);
     const bool may_stay = need == Need::Input && conversation_.outbox().size() == 0 &&
                           conversation_.expects_slow_request() && workers_.jobs <= workers_.threads;
-    if (!may_stay || poll(&input, 1, kWorkerStaysMs) <= 0 || read_some()) return;
+    if (!may_stay || !read_more_soon()) return;
   }
+}
+
+bool Connection::read_more_soon() {
+  // A client on the same machine answers in less time than a sleeping core takes to wake.
+  for (const auto end = Clock::now() + kWorkerStaysAwake; workers_.jobs == 1 && Clock::now() < end;) {
+    if (const error_code failure = read_some(); failure != asio::error::would_block) return !failure;
+    std::this_thread::yield();
+  }
+  pollfd input{socket_.native_handle(), POLLIN};
+  return poll(&input, 1, kWorkerStaysMs) > 0 && !read_some();
 }
 
 void Connection::await_turn() {

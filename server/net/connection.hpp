@@ -60,6 +60,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   boost::system::error_code write_some(std::string_view bytes);
   void hand_to_worker();
   void work();
+  bool read_more_soon();
   void await_turn();
   void await_wake();
   void await_last_input();

@@ -14,6 +14,7 @@ from vector_curves import EXACT_QUERIES, Search, measure_points
 COLLECTION = "fashion"
 BACKLOG = "vector_index_backlog"
 BUCKETS = 1_000
+FILTERED_QUERIES = 500
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,13 @@ class Collection:
         requests = [self._query(number, filter=kept and kept.spelled(int(label)), **params)
                     for number, label in enumerate(self._queries.labels)]
 
+        # Both sides of a filter get the same queries, or the side with fewer would have the warmer caches.
+        count = FILTERED_QUERIES if kept else EXACT_QUERIES if params.get("exact") else None
+
         def search() -> tuple[float, list[list[int]]]:
             with Connection(self._server) as connection:
                 connection.call("system.ping")
-                seconds, results = connection.timed(requests[:EXACT_QUERIES if params.get("exact") else None])
+                seconds, results = connection.timed(requests[:count])
             return seconds, [[int(hit["key"]) for hit in hits] for hits in results]
 
         return search
