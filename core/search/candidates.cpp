@@ -57,6 +57,13 @@ bool is_too_coarse(const VectorIndex& index, Codes::Code query, const Neighbour&
   return index.id().shape.metric != Metric::Dot && bounds.upper > 4 * bounds.lower;
 }
 
+// Copies of one vector link mostly to one another, and a walk that enters them may never get out.
+bool is_mostly_copies(std::vector<Neighbour> found) {
+  std::ranges::sort(found, std::less());
+  const std::size_t copies = std::ranges::unique(found, {}, &Neighbour::estimate).size();
+  return 4 * copies > 3 * found.size();
+}
+
 // Nothing where a scan does better.
 std::optional<std::vector<Neighbour>> walk(const VectorIndex& index, Codes::Code query, const Plan& plan,
                                            Accept accept) {
@@ -75,7 +82,10 @@ std::optional<std::vector<Neighbour>> walk(const VectorIndex& index, Codes::Code
     if (share == 0 || 2 * Graph::visits_for(ef, share) > static_cast<double>(most_visits))
       return std::nullopt;
     found = graph->search(query, ef, accept, most_visits);
-    if (found && !found->empty() && is_too_coarse(index, query, found->front())) return std::nullopt;
+    if (found && !found->empty() &&
+        (is_too_coarse(index, query, found->front()) || is_mostly_copies(*found))) {
+      return std::nullopt;
+    }
   }
   // The rest may lie where no link leads.
   return found && found->size() >= plan.k ? found : std::nullopt;

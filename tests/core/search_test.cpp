@@ -265,6 +265,24 @@ TEST_F(SearchTest, AGraphServesFiltersAndForksAndIsReplacedOnceMostlyDead) {
   EXPECT_EQ(read([&](Transaction& txn) { return fault_in(txn, contents); }), "");
 }
 
+TEST_F(SearchTest, ManyCopiesOfFewVectorsDoNotTrapASearch) {
+  dim = 800;
+  create();
+  std::vector<Vector> originals(40);
+  std::ranges::generate(originals, [&] { return random_vector(); });
+  write([&](Transaction& txn) {
+    for (std::size_t key = 0; key < 7000; ++key)
+      vectors::set(txn, "c", std::to_string(key), originals[key % 40], Object());
+  });
+  await_index();
+  for (int round = 0; round < 30; ++round) {
+    const Vector query = random_vector();
+    session->read(kDefaultRun, [&](Transaction& txn) {
+      EXPECT_EQ(search(txn, {.vector = query}, kTags), search(txn, {.vector = query, .exact = true}, kTags));
+    });
+  }
+}
+
 TEST_F(SearchTest, ASavedIndexIsUsedAndADamagedOneIsBuiltAgain) {
   Contents contents = fill_large_collection();
   await_index();
