@@ -16,7 +16,11 @@ CValue typed(const Value& plain, Target target, std::string_view notes, CTypes& 
   if (!target.type) return notes.empty() ? infer(plain, types) : restore(plain, notes, types).value;
   TypeChecker().require(plain, *target.type);
   CValue value = nearest(plain, *target.type, types);
-  if (notes.empty()) return value;
+  if (notes.empty()) {
+    // A CProduct cannot omit a field, and a CNone in its place would be written back as Null.
+    const bool gives_way = target.is_implied && !identical(plain_view(value, Tags::Apply), plain);
+    return gives_way ? infer(plain, types) : std::move(value);
+  }
   Written written = restore(plain, notes, types);
   if (written.target == value.type) return std::move(written.value);
   adopt_agreeing_parts(value, written.value);

@@ -11,6 +11,8 @@ namespace strata::protocol {
 struct Target {
   const Schema* schema = nullptr;
   const Type* type = nullptr;
+  // Nobody asked for it by name, so a codec may set it aside.
+  bool is_implied = false;
 
   // Either may be null.
   static Target of(const Schema* schema, const Type* type) { return type ? Target{schema, type} : Target(); }

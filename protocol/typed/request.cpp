@@ -23,22 +23,30 @@ void seal(JsonNode& data) {
   data.kind = Kind::Object;
 }
 
+// What holds an Object's members: itself, or the `data` of an `object` tag.
+JsonNode& untagged(JsonNode& node) {
+  const JsonNode* tag = node.items.size() == 2 ? node.find("$type") : nullptr;
+  if (!tag || tag->text != "object") return node;
+  const auto data = std::ranges::find(node.items, "data", &JsonNode::key);
+  return data != node.items.end() && data->is(Kind::Object) ? *data : node;
+}
+
 // `call` is an envelope, or a step of one: both have `op` and `params`.
 void seal_data_in(JsonNode& call, FindSpec find_spec) {
   const JsonNode* op = call.find("op");
   const OpSpec* spec = op ? find_spec(op->text) : nullptr;
   const auto params = std::ranges::find(call.items, "params", &JsonNode::key);
   if (!spec || params == call.items.end()) return;
-  for (JsonNode& given : params->items) {
+  for (JsonNode& given : untagged(*params).items) {
     const auto param = std::ranges::find(spec->params, given.key, &ParamSpec::name);
     switch (param == spec->params.end() ? Role::Plain : param->role) {
       case Role::Plain: break;
       case Role::Stored:
       case Role::Compared:
       case Role::Patch: seal(given); break;
-      case Role::StoredByKey: std::ranges::for_each(given.items, seal); break;
+      case Role::StoredByKey: std::ranges::for_each(untagged(given).items, seal); break;
       case Role::Steps:
-        for (JsonNode& step : given.items) seal_data_in(step, find_spec);
+        for (JsonNode& step : given.items) seal_data_in(untagged(step), find_spec);
     }
   }
 }
@@ -57,7 +65,7 @@ JsonNode parse_envelope(std::string_view message, BuildLimits limits, Request& i
 
 void read_typed_request(std::string_view message, BuildLimits limits, FindSpec find_spec, Request& into) {
   JsonNode envelope = parse_envelope(message, limits, into);
-  seal_data_in(envelope, find_spec);
+  seal_data_in(untagged(envelope), find_spec);
   read_request(json(), text_of(envelope), limits, into);
 }
 

@@ -2,13 +2,12 @@
 
 #include "core/model/type_checker.hpp"
 #include "protocol/encoding.hpp"
-#include "protocol/typed/data_codec.hpp"
 
 namespace strata::server {
 namespace {
 
-// In a receipt, each piece of users' data is an Object with this one member: [plain view, written type].
-// Since every piece is wrapped so, none can be mistaken for a wrapper.
+// In a receipt, each piece of users' data is an Object with this one member: [plain view, written type,
+// path, whether the type was named]. Since every piece is wrapped so, none can be mistaken for a wrapper.
 constexpr std::string_view kKeptData = "$data";
 
 }  // namespace
@@ -31,42 +30,46 @@ std::optional<schemas::TypeRef> Presenter::type_for(const UserData& data,
 void Presenter::write(const UserData& data) {
   schemas::WrittenType written = schemas::WrittenType::from(data.written_type);
   written.type = type_for(data, written);
+  present(data.value, std::move(written), wish_.path, wish_.named.has_value());
+}
+
+void Presenter::present(const Value& plain, schemas::WrittenType written, std::string_view path,
+                        bool is_named) {
   const std::shared_ptr<const Schema> schema =
       written.type ? schemas::compiled(txn_, *written.type) : nullptr;
-  const Type* type = schema ? schemas::type_at(*schema->root, wish_.path) : nullptr;
-  if (type && wish_.named) {
-    TypeChecker().require(data.value, *type);
-  } else if (type && !TypeChecker().fits(data.value, *type)) {
+  const Type* type = schema ? schemas::type_at(*schema->root, path) : nullptr;
+  if (type && is_named) {
+    TypeChecker().require(plain, *type);
+  } else if (type && !TypeChecker().fits(plain, *type)) {
     type = nullptr;
   }
 
   if (dialect_.for_receipt) {
-    if (!type || type != schema->root) written.type.reset();
-    return out_.value(Object{{std::string(kKeptData), Array{data.value, Bytes{written.bytes()}}}});
+    return out_.value(Object{{std::string(kKeptData), Array{plain, Bytes{written.bytes()}, path, is_named}}});
   }
-  if (!dialect_.reply.data_codec()) return out_.value(data.value);
+  if (!dialect_.reply.data_codec()) return out_.value(plain);
   const std::string_view notes = written.encoding == dialect_.reply.name() ? written.notes : "";
   try {
-    out_.spelled(spell(data.value, schema.get(), type, notes));
+    out_.spelled(spell(plain, {type ? schema.get() : nullptr, type, !is_named}, notes));
   } catch (const Error& error) {
     // Only a type that was asked for may make a read fail.
-    if (wish_.named || !type || !error.is(reason::schema_mismatch)) throw;
-    out_.spelled(spell(data.value, nullptr, nullptr, ""));
+    if (is_named || !type || !error.is(reason::schema_mismatch)) throw;
+    out_.spelled(spell(plain, {}, ""));
   }
 }
 
-std::string Presenter::spell(const Value& plain, const Schema* schema, const Type* type,
-                             std::string_view notes) const {
+std::string Presenter::spell(const Value& plain, protocol::Target target, std::string_view notes) const {
   std::string text;
   protocol::Output out(text, dialect_.most_bytes);
-  dialect_.reply.data_codec()->write(plain, protocol::Target::of(schema, type), notes, out);
+  dialect_.reply.data_codec()->write(plain, target, notes, out);
   return text;
 }
 
 void Presenter::write_kept(const Value& result) {
   if (const Value* kept = result.find(kKeptData)) {
     const auto& parts = kept->as<Array>();
-    return write({.value = parts.at(0), .written_type = parts.at(1).as<Bytes>().data});
+    return present(parts.at(0), schemas::WrittenType::from(parts.at(1).as<Bytes>().data),
+                   parts.at(2).as<std::string>(), parts.at(3).as<bool>());
   }
   if (const auto* items = result.get_if<Array>()) {
     out_.begin_array(items->size());

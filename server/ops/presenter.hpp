@@ -4,6 +4,7 @@
 
 #include "core/datum.hpp"
 #include "core/schemas.hpp"
+#include "protocol/typed/data_codec.hpp"
 #include "server/ops/op.hpp"
 
 namespace strata::server {
@@ -29,7 +30,8 @@ class Presenter final : public DataSink {
 
  private:
   std::optional<schemas::TypeRef> type_for(const UserData& data, const schemas::WrittenType& written);
-  std::string spell(const Value& plain, const Schema* schema, const Type* type, std::string_view notes) const;
+  void present(const Value& plain, schemas::WrittenType written, std::string_view path, bool is_named);
+  std::string spell(const Value& plain, protocol::Target target, std::string_view notes) const;
 
   Transaction& txn_;
   const Dialect& dialect_;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "protocol/schema/wire_reader.hpp"
 #include "protocol/typed/data_codec.hpp"
 #include "server/ops/rows.hpp"
 
@@ -51,14 +52,32 @@ class Decoder {
                               encoding_.name()),
                   {{"param", "schema"}});
     }
-    const std::shared_ptr<const Schema> schema = type ? schemas::compiled(txn_, *type) : nullptr;
-    protocol::Decoded decoded = codec_->read(
-        wire, Target::of(schema.get(), schema ? schemas::type_at(*schema->root, path_) : nullptr));
+    protocol::Decoded decoded =
+        role == Role::Compared && !named_ ? read_if_it_fits(wire, type) : read(wire, type);
     data = std::move(decoded.plain);
     return is_stored_whole ? schemas::WrittenType{encoding_.name(), type, decoded.notes}.bytes() : "";
   }
 
  private:
+  protocol::Decoded read(const protocol::JsonNode& wire, const std::optional<schemas::TypeRef>& type) const {
+    if (!type) return codec_->read(wire, {});
+    const std::shared_ptr<const Schema> schema = schemas::compiled(txn_, *type);
+    // A part whose type is not certain may still name the schema's types.
+    const auto* part = schemas::type_at(*schema->root, path_);
+    return codec_->read(wire, Target{schema.get(), part ? part : &protocol::any_type()});
+  }
+
+  // What is stored may be older than its binding, and is then read without it.
+  protocol::Decoded read_if_it_fits(const protocol::JsonNode& wire,
+                                    const std::optional<schemas::TypeRef>& binding) const {
+    try {
+      return read(wire, binding);
+    } catch (const Error& error) {
+      if (!binding || !error.is(reason::schema_mismatch)) throw;
+      return read(wire, std::nullopt);
+    }
+  }
+
   std::optional<schemas::TypeRef> type_for(std::string_view key) const {
     return named_ || !primitive_ ? named_ : schemas::binding_for(txn_, *primitive_, key);
   }
