@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include <set>
+#include <map>
 
 #include "core/fork/delta.hpp"
 #include "core/fork/pins.hpp"
@@ -52,7 +52,7 @@ class Merge {
 
   void merge_key(const PrimitiveTables& tables, std::string_view key, const RecordRef& base,
                  const RecordRef& ours) {
-    if (ours && tables.primitive == Primitive::Vector) needed_collections_.emplace(collection_in(key));
+    if (ours && tables.primitive == Primitive::Vector) needed_collections_.emplace(collection_in(key), false);
     const RecordRef theirs = parent_.get(tables.records, key);
     if (same_value_and_expiry(theirs, ours)) return;
     if (!same_value_and_expiry(theirs, base)) {
@@ -93,20 +93,22 @@ class Merge {
 
   void merge_collections() {
     delta_.visit(Table::Collections, {},
-                 [&](std::string_view name, const RecordRef& /*base*/, const RecordRef& ours) {
+                 [&](std::string_view name, const RecordRef& base, const RecordRef& ours) {
                    changed_ = true;
                    if (ours) {
-                     needed_collections_.emplace(name);
-                   } else if (parent_.get(Table::Collections, name) && is_empty_collection(parent_, name)) {
+                     needed_collections_[std::string(name)] = true;
+                   } else if (same_value(parent_.get(Table::Collections, name), base) &&
+                              is_empty_collection(parent_, name)) {
                      parent_.erase(Table::Collections, name);
                    }
                    return true;
                  });
-    for (const std::string& name : needed_collections_) {
+    for (const auto& [name, is_new] : needed_collections_) {
       const RecordRef ours = delta_.now().get(Table::Collections, name);
       const RecordRef theirs = parent_.get(Table::Collections, name);
       if (!theirs) {
-        parent_.put(Table::Collections, name, ours->payload());
+        if (is_new || !is_empty_collection(parent_, name))
+          parent_.put(Table::Collections, name, ours->payload());
       } else if (collection_of(*theirs) != collection_of(*ours)) {
         note_conflict({Primitive::Vector, "", name});
       }
@@ -117,7 +119,8 @@ class Merge {
   Delta& delta_;
   OnConflict on_conflict_;
   bool changed_ = false;
-  std::set<std::string> needed_collections_;
+  // Those that the fork wrote to, and whether it made them.
+  std::map<std::string, bool> needed_collections_;
   Array conflicts_;
   std::size_t conflict_count_ = 0;
 };

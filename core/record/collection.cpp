@@ -17,6 +17,11 @@ Collection collection_of(const storage::Record& record) {
   return {payload.number, static_cast<Metric>(storage::Decoder(payload.label).byte())};
 }
 
+bool had_collection(const Transaction& txn, std::string_view name, Collection shape, TxnId version) {
+  const RecordRef record = txn.committed(Table::Collections, name, version);
+  return holds_value(record) && collection_of(*record) == shape;
+}
+
 Collection require_collection(Transaction& txn, std::string_view name) {
   check_name(name, "collection", txn.limits());
   if (const RecordRef record = txn.get(Table::Collections, name)) return collection_of(*record);

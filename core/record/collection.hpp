@@ -15,6 +15,8 @@ struct Collection {
 };
 
 Collection collection_of(const storage::Record& record);
+// Whether the run had the collection, in this shape, just after that commit.
+bool had_collection(const Transaction& txn, std::string_view name, Collection shape, TxnId version);
 // Throws NotFound.
 Collection require_collection(Transaction& txn, std::string_view name);
 void put_collection(Transaction& txn, std::string_view name, Collection collection);

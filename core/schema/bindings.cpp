@@ -64,6 +64,11 @@ void bind(Transaction& txn, Primitive primitive, std::string_view prefix, std::s
                 {{"param", "prefix"}});
   }
   const TypeRef found = find_type(txn, type);
+  if (found.expression.empty() && compiled(txn, found)->root->kind == TypeKind::Any) {
+    throw Error(reason::schema,
+                in_quotes(type) + " alone stands for any value, so name a type, as in NAME:TYPE",
+                {{"name", type}});
+  }
   rebind(txn, primitive, prefix, &found);
 }
 

@@ -29,6 +29,12 @@ std::vector<TxnId> pins_of(Transaction& txn) {
   return pins;
 }
 
+// Whether the run, or a fork of it, still has the collection in the index's shape.
+bool is_in_use(const IndexId& id, Transaction& txn) {
+  const auto had_it = [&](TxnId version) { return had_collection(txn, id.collection, id.shape, version); };
+  return had_it(txn.snapshot()) || std::ranges::any_of(pins_of(txn), had_it);
+}
+
 bool is_wasteful(const VectorIndex& index, Transaction& txn) {
   const std::size_t tolerated = index.nodes().size() / kWasteShare;
   if (index.dead() <= tolerated) return false;
@@ -139,7 +145,7 @@ void Builder::review() {
   for (auto at = kept_.begin(); at != kept_.end();) {
     const auto& [id, kept] = *at;
     std::optional<Transaction> txn = read_run(id.branch);
-    if (txn && (!kept.current->is_empty() || kept.successor)) {
+    if (txn && is_in_use(id, *txn) && (!kept.current->is_empty() || kept.successor)) {
       if (is_wasteful(*kept.current, *txn)) start_anew(id);
       ++at;
       continue;

@@ -1,6 +1,7 @@
 #include "core/search/candidates.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <queue>
 
 namespace strata::search {
@@ -52,16 +53,19 @@ double sample_share(std::size_t nodes, Accept accept) {
 }
 
 // A walk steers by the estimates alone, which fails where neighbours lie closer than the codes can tell.
-bool is_too_coarse(const VectorIndex& index, Codes::Code query, const Neighbour& farthest) {
-  const Bounds bounds = index.codes().bounds(query, index.codes()[farthest.node], farthest.estimate);
-  return index.id().shape.metric != Metric::Dot && bounds.upper > 4 * bounds.lower;
-}
-
-// Copies of one vector link mostly to one another, and a walk that enters them may never get out.
-bool is_mostly_copies(std::vector<Neighbour> found) {
-  std::ranges::sort(found, std::less());
-  const std::size_t copies = std::ranges::unique(found, {}, &Neighbour::estimate).size();
-  return 4 * copies > 3 * found.size();
+bool is_too_coarse(const VectorIndex& index, Codes::Code query, const std::vector<Neighbour>& found) {
+  const auto bounds_of = [&](const Neighbour& each) {
+    return index.codes().bounds(query, index.codes()[each.node], each.estimate);
+  };
+  const Bounds farthest = bounds_of(found.front());
+  const Bounds nearest = bounds_of(std::ranges::min(found, std::less()));
+  const double spread = farthest.upper - nearest.upper;
+  const double worst_error = farthest.upper - farthest.lower;
+  // A product has no zero to measure the error against, so the test is stricter.
+  if (index.id().shape.metric == Metric::Dot) return spread < worst_error / 2;
+  // The errors of many components mostly cancel.
+  const double likely_error = worst_error / std::sqrt(static_cast<double>(index.id().shape.dim));
+  return spread < 2 * likely_error || farthest.upper > 4 * farthest.lower;
 }
 
 // Nothing where a scan does better.
@@ -72,7 +76,8 @@ std::optional<std::vector<Neighbour>> walk(const VectorIndex& index, Codes::Code
   std::optional<std::vector<Neighbour>> found;
   if (plan.ef) {
     found = graph->search(query, std::max(*plan.ef, plan.k), accept, std::numeric_limits<std::size_t>::max());
-  } else {
+  } else if (index.id().shape.metric != Metric::Dot || index.codes().is_of_one_length()) {
+    // Under dot, few links lead to a vector that is shorter than the rest.
     const double share = plan.is_selective ? sample_share(graph->size(), accept) : 1;
     // Passing over refused nodes widens a walk by itself.
     const std::size_t ef = std::max(2 * plan.k, static_cast<std::size_t>(kDefaultEf * share));
@@ -82,10 +87,7 @@ std::optional<std::vector<Neighbour>> walk(const VectorIndex& index, Codes::Code
     if (share == 0 || 2 * Graph::visits_for(ef, share) > static_cast<double>(most_visits))
       return std::nullopt;
     found = graph->search(query, ef, accept, most_visits);
-    if (found && !found->empty() &&
-        (is_too_coarse(index, query, found->front()) || is_mostly_copies(*found))) {
-      return std::nullopt;
-    }
+    if (found && !found->empty() && is_too_coarse(index, query, *found)) return std::nullopt;
   }
   // The rest may lie where no link leads.
   return found && found->size() >= plan.k ? found : std::nullopt;

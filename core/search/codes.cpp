@@ -79,6 +79,13 @@ void Codes::add(std::span<const float> vector) {
   }
   const Header header{low, step, static_cast<double>(byte_sum), squared_length, std::sqrt(squared_error)};
   std::memcpy(code, &header, sizeof header);
+  note_length(code);
+}
+
+void Codes::note_length(Code code) {
+  const double length = std::sqrt(header_of(code).squared_length);
+  shortest_ = std::min(shortest_, length);
+  longest_ = std::max(longest_, length);
 }
 
 void Codes::make_room(std::size_t size) {
@@ -97,6 +104,7 @@ void Codes::make_room(std::size_t size) {
 void Codes::restore(std::span<const std::uint8_t> bytes) {
   make_room(bytes.size());
   bytes_.assign(bytes.begin(), bytes.end());
+  for (NodeId node = 0; node < size(); ++node) note_length((*this)[node]);
 }
 
 void Codes::prefetch(NodeId node) const { prefetch_bytes((*this)[node], stride_); }

@@ -29,6 +29,12 @@ class Codes {
 
   void add(std::span<const float> vector);
   Code operator[](NodeId node) const { return bytes_.data() + node * stride_; }
+  std::string_view text_of(NodeId node) const {
+    return {reinterpret_cast<const char*>((*this)[node]), stride_};
+  }
+  std::size_t size() const { return bytes_.size() / stride_; }
+  // Whether no vector is much longer than another.
+  bool is_of_one_length() const { return longest_ <= 1.1 * shortest_; }
   void prefetch(NodeId node) const;
 
   // Orders pairs as their distances do, but for the codes' errors.
@@ -42,9 +48,12 @@ class Codes {
 
  private:
   void make_room(std::size_t size);
+  void note_length(Code code);
 
   Collection shape_;
   std::size_t stride_;
+  double shortest_ = std::numeric_limits<double>::infinity();
+  double longest_ = 0;
   std::vector<std::uint8_t> bytes_;
 };
 

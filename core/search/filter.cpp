@@ -117,16 +117,24 @@ bool Filter::matches(std::string_view packed_metadata) const {
 }
 
 void Filter::prepare_for(const VectorIndex& index) {
-  for (Filter& part : parts_) part.prepare_for(index);
+  // For verdicts. Conditions beyond it are judged node by node.
+  std::size_t room = 8U << 20U;
+  prepare_for(index, room);
+}
+
+void Filter::prepare_for(const VectorIndex& index, std::size_t& room) {
+  for (Filter& part : parts_) part.prepare_for(index, room);
   if (is_combination()) return;
   std::string pointer;
   for (const Step& step : path_) pointer = pointer_below(std::move(pointer), step.name);
-  const Columns::View column = index.columns().of(pointer, index.nodes().size(), [&](NodeId node) {
+  Columns::View column = index.columns().of(pointer, index.nodes().size(), [&](NodeId node) {
     return field_in(index.metadata_of(index.nodes()[node]));
   });
+  if (column.id_end > room) column = {};
+  room -= column.id_end;
   index_ = &index;
   value_ids_ = column.ids;
-  verdicts_.assign(column.id_end, Verdict::Unknown);
+  verdicts_ = std::vector(column.id_end, Verdict::Unknown);
 }
 
 bool Filter::matches_node(NodeId node) {

@@ -37,6 +37,7 @@ class Filter {
   static std::vector<Step> path_to(const std::string& field);
   void add_combination(const Member& entry);
   void add_conditions(const Member& entry);
+  void prepare_for(const VectorIndex& index, std::size_t& room);
   bool is_combination() const { return op_ < Op::Eq; }
   bool combine(auto& parts, const auto& matches) const;
   // Empty if it is missing.

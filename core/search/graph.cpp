@@ -1,6 +1,7 @@
 #include "core/search/graph.hpp"
 
 #include <absl/cleanup/cleanup.h>
+#include <absl/container/flat_hash_map.h>
 
 // Its own kernels are chosen when it is compiled, and are not used.
 #define NO_MANUAL_VECTORIZATION
@@ -46,30 +47,48 @@ struct Graph::Hnsw {
 
   NumberedCodes space;
   hnswlib::HierarchicalNSW<double> index;
+  absl::flat_hash_map<std::size_t, Vertex> by_hash_of_code;
 };
 
 Graph::Graph(const Codes& codes) : codes_(codes), hnsw_(std::make_unique<Hnsw>(codes)) {}
 
 Graph::Graph(const Codes& codes, const std::filesystem::path& file)
-    : codes_(codes), hnsw_(std::make_unique<Hnsw>(codes, file.string())) {}
+    : codes_(codes), hnsw_(std::make_unique<Hnsw>(codes, file.string())) {
+  while (first_copy_.size() < hnsw_->index.cur_element_count) {
+    if (size() == codes.size()) throw std::runtime_error("the graph has more vertices than there are codes");
+    place_next();
+  }
+}
 
 Graph::~Graph() = default;
 
-std::size_t Graph::size() const { return hnsw_->index.cur_element_count; }
-
 std::size_t Graph::bytes() const {
   // For each node hnswlib also keeps a mutex, a hash table's entry and a few numbers.
-  constexpr std::size_t kBesideLinks = sizeof(std::mutex) + 64;
+  constexpr std::size_t kBesideLinks = sizeof(std::mutex) + 96;
   const auto& index = hnsw_->index;
   return index.max_elements_ * (index.size_data_per_element_ + kBesideLinks) +
          index.link_list_update_locks_.size() * sizeof(std::mutex);
 }
 
-void Graph::grow() {
-  auto& index = hnsw_->index;
-  if (size() == index.max_elements_) index.resizeIndex(size() + size() / 2);
+bool Graph::place_next() {
   const auto node = static_cast<NodeId>(size());
-  index.addPoint(&node, node);
+  const std::string_view code = codes_.text_of(node);
+  const auto [known, is_new] = hnsw_->by_hash_of_code.try_emplace(std::hash<std::string_view>()(code),
+                                                                  static_cast<Vertex>(first_copy_.size()));
+  if (is_new || codes_.text_of(first_copy_[known->second]) != code) {
+    first_copy_.push_back(node);
+    next_copy_.push_back(0);
+    return true;
+  }
+  next_copy_.push_back(std::exchange(next_copy_[first_copy_[known->second]], node));
+  return false;
+}
+
+void Graph::grow() {
+  if (!place_next()) return;
+  auto& index = hnsw_->index;
+  if (index.cur_element_count == index.max_elements_) index.resizeIndex(index.max_elements_ * 3 / 2);
+  index.addPoint(&first_copy_.back(), first_copy_.back());
 }
 
 void Graph::save(const std::filesystem::path& file) const { hnsw_->index.saveIndex(file.string()); }
@@ -79,19 +98,42 @@ double Graph::visits_for(std::size_t ef, double share) {
   return kVisitsForEachFound * static_cast<double>(ef) / share;
 }
 
-std::span<const NodeId> Graph::links_of(NodeId node, int level) const {
-  hnswlib::linklistsizeint* list = hnsw_->index.get_linklist_at_level(node, level);
+bool Graph::accepts_any(Vertex vertex, Accept accept) const {
+  NodeId node = first_copy_[vertex];
+  while (!accept(node)) {
+    node = next_copy_[node];
+    if (node == 0) return false;
+  }
+  return true;
+}
+
+std::vector<Neighbour> Graph::nodes_of(const std::vector<Neighbour>& vertices, Accept accept) const {
+  std::vector<Neighbour> nodes;
+  nodes.reserve(vertices.size());
+  for (const auto& [estimate, vertex] : vertices) {
+    NodeId node = first_copy_[vertex];
+    do {
+      if (accept(node)) nodes.push_back({estimate, node});
+      node = next_copy_[node];
+    } while (node != 0);
+  }
+  return nodes;
+}
+
+std::span<const Graph::Vertex> Graph::links_of(Vertex vertex, int level) const {
+  hnswlib::linklistsizeint* list = hnsw_->index.get_linklist_at_level(vertex, level);
   return {list + 1, hnsw_->index.getListCount(list)};
 }
 
+// Here and during a walk, a Neighbour names a vertex.
 Neighbour Graph::descend(Codes::Code query) const {
-  const NodeId entry = hnsw_->index.enterpoint_node_;
-  Neighbour best{codes_.estimate(query, codes_[entry]), entry};
+  const Vertex entry = hnsw_->index.enterpoint_node_;
+  Neighbour best{codes_.estimate(query, code_of(entry)), entry};
   for (int level = hnsw_->index.maxlevel_; level > 0;) {
-    const NodeId from = best.node;
-    for (const NodeId node : links_of(from, level)) codes_.prefetch(node);
-    for (const NodeId node : links_of(from, level))
-      best = std::min(best, {codes_.estimate(query, codes_[node]), node});
+    const Vertex from = best.node;
+    for (const Vertex next : links_of(from, level)) codes_.prefetch(first_copy_[next]);
+    for (const Vertex next : links_of(from, level))
+      best = std::min(best, {codes_.estimate(query, code_of(next)), next});
     if (best.node == from) --level;
   }
   return best;
@@ -101,8 +143,8 @@ std::optional<std::vector<Neighbour>> Graph::search(Codes::Code query, std::size
                                                     std::size_t most_visits) const {
   hnswlib::VisitedList* visited = hnsw_->index.visited_list_pool_->getFreeVisitedList();
   const absl::Cleanup give_back = [&] { hnsw_->index.visited_list_pool_->releaseVisitedList(visited); };
-  const auto is_first_visit = [&](NodeId node) {
-    return std::exchange(visited->mass[node], visited->curV) != visited->curV;
+  const auto is_first_visit = [&](Vertex vertex) {
+    return std::exchange(visited->mass[vertex], visited->curV) != visited->curV;
   };
 
   // Both are heaps: the nearest of the frontier is in front, and the farthest of the found.
@@ -112,7 +154,7 @@ std::optional<std::vector<Neighbour>> Graph::search(Codes::Code query, std::size
     if (found.size() == ef && !(next < found.front())) return;
     frontier.push_back(next);
     std::ranges::push_heap(frontier, is_farther);
-    if (!accept(next.node)) return;
+    if (!accepts_any(next.node, accept)) return;
     found.push_back(next);
     std::ranges::push_heap(found, std::less());
     if (found.size() <= ef) return;
@@ -123,7 +165,7 @@ std::optional<std::vector<Neighbour>> Graph::search(Codes::Code query, std::size
   is_first_visit(start.node);
   consider(start);
 
-  std::array<NodeId, 2 * kLinks> fresh{};
+  std::array<Vertex, 2 * kLinks> fresh{};
   for (std::size_t visits = 0;
        !frontier.empty() && (found.size() < ef || !(found.front() < frontier.front()));) {
     std::ranges::pop_heap(frontier, is_farther);
@@ -131,17 +173,17 @@ std::optional<std::vector<Neighbour>> Graph::search(Codes::Code query, std::size
         std::ranges::copy_if(links_of(frontier.back().node, 0), fresh.begin(), is_first_visit).out;
     frontier.pop_back();
     // Fetching them all first lets the memory work on several at once.
-    const std::span<const NodeId> nodes(fresh.begin(), end);
-    for (const NodeId node : nodes) codes_.prefetch(node);
-    for (const NodeId node : nodes) consider({codes_.estimate(query, codes_[node]), node});
+    const std::span<const Vertex> vertices(fresh.begin(), end);
+    for (const Vertex next : vertices) codes_.prefetch(first_copy_[next]);
+    for (const Vertex next : vertices) consider({codes_.estimate(query, code_of(next)), next});
 
-    visits += nodes.size();
+    visits += vertices.size();
     const double share = static_cast<double>(found.size() + 1) / static_cast<double>(visits + 1);
     const bool is_hopeless = found.size() < ef && visits >= kVisitsToJudgeBy &&
                              visits_for(ef, share) > static_cast<double>(most_visits);
     if (visits > most_visits || is_hopeless) return std::nullopt;
   }
-  return found;
+  return nodes_of(found, accept);
 }
 
 }  // namespace strata::search

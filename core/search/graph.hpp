@@ -1,4 +1,5 @@
 // An HNSW graph over the first of some Codes, which must outlive it. hnswlib builds it and keeps its links.
+// Equal codes share one vertex, or they would link only to one another and trap whoever enters them.
 // The walk is our own, because hnswlib 0.6 cannot filter. One thread at a time, or many that only search.
 #pragma once
 
@@ -27,14 +28,15 @@ class Graph {
   Graph(const Codes& codes, const std::filesystem::path& file);
   ~Graph();
 
-  std::size_t size() const;
+  // In nodes.
+  std::size_t size() const { return next_copy_.size(); }
   std::size_t bytes() const;
   // Links in the next code.
   void grow();
   void save(const std::filesystem::path& file) const;
 
   // About the `ef` nearest of the nodes that `accept` takes, walking through the others too; the farthest is
-  // first. Nothing once it is clear that this takes more than `most_visits`.
+  // first, and copies count as one. Nothing once it is clear that this takes more than `most_visits`.
   std::optional<std::vector<Neighbour>> search(Codes::Code query, std::size_t ef, Accept accept,
                                                std::size_t most_visits) const;
 
@@ -44,11 +46,21 @@ class Graph {
  private:
   struct Hnsw;
 
-  std::span<const NodeId> links_of(NodeId node, int level) const;
+  using Vertex = std::uint32_t;
+
+  // Returns whether the next node needs a vertex of its own.
+  bool place_next();
+  Codes::Code code_of(Vertex vertex) const { return codes_[first_copy_[vertex]]; }
+  bool accepts_any(Vertex vertex, Accept accept) const;
+  std::vector<Neighbour> nodes_of(const std::vector<Neighbour>& vertices, Accept accept) const;
+  std::span<const Vertex> links_of(Vertex vertex, int level) const;
   Neighbour descend(Codes::Code query) const;
 
   const Codes& codes_;
   std::unique_ptr<Hnsw> hnsw_;
+  // A list of nodes for each vertex. It ends at 0, which is never a copy.
+  std::vector<NodeId> first_copy_;
+  std::vector<NodeId> next_copy_;
 };
 
 }  // namespace strata::search

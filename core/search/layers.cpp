@@ -19,6 +19,8 @@ Layers::Layers(Transaction& txn, std::string_view collection, Collection shape)
   }
   const std::vector<storage::Ancestor> levels = levels_of(txn.run());
   for (const storage::Ancestor& level : levels) {
+    // Otherwise it has been dropped since, and nothing from there or beyond shows.
+    if (!had_collection(txn, collection, shape, level.upto)) return;
     add_layer({level.branch, std::string(collection), shape}, level, &level == &levels.back());
   }
 }

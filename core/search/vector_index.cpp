@@ -12,7 +12,9 @@ namespace {
 bool is_worth_a_graph(std::size_t nodes, std::size_t dim) {
   constexpr std::size_t kCostOfANode = 128;
   constexpr std::size_t kCostOfAWalk = 6'000'000;
-  return nodes * (dim + kCostOfANode) > kCostOfAWalk;
+  // With fewer, a walk at the default effort would visit a good part of them.
+  constexpr std::size_t kFewestNodes = 4700;
+  return nodes >= kFewestNodes && nodes * (dim + kCostOfANode) > kCostOfAWalk;
 }
 
 }  // namespace

@@ -40,7 +40,7 @@ class Compiler {
 
   const Type* root(std::string_view type) {
     if (!type.empty()) return &types_.parse_whole(type);
-    return declared_.size() == 1 ? declared_[0]->record : nullptr;
+    return declared_.size() == 1 ? declared_[0]->record : &types_.parse_whole("any");
   }
 
  private:

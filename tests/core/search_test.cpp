@@ -265,22 +265,52 @@ TEST_F(SearchTest, AGraphServesFiltersAndForksAndIsReplacedOnceMostlyDead) {
   EXPECT_EQ(read([&](Transaction& txn) { return fault_in(txn, contents); }), "");
 }
 
-TEST_F(SearchTest, ManyCopiesOfFewVectorsDoNotTrapASearch) {
+// Each of these once made a walk miss most of the nearest.
+TEST_F(SearchTest, AwkwardVectorsDoNotMisleadASearch) {
   dim = 800;
-  create();
-  std::vector<Vector> originals(40);
-  std::ranges::generate(originals, [&] { return random_vector(); });
-  write([&](Transaction& txn) {
-    for (std::size_t key = 0; key < 7000; ++key)
-      vectors::set(txn, "c", std::to_string(key), originals[key % 40], Object());
-  });
-  await_index();
-  for (int round = 0; round < 30; ++round) {
-    const Vector query = random_vector();
-    session->read(kDefaultRun, [&](Transaction& txn) {
-      EXPECT_EQ(search(txn, {.vector = query}, kTags), search(txn, {.vector = query, .exact = true}, kTags));
+  const auto check = [&](Metric shape, std::optional<std::int64_t> ef, const auto& distort) {
+    metric = shape;
+    create();
+    Contents contents;
+    write([&](Transaction& txn) {
+      for (int key = 0; key < 6600; ++key) {
+        Vector& vector = contents[std::to_string(key)].vector = random_vector();
+        distort(vector);
+        vectors::set(txn, "c", std::to_string(key), vector, Object{{"tag", 0}});
+      }
     });
-  }
+    await_index();
+    EXPECT_GE(recall("default", contents, kTags, ef), 0.95) << dim;
+    write([](Transaction& txn) { vectors::drop(txn, "c"); });
+    // So that the next has an index of its own.
+    ++dim;
+  };
+  check(Metric::Dot, {}, [](Vector& vector) { vector.back() = 5000; });
+  check(Metric::L2, 50, [&](Vector& vector) {
+    if (below(2) == 0) std::ranges::fill(vector, 0.0F);
+  });
+  check(Metric::Dot, {}, [&](Vector& vector) {
+    const auto length = static_cast<float>(1 + below(20));
+    for (float& component : vector) component = std::abs(component) * length;
+  });
+}
+
+TEST_F(SearchTest, TheIndexOfAnEarlierShapeIsDropped) {
+  Contents contents;
+  const auto fill = [&] {
+    create();
+    write([&](Transaction& txn) { churn(txn, contents, 1000, 1000); });
+    await_index();
+  };
+  fill();
+  const std::uint64_t one = database->stats().vector_index_bytes;
+  write([](Transaction& txn) { vectors::drop(txn, "c"); });
+  contents.clear();
+  metric = Metric::Dot;
+  fill();
+  while (database->stats().vector_index_bytes > one * 3 / 2)
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+  EXPECT_EQ(read([&](Transaction& txn) { return fault_in(txn, contents); }), "");
 }
 
 TEST_F(SearchTest, ASavedIndexIsUsedAndADamagedOneIsBuiltAgain) {
