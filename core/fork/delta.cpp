@@ -49,14 +49,15 @@ std::vector<std::string> Delta::collections() const {
 
 bool same_value(const RecordRef& a, const RecordRef& b) {
   if (!a || !b) return !a && !b;
-  if (table_of(*a) != Table::Cells) return a->payload() == b->payload();
   const Payload first = payload_of(*a);
   const Payload second = payload_of(*b);
-  return first.packed == second.packed && first.written_type == second.written_type;
+  return first.packed == second.packed && first.label == second.label &&
+         (first.number == second.number || table_of(*a) == Table::Cells);
 }
 
 bool same_value_and_expiry(const RecordRef& a, const RecordRef& b) {
-  return same_value(a, b) && (!a || a->expires_at() == b->expires_at());
+  return same_value(a, b) && (!a || (a->expires_at() == b->expires_at() &&
+                                     payload_of(*a).written_type == payload_of(*b).written_type));
 }
 
 }  // namespace strata

@@ -29,8 +29,9 @@ class Delta {
   Transaction base_;
 };
 
-// Whether a reader would get the same from both, a cell's Counter aside. Either may be null.
+// Whether both have the same plain view, a cell's Counter aside. Either may be null.
 bool same_value(const RecordRef& a, const RecordRef& b);
+// And the same written type too.
 bool same_value_and_expiry(const RecordRef& a, const RecordRef& b);
 
 }  // namespace strata

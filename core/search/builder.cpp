@@ -92,7 +92,7 @@ void Builder::tick(const std::stop_token& stop) {
     catch_up();
     if (Clock::now() >= next_review_) review();
     for (auto id = busy_.begin(); id != busy_.end() && !stop.stop_requested();) {
-      id = link_some(kept_.at(*id)) ? std::next(id) : busy_.erase(id);
+      id = link_some(kept_.at(*id)) || replace_if_wasteful(*id) ? std::next(id) : busy_.erase(id);
     }
     take_stock();
   } while (!busy_.empty() && !stop.stop_requested());
@@ -146,7 +146,7 @@ void Builder::review() {
     const auto& [id, kept] = *at;
     std::optional<Transaction> txn = read_run(id.branch);
     if (txn && is_in_use(id, *txn) && (!kept.current->is_empty() || kept.successor)) {
-      if (is_wasteful(*kept.current, *txn)) start_anew(id);
+      replace_if_wasteful(id);
       ++at;
       continue;
     }
@@ -157,6 +157,13 @@ void Builder::review() {
     at = kept_.erase(at);
   }
   next_review_ = Clock::now() + kReviewInterval;
+}
+
+bool Builder::replace_if_wasteful(const IndexId& id) {
+  std::optional<Transaction> txn = read_run(id.branch);
+  if (!txn || !is_wasteful(*kept_.at(id).current, *txn)) return false;
+  start_anew(id);
+  return true;
 }
 
 void Builder::start_anew(const IndexId& id) {

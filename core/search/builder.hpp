@@ -33,6 +33,7 @@ class Builder {
   void catch_up();
   void review();
   void cover(const IndexId& id, TxnId version);
+  bool replace_if_wasteful(const IndexId& id);
   void start_anew(const IndexId& id);
   bool link_some(Kept& kept);
   void save(Kept& kept);

@@ -16,6 +16,7 @@ using namespace std::chrono_literals;
 
 constexpr std::size_t kReadSize = 64U << 10U;
 constexpr auto kWorkerStaysAwake = 60us;
+constexpr int kMutedBelow = 16 << 10;
 constexpr int kWorkerStaysMs = 1;
 // How long a client may go on sending after its last reply.
 constexpr auto kLinger = 5s;
@@ -157,6 +158,7 @@ void Connection::hand_to_worker() {
     } catch (const std::exception& failure) {
       fault.emplace(failure.what());
     }
+    self->mute_input(false);
     --self->workers_.jobs;
     asio::io_context& home = self->loop_.io;
     asio::post(home, [self = std::move(self), fault] {
@@ -183,11 +185,21 @@ void Connection::work() {
 bool Connection::read_more_soon() {
   // A client on the same machine answers in less time than a sleeping core takes to wake.
   for (const auto end = Clock::now() + kWorkerStaysAwake; workers_.jobs == 1 && Clock::now() < end;) {
+    mute_input(true);
     if (const error_code failure = read_some(); failure != asio::error::would_block) return !failure;
     std::this_thread::yield();
   }
+  mute_input(false);
   pollfd input{socket_.native_handle(), POLLIN};
   return poll(&input, 1, kWorkerStaysMs) > 0 && !read_some();
+}
+
+// While muted, a short request does not wake the network thread, which would only take a core from the
+// client.
+void Connection::mute_input(bool muted) {
+  if (std::exchange(muted_, muted) == muted) return;
+  error_code ignored;
+  socket_.set_option(asio::socket_base::receive_low_watermark(muted ? kMutedBelow : 1), ignored);
 }
 
 void Connection::await_turn() {

@@ -61,6 +61,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void hand_to_worker();
   void work();
   bool read_more_soon();
+  void mute_input(bool muted);
   void await_turn();
   void await_wake();
   void await_last_input();
@@ -84,6 +85,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   bool awaiting_durability_ = false;
   bool awaiting_turn_ = false;
   bool with_worker_ = false;
+  bool muted_ = false;
   bool closing_ = false;
   bool draining_ = false;
   bool lingering_ = false;

@@ -111,6 +111,14 @@ class TypedData(TestCase):
             self.assertEqual(self.plain.call("json.get", key="d"), {"n": 1, "z": []})
             self.assertEqual(typed.call("json.get", key="d")["value"]["z"]["subtype"], {"tag": "CString"})
 
+    def test_one_value_in_two_encodings_is_no_merge_conflict(self):
+        typed, (_, wire, plain) = Typed(self.server, "cvalue"), SAMPLES["cvalue"]
+        self.plain.call("run.fork", name="f")
+        self.plain.call("kv.set", key="a", value=plain)
+        typed.call("kv.set", run_id="f", key="a", value=wire)
+        self.plain.call("run.merge", run_id="f")
+        self.assertEqual(typed.call("kv.get", key="a"), wire)
+
     def test_missing_and_null(self):
         cvalue, c3 = Typed(self.server, "cvalue"), Typed(self.server, "c3")
         self.assertIsNone(cvalue.call("kv.get", key="absent"))
