@@ -2,4 +2,5 @@ strata_layer(strata_client address.cpp client.cpp connection.cpp socket.cpp tran
 target_link_libraries(strata_client PUBLIC strata_protocol PRIVATE strata_asio)
 target_compile_features(strata_client PUBLIC cxx_std_20)
 
+add_subdirectory(bench)
 add_subdirectory(cli)

@@ -1,6 +1,8 @@
 strata_layer(
   strata_cli
   arguments.cpp
+  bench.cpp
+  bench_report.cpp
   builtins.cpp
   cli.cpp
   command.cpp
@@ -20,4 +22,4 @@ strata_layer(
   tail.cpp
   values.cpp
   words.cpp)
-target_link_libraries(strata_cli PUBLIC strata_client PRIVATE PkgConfig::LibEdit fmt::fmt)
+target_link_libraries(strata_cli PUBLIC strata_client PRIVATE strata_bench PkgConfig::LibEdit fmt::fmt)

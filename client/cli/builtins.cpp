@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "client/cli/bench.hpp"
 #include "client/cli/console.hpp"
 #include "client/cli/convert.hpp"
 #include "client/cli/help.hpp"
@@ -117,6 +118,7 @@ Many are in flight at once. Replies keep their order, and each is printed as it 
 A refusal does not stop the rest, but makes the exit status 1.
 )"},
       convert_command(),
+      bench_command(),
       {.name = "help",
        .summary = "Explain a command, or list a family of ops.",
        .params = {kTopic},

@@ -29,6 +29,7 @@ class Sample:
     p999_ms: float
     max_ms: float
     generator_cpu: float
+    answered_by_second: list[int]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The load generator's figures count only if it sends what it says and notices a wrong reply."""
 import unittest
+import zlib
 
 from connection import Connection, frame
 from measure import load
@@ -32,6 +33,27 @@ class LoadTest(unittest.TestCase):
                                           ("len", {"length": 199}), ("range", {"first": 192, "length": 201})):
                     with self.subTest((protocol, mistake)), self.assertRaisesRegex(Failure, "wrong reply"):
                         load(server, protocol, workload, **{**SMALL, **mistake})
+
+    def test_values_differ_from_write_to_write_and_hold_no_repeats(self) -> None:
+        with Strata() as server, Connection(server) as connection:
+            load(server, "msgpack", "set", keys=1, requests=1000)
+            history = connection.call("kv.history", key="key:0000000000")
+        text = "".join(version["value"] for version in history).encode()
+        self.assertEqual(len(text), 100_000)
+        self.assertGreater(len(zlib.compress(text)), 0.74 * len(text))  # A letter holds six bits.
+
+    def test_transfers_move_money_and_say_so(self) -> None:
+        with Strata() as server, Connection(server) as connection:
+            for protocol in ("msgpack", "json"):
+                load(server, protocol, "transfer", **SMALL)
+            balances = {item["key"]: item["value"] for item in connection.call("kv.list", values=True)["items"]}
+            payloads = [event["value"]["payload"] for event in connection.call("event.range", stream="transfers")]
+        self.assertEqual(len(payloads), 400)
+        for payload in payloads:
+            self.assertNotEqual(payload["from"], payload["to"])
+            balances[payload["from"]] += 1
+            balances[payload["to"]] -= 1
+        self.assertEqual(set(balances.values()), {0})
 
     def test_a_run_is_loaded_alone(self) -> None:
         with Strata() as server, Connection(server) as connection:

@@ -1,27 +1,35 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
-#include <algorithm>
 #include <iostream>
 
-#include "tests/bench/load/driver.hpp"
+#include "client/bench/driver.hpp"
+#include "tests/bench/load/workloads.hpp"
 
 namespace strata::load {
 namespace {
 
-void report(Measurement measurement) {
-  auto& latencies = measurement.latencies_us;
-  const auto percentile = [&](std::size_t per_thousand) {
-    const auto place =
-        latencies.begin() + static_cast<std::ptrdiff_t>((latencies.size() - 1) * per_thousand / 1000);
-    std::nth_element(latencies.begin(), place, latencies.end());
-    return *place / 1000;
-  };
+void measure(const Options& options) {
+  // How many requests had been answered as each second ended.
+  std::vector<std::uint64_t> answered;
+  const bench::Load load{.address = {.host = "127.0.0.1", .port = static_cast<std::uint16_t>(options.port)},
+                         .connections = options.connections,
+                         .depth = options.depth,
+                         .value_bytes = options.value_bytes,
+                         .requests = options.milliseconds > 0 ? 0 : options.requests,
+                         .duration = std::chrono::milliseconds(options.milliseconds),
+                         .seed = options.seed,
+                         .on_progress = [&](const bench::Measurement& so_far) {
+                           answered.resize(static_cast<std::size_t>(so_far.seconds),
+                                           so_far.latencies.count());
+                         }};
+  const bench::Measurement result = bench::drive(load, *dialect_of(options), workload_of(options));
+  const bench::Histogram& latencies = result.latencies;
   fmt::print(R"({{"requests": {}, "rate": {:.1f}, "p50_ms": {:.3f}, "p99_ms": {:.3f}, "p999_ms": {:.3f}, )"
-             R"("max_ms": {:.3f}, "generator_cpu": {:.2f}}})"
+             R"("max_ms": {:.3f}, "generator_cpu": {:.2f}, "answered_by_second": [{}]}})"
              "\n",
-             latencies.size(), static_cast<double>(latencies.size()) / measurement.seconds, percentile(500),
-             percentile(990), percentile(999), percentile(1000),
-             measurement.cpu_seconds / measurement.seconds);
+             latencies.count(), result.rate(), latencies.milliseconds_at(0.5),
+             latencies.milliseconds_at(0.99), latencies.milliseconds_at(0.999), latencies.milliseconds_at(1),
+             result.cpu_share(), fmt::join(answered, ", "));
 }
 
 }  // namespace
@@ -33,7 +41,7 @@ int main(int count, char** arguments) {
     if (count == 2 && std::string_view(arguments[1]) == "--help") {
       std::cout << usage();
     } else {
-      report(drive(parse_options(count, arguments)));
+      measure(parse_options(count, arguments));
     }
     return 0;
   } catch (const std::invalid_argument& error) {

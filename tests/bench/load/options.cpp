@@ -7,12 +7,15 @@
 #include <charconv>
 #include <stdexcept>
 
+#include "client/bench/values.hpp"
+
 namespace strata::load {
 namespace {
 
 // In the order of the enumerators.
 constexpr std::array<std::string_view, 3> kProtocols{"msgpack", "json", "resp"};
-constexpr std::array<std::string_view, 7> kOps{"fill", "set", "get", "incr", "append", "len", "range"};
+constexpr std::array<std::string_view, 8> kOps{"fill",   "set", "get",   "incr",
+                                               "append", "len", "range", "transfer"};
 
 struct Flag {
   std::string_view name;
@@ -29,12 +32,14 @@ constexpr std::array kFlags{
     Flag{"--depth", &Options::depth, 1, 10'000, "requests in flight on each"},
     Flag{"--requests", &Options::requests, 1, kMany, "requests in all; fill sends one a key"},
     Flag{"--milliseconds", &Options::milliseconds, 1, kMany, "send for this long instead"},
-    Flag{"--keys", &Options::keys, 1, kMany, "keys that fill, set, get and incr choose from"},
-    Flag{"--value-bytes", &Options::value_bytes, 10, 1'000'000, "the size of a value or payload"},
+    Flag{"--keys", &Options::keys, 1, kMany, "keys that fill, set, get, incr and transfer choose from"},
+    Flag{"--value-bytes", &Options::value_bytes, bench::kLeastValueBytes, bench::kMostValueBytes,
+         "the size of a value or payload"},
     Flag{"--stream", &Options::stream, 0, kMany, "the number of the stream for append, len and range"},
     Flag{"--length", &Options::length, 1, kMany, "the events that len and range expect it to hold"},
     Flag{"--first", &Options::first, 1, kMany, "the lowest event that range reads"},
     Flag{"--run", &Options::run, 1, kMany, "work in the run named run:N, which must exist"},
+    Flag{"--seed", &Options::seed, 0, 1'000'000, "another seed makes other random choices"},
 };
 
 template <typename Enum, std::size_t N>
@@ -83,6 +88,9 @@ Options parse_options(int count, char** arguments) {
     throw std::invalid_argument("resp has no --run");
   if (options.op == Op::Range && options.first + kRangeEvents - 1 > options.length) {
     throw std::invalid_argument(fmt::format("range needs {} events from --first to --length", kRangeEvents));
+  }
+  if (options.op == Op::Transfer && (options.protocol == Protocol::Resp || options.keys < 2)) {
+    throw std::invalid_argument("transfer needs msgpack or json, and at least 2 keys");
   }
   if (options.op == Op::Fill) {
     options.requests = options.keys;

@@ -9,7 +9,7 @@
 namespace strata::load {
 
 enum class Protocol : std::uint8_t { Msgpack, Json, Resp };
-enum class Op : std::uint8_t { Fill, Set, Get, Incr, Append, Len, Range };
+enum class Op : std::uint8_t { Fill, Set, Get, Incr, Append, Len, Range, Transfer };
 
 struct Options {
   Protocol protocol = Protocol::Msgpack;
@@ -25,6 +25,7 @@ struct Options {
   std::size_t length = 10;
   std::size_t first = 1;
   std::size_t run = 0;
+  std::size_t seed = 0;
 };
 
 inline constexpr std::size_t kRangeEvents = 10;

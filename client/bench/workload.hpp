@@ -1,0 +1,59 @@
+// What a load asks, and how each wire protocol spells it. All of it is immutable once made.
+#pragma once
+
+#include <functional>
+
+#include "client/bench/pattern.hpp"
+
+namespace strata::bench {
+
+// A request and the right reply to it.
+struct Exchange {
+  Pattern request;
+  Pattern reply;
+};
+
+// `name` and `value` hold marks.
+class Dialect {
+ public:
+  virtual ~Dialect() = default;
+
+  // The first request on a connection.
+  virtual Exchange greeting() const = 0;
+  virtual Exchange set(const std::string& name, const std::string& value) const = 0;
+  virtual Exchange get(const std::string& name, const std::string& value) const = 0;
+  virtual Exchange incr(const std::string& name) const = 0;
+  virtual Exchange append(const std::string& name, const std::string& value) const = 0;
+
+  // Puts the unexpected reply at the front of `in` into words; empty if more of it must come. May throw the
+  // Error that it holds.
+  virtual std::string describe(std::string_view in) const = 0;
+};
+
+struct Workload {
+  Exchange exchange;
+  // Fills in the rest of a question that has its id and its luck.
+  std::function<void(Question&)> choose = [](Question& /*question*/) {};
+  // How many counts the replies report on: none, one, or one for each subject. A count must always rise.
+  std::size_t counts = 0;
+};
+
+// The data that a load works on.
+struct Subjects {
+  std::string prefix;
+  std::size_t keys = 100'000;
+  std::size_t value_bytes = 100;
+  std::size_t stream = 0;
+
+  std::string stream_name() const { return prefix + "stream:" + digits_mark(Field::Subject); }
+};
+
+// Sets each key once, if it is given as many requests as there are keys.
+Workload fill(const Dialect& dialect, const Subjects& subjects);
+// These three choose keys at random. Gets need a fill first.
+Workload sets(const Dialect& dialect, const Subjects& subjects);
+Workload gets(const Dialect& dialect, const Subjects& subjects);
+Workload increments(const Dialect& dialect, const Subjects& subjects);
+Workload appends(const Dialect& dialect, const Subjects& subjects);
+
+}  // namespace strata::bench

@@ -1,0 +1,10 @@
+// strata bench: loads a server, and reports rates and latencies. Main thread only.
+#pragma once
+
+#include "client/cli/command.hpp"
+
+namespace strata::cli {
+
+Command bench_command();
+
+}  // namespace strata::cli
