@@ -1,6 +1,7 @@
 """Runs the benchmark's sections and prints Markdown. scripts/bench builds what it needs and calls this.
 
-A section NAME is a module section_NAME.py, with its title as the docstring and `run(effort: Effort) -> str`.
+A section NAME is a module section_NAME.py, with its title as the docstring and `run(effort: Effort)`, which
+returns Markdown or a Report.
 """
 import argparse
 import dataclasses
@@ -13,13 +14,15 @@ import subprocess
 import sys
 import tempfile
 
+import goal_chart
+from goals import Report
 from measure import Effort
-from servers import Failure
+from servers import ROOT, Failure
 
-FULL = Effort(quick=False, rounds=5, milliseconds=3000)
-QUICK = Effort(quick=True, rounds=1, milliseconds=1000)
-HERE = pathlib.Path(__file__).parent
-SECTIONS = sorted(path.stem.removeprefix("section_") for path in HERE.glob("section_*.py"))
+FULL = Effort(quick=False, rounds=5, milliseconds=3000, round_ms=2000, keys=100_000)
+QUICK = Effort(quick=True, rounds=1, milliseconds=1000, round_ms=200, keys=2_000)
+SECTIONS = ("redis", "etcd", "postgres", "endurance", "large", "idle", "neighbours", "streams", "history",
+            "vectors")
 
 
 def describe_machine() -> str:
@@ -42,8 +45,8 @@ def main() -> None:
     for name in arguments.sections:
         if name not in SECTIONS:
             parser.error(f"unknown section '{name}'; choose from {', '.join(SECTIONS)}")
-    if (arguments.only or arguments.plot) and "vectors" not in (arguments.sections or SECTIONS):
-        parser.error("--only and --plot belong to the section vectors")
+    if arguments.only and "vectors" not in (arguments.sections or SECTIONS):
+        parser.error("--only belongs to the section vectors")
     if arguments.only and arguments.plot:
         parser.error("--plot draws both sides, so it cannot go with --only")
     # Leaving by an exception stops the servers and removes their folders.
@@ -57,9 +60,14 @@ def main() -> None:
         section = importlib.import_module(f"section_{name}")
         print(f"\n## {section.__doc__}\n", flush=True)
         try:
-            print(section.run(effort), flush=True)
+            report = section.run(effort)
         except Failure as failure:
             sys.exit(f"scripts/bench: {name}: {failure}")
+        print(report, flush=True)
+        if isinstance(report, Report):
+            goal_chart.remember(name, effort, report.goals)
+            if effort.plot:
+                goal_chart.plot(goal_chart.recall(SECTIONS, effort), ROOT / "docs" / "performance.svg")
 
 
 if __name__ == "__main__":

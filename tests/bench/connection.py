@@ -1,4 +1,5 @@
 """A connection to Strata that is cheap enough to time through: it encodes and decodes off the clock."""
+import resource
 import select
 import socket
 import struct
@@ -28,6 +29,12 @@ def result_of(body: bytes) -> Any:
 def expect(what: str, actual: object, expected: object) -> None:
     if actual != expected:
         raise Failure(f"{what}: expected {expected!r:.200}, got {actual!r:.200}")
+
+
+def allow_many_connections() -> None:
+    """Here, and in the servers that start afterwards."""
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
 
 
 class Connection:
@@ -63,6 +70,11 @@ class Connection:
         self.send(frame(op, **params))
         return self.receive()
 
+    def exchange(self, request: bytes) -> bytes:
+        """Returns the reply undecoded."""
+        self.send(request)
+        return self._read_frame()
+
     def call_all(self, requests: Iterable[bytes]) -> list[Any]:
         """For setting up, with requests whose replies are small."""
         return self.timed(list(requests), depth=500)[1]
@@ -92,3 +104,8 @@ class Connection:
             raise Failure("the server closed a connection or fell silent")
         body: bytes = self._replies.read(int.from_bytes(header, "big"))
         return body
+
+
+def wait_until_indexed(server: Server) -> None:
+    with Connection(server) as connection:
+        connection.wait_for_zero("unindexed_bytes")

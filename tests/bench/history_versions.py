@@ -1,6 +1,4 @@
 """What old versions cost: reading among them, listing past them, and the disk that they leave behind."""
-import contextlib
-import pathlib
 import random
 import time
 from collections.abc import Iterator, Sequence
@@ -17,6 +15,7 @@ OVERWRITTEN_KEYS = 1_000
 DEPTH = 25
 BALLAST_MB = 200
 QUIET_SECONDS = 4
+WRITE_AHEAD_LOG = ".log"
 
 
 @dataclass(frozen=True)
@@ -100,22 +99,13 @@ def compare_listings(server: Server, effort: Effort) -> Iterator[Comparison]:
         yield compare("after a rest")
 
 
-def live_bytes(folder: pathlib.Path) -> int:
-    """All files but RocksDB's write-ahead logs."""
-    total = 0
-    for path in folder.rglob("*"):
-        with contextlib.suppress(FileNotFoundError):  # A compaction may have removed it since.
-            total += path.stat().st_size if path.is_file() and path.suffix != ".log" else 0
-    return total
-
-
 def settle(server: Server) -> tuple[int, float]:
     """Waits until the live files stop changing. Returns their bytes, and the seconds to their last change."""
     start = changed = time.monotonic()
-    size = live_bytes(server.folder / "data")
+    size = server.disk_bytes(but_suffix=WRITE_AHEAD_LOG)
     while time.monotonic() < changed + QUIET_SECONDS:
         time.sleep(0.1)
-        if (latest := live_bytes(server.folder / "data")) != size:
+        if (latest := server.disk_bytes(but_suffix=WRITE_AHEAD_LOG)) != size:
             size, changed = latest, time.monotonic()
         if changed > start + PATIENCE_SECONDS:
             raise Failure(f"the data folder is still changing after {PATIENCE_SECONDS} seconds")

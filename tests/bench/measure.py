@@ -1,12 +1,12 @@
 """What the sections share: running the load generator, taking turns, and Markdown tables."""
 import json
+import math
 import statistics
-import subprocess
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from servers import BUILD, Failure, Server
+from servers import BUILD, Server, output_of
 
 T = TypeVar("T")
 
@@ -15,9 +15,16 @@ T = TypeVar("T")
 class Effort:
     quick: bool
     rounds: int
-    milliseconds: int
+    milliseconds: int  # What the sections without goals divide among their cases.
+    round_ms: int
+    keys: int
     only: str | None = None
     plot: bool = False
+
+    @property
+    def round_seconds(self) -> int:
+        """For tools that take whole seconds."""
+        return math.ceil(self.round_ms / 1000)
 
 
 @dataclass(frozen=True)
@@ -46,10 +53,7 @@ def load(server: Server, protocol: str, workload: str, **flags: int) -> Sample:
     command = [str(BUILD / "strata_load"), protocol, workload, "--port", str(server.port)]
     for name, value in flags.items():
         command += ["--" + name.replace("_", "-"), str(value)]
-    run = subprocess.run(command, capture_output=True, text=True, check=False)
-    if run.returncode != 0:
-        raise Failure(f"{protocol} {workload}: {run.stderr.strip() or f'exit status {run.returncode}'}")
-    return Sample(**json.loads(run.stdout))
+    return Sample(**json.loads(output_of(command)))
 
 
 def turns(contenders: Sequence[T], effort: Effort) -> Iterator[T]:
@@ -77,8 +81,12 @@ def spread_text(figures: Sequence[float]) -> str:
     return f"{statistics.median(figures):,.0f}{spread}"
 
 
+def quotient(figures: Sequence[float], baseline: Sequence[float]) -> float:
+    return statistics.median(figures) / statistics.median(baseline)
+
+
 def quotient_text(figures: Sequence[float], baseline: Sequence[float]) -> str:
-    return f"{statistics.median(figures) / statistics.median(baseline):.2f}x"
+    return f"{quotient(figures, baseline):.2f}x"
 
 
 def rate_text(samples: Sequence[Sample]) -> str:

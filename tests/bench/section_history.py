@@ -1,9 +1,8 @@
 """The cost of history"""
 import contextlib
-import resource
 from collections.abc import Iterator
 
-from connection import Connection, expect, frame
+from connection import Connection, allow_many_connections, expect, frame
 from history_forks import compare_depths, compare_sizes
 from history_versions import DEPTH, compare_listings, compare_versions, describe_disk
 from measure import Comparison, Effort, in_turns, load, quotient_text, spread_text, table
@@ -36,8 +35,7 @@ def write_rate(waiters: int, expiring: bool, effort: Effort) -> float:
 
 
 def compare_waiters(effort: Effort) -> Iterator[Comparison]:
-    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    allow_many_connections()
     waiting, expiring, alone = in_turns([(WAITERS, False), (WAITERS, True), (0, False)], effort,
                                         lambda readers: write_rate(*readers, effort))
     what = f"`kv.set` while {WAITERS:,} readers wait on other keys"

@@ -1,36 +1,76 @@
-"""Set and get beside Redis"""
+"""Beside Redis"""
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from measure import Effort, Sample, load, median, rate_text, ratio_text, table, turns
-from servers import Redis, Server, Strata
+from connection import wait_until_indexed
+from goals import Goal, Report
+from measure import Effort, Sample, load, median, rate_text, table, turns
+from servers import Redis, Strata
 
-SHAPE = {"connections": 50, "depth": 16, "keys": 100_000, "value_bytes": 100}
-WORKLOADS = ("set", "get")
-CONTENDERS: dict[str, tuple[type[Server], str]] = {
-    "Redis": (Redis, "resp"),
-    "Strata, MessagePack frames": (Strata, "msgpack"),
-    "Strata, JSON lines": (Strata, "json"),
-}
+CONTENDERS = {"resp": "Redis", "msgpack": "Strata, MessagePack frames", "json": "Strata, JSON lines"}
 
 
-def run(effort: Effort) -> str:
-    samples: dict[tuple[str, str], list[Sample]] = defaultdict(list)
-    for name in turns(list(CONTENDERS), effort):
-        kind, protocol = CONTENDERS[name]
-        # One server at a time, so that no background work falls in another's turn.
-        with kind() as server:
-            load(server, protocol, "fill", **SHAPE)
-            for workload in WORKLOADS:
-                sample = load(server, protocol, workload, milliseconds=effort.milliseconds, **SHAPE)
-                samples[workload, name].append(sample)
+@dataclass(frozen=True)
+class Case:
+    name: str
+    workload: str
+    depth: int
+    target: float
+    aim: float
+    in_json_too: bool = False
 
-    def row(workload: str, name: str) -> list[str]:
-        own = samples[workload, name]
-        return [workload, name, rate_text(own), ratio_text(own, samples[workload, "Redis"]),
-                f"{median(own, 'p50_ms'):.2f}", f"{median(own, 'p99_ms'):.2f}",
-                f"{median(own, 'generator_cpu'):.0%}"]
+    def protocols(self) -> list[str]:
+        return [protocol for protocol in CONTENDERS if protocol != "json" or self.in_json_too]
 
-    setup = ("{connections} connections, {depth} deep; {keys:,} keys chosen at random; {value_bytes}-byte "
-             "values. Both servers sync each write before they answer.\n\n").format(**SHAPE)
-    header = ["Op", "Server", "Requests a second", "Beside Redis", "p50 ms", "p99 ms", "Generator's CPU"]
-    return setup + table(header, (row(workload, name) for workload in WORKLOADS for name in CONTENDERS))
+
+# Writes come straight after the fill and each other, so that they meet an index that is already at work.
+CASES = (
+    Case("set, 50 x 16", "set", 16, 1.0, 2.0, in_json_too=True),
+    Case("set, 50 x 1", "set", 1, 1.0, 1.5),
+    Case("`incr` on one key, 50 x 16", "incr", 16, 1.0, 1.5),
+    Case("`event.add`, 50 x 16", "append", 16, 1.0, 2.0),
+    Case("get, 50 x 16", "get", 16, 1.2, 2.0, in_json_too=True),
+    Case("get, 50 x 1", "get", 1, 1.0, 1.3),
+)
+
+
+def take_turn(protocol: str, effort: Effort) -> Iterator[tuple[Case, Sample]]:
+    # One server at a time, so that no background work falls in another's turn.
+    with Redis() if protocol == "resp" else Strata() as server:
+        load(server, protocol, "fill", keys=effort.keys)
+        for seed, case in enumerate(CASES, 1):
+            if protocol not in case.protocols():
+                continue
+            if case.workload == "get" and protocol != "resp":
+                wait_until_indexed(server)
+            yield case, load(server, protocol, case.workload, depth=case.depth, seed=seed,
+                             keys=1 if case.workload == "incr" else effort.keys, milliseconds=effort.round_ms)
+
+
+def run(effort: Effort) -> Report:
+    samples: dict[tuple[Case, str], list[Sample]] = defaultdict(list)
+    for protocol in turns(list(CONTENDERS), effort):
+        for case, sample in take_turn(protocol, effort):
+            samples[case, protocol].append(sample)
+
+    def row(case: Case, protocol: str) -> list[str]:
+        own = samples[case, protocol]
+        return [case.name, CONTENDERS[protocol], rate_text(own), f"{median(own, 'p50_ms'):.2f}",
+                f"{median(own, 'p99_ms'):.2f}", f"{median(own, 'generator_cpu'):.0%}"]
+
+    def ratio(case: Case, protocol: str, baseline: str, figure: str = "rate") -> float:
+        return median(samples[case, protocol], figure) / median(samples[case, baseline], figure)
+
+    setup = (f"Connections x requests in flight on each; {effort.keys:,} keys chosen at random; "
+             "100-byte values. Both servers sync each write before they answer. Redis's "
+             "`event.add` is `XADD`.")
+    header = ["Work", "Server", "Requests a second", "p50 ms", "p99 ms", "Generator's CPU"]
+    return Report(
+        [setup, table(header, (row(case, protocol) for case in CASES for protocol in case.protocols()))],
+        [*(Goal(f"{case.name}, beside Redis", ratio(case, "msgpack", "resp"), case.target, case.aim)
+           for case in CASES),
+         *(Goal(f"{case.name}, JSON lines beside frames", ratio(case, "json", "msgpack"), 0.7, 0.9)
+           for case in CASES if case.in_json_too),
+         *(Goal(f"p99 of {case.name}, beside Redis", ratio(case, "msgpack", "resp", "p99_ms"), 1.5, 1.0,
+                is_ceiling=True) for case in CASES)])

@@ -1,14 +1,20 @@
 """Starts the servers under test, each on a free loopback port with a temporary folder of its own."""
+import contextlib
 import os
 import pathlib
+import re
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Self
 
 HOST = "127.0.0.1"
+MIB = 1 << 20
 PATIENCE_SECONDS = 120
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("STRATA_BUILD_DIR") or ROOT / "build").resolve()
@@ -18,26 +24,48 @@ class Failure(Exception):
     """A measurement could not be taken."""
 
 
+def environment() -> dict[str, str]:
+    """The caller's own settings must not change what is measured, nor a proxy come between."""
+    return {name: value for name, value in os.environ.items()
+            if not name.startswith(("STRATA_", "ETCD_", "PG")) and not name.lower().endswith("_proxy")}
+
+
+def output_of(command: Sequence[str], variables: Mapping[str, str] | None = None,
+              cwd: pathlib.Path | None = None, user: str | None = None, with_errors: bool = False) -> str:
+    run = subprocess.run(command, env={**environment(), **(variables or {})}, cwd=cwd, user=user,
+                         stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
+    if run.returncode != 0:
+        raise Failure(f"{' '.join(command[:3])}: {run.stderr.strip() or f'exit status {run.returncode}'}")
+    return run.stdout + run.stderr if with_errors else run.stdout
+
+
+def reserve_port() -> socket.socket:
+    """Bound but never listening: it keeps others off the port, while SO_REUSEADDR lets the server in."""
+    holder = socket.socket()
+    holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    holder.bind((HOST, 0))
+    return holder
+
+
 class Server(ABC):
     """Runs for the length of a `with` block."""
 
     probe: bytes
     ready_reply: bytes
+    last_signal = signal.SIGKILL
+    user: str | None = None
 
     def __init__(self) -> None:
         self.folder = pathlib.Path(tempfile.mkdtemp(prefix="strata-bench-"))
         self._process: subprocess.Popen[bytes] | None = None
-        # Bound but never listening: it keeps others off the port, while SO_REUSEADDR lets the server in.
-        self._port_holder = socket.socket()
-        self._port_holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        self._port_holder.bind((HOST, 0))
+        self._port_holder = reserve_port()
         self.port: int = self._port_holder.getsockname()[1]
 
     @abstractmethod
     def command(self) -> list[str]:
         """Runs in the server's folder."""
 
-    def __enter__(self) -> "Server":
+    def __enter__(self) -> Self:
         try:
             self.start()
         except BaseException:
@@ -47,8 +75,7 @@ class Server(ABC):
 
     def __exit__(self, *_: object) -> None:
         if self._process:
-            self._process.kill()
-            self._process.wait()
+            self.kill()
         self._port_holder.close()
         shutil.rmtree(self.folder)
 
@@ -57,9 +84,39 @@ class Server(ABC):
         self.start()
 
     def resident_bytes(self) -> int:
+        return self._status_bytes("VmRSS")
+
+    def peak_resident_bytes(self) -> int:
+        return self._status_bytes("VmHWM")
+
+    def cpu_seconds(self) -> float:
+        """Of its living threads, to the nanosecond."""
+        return sum(int(path.read_text().split()[0]) for path in self._proc().glob("task/*/schedstat")) / 1e9
+
+    def thread_names(self) -> list[str]:
+        return [path.read_text().strip() for path in self._proc().glob("task/*/comm")]
+
+    def disk_bytes(self, but_suffix: str | None = None) -> int:
+        total = 0
+        for path in (self.folder / "data").rglob("*"):
+            with contextlib.suppress(FileNotFoundError):  # A compaction may have removed it since.
+                total += path.stat().st_size if path.is_file() and path.suffix != but_suffix else 0
+        return total
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """Keeps its background work out of another server's turn, and for its own."""
         assert self._process
-        pages = pathlib.Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
-        return int(pages) * os.sysconf("SC_PAGE_SIZE")
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
+
+    def kill(self) -> None:
+        assert self._process
+        self._process.send_signal(self.last_signal)
+        self._process.wait()
 
     def stop(self) -> None:
         assert self._process
@@ -68,16 +125,22 @@ class Server(ABC):
             raise self._failure("did not stop cleanly")
 
     def start(self) -> None:
-        # The caller's own settings must not change what is measured.
-        env = {name: value for name, value in os.environ.items() if not name.startswith("STRATA_")}
         with open(self.folder / "log", "ab") as log:
-            self._process = subprocess.Popen(self.command(), cwd=self.folder, env=env,
-                                             stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+            self._process = subprocess.Popen(self.command(), cwd=self.folder, env=environment(),
+                                             user=self.user, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not self._is_ready():
             if self._process.poll() is not None or time.monotonic() > deadline:
                 raise self._failure("did not start")
             time.sleep(0.02)
+
+    def _proc(self) -> pathlib.Path:
+        assert self._process
+        return pathlib.Path(f"/proc/{self._process.pid}")
+
+    def _status_bytes(self, name: str) -> int:
+        (kib,) = re.findall(rf"^{name}:\s*(\d+) kB", (self._proc() / "status").read_text(), re.MULTILINE)
+        return 1024 * int(kib)
 
     def _is_ready(self) -> bool:
         try:

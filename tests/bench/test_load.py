@@ -46,8 +46,10 @@ class LoadTest(unittest.TestCase):
         with Strata() as server, Connection(server) as connection:
             for protocol in ("msgpack", "json"):
                 load(server, protocol, "transfer", **SMALL)
-            balances = {item["key"]: item["value"] for item in connection.call("kv.list", values=True)["items"]}
-            payloads = [event["value"]["payload"] for event in connection.call("event.range", stream="transfers")]
+            accounts = connection.call("kv.list", values=True)["items"]
+            events = connection.call("event.range", stream="transfers")
+        balances = {account["key"]: account["value"] for account in accounts}
+        payloads = [event["value"]["payload"] for event in events]
         self.assertEqual(len(payloads), 400)
         for payload in payloads:
             self.assertNotEqual(payload["from"], payload["to"])

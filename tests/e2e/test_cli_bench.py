@@ -49,13 +49,14 @@ class Bench(TestCase):
 
     def test_in_a_named_run_it_keeps_to_its_prefix_and_counts_truly(self):
         self.client.call("run.create", name="mine")
-        done = self.bench("incr", "xadd", "--run", "mine", "--json", "--seconds", 1, "--value-bytes", 37, *SMALL,
-                          url=f"tcp://{self.server.address}")
+        done = self.bench("incr", "xadd", "--run", "mine", "--json", "--seconds", 1, "--value-bytes", 37,
+                          *SMALL, url=f"tcp://{self.server.address}")
         prefix = re.search(r"under the prefix (\S+) stay there", done.stderr)[1]
         incr, xadd = map(json.loads, done.stdout.splitlines())
         (counter,) = self.client.call("kv.list", run_id="mine", values=True)["items"]
         (stream,) = self.client.call("event.streams", run_id="mine")["items"]
-        self.assertEqual((counter["key"], counter["value"]), (prefix + "counter:0000000000", incr["requests"]))
+        self.assertEqual((counter["key"], counter["value"]),
+                         (prefix + "counter:0000000000", incr["requests"]))
         self.assertEqual((stream["stream"], stream["last"]), (prefix + "stream:0000000000", xadd["requests"]))
         events = self.client.call("event.range", run_id="mine", stream=stream["stream"], limit=10)
         self.assertEqual([len(text) for text in {event["value"]["payload"] for event in events}], [37] * 10)
@@ -105,7 +106,8 @@ class Bench(TestCase):
 
     def test_a_token_is_sent_on_every_connection(self):
         url = self.serve(env={"STRATA_TOKEN": "secret"}).url
-        self.assertEqual(self.bench("get", "--token", "secret", "--seconds", 1, *SMALL, url=url).returncode, 0)
+        done = self.bench("get", "--token", "secret", "--seconds", 1, *SMALL, url=url)
+        self.assertEqual(done.returncode, 0, done.stderr)
         refused = self.bench(url=url)
         self.assertEqual(refused.returncode, 1)
         self.assertIn("unauthenticated", refused.stderr)
