@@ -1,0 +1,24 @@
+// Checks of the options that the client acts on itself. The server checks all others.
+
+export function checkOptions(op: string, options: unknown): void {
+  if (typeof (options ?? {}) !== "object") {
+    throw new TypeError(`the options of ${op} must be an object, not a ${typeof options}`);
+  }
+}
+
+export function refuseUnknown(options: object): void {
+  const [name] = Object.keys(options);
+  if (name !== undefined) throw new TypeError(`there is no option '${name}'`);
+}
+
+export function checkTimeout(timeoutMs: unknown): void {
+  if (typeof timeoutMs !== "number" || !(timeoutMs > 0)) {
+    throw new RangeError(`timeoutMs must be a number above 0, or Infinity, not ${String(timeoutMs)}`);
+  }
+}
+
+export function checkCount(name: string, count: number, least: number): void {
+  if (!(Number.isInteger(count) || count === Infinity) || count < least) {
+    throw new RangeError(`${name} must be a whole number from ${least} up, not ${count}`);
+  }
+}

@@ -1,0 +1,78 @@
+// The ops that belong to the whole server, and not to one run.
+import { type Listing, listing, type PageOptions } from "./listing.js";
+import { type NewRunOptions, Run, type RunDescription, type RunInfo } from "./run.js";
+import type { Scope } from "./scope.js";
+import type { CallOptions, WriteOptions } from "./types.js";
+import type { ValueObject } from "./value.js";
+
+/** Makes, finds and ends runs. A run is named by its handle, its id or its name. */
+export class Runs {
+  constructor(private readonly scope: Scope) {}
+
+  async create(options?: NewRunOptions): Promise<Run> {
+    const info = await this.scope.write<RunInfo>("run.create", {}, options);
+    return new Run(this.scope, info.run_id);
+  }
+
+  async get(run: Run | string, options?: CallOptions): Promise<RunInfo | undefined> {
+    return (await this.scope.read<RunInfo | null>("run.get", naming(run), options)) ?? undefined;
+  }
+
+  /** In the order of creation. */
+  list(options?: PageOptions): Listing<RunDescription> {
+    return listing(this.scope, "run.list", options);
+  }
+
+  /** Makes a run read-only for good. */
+  async close(run: Run | string, options?: WriteOptions): Promise<void> {
+    await this.scope.write("run.close", naming(run), options);
+  }
+
+  /** Deletes a run that has no forks, and frees its space. */
+  async delete(run: Run | string, options?: WriteOptions): Promise<void> {
+    await this.scope.write("run.delete", naming(run), options);
+  }
+}
+
+function naming(run: Run | string) {
+  return { run_id: run instanceof Run ? run.id : run };
+}
+
+export interface Capabilities {
+  version: string;
+  operations: string[];
+  encodings: string[];
+  limits: Record<string, number>;
+}
+
+export interface OpHelp {
+  op: string;
+  summary: string;
+  params: { name: string; type: string; required: boolean; summary: string }[];
+  result: string;
+  writes: boolean;
+}
+
+export class System {
+  constructor(private readonly scope: Scope) {}
+
+  ping(options?: CallOptions): Promise<"pong"> {
+    return this.scope.read("system.ping", {}, options);
+  }
+
+  capabilities(options?: CallOptions): Promise<Capabilities> {
+    return this.scope.read("system.capabilities", {}, options);
+  }
+
+  help(op: string, options?: CallOptions): Promise<OpHelp> {
+    return this.scope.read("system.help", { op }, options);
+  }
+
+  stats(options?: CallOptions): Promise<ValueObject> {
+    return this.scope.read("system.stats", {}, options);
+  }
+
+  backup(options?: CallOptions & { name?: string }): Promise<ValueObject> {
+    return this.scope.write("system.backup", {}, options);
+  }
+}

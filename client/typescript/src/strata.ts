@@ -1,0 +1,44 @@
+import { required, Run } from "./run.js";
+import { Scope } from "./scope.js";
+import { Runs, System } from "./server.js";
+import { settingsFrom, type StrataOptions } from "./settings.js";
+import { Transport } from "./transport.js";
+import type { CallOptions } from "./types.js";
+import type { Value } from "./value.js";
+
+/** A client of one server, and the handle on its default run. It connects at the first call. */
+export class Strata extends Run {
+  readonly runs: Runs;
+  readonly system: System;
+  readonly #transport: Transport;
+  readonly #scope: Scope;
+
+  constructor(url?: string, options?: Omit<StrataOptions, "url">);
+  constructor(options?: StrataOptions);
+  constructor(first?: string | StrataOptions, options?: StrataOptions) {
+    const transport = new Transport(
+      settingsFrom({ ...options, ...(typeof first === "string" ? { url: first } : first) }),
+    );
+    const scope = new Scope(transport);
+    super(scope);
+    this.runs = new Runs(scope);
+    this.system = new System(scope);
+    this.#transport = transport;
+    this.#scope = scope;
+  }
+
+  /** A handle on the run with this id or name. It shares this client's connections. */
+  run(id: string): Run {
+    return new Run(this.#scope, required("run", id));
+  }
+
+  /** Sends any op, with its parameters and its result as the server has them. It counts as a write. */
+  call<T = Value>(op: string, params: object = {}, options?: CallOptions): Promise<T> {
+    return this.#scope.write(op, params, options);
+  }
+
+  /** Ends feeds and waits, lets other calls finish, and disconnects. A process can exit without this. */
+  close(): Promise<void> {
+    return this.#transport.close();
+  }
+}
