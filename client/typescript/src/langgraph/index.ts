@@ -1,0 +1,2 @@
+// The entry point `strata-client/langgraph`.
+export { StrataSaver } from "./saver.js";
