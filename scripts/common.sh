@@ -4,6 +4,7 @@ set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_dir=$(realpath -m "${STRATA_BUILD_DIR:-$root/build}")
+PATH=$root/.cache/node/node_modules/.bin:$PATH # Where scripts/install-node may have put Node.
 
 # One job a core, as far as each can have the 1.5 GB that the largest translation unit may need.
 job_count() {

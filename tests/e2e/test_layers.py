@@ -28,7 +28,8 @@ def includes_of(path):
 
 
 INCLUDES = {str(path.relative_to(ROOT)): includes_of(path)
-            for folder in MAY_INCLUDE for path in (ROOT / folder).rglob("*.[ch]pp")}
+            for folder in MAY_INCLUDE for path in (ROOT / folder).rglob("*.[ch]pp")
+            if "node_modules" not in path.parts}
 
 
 def layer_of(file):
