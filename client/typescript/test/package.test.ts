@@ -41,15 +41,9 @@ const snippets = [join(ROOT, "README.md"), join(PACKAGE, "README.md")].flatMap((
 // The dependencies come from the checkout, so that no registry is needed.
 beforeAll(async () => {
   writeFileSync(join(project, "package.json"), '{"type":"module"}');
-  const tarballs = await run(
-    "npm",
-    "pack",
-    "--ignore-scripts",
-    "--silent",
-    PACKAGE,
-    join(PACKAGE, "node_modules/@msgpack/msgpack"),
-  );
-  await run("npm", "install", "--offline", "--ignore-scripts", "--no-audit", ...tarballs.trim().split("\n"));
+  const tarball = (await run("npm", "pack", "--ignore-scripts", "--silent", PACKAGE)).trim();
+  await run("tar", "-czf", "msgpack.tgz", "-C", join(PACKAGE, "node_modules/@msgpack"), "msgpack");
+  await run("npm", "install", "--offline", "--ignore-scripts", "--no-audit", tarball, "msgpack.tgz");
   await run(process.execPath, "--input-type=module", "-e", 'import "strata-client"'); // Without the optional peer.
   for (const name of [
     "@langchain/core",
