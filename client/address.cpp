@@ -15,18 +15,17 @@ constexpr std::uint16_t kDefaultPort = 7420;
 
 [[noreturn]] void refuse(std::string_view url, std::string_view problem) {
   throw std::invalid_argument("the URL " + in_quotes(url) + " " + std::string(problem) +
-                              "; write http://HOST:PORT or tcp://HOST:PORT");
+                              "; write http://HOST:PORT or tcp://HOST:PORT, or for TLS https:// or tls://");
 }
 
-Scheme take_scheme(std::string_view url, std::string_view& rest) {
+Address take_scheme(std::string_view url, std::string_view& rest) {
   const std::size_t end = url.find("://");
   if (end == std::string_view::npos) refuse(url, "has no scheme");
   std::string name(url.substr(0, end));
   for (char& letter : name) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   rest = url.substr(end + 3);
-  if (name == "http") return Scheme::Http;
-  if (name == "tcp") return Scheme::Tcp;
-  if (name == "https" || name == "tls") refuse(url, "needs TLS, which this version does not support");
+  if (name == "http" || name == "https") return {.scheme = Scheme::Http, .is_encrypted = name == "https"};
+  if (name == "tcp" || name == "tls") return {.scheme = Scheme::Tcp, .is_encrypted = name == "tls"};
   refuse(url, "has an unknown scheme");
 }
 
@@ -64,11 +63,12 @@ Address parse_url(std::string_view url) {
     throw std::invalid_argument("a URL takes no user or password; give a token instead");
   }
   std::string_view rest;
-  const Scheme scheme = take_scheme(url, rest);
+  Address address = take_scheme(url, rest);
   if (rest.ends_with('/')) rest.remove_suffix(1);
   if (rest.find_first_of("/?#") != std::string_view::npos) refuse(url, "has more than a host and a port");
-  const std::string_view host = take_host(url, rest);
-  return {scheme, std::string(host), read_port(url, rest)};
+  address.host = take_host(url, rest);
+  address.port = read_port(url, rest);
+  return address;
 }
 
 void check_token(std::string_view token) {

@@ -19,6 +19,8 @@ struct Address {
   Scheme scheme = Scheme::Http;
   std::string host;
   std::uint16_t port = 0;
+  // Whether the scheme runs inside TLS.
+  bool is_encrypted = false;
 
   // HOST:PORT, with brackets around an IPv6 address.
   std::string authority() const;

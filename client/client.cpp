@@ -8,8 +8,7 @@ namespace strata {
 
 class Client::Impl {
  public:
-  explicit Impl(const Options& options)
-      : connection_(options.url, options.token, {options.timeout, &cancelled_}) {}
+  explicit Impl(const Options& options) : connection_(options, &cancelled_) {}
 
   std::vector<Outcome> exchange(std::span<const std::string> envelopes) {
     cancelled_ = false;

@@ -28,14 +28,22 @@ class ConnectionError : public std::runtime_error {
   bool outcome_unknown_;
 };
 
+// No TLS connection came about: the server's certificate is not to be trusted, say. Nothing was sent.
+class TlsError : public ConnectionError {
+ public:
+  explicit TlsError(const std::string& message) : ConnectionError(message, false) {}
+};
+
 class Client {
  public:
   struct Options {
-    // http://HOST:PORT or tcp://HOST:PORT.
+    // http://HOST:PORT or tcp://HOST:PORT; with TLS, https:// or tls://.
     std::string url = "http://127.0.0.1:7420";
     std::string token;
     // How long the server may stay silent during a call. Zero is for ever.
     std::chrono::milliseconds timeout{0};
+    // A PEM file of the authorities to trust, in place of the system's.
+    std::string tls_ca;
   };
 
   struct Call {
@@ -46,7 +54,7 @@ class Client {
   using Outcome = std::variant<Value, Error>;
 
   // Connects at the first call, and again at any call that finds the connection closed. No request is ever
-  // sent twice. Throws std::invalid_argument for a bad URL or token.
+  // sent twice. Throws std::invalid_argument for a bad URL, token or tls_ca.
   explicit Client(const Options& options);
   Client();
   Client(Client&& other) noexcept;

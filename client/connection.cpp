@@ -1,7 +1,5 @@
 #include "client/connection.hpp"
 
-#include "client/client.hpp"
-
 namespace strata::client {
 namespace {
 
@@ -29,9 +27,15 @@ std::string envelope_of(std::string_view op, const Object& params) {
   return envelope;
 }
 
-Connection::Connection(std::string_view url, std::string token, Patience patience)
-    : address_(parse_url(url)), token_(std::move(token)), patience_(patience) {
+Connection::Connection(const Client::Options& options, const std::atomic<bool>* cancelled)
+    : address_(parse_url(options.url)), token_(options.token), patience_{options.timeout, cancelled} {
   check_token(token_);
+  if (address_.is_encrypted) {
+    tls_ = protocol::TlsContext::for_client(options.tls_ca);
+  } else if (!options.tls_ca.empty()) {
+    throw std::invalid_argument("a TLS authority is given, but the URL " + in_quotes(options.url) +
+                                " is not encrypted; write https:// or tls://");
+  }
 }
 
 void Connection::send(std::string_view envelope) {
@@ -77,7 +81,7 @@ void Connection::close() {
 
 void Connection::open() {
   close();
-  socket_ = std::make_unique<Socket>(address_, patience_);
+  socket_ = std::make_unique<Socket>(address_, tls_, patience_);
   transport_ = make_transport(address_, token_);
   if (address_.scheme != Scheme::Tcp || token_.empty()) return;
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "client/client.hpp"
 #include "client/socket.hpp"
 #include "client/transport.hpp"
 #include "protocol/envelope.hpp"
@@ -21,8 +22,8 @@ class Connection {
  public:
   using Receiver = std::function<void(const Message&, protocol::Reply&)>;
 
-  // Throws std::invalid_argument for a bad URL or token.
-  Connection(std::string_view url, std::string token, Patience patience);
+  // Throws std::invalid_argument for a bad options. A wait ends once `cancelled` is set.
+  explicit Connection(const Client::Options& options, const std::atomic<bool>* cancelled = nullptr);
 
   // Queues an envelope, in any encoding. Throws ConnectionError, or Error if the token is refused.
   void send(std::string_view envelope);
@@ -43,6 +44,7 @@ class Connection {
   Address address_;
   std::string token_;
   Patience patience_;
+  std::optional<protocol::TlsContext> tls_;
   std::unique_ptr<Socket> socket_;
   std::unique_ptr<Transport> transport_;
   std::string received_;

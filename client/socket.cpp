@@ -20,6 +20,7 @@ using asio::ip::tcp;
 using boost::system::error_code;
 using Clock = std::chrono::steady_clock;
 using std::chrono::milliseconds;
+using TlsState = protocol::TlsStream::State;
 
 constexpr milliseconds kConnectTimeout{10'000};
 // Waits are cut into slices, so that cancelling takes only a flag, which a signal handler may set.
@@ -43,11 +44,9 @@ struct Socket::State {
                                                      tcp::resolver::numeric_service, error);
     if (error) return error.message();
 
-    Patience bounded = patience;
-    if (bounded.timeout <= milliseconds::zero()) bounded.timeout = kConnectTimeout;
     asio::async_connect(socket, endpoints, [&](error_code result, const tcp::endpoint&) { error = result; });
     for (const auto since = Clock::now(); !io.stopped(); io.run_for(kSlice)) {
-      if (const char* why = why_give_up(bounded, since)) return why;
+      if (const char* why = why_give_up(patience, since)) return why;
     }
     if (!error) socket.set_option(tcp::no_delay(true), error);
     if (!error) socket.non_blocking(true, error);
@@ -70,8 +69,17 @@ struct Socket::State {
   // False at the end of the stream.
   bool read_some(std::string& received) {
     error_code error;
-    received.append(chunk.data(), socket.read_some(asio::buffer(chunk), error));
+    const std::string_view bytes(chunk.data(), socket.read_some(asio::buffer(chunk), error));
+    if (tls) {
+      tls->receive(bytes, received);
+    } else {
+      received += bytes;
+    }
     return !error || error == asio::error::would_block;
+  }
+
+  bool tls_has_ended() const {
+    return tls && (tls->state() == TlsState::PeerClosed || tls->state() == TlsState::Failed);
   }
 
   asio::io_context io{1};
@@ -80,27 +88,56 @@ struct Socket::State {
   Patience patience;
   std::string outgoing;
   std::size_t sent = 0;
+  std::optional<protocol::TlsStream> tls;
   std::array<char, kReadBytes> chunk{};
 };
 
-Socket::Socket(const Address& address, Patience patience) : state_(std::make_unique<State>()) {
+Socket::Socket(const Address& address, const std::optional<protocol::TlsContext>& tls, Patience patience)
+    : state_(std::make_unique<State>()) {
   state_->peer = address.authority();
   state_->patience = patience;
+  if (patience.timeout <= milliseconds::zero()) state_->patience.timeout = kConnectTimeout;
   if (const auto problem = state_->connect(address)) {
     throw ConnectionError("cannot connect to " + state_->peer + ": " + *problem, false);
   }
+  if (tls) shake_hands(*tls, address.host);
+  state_->patience = patience;
 }
 
-Socket::~Socket() = default;
+Socket::~Socket() {
+  if (!state_->tls || unsent() > 0) return;
+  state_->tls->close();
+  state_->write_some();
+}
+
+void Socket::shake_hands(const protocol::TlsContext& context, const std::string& host) {
+  const protocol::TlsStream& tls = state_->tls.emplace(context, state_->outgoing, host);
+  bool is_closed = false;
+  try {
+    std::string early;
+    while (tls.state() == TlsState::Handshake && !is_closed) is_closed = transfer(early, -1).closed;
+  } catch (const ConnectionError& silence) {
+    throw ConnectionError(silence.what(), false);
+  }
+  if (tls.state() == TlsState::Open) return;
+  const std::string subject = "cannot connect to " + state_->peer + ": ";
+  if (tls.state() != TlsState::Failed)
+    throw ConnectionError(subject + "it hung up during the TLS handshake", false);
+  // The alert tells the server's log why.
+  state_->write_some();
+  throw TlsError(subject + tls.failure());
+}
 
 void Socket::send(std::string_view bytes) {
   state_->outgoing.erase(0, std::exchange(state_->sent, 0));
+  if (state_->tls) return state_->tls->send(bytes);
   state_->outgoing += bytes;
 }
 
 std::size_t Socket::unsent() const { return state_->outgoing.size() - state_->sent; }
 
 Socket::Events Socket::transfer(std::string& received, int other) {
+  if (state_->tls_has_ended()) return {.closed = true};
   if (unsent() > 0) state_->write_some();
 
   const short wanted = unsent() > 0 ? POLLIN | POLLOUT : POLLIN;
@@ -120,7 +157,7 @@ Socket::Events Socket::transfer(std::string& received, int other) {
 
 bool Socket::is_stale() const {
   pollfd watched{state_->socket.native_handle(), POLLIN, 0};
-  return ::poll(&watched, 1, 0) != 0;
+  return state_->tls_has_ended() || ::poll(&watched, 1, 0) != 0;
 }
 
 }  // namespace strata::client

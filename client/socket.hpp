@@ -1,14 +1,16 @@
-// A TCP connection that reads while it writes, so that no amount of pipelining can deadlock it.
-// It owns the socket and what is still to be sent. One thread at a time.
+// A TCP connection, perhaps with TLS, that reads while it writes, so that no amount of pipelining can
+// deadlock it. It owns the socket and what is still to be sent. One thread at a time.
 #pragma once
 
 #include <atomic>
 #include <chrono>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "client/address.hpp"
+#include "protocol/tls.hpp"
 
 namespace strata::client {
 
@@ -26,8 +28,8 @@ class Socket {
     bool other_is_readable = false;
   };
 
-  // Throws ConnectionError.
-  Socket(const Address& address, Patience patience);
+  // Returns once the server has proved who it is, if there is `tls`. Throws ConnectionError.
+  Socket(const Address& address, const std::optional<protocol::TlsContext>& tls, Patience patience);
   ~Socket();
 
   // Queues bytes for transfer() to send.
@@ -42,6 +44,8 @@ class Socket {
   bool is_stale() const;
 
  private:
+  void shake_hands(const protocol::TlsContext& context, const std::string& host);
+
   struct State;
   std::unique_ptr<State> state_;
 };

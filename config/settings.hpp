@@ -20,6 +20,7 @@ struct Address {
 };
 
 enum class Durability { Always, Interval };
+enum class TlsMode { Optional, Required };
 
 // The initialisers are the defaults. Each member has a row in config/table.cpp, which says what it means.
 struct Settings {
@@ -28,6 +29,9 @@ struct Settings {
   Durability durability = Durability::Always;
   std::string token;  // Empty only where none was given.
   std::vector<std::string> allow_origin;
+  std::string tls_cert;
+  std::string tls_key;
+  TlsMode tls_mode = TlsMode::Optional;
   std::string log_level = "info";
   std::size_t threads = 0;  // 0 follows the cores.
   std::size_t memory = 512 * kMiB;

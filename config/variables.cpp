@@ -7,8 +7,9 @@
 namespace strata::config {
 namespace {
 
-// The client reads the first two, and scripts/run the last.
-constexpr std::array<std::string_view, 3> kReadElsewhere{"STRATA_URL", "STRATA_RUN", "STRATA_BUILD_DIR"};
+// The client reads the first three, and scripts/run the last.
+constexpr std::array<std::string_view, 4> kReadElsewhere{"STRATA_URL", "STRATA_RUN", "STRATA_TLS_CA",
+                                                         "STRATA_BUILD_DIR"};
 
 // Kubernetes and Docker links describe each service called strata or strata-something in such variables.
 bool describes_a_service(std::string_view name, std::string_view value) {

@@ -5,6 +5,7 @@ strata_layer(
   log.cpp
   open_transactions.cpp
   service.cpp
+  tls_policy.cpp
   net/connection.cpp
   net/conversation.cpp
   net/event_stream.cpp

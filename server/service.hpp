@@ -7,6 +7,7 @@
 #include "protocol/encoding.hpp"
 #include "server/access.hpp"
 #include "server/open_transactions.hpp"
+#include "server/tls_policy.hpp"
 
 namespace strata::server {
 
@@ -17,6 +18,7 @@ struct Service {
 
   const config::Settings settings;
   const Access access;
+  TlsPolicy tls{settings};
   Database database;
   OpenTransactions transactions;
 
@@ -32,6 +34,7 @@ struct Caller {
 
   Session session;
   bool authenticated;
+  bool encrypted = false;
   // How JSON text is read on a TCP connection.
   const protocol::Encoding* text_encoding = &protocol::json();
 };

@@ -90,6 +90,7 @@ class Parser {
     Options& options = result_.options;
     if (flag_ == "--url") return take_once(options.url);
     if (flag_ == "--token") return take_once(options.token);
+    if (flag_ == "--tls-ca") return take_once(options.tls_ca);
     if (flag_ == "--run") return take_once(options.run);
     if (flag_ == kValueFile) return take_once(file_);
     if (attached_) refuse(flag_ + " takes no value");
@@ -169,7 +170,7 @@ class Parser {
   }
 
   [[noreturn]] void refuse_flag(std::span<const std::string> known) const {
-    if (flag_ == "--url" || flag_ == "--token")
+    if (flag_ == "--url" || flag_ == "--token" || flag_ == "--tls-ca")
       throw UsageError(flag_ + " can only be given as the shell starts");
     const std::string guess = did_you_mean(flag_, known);
     if (result_.command == nullptr) {
@@ -204,7 +205,7 @@ Invocation parse_arguments(const Catalog& catalog, std::span<const std::string> 
 
 std::vector<std::string> flags_of(const Command* command, bool in_shell) {
   std::vector<std::string> flags{"--help", "--json", "--run"};
-  if (!in_shell) flags.insert(flags.end(), {"--token", "--url"});
+  if (!in_shell) flags.insert(flags.end(), {"--tls-ca", "--token", "--url"});
   if (command == nullptr) {
     if (!in_shell) flags.emplace_back("--version");
     return flags;

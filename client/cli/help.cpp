@@ -25,8 +25,10 @@ To begin, start 'strata serve', and in another terminal:
   strata get greeting
 
 Options:
-  --url URL                         http://HOST:PORT or tcp://HOST:PORT. By default STRATA_URL,
-                                    or else http://127.0.0.1:7420.
+  --url URL                         http://HOST:PORT or tcp://HOST:PORT; with TLS, https:// or tls://.
+                                    By default STRATA_URL, or else http://127.0.0.1:7420.
+  --tls-ca FILE                     The authorities to trust. By default STRATA_TLS_CA, or else
+                                    the system's.
   --token TOKEN                     The server's token. By default STRATA_TOKEN.
   --run RUN                         Work in this run, by id or name.
   --json                            Print the result as compact JSON.

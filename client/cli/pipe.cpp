@@ -16,8 +16,7 @@ constexpr std::size_t kMostUnsentBytes = std::size_t{1} << 20;
 
 class Pipe {
  public:
-  explicit Pipe(const Session& session)
-      : session_(session), connection_(session.server().url, session.server().token, {}) {}
+  explicit Pipe(const Session& session) : session_(session), connection_(session.server()) {}
 
   int run() {
     while (connection_.awaited() > 0 || wants_input()) {

@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "client/address.hpp"
 #include "client/cli/console.hpp"
 #include "client/cli/render.hpp"
 
@@ -20,9 +21,14 @@ std::string setting(const std::optional<std::string>& flag, const char* variable
 }
 
 Client::Options server_of(const Options& options) {
-  const Client::Options defaults;
-  return {setting(options.url, "STRATA_URL", defaults.url),
-          setting(options.token, "STRATA_TOKEN", defaults.token)};
+  Client::Options server;
+  server.url = setting(options.url, "STRATA_URL", server.url);
+  server.token = setting(options.token, "STRATA_TOKEN", server.token);
+  // The variable may be meant for another server. The flag, with a plain URL, is a mistake to be told of.
+  if (options.tls_ca || client::parse_url(server.url).is_encrypted) {
+    server.tls_ca = setting(options.tls_ca, "STRATA_TLS_CA", server.tls_ca);
+  }
+  return server;
 }
 
 bool has_optional(const OpSpec& op, std::string_view name) {

@@ -38,7 +38,7 @@ class Tail {
         params_(session.scoped_params(*invocation.command->op, invocation)),
         wanted_(take_bound(params_, "limit")),
         patience_ms_(take_bound(params_, "wait_ms")),
-        connection_(session.server().url, session.server().token, {.cancelled = &interrupted}) {
+        connection_(session.server(), &interrupted) {
     interrupted = false;
   }
 

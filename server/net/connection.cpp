@@ -89,6 +89,7 @@ void Connection::proceed() {
 
   Need need = conversation_.advance(Conversation::Thread::Network);
   if (need == Need::Input && owed_bytes_ == 0U && conversation_.is_idle()) need = Need::Nothing;
+  if (need == Need::Nothing) conversation_.finish();
   send();
   await_durability();
   if (!socket_.is_open()) return;

@@ -9,8 +9,6 @@
 namespace strata::server {
 namespace {
 
-// With this much unsent, a client must read before more of its requests are answered.
-constexpr std::size_t kMostUnsent = 1U << 20U;
 constexpr std::uint64_t kRequestsInATurn = 256;
 // Decoding and storing more than this takes long enough to be noticed by other connections.
 constexpr std::size_t kLargeRequest = 32U << 10U;
@@ -31,18 +29,19 @@ bool Conversation::is_full() const {
 }
 
 bool Conversation::is_idle() const {
-  return !current_ && input_.unused().empty() && !(transport_ && transport_->is_midway());
+  return !current_ && input_.unused().empty() && !(transport_ && transport_->is_midway()) &&
+         !(caller_.encrypted && outbox_.tls()->is_midway());
 }
 
 Conversation::Need Conversation::advance(Thread thread) {
   std::uint64_t answered = 0;
   const absl::Cleanup count = [&] { service_.requests.fetch_add(answered, std::memory_order_relaxed); };
   for (; !over_; ++answered) {
-    if (outbox_.size() >= kMostUnsent) return Need::Room;
+    if (outbox_.is_full()) return Need::Room;
     if (answered == kRequestsInATurn) return Need::Turn;
     if (!current_ && !take_message()) {
       input_.compact();
-      return input_ended_ ? Need::Nothing : Need::Input;
+      return input_ended_ || over_ ? Need::Nothing : Need::Input;
     }
     if (!current_->message.answered) {
       if (const std::optional<Need> need = answer(*current_, thread)) return *need;
@@ -50,7 +49,7 @@ Conversation::Need Conversation::advance(Thread thread) {
     over_ = current_->message.style.last;
     current_.reset();
   }
-  return Need::Nothing;
+  return outbox_.is_full() ? Need::Room : Need::Nothing;
 }
 
 Waiting::Clock::time_point Conversation::wake_time() const {
@@ -65,15 +64,36 @@ std::string_view Conversation::sendable() {
   return outbox_.sendable();
 }
 
+void Conversation::decrypt(std::string_view bytes) {
+  using State = protocol::TlsStream::State;
+  protocol::TlsStream& tls = *outbox_.tls();
+  tls.receive(bytes, input_.tail());
+  if (tls.state() == State::PeerClosed) end_input();
+  if (tls.state() == State::Failed && !std::exchange(over_, true)) {
+    log::debug("closing a connection: " + tls.failure());
+  }
+}
+
+bool Conversation::choose_transport() {
+  if (over_ || input_.unused().empty()) return false;
+  const protocol::Framing framing = protocol::framing_of(input_.unused().front());
+  if (framing == protocol::Framing::Tls && !caller_.encrypted) {
+    if (const std::optional<protocol::TlsContext> context = service_.tls.context()) {
+      outbox_.encrypt(*context);
+      caller_.encrypted = true;
+      decrypt(std::exchange(input_, {}).unused());
+      return choose_transport();
+    }
+  }
+  transport_ = framing == protocol::Framing::Http ? http_transport(service_, caller_)
+                                                  : tcp_transport(framing, service_, caller_);
+  return true;
+}
+
 bool Conversation::take_message() {
   input_.compact();
+  if (!transport_ && !choose_transport()) return false;
   std::string_view input = input_.unused();
-  if (!transport_) {
-    if (input.empty()) return false;
-    const protocol::Framing framing = protocol::framing_of(input.front());
-    transport_ = framing == protocol::Framing::Http ? http_transport(service_, caller_)
-                                                    : tcp_transport(framing, service_, caller_);
-  }
   std::optional<Message> message = transport_->next(input, input_ended_, outbox_.tail());
   input_.use(input_.unused().size() - input.size());
   if (message) current_.emplace(Current{std::move(*message)});
@@ -169,6 +189,7 @@ void Conversation::decode(Current& current) const {
     }
   }
   if (current.message.refusal) throw Error(*current.message.refusal);
+  if (!caller_.encrypted) service_.tls.admit_plain();
   if (!caller_.authenticated && current.request.op != kHelloOp) service_.access.check_token(std::nullopt);
   current.entry = &require_op(current.request.op);
 }

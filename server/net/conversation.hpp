@@ -38,7 +38,10 @@ class Conversation {
   // From now on no request waits, and a feed ends. Any thread may call this.
   void hurry() { hurried_ = true; }
 
-  void receive(std::string_view bytes) { input_.tail().append(bytes); }
+  void receive(std::string_view bytes) {
+    if (caller_.encrypted) return decrypt(bytes);
+    input_.tail().append(bytes);
+  }
   void end_input() { input_ended_ = true; }
   bool input_ended() const { return input_ended_; }
   // Whether it holds as much unanswered input as it ever needs to.
@@ -50,6 +53,12 @@ class Conversation {
 
   // Answers as many requests as it can.
   Need advance(Thread thread);
+
+  // Answers no more, and lets TLS say so after the last reply. Call it before sendable().
+  void finish() {
+    over_ = true;
+    outbox_.finish();
+  }
 
   // The replies that may be sent now.
   std::string_view sendable();
@@ -66,6 +75,8 @@ class Conversation {
     std::optional<EventStream> feed;
   };
 
+  void decrypt(std::string_view bytes);
+  bool choose_transport();
   bool take_message();
   // These return nothing once the request is done with.
   std::optional<Need> answer(Current& current, Thread thread);

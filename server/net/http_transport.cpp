@@ -155,6 +155,7 @@ class HttpTransport final : public Transport {
       message_.style.allowed_origin = service_.access.check_origin(origin->value());
     }
     const std::optional<Route> route = find_route();
+    if (!caller_.encrypted && route != Route::Health && route != Route::Readiness) service_.tls.admit_plain();
     if (!route || *route == Route::Rpc || *route == Route::Feed) {
       service_.access.check_token(http::bearer_token(request()[field::authorization]));
       caller_.authenticated = true;

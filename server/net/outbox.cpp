@@ -36,11 +36,28 @@ bool Outbox::replace_held(Transport& transport, const Error& loss) {
   return true;
 }
 
-std::string_view Outbox::sendable() const {
+std::string_view Outbox::released() const {
   return held_.empty() ? bytes_.unused() : bytes_.unused().substr(0, held_.front().start - bytes_.used());
 }
 
+// A large reply is encrypted as the client takes it, so it is not in memory twice, and others get their turn.
+std::string_view Outbox::encrypted() {
+  if (tunnel_->wire.unused().size() < kMostUnsent) {
+    const std::string_view part = released().substr(0, kMostUnsent);
+    tunnel_->stream.send(part);
+    drop_released(part.size());
+  }
+  if (finished_ && bytes_.unused().empty()) tunnel_->stream.close();
+  return tunnel_->wire.unused();
+}
+
 void Outbox::mark_sent(std::size_t size) {
+  if (!tunnel_) return drop_released(size);
+  tunnel_->wire.use(size);
+  tunnel_->wire.compact();
+}
+
+void Outbox::drop_released(std::size_t size) {
   bytes_.use(size);
   const std::size_t shift = bytes_.compact();
   for (Held& reply : held_) {

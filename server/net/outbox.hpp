@@ -6,12 +6,20 @@
 
 #include "server/net/byte_queue.hpp"
 #include "server/net/transport.hpp"
+#include "server/net/tunnel.hpp"
 
 namespace strata::server {
 
 class Outbox {
  public:
   explicit Outbox(const Database& database) : database_(database) {}
+
+  // From now on, what is sendable comes out of a tunnel.
+  void encrypt(const protocol::TlsContext& context) { tunnel_ = std::make_unique<Tunnel>(context); }
+  // Null on a plain connection.
+  protocol::TlsStream* tls() const { return tunnel_ ? &tunnel_->stream : nullptr; }
+  // No reply will be added.
+  void finish() { finished_ = true; }
 
   std::string& tail() { return bytes_.tail(); }
   // Holds the reply from `start` to the end of tail(), unless `seen` is durable already.
@@ -20,10 +28,13 @@ class Outbox {
   // of those must end the connection.
   bool release(Transport& transport);
 
-  std::string_view sendable() const;
+  // While is_full(), this may be only the first part of what has been released.
+  std::string_view sendable() { return tunnel_ ? encrypted() : released(); }
   void mark_sent(std::size_t size);
   // Sendable or held.
-  std::size_t size() const { return bytes_.unused().size(); }
+  std::size_t size() const { return bytes_.unused().size() + (tunnel_ ? tunnel_->wire.unused().size() : 0); }
+  // Whether the client must read before more of its requests are answered.
+  bool is_full() const { return size() >= kMostUnsent; }
   // The commit that the last held reply waits for.
   std::optional<TxnId> awaited() const;
 
@@ -36,11 +47,18 @@ class Outbox {
     ReplyStyle style;
   };
 
+  static constexpr std::size_t kMostUnsent = 1U << 20U;
+
+  std::string_view released() const;
+  std::string_view encrypted();
+  void drop_released(std::size_t size);
   bool replace_held(Transport& transport, const Error& loss);
 
   const Database& database_;
   ByteQueue bytes_;
   std::vector<Held> held_;
+  std::unique_ptr<Tunnel> tunnel_;
+  bool finished_ = false;
 };
 
 void write_failure(Transport& transport, std::string& out, std::string_view id, const ReplyStyle& style,

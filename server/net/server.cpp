@@ -93,6 +93,7 @@ class Server {
     }
     announce();
     signals_.async_wait([this](error_code /*cancelled*/, int /*signal*/) { stop(); });
+    reload_at_hangup();
     accept();
     keep_house();
     io_.run();
@@ -105,10 +106,21 @@ class Server {
     const tcp::endpoint local = acceptor_.local_endpoint();
     log::info(fmt::format("Strata {} is listening on {}, with its data in {}", version(),
                           text_of(local.address().to_string(), local.port()), service_.settings.data));
+    service_.tls.announce();
     if (service_.access.is_open() && !local.address().is_loopback()) {
       log::warn("there is no token, so whoever reaches this port may read and write; set STRATA_TOKEN");
     }
   }
+
+  void reload_at_hangup() {
+    hangups_.async_wait([this](error_code cancelled, int /*signal*/) {
+      if (cancelled || !acceptor_.is_open()) return;
+      reload();
+      reload_at_hangup();
+    });
+  }
+
+  void reload() { service_.tls.reload(); }
 
   void accept() {
     Loop& loop = loops_[accepted_++ % loops_.size()];
@@ -144,6 +156,7 @@ class Server {
   void stop() {
     log::info("stopping");
     acceptor_.close();
+    hangups_.cancel();
     tell_connections(&Connection::drain);
     keep_loops_.clear();
     await_drained(std::chrono::steady_clock::now() + kLongestDrain);
@@ -172,6 +185,7 @@ class Server {
 
   asio::io_context io_{1};
   asio::signal_set signals_{io_, SIGTERM, SIGINT};
+  asio::signal_set hangups_{io_, SIGHUP};
   asio::steady_timer timer_{io_};
   tcp::acceptor acceptor_;
   std::deque<Loop> loops_;

@@ -119,9 +119,9 @@ TEST(Url, GivesAHostAndAPort) {
 
 TEST(Url, IsRefusedWhenMalformed) {
   for (const char* url :
-       {"", "localhost:7420", "ftp://localhost", "https://localhost", "tls://localhost", "http://",
-        "http://localhost:", "http://localhost:0", "http://localhost:65536", "http://localhost:1x",
-        "http://localhost/v1", "http://[::1", "http://local host", "http://me:secret@localhost"}) {
+       {"", "localhost:7420", "ftp://localhost", "http://", "http://localhost:", "http://localhost:0",
+        "http://localhost:65536", "http://localhost:1x", "http://localhost/v1", "http://[::1",
+        "http://local host", "http://me:secret@localhost"}) {
     EXPECT_THROW(client::parse_url(url), std::invalid_argument) << url;
   }
 }

@@ -93,6 +93,9 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"durability", "interval"},
                      {"token", "a=b"},
                      {"allow_origin", "*"},
+                     {"tls_cert", "c.pem"},
+                     {"tls_key", "k.pem"},
+                     {"tls_mode", "required"},
                      {"log_level", "warn"},
                      {"threads", "3"},
                      {"memory", "16MiB"},
@@ -250,7 +253,8 @@ TEST(Settings, TheExampleFileShowsEverySettingAtItsDefault) {
   for (const std::string& line : lines_starting(example, "#")) {
     if (line.size() > 1 && line[1] != ' ') uncommented += line.substr(1) + '\n';
   }
-  EXPECT_THAT(changed_by({.toml = uncommented}), testing::ElementsAre(testing::Key("token")));
+  EXPECT_THAT(changed_by({.toml = uncommented}),
+              testing::ElementsAre(testing::Key("tls_cert"), testing::Key("tls_key"), testing::Key("token")));
   for (const Setting& setting : all_settings()) EXPECT_THAT(example, HasSubstr("\n#" + setting.key + " = "));
 }
 

@@ -101,7 +101,8 @@ MISUSES = {
     "set a --value-file no/such/file": "cannot read 'no/such/file'", "set a --value-file .": "cannot read",
     "set a --value-file -": "standard input is empty", "begin": "works in the shell",
     "--json serve": "first word", "--url localhost:1 get a": "no scheme",
-    "--url https://localhost:1 get a": "TLS", "--url tls://localhost:1 get a": "TLS",
+    "--url tcp://localhost:1 --tls-ca ca.pem get a": "not encrypted",
+    "--url tls://localhost:1 --tls-ca no/such/file get a": "'no/such/file': No such file",
     "--token 'a\nb' get a": "control character",
 }
 
