@@ -47,8 +47,8 @@ void Connection::send(std::string_view envelope) {
   queue(envelope);
 }
 
-bool Connection::receive(const Receiver& receiver, int other) {
-  const Socket::Events events = socket_->transfer(received_, other);
+bool Connection::receive(const Receiver& receiver, int other, std::chrono::milliseconds grace) {
+  const Socket::Events events = socket_->transfer(received_, other, grace);
   if (events.closed) {
     throw ConnectionError("lost the connection to " + address_.authority() + " before it answered", true);
   }
@@ -94,7 +94,7 @@ void Connection::open() {
     }
   } catch (const ConnectionError& error) {
     // The caller's own request has not been sent.
-    throw ConnectionError(error.what(), false);
+    throw ConnectionError(error.what(), false, error.cause());
   }
 }
 

@@ -29,8 +29,8 @@ class Connection {
   void send(std::string_view envelope);
 
   // For while replies are awaited. Waits for progress, and hands over each reply that has come, in order.
-  // Returns whether the descriptor `other` is readable. Throws ConnectionError.
-  bool receive(const Receiver& receiver, int other = -1);
+  // Returns whether the descriptor `other` is readable. Throws ConnectionError. `grace` adds to the timeout.
+  bool receive(const Receiver& receiver, int other = -1, std::chrono::milliseconds grace = {});
 
   std::size_t awaited() const { return awaited_; }
   std::size_t unsent() const { return socket_ ? socket_->unsent() : 0; }

@@ -10,7 +10,7 @@
 #include <optional>
 #include <utility>
 
-#include "client/client.hpp"
+#include "client/errors.hpp"
 
 namespace strata::client {
 namespace {
@@ -18,42 +18,46 @@ namespace {
 namespace asio = boost::asio;
 using asio::ip::tcp;
 using boost::system::error_code;
+using Cause = ConnectionError::Cause;
 using Clock = std::chrono::steady_clock;
 using std::chrono::milliseconds;
 using TlsState = protocol::TlsStream::State;
 
 constexpr milliseconds kConnectTimeout{10'000};
-// Waits are cut into slices, so that cancelling takes only a flag, which a signal handler may set.
-constexpr milliseconds kSlice{50};
 constexpr std::size_t kReadBytes = std::size_t{64} << 10;
 
-// Null while the wait may go on.
-const char* why_give_up(const Patience& patience, Clock::time_point since) {
-  if (patience.cancelled != nullptr && *patience.cancelled) return "cancelled";
-  if (patience.timeout > milliseconds::zero() && Clock::now() - since >= patience.timeout) return "timed out";
-  return nullptr;
+// Nothing while the wait may go on.
+std::optional<Cause> why_give_up(const Patience& patience, Clock::time_point since) {
+  if (patience.cancelled != nullptr && *patience.cancelled) return Cause::Cancelled;
+  if (patience.timeout > milliseconds::zero() && Clock::now() - since >= patience.timeout)
+    return Cause::Timeout;
+  return std::nullopt;
 }
+
+std::string text_of(Cause why) { return why == Cause::Cancelled ? "cancelled" : "timed out"; }
 
 }  // namespace
 
 struct Socket::State {
-  // Returns what went wrong, if anything.
-  std::optional<std::string> connect(const Address& address) {
+  [[noreturn]] void fail_to_connect(const std::string& problem, Cause cause = Cause::Network) const {
+    throw ConnectionError("cannot connect to " + peer + ": " + problem, false, cause);
+  }
+
+  void connect(const Address& address) {
     error_code error;
     const auto endpoints = tcp::resolver(io).resolve(address.host, std::to_string(address.port),
                                                      tcp::resolver::numeric_service, error);
-    if (error) return error.message();
+    if (error) fail_to_connect(error.message());
 
     asio::async_connect(socket, endpoints, [&](error_code result, const tcp::endpoint&) { error = result; });
     for (const auto since = Clock::now(); !io.stopped(); io.run_for(kSlice)) {
-      if (const char* why = why_give_up(patience, since)) return why;
+      if (const auto why = why_give_up(patience, since)) fail_to_connect(text_of(*why), *why);
     }
     if (!error) socket.set_option(tcp::no_delay(true), error);
     if (!error) socket.non_blocking(true, error);
-    if (error) return error.message();
+    if (error) fail_to_connect(error.message());
     // A child process that inherited the connection would hold it open.
     ::fcntl(socket.native_handle(), F_SETFD, FD_CLOEXEC);
-    return std::nullopt;
   }
 
   void write_some() {
@@ -97,9 +101,7 @@ Socket::Socket(const Address& address, const std::optional<protocol::TlsContext>
   state_->peer = address.authority();
   state_->patience = patience;
   if (patience.timeout <= milliseconds::zero()) state_->patience.timeout = kConnectTimeout;
-  if (const auto problem = state_->connect(address)) {
-    throw ConnectionError("cannot connect to " + state_->peer + ": " + *problem, false);
-  }
+  state_->connect(address);
   if (tls) shake_hands(*tls, address.host);
   state_->patience = patience;
 }
@@ -117,15 +119,13 @@ void Socket::shake_hands(const protocol::TlsContext& context, const std::string&
     std::string early;
     while (tls.state() == TlsState::Handshake && !is_closed) is_closed = transfer(early, -1).closed;
   } catch (const ConnectionError& silence) {
-    throw ConnectionError(silence.what(), false);
+    throw ConnectionError(silence.what(), false, silence.cause());
   }
   if (tls.state() == TlsState::Open) return;
-  const std::string subject = "cannot connect to " + state_->peer + ": ";
-  if (tls.state() != TlsState::Failed)
-    throw ConnectionError(subject + "it hung up during the TLS handshake", false);
+  if (tls.state() != TlsState::Failed) state_->fail_to_connect("it hung up during the TLS handshake");
   // The alert tells the server's log why.
   state_->write_some();
-  throw TlsError(subject + tls.failure());
+  state_->fail_to_connect(tls.failure(), Cause::Tls);
 }
 
 void Socket::send(std::string_view bytes) {
@@ -136,7 +136,7 @@ void Socket::send(std::string_view bytes) {
 
 std::size_t Socket::unsent() const { return state_->outgoing.size() - state_->sent; }
 
-Socket::Events Socket::transfer(std::string& received, int other) {
+Socket::Events Socket::transfer(std::string& received, int other, milliseconds grace) {
   if (state_->tls_has_ended()) return {.closed = true};
   if (unsent() > 0) state_->write_some();
 
@@ -144,10 +144,10 @@ Socket::Events Socket::transfer(std::string& received, int other) {
   std::array<pollfd, 2> watched{{{state_->socket.native_handle(), wanted, 0}, {other, POLLIN, 0}}};
   const Patience& patience = state_->patience;
   const bool is_endless = patience.cancelled == nullptr && patience.timeout == milliseconds::zero();
-  const auto since = Clock::now();
+  const auto since = Clock::now() + grace;
   do {
-    if (const char* why = why_give_up(patience, since)) {
-      throw ConnectionError("no answer from " + state_->peer + ": " + why, true);
+    if (const auto why = why_give_up(patience, since)) {
+      throw ConnectionError("no answer from " + state_->peer + ": " + text_of(*why), true, *why);
     }
   } while (::poll(watched.data(), watched.size(), is_endless ? -1 : static_cast<int>(kSlice.count())) <= 0);
   const bool is_readable = (watched[0].revents & ~POLLOUT) != 0;

@@ -14,6 +14,9 @@
 
 namespace strata::client {
 
+// Waits are cut into slices, so that cancelling takes only a flag, which a signal handler may set.
+inline constexpr std::chrono::milliseconds kSlice{50};
+
 // When to give up waiting.
 struct Patience {
   // Zero is for ever.
@@ -37,8 +40,9 @@ class Socket {
   std::size_t unsent() const;
 
   // Sends what it can, and waits until it can send more, has appended to `received`, or the descriptor
-  // `other` (-1 for none) is readable. Throws ConnectionError when its patience ends.
-  Events transfer(std::string& received, int other);
+  // `other` (-1 for none) is readable. Throws ConnectionError when its patience ends, which
+  // `grace` puts off.
+  Events transfer(std::string& received, int other, std::chrono::milliseconds grace = {});
 
   // For use between requests: whether the server has since closed the connection or spoken out of turn.
   bool is_stale() const;

@@ -107,16 +107,19 @@ int report(const std::exception& failure, bool as_json, std::string_view where) 
     report_refusal(*error, as_json, where);
     return kRefused;
   }
-  // Its message has advice of its own.
-  const bool is_of_tls = dynamic_cast<const TlsError*>(&failure) != nullptr;
-  if (const auto* lost = dynamic_cast<const ConnectionError*>(&failure); lost != nullptr && !is_of_tls) {
+  if (const auto* lost = dynamic_cast<const ConnectionError*>(&failure)) {
+    if (lost->cause() == ConnectionError::Cause::Tls) {
+      // Its message has advice of its own.
+      warn(fmt::format("{}{}", where, lost->what()));
+      return kNoConnection;
+    }
     warn(fmt::format("{}{}; {}", where, lost->what(),
                      lost->outcome_unknown() ? "a write may or may not have committed"
                                              : "start a server with 'strata serve', or name one with --url"));
     return kNoConnection;
   }
   warn(fmt::format("{}{}", where, failure.what()));
-  return is_of_tls ? kNoConnection : kUsage;
+  return kUsage;
 }
 
 }  // namespace strata::cli

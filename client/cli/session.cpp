@@ -21,7 +21,8 @@ std::string setting(const std::optional<std::string>& flag, const char* variable
 }
 
 Client::Options server_of(const Options& options) {
-  Client::Options server;
+  // Whoever typed the command is told at once, and decides whether to try again.
+  Client::Options server{.retries = 0};
   server.url = setting(options.url, "STRATA_URL", server.url);
   server.token = setting(options.token, "STRATA_TOKEN", server.token);
   // The variable may be meant for another server. The flag, with a plain URL, is a mistake to be told of.

@@ -64,7 +64,7 @@ class Tail {
       const Value* next = params_.find(position);
       const std::string advice =
           next != nullptr ? fmt::format(" (go on with {} {})", flag_of(position), number_in(*next)) : "";
-      throw ConnectionError(lost.what() + advice, false);
+      throw ConnectionError(lost.what() + advice, false, lost.cause());
     }
     return kSuccess;
   }

@@ -12,26 +12,20 @@ namespace strata {
 namespace {
 
 using namespace std::chrono_literals;
+using test::outcome_of;
 using test::ServerProcess;
-
-// "ok", a refusal's reason, or what a ConnectionError says of the request.
-std::string outcome_of(Client& client, std::string_view op, const Object& params = {}) {
-  try {
-    client.call(op, params);
-    return "ok";
-  } catch (const Error& error) {
-    return std::string(error.reason());
-  } catch (const ConnectionError& error) {
-    return error.outcome_unknown() ? "unknown" : "not sent";
-  }
-}
 
 class ClientTest : public testing::TestWithParam<std::string> {
  protected:
   void SetUp() override { server.start(); }
 
+  Client::Options options(const std::string& token, std::chrono::milliseconds timeout = {}) const {
+    const bool is_encrypted = client::parse_url(server.url(GetParam())).is_encrypted;
+    return {server.url(GetParam()), token, timeout, is_encrypted ? server.certificate() : "", 0};
+  }
+
   ServerProcess server;
-  Client client{{server.url(GetParam()), ServerProcess::kToken}};
+  Client client{options(ServerProcess::kToken)};
 };
 
 TEST_P(ClientTest, EveryTypeComesBackIdentical) {
@@ -58,7 +52,7 @@ TEST_P(ClientTest, ARefusalLeavesTheClientUsable) {
 
 TEST_P(ClientTest, AWrongOrMissingTokenIsRefusedEveryTime) {
   for (const char* token : {"wrong", ""}) {
-    Client stranger({server.url(GetParam()), token});
+    Client stranger(options(token));
     EXPECT_EQ(outcome_of(stranger, "system.ping"), "unauthenticated");
     EXPECT_EQ(outcome_of(stranger, "system.ping"), "unauthenticated");
   }
@@ -94,9 +88,12 @@ TEST_P(ClientTest, ReconnectsAfterARestart) {
 }
 
 TEST_P(ClientTest, GivesUpOnASilentServer) {
+  const Client impatient(options(ServerProcess::kToken, 1s));
+  EXPECT_EQ(outcome_of(impatient, "event.range", {{"wait_ms", 1200}}), "ok");
   server.freeze();
-  Client impatient({server.url(GetParam()), "", 20ms});
-  EXPECT_EQ(outcome_of(impatient, "system.ping"), "unknown");
+  EXPECT_EQ(outcome_of(impatient, "system.ping"), "unknown, timed out");
+  EXPECT_EQ(outcome_of(Client(options("", 20ms)), "system.ping"),
+            options("").tls_ca.empty() ? "unknown, timed out" : "not sent, timed out");
 }
 
 TEST_P(ClientTest, TheReplyToACancelledCallIsNotTakenForTheNext) {
@@ -104,13 +101,21 @@ TEST_P(ClientTest, TheReplyToACancelledCallIsNotTakenForTheNext) {
   server.freeze();
   auto waiting = std::async(std::launch::async, [&] { return outcome_of(client, "kv.get", {{"key", "a"}}); });
   while (waiting.wait_for(5ms) != std::future_status::ready) client.cancel();
-  EXPECT_EQ(waiting.get(), "unknown");
+  EXPECT_EQ(waiting.get(), "unknown, cancelled");
   server.thaw();
   EXPECT_EQ(client.call("system.ping").as<std::string>(), "pong");
 }
 
-INSTANTIATE_TEST_SUITE_P(Schemes, ClientTest, testing::Values("http", "tcp"),
+INSTANTIATE_TEST_SUITE_P(Schemes, ClientTest, testing::Values("http", "tcp", "https", "tls"),
                          [](const auto& row) { return row.param; });
+
+TEST(Tls, AnUntrustedServerIsSentNothing) {
+  ServerProcess server;
+  server.start();
+  EXPECT_EQ(outcome_of(Client({server.url("tls"), ServerProcess::kToken}), "system.ping"),
+            "not sent, untrusted");
+  EXPECT_THROW(Client({.url = server.url("tcp"), .tls_ca = server.certificate()}), std::invalid_argument);
+}
 
 TEST(Url, GivesAHostAndAPort) {
   EXPECT_EQ(client::parse_url("HTTP://localhost/").authority(), "localhost:7420");

@@ -1,4 +1,5 @@
-// The real server as a child process, with a loopback port and a folder of its own. One thread at a time.
+// The real server as a child process, with a loopback port, a folder and a certificate of its own.
+// One thread at a time.
 #pragma once
 
 #include <arpa/inet.h>
@@ -7,6 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <csignal>
@@ -19,36 +21,72 @@
 
 namespace strata::test {
 
+// "ok", a refusal's reason, or what a ConnectionError says of the request.
+inline std::string outcome_of(const Handle& handle, std::string_view op, const Object& params = {}) {
+  try {
+    handle.call(op, params);
+    return "ok";
+  } catch (const Error& error) {
+    return std::string(error.reason());
+  } catch (const ConnectionError& error) {
+    constexpr std::array kCauses{"", ", untrusted", ", timed out", ", cancelled"};
+    return std::string(error.outcome_unknown() ? "unknown" : "not sent") +
+           kCauses.at(static_cast<std::size_t>(error.cause()));
+  }
+}
+
+inline sockaddr_in loopback(std::uint16_t port) { return {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}}; }
+
+// A bound socket keeps others off its port. Unless it listens, a server can still bind there.
+class ReservedPort {
+ public:
+  ReservedPort() {
+    auto* generic = reinterpret_cast<sockaddr*>(&place_);
+    socklen_t size = sizeof place_;
+    const int yes = 1;
+    if (::setsockopt(socket_, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) != 0 ||
+        ::bind(socket_, generic, size) != 0 || ::getsockname(socket_, generic, &size) != 0) {
+      throw std::runtime_error("cannot reserve a port");
+    }
+  }
+  ReservedPort(const ReservedPort&) = delete;
+  ReservedPort& operator=(const ReservedPort&) = delete;
+  ~ReservedPort() { ::close(socket_); }
+
+  int socket() const { return socket_; }
+  std::uint16_t number() const { return ntohs(place_.sin_port); }
+  std::string address() const { return "127.0.0.1:" + std::to_string(number()); }
+
+ private:
+  int socket_ = ::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  sockaddr_in place_ = loopback(0);
+};
+
 class ServerProcess {
  public:
   static constexpr const char* kToken = "let-me-in";
 
   ServerProcess() {
     if (::mkdtemp(folder_.data()) == nullptr) throw std::runtime_error("cannot make a folder");
-    reserve_port();
+    make_certificate();
   }
   ServerProcess(const ServerProcess&) = delete;
   ServerProcess& operator=(const ServerProcess&) = delete;
   ~ServerProcess() {
     kill();
-    ::close(port_holder_);
     std::error_code ignored;
     std::filesystem::remove_all(folder_, ignored);
   }
 
-  std::string url(const std::string& scheme) const { return scheme + "://" + address_; }
+  std::string url(const std::string& scheme) const { return scheme + "://" + port_.address(); }
+  std::uint16_t port() const { return port_.number(); }
+  std::string certificate() const { return folder_ + "/cert.pem"; }
 
   // Returns once it answers.
   void start() {
-    const std::string data = folder_ + "/data";
-    const std::string token = std::string("STRATA_TOKEN=") + kToken;
-    const std::array<const char*, 7> args{STRATA_BINARY, "serve",    "--data",
-                                          data.c_str(),  "--listen", address_.c_str()};
-    const std::array<const char*, 2> variables{token.c_str()};
-    if (::posix_spawn(&pid_, STRATA_BINARY, nullptr, nullptr, const_cast<char* const*>(args.data()),
-                      const_cast<char* const*>(variables.data())) != 0) {
-      throw std::runtime_error("cannot run " STRATA_BINARY);
-    }
+    pid_ = spawn({STRATA_BINARY, "serve", "--data", folder_ + "/data", "--listen", port_.address(),
+                  "--tls-cert", certificate(), "--tls-key", key()},
+                 std::string("STRATA_TOKEN=") + kToken);
     const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
     while (!answers()) {
       if (std::chrono::steady_clock::now() > deadline) throw std::runtime_error("the server did not start");
@@ -71,30 +109,39 @@ class ServerProcess {
   }
 
  private:
-  // A bound socket that never listens keeps others off the port, while the server can still bind it.
-  void reserve_port() {
-    sockaddr_in place{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-    auto* generic = reinterpret_cast<sockaddr*>(&place);
-    socklen_t size = sizeof place;
-    const int yes = 1;
-    if (::setsockopt(port_holder_, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes) != 0 ||
-        ::bind(port_holder_, generic, size) != 0 || ::getsockname(port_holder_, generic, &size) != 0) {
-      throw std::runtime_error("cannot reserve a port");
+  static pid_t spawn(std::vector<std::string> args, std::string variable) {
+    std::vector<char*> pointers(args.size() + 1);
+    std::ranges::transform(args, pointers.begin(), [](std::string& arg) { return arg.data(); });
+    const std::array<char*, 2> variables{variable.data()};
+    pid_t pid = 0;
+    if (::posix_spawnp(&pid, pointers[0], nullptr, nullptr, pointers.data(), variables.data()) != 0) {
+      throw std::runtime_error("cannot run " + args[0]);
     }
-    address_ = "127.0.0.1:" + std::to_string(ntohs(place.sin_port));
+    return pid;
+  }
+
+  std::string key() const { return folder_ + "/key.pem"; }
+
+  void make_certificate() const {
+    const pid_t pid =
+        spawn({"openssl", "req", "-x509", "-newkey", "ed25519", "-noenc", "-subj", "/CN=strata", "-addext",
+               "subjectAltName=IP:127.0.0.1", "-keyout", key(), "-out", certificate()},
+              "LC_ALL=C");
+    int status = 1;
+    ::waitpid(pid, &status, 0);
+    if (status != 0) throw std::runtime_error("cannot make a certificate");
   }
 
   bool answers() const {
     try {
-      return Client({url("tcp"), kToken}).call("system.ping") == Value("pong");
+      return Client({.url = url("tcp"), .token = kToken, .retries = 0}).call("system.ping") == Value("pong");
     } catch (const ConnectionError&) {
       return false;
     }
   }
 
   std::string folder_ = std::filesystem::temp_directory_path() / "strata-test-XXXXXX";
-  int port_holder_ = ::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
-  std::string address_;
+  ReservedPort port_;
   pid_t pid_ = 0;
 };
 

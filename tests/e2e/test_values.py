@@ -4,8 +4,8 @@ import random
 import struct
 
 from clients import TRANSPORTS, frame, result_of
-from encoding import MessagePack
-from harness import TestCase
+from encoding import Json, MessagePack
+from harness import TestCase, run_strata
 from script import nested
 
 EDGES = [
@@ -70,3 +70,11 @@ class Values(TestCase):
         self.assertEqual(frames.receive_payload().partition(b"result")[2].hex(),
                          "95 d30000000000000001 cb3ff0000000000000 cb8000000000000000 "
                          "81a16bd30000000000000002 c40200ff".replace(" ", ""))
+
+    def test_through_the_cpp_client_by_way_of_the_command_line(self):
+        server, values = self.serve(), [edge for edge in EDGES if edge != nested(128)]
+        url = ("--url", f"tcp://{server.address}")
+        run_strata(*url, "set", "written", "--value-file", "-", stdin=Json.encode(values).decode())
+        self.assertIdentical(server.client().call("kv.get", key="written"), values)
+        server.client().call("kv.set", key="read", value=values)
+        self.assertIdentical(Json.decode(run_strata(*url, "--json", "get", "read").stdout.encode()), values)

@@ -1,0 +1,154 @@
+#include "client/link.hpp"
+
+#include <algorithm>
+#include <random>
+#include <thread>
+
+#include "client/op_traits.hpp"
+
+namespace strata::client {
+namespace {
+
+using std::chrono::microseconds;
+using std::chrono::milliseconds;
+using Cause = ConnectionError::Cause;
+
+constexpr unsigned kMostDoublings = 6;
+// No server can be set to wait longer.
+constexpr std::int64_t kLongestWaitMs = 1'000'000'000;
+
+// A pipeline's writes are not repeated even under keys, since a call would then see those that came after it.
+bool may_repeat(std::span<const Request> requests) {
+  return std::ranges::none_of(requests, &Request::has_effect) ||
+         (requests.size() == 1 && requests.front().has_key);
+}
+
+// Whether a repeat was refused before the server could look for the first attempt's receipt.
+bool leaves_doubt(const Error& error) {
+  return is_passing(error) || error.code() == ErrorCode::StorageError || error.is(reason::unauthenticated) ||
+         error.is(reason::forbidden);
+}
+
+}  // namespace
+
+bool gives(const Object& params, std::string_view name) {
+  const Value* value = params.find(name);
+  return value != nullptr && !value->is_null();
+}
+
+Value take_member(Value& result, std::string_view name) {
+  if (result.find(name) != nullptr) return std::move(result.as<Object>()[name]);
+  throw_refusal(Error(reason::bad_envelope, "the server's result has no " + in_quotes(name)));
+}
+
+void throw_refusal(const Error& error) {
+  const std::string& message = error.message();
+  const Object& details = error.details();
+  switch (error.code()) {
+    case ErrorCode::NotFound: throw NotFoundError(message, details);
+    case ErrorCode::WrongType: throw WrongTypeError(message, details);
+    case ErrorCode::InvalidKey: throw InvalidKeyError(message, details);
+    case ErrorCode::InvalidPath: throw InvalidPathError(message, details);
+    case ErrorCode::HistoryTrimmed: throw HistoryTrimmedError(message, details);
+    case ErrorCode::ConstraintViolation: throw ConstraintViolationError(message, details);
+    case ErrorCode::SerializationError: throw SerializationError(message, details);
+    case ErrorCode::StorageError: throw StorageError(message, details);
+    case ErrorCode::InternalError: break;
+  }
+  throw InternalError(message, details);
+}
+
+bool is_passing(const Error& error) {
+  const Value* retryable = error.details().find("retryable");
+  return retryable != nullptr && *retryable == Value(true) && !error.is(reason::conflict);
+}
+
+Request::Request(std::string_view op, const Object& params)
+    : has_effect(traits_of(op).has_effect),
+      has_key(gives(params, "idempotency_key")),
+      is_in_txn(gives(params, "txn") && !(op == "txn.commit" && has_key)) {
+  try {
+    envelope = envelope_of(op, params);
+  } catch (const Error& error) {
+    throw_refusal(error);
+  }
+  if (const Value* asked = params.find("wait_ms"); asked != nullptr && asked->is<std::int64_t>()) {
+    wait = milliseconds(std::clamp<std::int64_t>(asked->as<std::int64_t>(), 0, kLongestWaitMs));
+  }
+}
+
+Value Link::call(std::string_view op, const Object& params) {
+  const Request request(op, params);
+  Handle::Outcome outcome = std::move(exchange({&request, 1}).front());
+  if (const Error* error = std::get_if<Error>(&outcome)) throw_refusal(*error);
+  return std::get<Value>(std::move(outcome));
+}
+
+std::vector<Handle::Outcome> Link::exchange(std::span<const Request> requests) {
+  const std::lock_guard lock(mutex_);
+  cancelled_ = false;
+  if (abandoned_) cancel();
+  const unsigned retries = std::ranges::any_of(requests, &Request::is_in_txn) ? 0 : options_.retries;
+  const bool is_repeatable = may_repeat(requests);
+  bool may_have_arrived = false;
+  for (unsigned retry = 0;; ++retry) {
+    std::vector<Handle::Outcome> outcomes;
+    try {
+      outcomes = attempt(requests);
+    } catch (const ConnectionError& lost) {
+      may_have_arrived |= lost.outcome_unknown();
+      const bool goes_on =
+          retry < retries && lost.cause() == Cause::Network && (is_repeatable || !may_have_arrived);
+      if (goes_on && back_off(retry, kFirstNetworkPause)) continue;
+      throw ConnectionError(lost.what(), may_have_arrived, goes_on ? Cause::Cancelled : lost.cause());
+    } catch (const Error& error) {
+      // Of the token, or of the connection as a whole.
+      if (requests.size() != 1) throw_refusal(error);
+      outcomes.emplace_back(error);
+    }
+    const Error* error = outcomes.size() == 1 ? std::get_if<Error>(&outcomes.front()) : nullptr;
+    if (error == nullptr) return outcomes;
+    if (is_repeatable && is_passing(*error) && retry < retries && back_off(retry, kFirstNetworkPause))
+      continue;
+    if (may_have_arrived && requests.front().has_effect && leaves_doubt(*error)) {
+      throw ConnectionError("lost the answer to a write, and its repeat was refused: " + error->message(),
+                            true);
+    }
+    return outcomes;
+  }
+}
+
+std::vector<Handle::Outcome> Link::attempt(std::span<const Request> requests) {
+  std::vector<Handle::Outcome> outcomes;
+  outcomes.reserve(requests.size());
+  try {
+    milliseconds wait{0};
+    for (const Request& request : requests) {
+      connection_.send(request.envelope);
+      wait = std::max(wait, request.wait);
+    }
+    while (connection_.awaited() > 0) {
+      connection_.receive(
+          [&](const Message&, protocol::Reply& reply) { outcomes.push_back(std::move(reply.outcome)); }, -1,
+          wait);
+    }
+  } catch (...) {
+    // Replies may still be on their way, and must not be taken for those of later calls.
+    connection_.close();
+    throw;
+  }
+  return outcomes;
+}
+
+bool Link::back_off(unsigned retry, microseconds first) const {
+  using Clock = std::chrono::steady_clock;
+  // Clients that failed together should not come back together.
+  thread_local std::minstd_rand chance(std::random_device{}());
+  const microseconds::rep most = first.count() << std::min(retry, kMostDoublings);
+  const auto end = Clock::now() + microseconds(std::uniform_int_distribution(most / 2, most)(chance));
+  while (!cancelled_ && Clock::now() < end)
+    std::this_thread::sleep_until(std::min(end, Clock::now() + kSlice));
+  return !cancelled_;
+}
+
+}  // namespace strata::client
