@@ -65,7 +65,7 @@ function parseUrl(url: string) {
 
 // Node would take any file, and then trust nobody.
 function readAuthorities(file: string): string {
-  const text = readFileSync(file, "utf8");
+  const text = readFileSync(file, "utf8").replace(/\r\n?/g, "\n");
   if (!/-----BEGIN [A-Z0-9 ]*CERTIFICATE-----/.test(text)) {
     throw new TypeError(`${file} holds no certificate in PEM form, as ASCII or UTF-8`);
   }
