@@ -17,7 +17,7 @@ const [path, collection, stream] = [{ path: "/a" }, { collection: "c" }, { strea
 const list = { ...read, ...page, prefix: "p", values: true };
 const history = { ...read, before: 9, limit: 1 };
 
-const reads = ({ kv, json, state, event, trace, vector }: Data): Calls => [
+const reads = ({ kv, json, state, event, trace, vector, records }: Data): Calls => [
   ...[kv, state].flatMap((keyed) => [() => keyed.get("k", read), () => keyed.getv("k", read)]),
   ...[kv, json, state].flatMap((keyed) => [
     () => keyed.list(list).toArray(),
@@ -39,9 +39,10 @@ const reads = ({ kv, json, state, event, trace, vector }: Data): Calls => [
   () => vector.history("k", { ...history, ...collection }),
   () => vector.search([1], { ...read, ...collection, k: 1, filter: {}, exact: true, ef: 1 }),
   () => vector.collections(read),
+  () => records.export({ ...read, after: "", countOnly: true }),
 ];
 
-const writes = ({ kv, json, state, event, trace, vector }: Data): Calls => [
+const writes = ({ kv, json, state, event, trace, vector, records }: Data): Calls => [
   ...[kv, state].map((keyed) => () => keyed.set("k", 1, { ...guarded(), ttlMs: 1 })),
   () => kv.mset({ k: 1 }, write()),
   () => kv.delete("k", guarded()),
@@ -59,6 +60,7 @@ const writes = ({ kv, json, state, event, trace, vector }: Data): Calls => [
   () => vector.delete("k", { ...guarded(), ...collection }),
   () => vector.create("c", 1, { ...write(), metric: "l2" }),
   () => vector.drop("c", write()),
+  () => records.import([], { ...write(), after: [] }),
 ];
 
 const others = (db: Strata, run: Run): Calls => [

@@ -1,6 +1,7 @@
 import type { Scope } from "../scope.js";
 import { Json } from "./json.js";
 import { Kv } from "./kv.js";
+import { Records } from "./records.js";
 import { State } from "./state.js";
 import { Events, Traces } from "./streams.js";
 import { Vectors } from "./vectors.js";
@@ -13,6 +14,7 @@ export class Data {
   readonly event: Events;
   readonly trace: Traces;
   readonly vector: Vectors;
+  readonly records: Records;
 
   constructor(scope: Scope) {
     this.kv = new Kv(scope, "kv");
@@ -21,6 +23,7 @@ export class Data {
     this.event = new Events(scope);
     this.trace = new Traces(scope);
     this.vector = new Vectors(scope, "vector");
+    this.records = new Records(scope);
   }
 }
 
@@ -36,7 +39,8 @@ type Write =
   | "record"
   | "trim"
   | "create"
-  | "drop";
+  | "drop"
+  | "import";
 
 /** A run as it once was: the six primitives, without their writes. */
 export type View = { readonly [P in keyof Data]: Omit<Data[P], Write> };
