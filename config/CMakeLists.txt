@@ -6,6 +6,7 @@ strata_layer(
   table.cpp
   text.cpp
   text_file.cpp
+  tokens.cpp
   toml.cpp
   values.cpp
   variables.cpp)

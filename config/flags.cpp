@@ -36,6 +36,10 @@ Source read_flags(std::span<const std::string> args) {
     const Setting* setting = setting_for(flag);
     // Otherwise `--token $UNSET --data=d` would make a token of the next flag.
     if (equals == std::string::npos && (arg + 1 == args.end() || arg[1].starts_with("--"))) {
+      if (setting != nullptr && setting->field.shape == Shape::Switch) {
+        source.assignments.push_back({setting, "true", flag});
+        continue;
+      }
       throw UsageError(fmt::format("{0} needs a value: {0} {1}", flag,
                                    setting != nullptr ? setting->field.placeholder : "FILE"));
     }

@@ -27,7 +27,10 @@ struct Settings {
   std::string data = "strata-data";
   Address listen{"127.0.0.1", 7420};
   Durability durability = Durability::Always;
-  std::string token;  // Empty only where none was given.
+  std::string token;   // Empty only where none was given.
+  std::string tokens;  // Likewise.
+  bool allow_anonymous = false;
+  std::vector<std::string> allow_host;
   std::vector<std::string> allow_origin;
   std::string tls_cert;
   std::string tls_key;

@@ -51,6 +51,13 @@ Field choice(Enum Settings::*member, const std::vector<std::string>& names) {
       [=](Enum value) { return names[static_cast<std::size_t>(value)]; });
 }
 
+Field on_or_off(bool Settings::*member) {
+  const std::vector<std::string> names{"true", "false"};
+  return field(
+      member, "true|false", [=](std::string_view text) { return parse_choice(text, names) == 0; },
+      [=](bool on) { return names[on ? 0 : 1]; }, Shape::Switch);
+}
+
 std::string list_text(const std::vector<std::string>& items) {
   return fmt::format("{}", fmt::join(items, ","));
 }
@@ -66,7 +73,13 @@ const std::vector<Setting>& all_settings() {
       {"durability", choice(&Settings::durability, {"always", "interval"}),
        "When commits are synced to disk: before each answer, or within a second."},
       {"token", field(&Settings::token, "SECRET", parse_token, std::identity()),
-       "The secret that clients must present. Without one, anybody who can connect has full access."},
+       "An admin token. With neither this nor tokens, anybody who can connect has full access."},
+      {"tokens", field(&Settings::tokens, "FILE", parse_path, std::identity()),
+       "The file of tokens, which strata token new makes. SIGHUP reads it again."},
+      {"allow_anonymous", on_or_off(&Settings::allow_anonymous),
+       "Listen beyond loopback even with neither token nor tokens."},
+      {"allow_host", field(&Settings::allow_host, "HOST", parse_hosts, list_text, Shape::List),
+       "More names that a server without tokens answers to over HTTP, separated by commas; * is any."},
       {"allow_origin", field(&Settings::allow_origin, "ORIGIN", parse_origins, list_text, Shape::List),
        "The web origins whose pages may call the server, separated by commas; * is any."},
       {"tls_cert", field(&Settings::tls_cert, "FILE", parse_path, std::identity()),

@@ -8,8 +8,9 @@
 
 namespace strata::config {
 
-// What TOML may hold for a setting besides a string: nothing else, an integer, or an array of strings.
-enum class Shape : std::uint8_t { Text, Number, List };
+// What TOML may hold for a setting besides a string: nothing else, an integer, an array of strings, or a
+// boolean. The flag of a Switch needs no value.
+enum class Shape : std::uint8_t { Text, Number, List, Switch };
 
 // Ties a kind of value to a member of Settings.
 struct Field {

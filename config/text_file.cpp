@@ -16,7 +16,6 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t kLargestFile = kMiB;
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 [[noreturn]] void refuse(const std::string& path, std::string_view why) {
@@ -25,10 +24,11 @@ constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 std::string read_bytes(const std::string& path) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
-  std::string bytes(kLargestFile + 1, '\0');
+  std::string bytes(kLargestTextFile + 1, '\0');
   if (file) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
   if (!file || std::ferror(file.get()) != 0) refuse(path, std::generic_category().message(errno));
-  if (bytes.size() > kLargestFile) refuse(path, fmt::format("it is over {}", size_text(kLargestFile)));
+  if (bytes.size() > kLargestTextFile)
+    refuse(path, fmt::format("it is over {}", size_text(kLargestTextFile)));
   return bytes;
 }
 

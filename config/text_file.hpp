@@ -5,6 +5,8 @@
 
 namespace strata::config {
 
+inline constexpr std::size_t kLargestTextFile = 1U << 20U;
+
 // The text as UTF-8, with no byte-order mark. Throws BadValue.
 std::string read_text_file(const std::string& path);
 

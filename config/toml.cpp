@@ -50,6 +50,9 @@ std::string text_of(const toml::node& node, Shape shape, const std::string& orig
   if (const auto* number = node.as_integer(); number != nullptr && shape == Shape::Number) {
     return std::to_string(number->get());
   }
+  if (const auto* on = node.as_boolean(); on != nullptr && shape == Shape::Switch) {
+    return on->get() ? "true" : "false";
+  }
   if (const auto* items = node.as_array(); items != nullptr && shape == Shape::List) {
     std::string list;
     for (const toml::node& item : *items) {
@@ -58,6 +61,7 @@ std::string text_of(const toml::node& node, Shape shape, const std::string& orig
     }
     return list;
   }
+  if (shape == Shape::Switch) refuse(node, "true or false", origin);
   refuse(node, shape == Shape::Number ? "a whole number or a string" : "a string in quotes", origin);
 }
 

@@ -73,6 +73,22 @@ std::string parse_origin(std::string_view text) {
   return origin;
 }
 
+std::string parse_host(std::string_view text) {
+  if (text != "*" && !is_host(text, "-._")) refuse(text, "a host name with no scheme or port, or *");
+  return lower_case(text.substr(0, text.find_last_not_of('.') + 1));
+}
+
+std::vector<std::string> parse_list(std::string_view text, std::string (*parse_item)(std::string_view)) {
+  std::vector<std::string> items;
+  for (std::size_t start = 0; start < text.size();) {
+    const std::size_t end = std::min(text.find(',', start), text.size());
+    const std::string_view item = trimmed(text.substr(start, end - start));
+    if (!item.empty()) items.push_back(parse_item(item));
+    start = end + 1;
+  }
+  return items;
+}
+
 }  // namespace
 
 std::size_t parse_count(std::string_view text, Range range) {
@@ -135,16 +151,9 @@ Address parse_address(std::string_view text) {
   return {std::string(host), *port};
 }
 
-std::vector<std::string> parse_origins(std::string_view text) {
-  std::vector<std::string> origins;
-  for (std::size_t start = 0; start < text.size();) {
-    const std::size_t end = std::min(text.find(',', start), text.size());
-    const std::string_view item = trimmed(text.substr(start, end - start));
-    if (!item.empty()) origins.push_back(parse_origin(item));
-    start = end + 1;
-  }
-  return origins;
-}
+std::vector<std::string> parse_origins(std::string_view text) { return parse_list(text, parse_origin); }
+
+std::vector<std::string> parse_hosts(std::string_view text) { return parse_list(text, parse_host); }
 
 std::string size_text(std::size_t bytes) {
   for (const Unit& unit : kBinaryUnits) {

@@ -28,6 +28,8 @@ std::string parse_token(std::string_view text);  // Never repeats the secret in 
 Address parse_address(std::string_view text);
 // Separated by commas. Each comes back as a browser would send it.
 std::vector<std::string> parse_origins(std::string_view text);
+// Likewise, but names without a port, in lower case.
+std::vector<std::string> parse_hosts(std::string_view text);
 
 // In the largest binary unit that divides it.
 std::string size_text(std::size_t bytes);

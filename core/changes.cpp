@@ -1,5 +1,7 @@
 #include "core/changes.hpp"
 
+#include <algorithm>
+
 #include "core/record/floor.hpp"
 #include "core/record/journal_reader.hpp"
 #include "core/record/keyed.hpp"
@@ -66,7 +68,7 @@ class Feed {
     for (; const storage::Change* change = source.journal.front(); source.journal.pop()) {
       if (change->version != commit.version) return;
       const std::string_view key = user_key_in(source.tables.records, change->key);
-      if (!key.starts_with(query_.prefix)) continue;
+      if (!key.starts_with(query_.prefix) || is_in_other_collection(source.tables, change->key)) continue;
       const RecordRef record = txn_.store().peek({source.journal.space(), change->key, commit.version});
       if (!record || record->version() != commit.version || record->kind() == storage::Kind::Gap)
         throw_gone();
@@ -78,6 +80,12 @@ class Feed {
       commit.timestamp = record->timestamp();
       commit.changes.push_back({subject_of(source.tables, change->key), versioned(record)});
     }
+  }
+
+  bool is_in_other_collection(const PrimitiveTables& tables, std::string_view stored) const {
+    const auto covers = [&](const std::string& prefix) { return collection_in(stored).starts_with(prefix); };
+    return tables.primitive == Primitive::Vector && !query_.collection_prefixes.empty() &&
+           std::ranges::none_of(query_.collection_prefixes, covers);
   }
 
   void check_journals() const {

@@ -15,7 +15,9 @@ std::uint64_t branch_for(const Transaction& txn, const Ticket& ticket) {
   return ticket.scope.empty() ? txn.run().branch : kDefaultBranch;
 }
 
-std::string key_for(const Ticket& ticket) { return std::string(ticket.key) + '\0' + ticket.scope; }
+std::string key_for(const Ticket& ticket) {
+  return (std::string(ticket.key) + '\0' + ticket.scope).append(ticket.owner);
+}
 
 }  // namespace
 

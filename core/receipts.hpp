@@ -14,6 +14,8 @@ struct Ticket {
   std::string fingerprint;
   // Empty for a key that belongs to the transaction's run. Otherwise it belongs to this, and to no run.
   std::string scope;
+  // Whose key it is: empty, or of one length for every owner.
+  std::string_view owner;
 };
 
 // The first result. Throws `idempotency_mismatch` if the key was used for another request.

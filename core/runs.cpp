@@ -1,5 +1,7 @@
 #include "core/runs.hpp"
 
+#include <algorithm>
+
 #include "core/fork/pins.hpp"
 #include "core/record/keyed.hpp"
 #include "core/record/past_read.hpp"
@@ -24,6 +26,21 @@ Description description_of(Transaction& txn, const RecordRef& record) {
     description.version = std::max(description.version, last);
   }
   return description;
+}
+
+std::vector<std::uint64_t> branches_of(Transaction& txn, std::span<const std::string> runs) {
+  std::vector<std::uint64_t> branches;
+  for (const std::string& run : runs) {
+    if (const RecordRef record = find_run(txn, run)) branches.push_back(run_row_of(*record).branch);
+  }
+  return branches;
+}
+
+bool descends_from(const RecordRef& record, const std::vector<std::uint64_t>& roots) {
+  const RunRow row = run_row_of(*record);
+  return std::ranges::any_of(roots, [&](std::uint64_t root) {
+    return root == row.branch || std::ranges::count(row.lineage, root, &storage::Ancestor::branch) != 0;
+  });
 }
 
 }  // namespace
@@ -83,17 +100,35 @@ Description describe(Transaction& txn, std::string_view run) {
 }
 
 Page<Description> list(Transaction& txn, std::optional<std::string_view> after,
-                       std::optional<std::int64_t> limit) {
+                       std::optional<std::int64_t> limit, std::span<const std::string> roots) {
+  storage::KeyRange range;
   // An id need not exist any more.
-  std::string id;
-  if (after)
-    after = id = is_uuid_shaped(*after) ? canonical_id(*after) : std::string(require_run(txn, *after)->key());
+  if (after) {
+    range.from = storage::KeyRange::successor(
+        is_uuid_shaped(*after) ? canonical_id(*after) : std::string(require_run(txn, *after)->key()));
+  }
+  const std::size_t size = page_size(limit, txn.limits());
+  const std::vector<std::uint64_t> branches = branches_of(txn, roots);
   Page<Description> page;
-  page.next = scan_page(txn, Table::Runs, "", {.after = after, .limit = limit},
-                        [&](std::string_view /*id*/, const RecordRef& record) {
-                          page.items.push_back(description_of(txn, record));
-                        });
+  txn.scan(Table::Runs, range, [&](const RecordRef& record) {
+    if (!roots.empty() && !descends_from(record, branches)) return true;
+    if (page.items.size() == size) {
+      page.next = page.items.back().info.run_id;
+      return false;
+    }
+    page.items.push_back(description_of(txn, record));
+    return true;
+  });
   return page;
+}
+
+std::optional<std::string> find_within(Transaction& txn, std::string_view run,
+                                       std::span<const std::string> roots) {
+  const RecordRef record = find_run(txn, run);
+  if (!record) return std::nullopt;
+  const bool is_root = std::ranges::count(roots, record->key()) != 0;
+  if (!is_root && !descends_from(record, branches_of(txn, roots))) return std::nullopt;
+  return std::string(record->key());
 }
 
 bool is_current(Transaction& txn, std::string_view run) {

@@ -2,6 +2,8 @@
 // the catalogue are for Session::write, in any run.
 #pragma once
 
+#include <span>
+
 #include "core/datum.hpp"
 #include "core/session.hpp"
 
@@ -41,9 +43,12 @@ void close(Transaction& txn, std::string_view run);
 
 std::optional<Info> get(Transaction& txn, std::string_view run);
 Description describe(Transaction& txn, std::string_view run);
-// In the order of creation. `after` is a run's id or name.
+// In the order of creation. `after` is a run's id or name. With `roots`, only what find_within() finds.
 Page<Description> list(Transaction& txn, std::optional<std::string_view> after,
-                       std::optional<std::int64_t> limit);
+                       std::optional<std::int64_t> limit, std::span<const std::string> roots = {});
+// The run's id, if it is one of `roots` or descends from one by forks.
+std::optional<std::string> find_within(Transaction& txn, std::string_view run,
+                                       std::span<const std::string> roots);
 
 // Whether `run` is the one that the transaction is in.
 bool is_current(Transaction& txn, std::string_view run);

@@ -1,4 +1,4 @@
-# From the project's root: STRATA_TOKEN=secret docker compose -f docker/compose.yaml up --build
+# From the project's root: docker compose -f docker/compose.yaml up --build
 name: strata
 
 services:
@@ -7,7 +7,7 @@ services:
     ports:
       - "127.0.0.1:7420:7420"
     environment:
-      # Passed on where it is set; without it the server asks for no token.
+      # Passed on where it is set; without it the first start makes a token, and prints it once.
       - STRATA_TOKEN
     volumes:
       - data:/data

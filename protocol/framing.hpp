@@ -22,6 +22,8 @@ class Splitter {
   // needs no line break. Throws Error, after which the stream cannot go on: `request_too_large` as soon as
   // that is known, and `malformed` for a frame that the end cut short.
   std::optional<std::string_view> next(std::string_view& input, bool ended);
+  // For the messages still to come.
+  void set_limit(std::size_t most_bytes) { most_bytes_ = most_bytes; }
 
  private:
   Framing framing_;

@@ -1,11 +1,14 @@
 strata_layer(
   strata_server
-  access.cpp
   digest.cpp
   log.cpp
   open_transactions.cpp
   service.cpp
   tls_policy.cpp
+  access/access.cpp
+  access/locked_file.cpp
+  access/pass.cpp
+  access/token_command.cpp
   net/connection.cpp
   net/conversation.cpp
   net/event_stream.cpp
@@ -20,6 +23,7 @@ strata_layer(
   ops/history.cpp
   ops/kv.cpp
   ops/params.cpp
+  ops/permission.cpp
   ops/presenter.cpp
   ops/results.cpp
   ops/retry.cpp

@@ -1,6 +1,10 @@
 #include "server/digest.hpp"
 
+#include <absl/strings/escaping.h>
+#include <openssl/rand.h>
 #include <openssl/sha.h>
+
+#include "core/model/error.hpp"
 
 namespace strata::server {
 
@@ -10,5 +14,14 @@ std::string sha256_of(std::string_view bytes) {
          reinterpret_cast<unsigned char*>(digest.data()));
   return digest;
 }
+
+std::string random_bytes(std::size_t count) {
+  std::string bytes(count, '\0');
+  if (RAND_bytes(reinterpret_cast<unsigned char*>(bytes.data()), static_cast<int>(count)) != 1)
+    throw Error(reason::bug, "there is no source of randomness");
+  return bytes;
+}
+
+std::string hex_of(std::string_view bytes) { return absl::BytesToHexString({bytes.data(), bytes.size()}); }
 
 }  // namespace strata::server

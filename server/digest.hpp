@@ -1,3 +1,4 @@
+// Digests and secrets. Any thread may call.
 #pragma once
 
 #include <string>
@@ -7,5 +8,9 @@ namespace strata::server {
 
 // The 32 raw bytes.
 std::string sha256_of(std::string_view bytes);
+// Fit for a secret. Throws Error.
+std::string random_bytes(std::size_t count);
+// In lower case.
+std::string hex_of(std::string_view bytes);
 
 }  // namespace strata::server

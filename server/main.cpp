@@ -4,6 +4,9 @@
 #include <iostream>
 
 #include "client/cli/cli.hpp"
+#include "client/cli/session.hpp"
+#include "config/text.hpp"
+#include "server/access/token_command.hpp"
 #include "server/log.hpp"
 #include "server/net/server.hpp"
 #include "server/ops/table.hpp"
@@ -47,6 +50,16 @@ int serve(std::span<const std::string> args) {
   return 0;
 }
 
+std::string id_of_run(const std::string& name) try {
+  const cli::Catalog no_commands({}, {});
+  const Value run = Client(cli::Session(no_commands, {}).server()).call("run.get", {{"run_id", name}});
+  if (const Value* id = run.find("run_id")) return id->as<std::string>();
+  throw std::runtime_error("the server has no such run");
+} catch (const std::exception& failure) {
+  throw std::runtime_error("cannot look up the id of " + config::in_quotes(name) + ": " +
+                           config::printable(failure.what()));
+}
+
 int run_client(std::span<const std::string> args) {
   std::vector<protocol::OpSpec> specs;
   for (const server::Entry& entry : server::all_ops()) specs.push_back(entry.spec);
@@ -57,6 +70,10 @@ int run_client(std::span<const std::string> args) {
 
 int main(int argc, char** argv) try {
   const std::vector<std::string> args(argv + 1, argv + argc);
+  if (!args.empty() && args.front() == "token") {
+    server::run_token_command(std::span(args).subspan(1), environment(), id_of_run);
+    return 0;
+  }
   return !args.empty() && args.front() == "serve" ? serve(std::span(args).subspan(1)) : run_client(args);
 } catch (const std::exception& failure) {
   std::cerr << "strata: " << failure.what() << '\n';

@@ -1,32 +1,31 @@
 #include "server/open_transactions.hpp"
 
 #include <absl/cleanup/cleanup.h>
-#include <fmt/format.h>
-#include <openssl/rand.h>
 
-#include <array>
+#include "server/digest.hpp"
 
 namespace strata::server {
 namespace {
 
 using Clock = std::chrono::steady_clock;
 
-std::string new_handle() {
-  std::array<unsigned char, 16> random{};
-  if (RAND_bytes(random.data(), random.size()) != 1)
-    throw Error(reason::bug, "there is no source of randomness");
-  return fmt::format("{:02x}", fmt::join(random, ""));
-}
+constexpr std::size_t kHandleBytes = 16;
 
 }  // namespace
 
 struct OpenTransactions::Held {
-  Held(OpenTransaction begun, Clock::duration timeout)
-      : txn(std::move(begun)), idle_timeout(timeout), deadline(Clock::now() + timeout) {}
+  Held(GrantRef by, OpenTransaction begun, Clock::duration timeout)
+      : owner(std::move(by)),
+        txn(std::move(begun)),
+        idle_timeout(timeout),
+        deadline(Clock::now() + timeout) {}
 
   // Null once it is over.
-  OpenTransaction* if_open() { return txn && Clock::now() <= deadline ? &*txn : nullptr; }
+  OpenTransaction* if_open() {
+    return txn && !owner->withdrawn && Clock::now() <= deadline ? &*txn : nullptr;
+  }
 
+  const GrantRef owner;
   // Two connections may use one handle at once.
   std::mutex mutex;
   std::optional<OpenTransaction> txn;
@@ -34,21 +33,23 @@ struct OpenTransactions::Held {
   Clock::time_point deadline;
 };
 
-std::string OpenTransactions::add(OpenTransaction txn, std::chrono::milliseconds idle_timeout) {
-  std::string handle = new_handle();
+std::string OpenTransactions::add(GrantRef owner, OpenTransaction txn,
+                                  std::chrono::milliseconds idle_timeout) {
+  std::string handle = hex_of(random_bytes(kHandleBytes));
   const std::scoped_lock lock(mutex_);
-  held_.emplace(handle, std::make_shared<Held>(std::move(txn), idle_timeout));
+  held_.emplace(handle, std::make_shared<Held>(std::move(owner), std::move(txn), idle_timeout));
   return handle;
 }
 
-std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(std::string_view handle) const {
+std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(const GrantRef& owner,
+                                                               std::string_view handle) const {
   const std::scoped_lock lock(mutex_);
   const auto found = held_.find(handle);
-  return found == held_.end() ? nullptr : found->second;
+  return found == held_.end() || found->second->owner != owner ? nullptr : found->second;
 }
 
-void OpenTransactions::step(std::string_view handle, Work work) {
-  const std::shared_ptr<Held> held = find(handle);
+void OpenTransactions::step(const GrantRef& owner, std::string_view handle, Work work) {
+  const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) throw_unknown();
   const std::scoped_lock lock(held->mutex);
   OpenTransaction* txn = held->if_open();
@@ -57,8 +58,9 @@ void OpenTransactions::step(std::string_view handle, Work work) {
   txn->step(work);
 }
 
-bool OpenTransactions::finish(std::string_view handle, const std::function<void(OpenTransaction)>& how) {
-  const std::shared_ptr<Held> held = find(handle);
+bool OpenTransactions::finish(const GrantRef& owner, std::string_view handle,
+                              const std::function<void(OpenTransaction)>& how) {
+  const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) return false;
   const std::scoped_lock its_lock(held->mutex);
   const absl::Cleanup forget = [&] {

@@ -14,7 +14,7 @@ constexpr std::string_view kIntroduction = R"(# Operations
 
 Generated from the op table by `scripts/docs`. [protocol.md](protocol.md) says how to send an op, and
 `strata help OP` or `system.help` describes one. A `Version` parameter takes a bare number or the tagged form.
-Each `substrate.*` op takes the parameters of the op before it.
+Each `substrate.*` op takes the parameters of the op before it. [Access](access.md) explains roles.
 )";
 
 void print_table(std::span<const ParamSpec> params) {
@@ -53,7 +53,7 @@ void print_op(const server::Entry& entry) {
     common += fmt::format("{}`{}`", common.empty() ? "" : ", ", param.name);
   }
   if (!common.empty()) fmt::print("\nCommon parameters: {}\n", common);
-  fmt::print("\nReturns: {}\n", entry.op.result);
+  fmt::print("\nLeast role: `{}`\n\nReturns: {}\n", name_of(entry.op.needs.role), entry.op.result);
 }
 
 }  // namespace

@@ -36,8 +36,6 @@ DatabaseOptions database_options(const config::Settings& settings) {
 }  // namespace
 
 Service::Service(config::Settings given)
-    : settings(std::move(given)),
-      access(settings.token, settings.allow_origin),
-      database(database_options(settings)) {}
+    : settings(std::move(given)), access(settings), database(database_options(settings)) {}
 
 }  // namespace strata::server

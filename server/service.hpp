@@ -5,7 +5,7 @@
 
 #include "config/settings.hpp"
 #include "protocol/encoding.hpp"
-#include "server/access.hpp"
+#include "server/access/pass.hpp"
 #include "server/open_transactions.hpp"
 #include "server/tls_policy.hpp"
 
@@ -17,7 +17,7 @@ struct Service {
   explicit Service(config::Settings given);
 
   const config::Settings settings;
-  const Access access;
+  Access access;
   TlsPolicy tls{settings};
   Database database;
   OpenTransactions transactions;
@@ -30,10 +30,10 @@ struct Service {
 // One thread at a time.
 struct Caller {
   explicit Caller(Service& service)
-      : session(service.database, Session::Pace::Pipelined), authenticated(service.access.is_open()) {}
+      : session(service.database, Session::Pace::Pipelined), pass(service.access) {}
 
   Session session;
-  bool authenticated;
+  Pass pass;
   bool encrypted = false;
   // How JSON text is read on a TCP connection.
   const protocol::Encoding* text_encoding = &protocol::json();

@@ -17,6 +17,7 @@ constexpr std::string_view kIntroduction =
 
 Usage:
   strata serve [FLAGS]              Run the server; see 'strata serve --help'.
+  strata token new|list|revoke      Manage the server's tokens; see 'strata token --help'.
   strata [OPTIONS] COMMAND [ARGS]   Run one command.
   strata [OPTIONS]                  Open a shell, or run the commands on standard input.
 

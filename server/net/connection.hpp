@@ -45,6 +45,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   // Closes once all that has arrived is answered.
   void drain();
   void close();
+  // Has a request that waits look at its token again.
+  void recheck_token() { pump(); }
 
  private:
   using Need = Conversation::Need;

@@ -25,7 +25,8 @@ Conversation::Conversation(Service& service)
 Conversation::~Conversation() { --service_.connections; }
 
 bool Conversation::is_full() const {
-  return input_.unused().size() > service_.settings.max_request_bytes + kInputSlack;
+  const std::size_t most = caller_.pass.grant() ? service_.settings.max_request_bytes : kMostStrangerBytes;
+  return input_.unused().size() > most + kInputSlack;
 }
 
 bool Conversation::is_idle() const {
@@ -132,7 +133,8 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
     decode(current);
   }
   Waiting* waiting = current.waiting.get();
-  if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_) return Need::Wake;
+  if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_ && !caller_.pass.is_outdated())
+    return Need::Wake;
   const Demand demand = demand_of(current.entry->op, current.request.params);
   was_slow_ = demand.slow;
   if (thread == Thread::Network && (demand.slow || (demand.writes && service_.database.congested())))
@@ -177,7 +179,7 @@ std::optional<Conversation::Need> Conversation::continue_feed(Current& current, 
   return Need::Turn;
 }
 
-void Conversation::decode(Current& current) const {
+void Conversation::decode(Current& current) {
   if (current.message.feed) {
     current.feed.emplace(*current.message.feed, service_.settings.max_page_items, current.request);
   } else {
@@ -190,7 +192,7 @@ void Conversation::decode(Current& current) const {
   }
   if (current.message.refusal) throw Error(*current.message.refusal);
   if (!caller_.encrypted) service_.tls.admit_plain();
-  if (!caller_.authenticated && current.request.op != kHelloOp) service_.access.check_token(std::nullopt);
+  if (current.request.op != kHelloOp) caller_.pass.require();
   current.entry = &require_op(current.request.op);
 }
 

@@ -84,7 +84,7 @@ class Conversation {
   std::optional<Need> reply(Current& current);
   std::optional<Need> continue_feed(Current& current, EventStream& feed);
 
-  void decode(Current& current) const;
+  void decode(Current& current);
 
   Service& service_;
   Caller caller_;

@@ -102,6 +102,13 @@ Error unsupported(std::string_view header, std::string_view given) {
   return {reason::unsupported_media_type, message, {{"header", header}}};
 }
 
+bool is_request_line(std::string_view line) {
+  const absl::string_view text = absl::StripAsciiWhitespace(to_absl(line));
+  if (text.empty() || text.front() == '{') return false;
+  const absl::string_view last_word = text.substr(text.find_last_of(" \t") + 1);
+  return absl::StartsWithIgnoreCase(last_word, "HTTP/") && absl::ascii_isdigit(last_word.back());
+}
+
 bool is_for_sniffing(std::string_view content_type) {
   const std::string type = bare_type(to_absl(content_type));
   return type.empty() || type == "application/x-www-form-urlencoded" || type == "text/plain";

@@ -5,6 +5,8 @@
 
 namespace strata::server::http {
 
+// Whether a line ends as a request line does, however its method is spelled. No envelope does.
+bool is_request_line(std::string_view line);
 // Whether a Content-Type says nothing of the encoding, as curl's default does.
 bool is_for_sniffing(std::string_view content_type);
 // The best that `accept` allows, and among equals the request's own. Null if it allows none.

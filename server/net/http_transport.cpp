@@ -14,8 +14,6 @@ using beast::field;
 using beast::verb;
 
 constexpr std::uint32_t kMostHeaderBytes = 64U << 10U;
-// A refused request's body is read, for its id and to keep the connection, only if it is this small.
-constexpr std::uint64_t kMostRefusedBytes = 64U << 10U;
 constexpr std::uint64_t kLongestBody = std::numeric_limits<std::int64_t>::max();
 
 enum class Route : std::uint8_t { Rpc, Feed, Health, Readiness, Preflight };
@@ -96,8 +94,14 @@ class HttpTransport final : public Transport {
                                        : "an HTTP header is not valid: " + failure.message());
   }
 
+  // Only an envelope needs a body, and some other routes need no token.
+  std::size_t body_limit() const {
+    const std::size_t most = service_.settings.max_request_bytes;
+    return route_ == Route::Rpc ? most : std::min(most, kMostStrangerBytes);
+  }
+
   [[noreturn]] void throw_body_too_large(Object details) const {
-    const std::size_t limit = service_.settings.max_request_bytes;
+    const std::size_t limit = body_limit();
     details["limit"] = limit;
     throw Error(reason::request_too_large,
                 fmt::format("the request's body is over the limit of {} bytes", limit), std::move(details));
@@ -116,12 +120,12 @@ class HttpTransport final : public Transport {
       admit();
       if (route_ == Route::Rpc && unsupported) throw Error(*unsupported);
     } catch (const Error& error) {
-      if (expects_go_ahead || parser_->chunked() || length > kMostRefusedBytes) throw;
+      // A refused request's body is read, for its id and to keep the connection, only if it is small.
+      if (expects_go_ahead || parser_->chunked() || length > kMostStrangerBytes) throw;
       message_.refusal = error;
     }
-    if (length > service_.settings.max_request_bytes)
-      throw_body_too_large({{"actual", std::min(length, kLongestBody)}});
-    parser_->body_limit(service_.settings.max_request_bytes);
+    if (length > body_limit()) throw_body_too_large({{"actual", std::min(length, kLongestBody)}});
+    parser_->body_limit(body_limit());
     if (request().count(field::transfer_encoding) != 0 &&
         !boost::beast::iequals(request()[field::transfer_encoding], "chunked")) {
       throw Error(reason::malformed, "the only Transfer-Encoding that is supported is chunked");
@@ -154,11 +158,11 @@ class HttpTransport final : public Transport {
     if (const auto origin = request().find(field::origin); origin != request().end()) {
       message_.style.allowed_origin = service_.access.check_origin(origin->value());
     }
+    service_.access.check_host(request()[field::host]);
     const std::optional<Route> route = find_route();
     if (!caller_.encrypted && route != Route::Health && route != Route::Readiness) service_.tls.admit_plain();
     if (!route || *route == Route::Rpc || *route == Route::Feed) {
-      service_.access.check_token(http::bearer_token(request()[field::authorization]));
-      caller_.authenticated = true;
+      caller_.pass.show(http::bearer_token(request()[field::authorization]));
     }
     if (!route) {
       throw Error(reason::route, fmt::format("there is no route for {} {}; POST an envelope to /v1/rpc",

@@ -48,14 +48,22 @@ std::string text_of(const std::string& host, std::uint16_t port) {
                                              : fmt::format("[{}]:{}", host, port);
 }
 
-tcp::acceptor listen_on(asio::io_context& io, const config::Address& address) {
+tcp::acceptor listen_on(asio::io_context& io, const config::Settings& settings) {
+  const config::Address& address = settings.listen;
   try {
     const auto found =
         tcp::resolver(io).resolve(address.host, std::to_string(address.port), tcp::resolver::passive);
     // Where a name has both kinds of address, as localhost does, more clients try IPv4.
     const auto v4 =
         std::ranges::find_if(found, [](const auto& each) { return each.endpoint().address().is_v4(); });
-    return {io, (v4 != found.end() ? v4 : found.begin())->endpoint()};
+    const tcp::endpoint endpoint = (v4 != found.end() ? v4 : found.begin())->endpoint();
+    if (!endpoint.address().is_loopback() && is_open(settings) && !settings.allow_anonymous) {
+      throw config::UsageError(fmt::format(
+          "whoever reaches {} could read and write everything; set STRATA_TOKEN or --tokens, or give "
+          "--allow-anonymous",
+          text_of(address.host, address.port)));
+    }
+    return {io, endpoint};
   } catch (const boost::system::system_error& failure) {
     const bool taken = failure.code() == asio::error::address_in_use;
     throw std::runtime_error(
@@ -77,7 +85,7 @@ std::jthread run_on_thread(asio::io_context& io, const char* name) {
 class Server {
  public:
   explicit Server(const config::Settings& settings)
-      : acceptor_(listen_on(io_, settings.listen)), loops_(loop_count(settings)), service_(settings) {}
+      : acceptor_(listen_on(io_, settings)), loops_(loop_count(settings)), service_(settings) {}
 
   void run() {
     auto keep_workers = asio::make_work_guard(workers_.io);
@@ -107,8 +115,11 @@ class Server {
     log::info(fmt::format("Strata {} is listening on {}, with its data in {}", version(),
                           text_of(local.address().to_string(), local.port()), service_.settings.data));
     service_.tls.announce();
-    if (service_.access.is_open() && !local.address().is_loopback()) {
+    if (is_open(service_.settings) && !local.address().is_loopback()) {
       log::warn("there is no token, so whoever reaches this port may read and write; set STRATA_TOKEN");
+    }
+    if (!is_open(service_.settings) && service_.settings.allow_anonymous) {
+      log::warn("allow_anonymous has no effect on a server with tokens");
     }
   }
 
@@ -120,7 +131,11 @@ class Server {
     });
   }
 
-  void reload() { service_.tls.reload(); }
+  void reload() {
+    service_.tls.reload();
+    service_.access.reload();
+    tell_connections(&Connection::recheck_token);
+  }
 
   void accept() {
     Loop& loop = loops_[accepted_++ % loops_.size()];

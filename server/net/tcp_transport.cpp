@@ -1,3 +1,4 @@
+#include "server/net/http_rules.hpp"
 #include "server/net/transport.hpp"
 
 namespace strata::server {
@@ -7,22 +8,32 @@ using protocol::Framing;
 
 class TcpTransport final : public Transport {
  public:
-  TcpTransport(Framing framing, std::size_t most_bytes, const Caller& caller)
+  TcpTransport(Framing framing, std::size_t most_bytes, Caller& caller)
       : wants_tls_(framing == Framing::Tls),
         framing_(wants_tls_ ? Framing::Lines : framing),
+        most_bytes_(most_bytes),
         splitter_(framing_, most_bytes),
         caller_(caller) {}
 
   std::optional<Message> next(std::string_view& input, bool ended, std::string& /*out*/) override {
+    const bool is_held_short = !caller_.pass.renew() && kMostStrangerBytes < most_bytes_;
+    splitter_.set_limit(is_held_short ? kMostStrangerBytes : most_bytes_);
     try {
       // A TLS client would otherwise wait for ever for the end of its "line".
       if (wants_tls_) throw Error(reason::malformed, "this port does not speak TLS; use http:// or tcp://");
       const std::optional<std::string_view> body = splitter_.next(input, ended);
       if (!body) return std::nullopt;
+      // Otherwise a web page could have the lines of a request's body run.
+      if (framing_ == Framing::Lines && http::is_request_line(*body)) {
+        throw Error(reason::malformed,
+                    "an HTTP request must start its connection, with a method in capitals");
+      }
       const protocol::Encoding* encoding = &encoding_of(*body);
       return Message{*body, encoding, {encoding}};
     } catch (const Error& error) {
-      return Message{.style = {.encoding = &encoding_of_unfinished(input), .last = true}, .refusal = error};
+      const bool needs_token = is_held_short && error.is(reason::request_too_large);
+      return Message{.style = {.encoding = &encoding_of_unfinished(input), .last = true},
+                     .refusal = needs_token ? caller_.pass.refusal() : error};
     }
   }
 
@@ -50,13 +61,14 @@ class TcpTransport final : public Transport {
 
   bool wants_tls_;
   Framing framing_;
+  std::size_t most_bytes_;
   protocol::Splitter splitter_;
-  const Caller& caller_;
+  Caller& caller_;
 };
 
 }  // namespace
 
-std::unique_ptr<Transport> tcp_transport(Framing framing, const Service& service, const Caller& caller) {
+std::unique_ptr<Transport> tcp_transport(Framing framing, const Service& service, Caller& caller) {
   return std::make_unique<TcpTransport>(framing, service.settings.max_request_bytes, caller);
 }
 

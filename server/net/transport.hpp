@@ -57,7 +57,6 @@ class Transport {
 
 // Both arguments must outlive the transport.
 std::unique_ptr<Transport> http_transport(const Service& service, Caller& caller);
-std::unique_ptr<Transport> tcp_transport(protocol::Framing framing, const Service& service,
-                                         const Caller& caller);
+std::unique_ptr<Transport> tcp_transport(protocol::Framing framing, const Service& service, Caller& caller);
 
 }  // namespace strata::server

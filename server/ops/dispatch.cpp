@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/runs.hpp"
+#include "server/ops/permission.hpp"
 #include "server/ops/presenter.hpp"
 #include "server/ops/retry.hpp"
 #include "server/ops/rows.hpp"
@@ -49,6 +50,8 @@ std::optional<Moment> moment_of(const Op& op, const Params& params) {
 
 // Calls an op's handler in a transaction. Types cost nothing unless the request or its reply has some.
 void handle(const Entry& entry, Object& given, const Call& call) {
+  if (entry.op.scope == Scope::Catalogue)
+    admit_to_catalogue(call.txn(), *call.caller.pass.grant(), entry, call.params);
   const Dialect& dialect = call.dialect;
   const bool spells_data = dialect.reply.data_codec() || dialect.for_receipt;
   const std::optional<schemas::TypeRef> named = named_type(call.txn(), entry, given);
@@ -83,14 +86,15 @@ class Dispatch {
 
   std::optional<WaitOffer> run() {
     if (op_.scope == Scope::Server) {
-      const auto ticket =
-          has_ticket(request_.params) ? std::optional(ticket_for(entry_, request_.params)) : std::nullopt;
+      const auto ticket = has_ticket(request_.params)
+                              ? std::optional(ticket_for(entry_, request_.params, *caller_.pass.grant()))
+                              : std::nullopt;
       wrapped([&] {
         op_.handler(
             {service_, caller_, answer_.dialect, params_, answer_.out, nullptr, ticket ? &*ticket : nullptr});
       });
     } else if (const std::optional<std::string_view> handle = params_.optional_text("txn")) {
-      service_.transactions.step(*handle, [&](Transaction& txn) {
+      service_.transactions.step(caller_.pass.grant(), *handle, [&](Transaction& txn) {
         check_fits_in(txn, params_);
         answer_in(txn);
       });
@@ -127,7 +131,8 @@ class Dispatch {
   void answer_once(Transaction& txn) {
     const Object plain =
         is_typed() ? plain_params(txn, entry_, answer_.dialect.request, request_.params) : Object();
-    const receipts::Ticket ticket = ticket_for(entry_, is_typed() ? plain : request_.params);
+    const receipts::Ticket ticket =
+        ticket_for(entry_, is_typed() ? plain : request_.params, *caller_.pass.grant());
     wrapped([&] {
       run_once(txn, ticket, answer_.dialect, answer_.out, [&](const Dialect& dialect, ValueWriter& out) {
         handle(entry_, request_.params, {service_, caller_, dialect, params_, out, &txn});
@@ -155,6 +160,7 @@ class Dispatch {
 std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry& entry,
                                   protocol::Request& request, Answer answer) {
   if (entry.op.scope != Scope::Data) refuse_stray_handle(entry, request.params);
+  if (entry.op.name != kHelloOp) admit(caller.session, caller.pass.require(), entry, request.params);
   return Dispatch(service, caller, entry, request, answer).run();
 }
 
@@ -164,6 +170,7 @@ void dispatch_step(const Call& outer, const Entry& entry, Object& given) {
   if (params.find("txn")) {
     throw Error(reason::not_in_txn, "a step of txn.exec cannot name another transaction", {{"param", "txn"}});
   }
+  if (params.find(kRunId.name)) admit_to_run(outer.txn(), *outer.caller.pass.grant(), run_of(params));
   check_fits_in(outer.txn(), params);
   handle(entry, given, {outer.service, outer.caller, outer.dialect, params, outer.out, outer.transaction});
 }

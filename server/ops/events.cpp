@@ -45,6 +45,7 @@ Ops event_ops() {
        "Append an event to a stream.",
        Scope::Data,
        kQuickWrite,
+       needs_write(Reach::Stream),
        {kStream, required("type", Type::String, "What kind of event it is."),
         nullable("payload", "Its data. By default null."),
         optional("if_version", Type::Version, "Append only if this is the last Sequence; 0 means empty.")},
@@ -53,13 +54,14 @@ Ops event_ops() {
        add});
   add_twin(ops, "substrate.event.append");
   ops.push_back({"event.range", "Read a stream's events in order.", Scope::Data, kSlowRead,
-                 joined({kStream}, range_params()), Shape::VersionedList,
+                 needs_read(Reach::Stream), joined({kStream}, range_params()), Shape::VersionedList,
                  "[{value: {type, payload}, version, timestamp}]", range});
   add_twin(ops, "substrate.event.range");
   ops.push_back({"event.len",
                  "Count the events that a stream retains.",
                  Scope::Data,
                  kQuickRead,
+                 needs_read(Reach::Stream),
                  {kStream},
                  Shape::Plain,
                  "Int",
@@ -68,6 +70,7 @@ Ops event_ops() {
                  "List streams, a page at a time.",
                  Scope::Data,
                  kSlowRead,
+                 needs_read(Reach::Prefix),
                  {kPrefix, kAfter, kPageLimit},
                  Shape::Report,
                  "{items: [{stream, first, last}], next}",
@@ -76,6 +79,7 @@ Ops event_ops() {
                  "Remove a stream's oldest events. Numbering goes on.",
                  Scope::Run,
                  kQuickWrite,
+                 needs_admin(Reach::Stream),
                  {kStream, kTrimBefore},
                  Shape::Plain,
                  "How many were removed",

@@ -66,7 +66,8 @@ void write_feed_commit(ValueWriter& out, const changes::Commit& commit) {
 }
 
 void read_changes(const Call& call) {
-  const changes::Query query = feed_query(call.params);
+  changes::Query query = feed_query(call.params);
+  query.collection_prefixes = call.caller.pass.grant()->token.prefixes;
   const std::chrono::milliseconds patience = patience_of(call);
   const changes::Batch batch = changes::read(call.txn(), query);
   if (batch.commits.empty()) {
@@ -89,6 +90,7 @@ Ops history_ops() {
                  "Set how much history a run keeps. With neither rule, it keeps all.",
                  Scope::Run,
                  kQuickWrite,
+                 needs_admin(Reach::Run),
                  {optional("keep_last", Type::Int, "Keep this many versions of each key; at least 1."),
                   optional("keep_for_ms", Type::Int, "Keep a version this long after it is replaced.")},
                  Shape::Nothing,
@@ -98,6 +100,7 @@ Ops history_ops() {
                  "Tell a run's retention, which is the server's unless it was set.",
                  Scope::Run,
                  kQuickRead,
+                 needs_read(Reach::NoKeys),
                  {},
                  Shape::Plain,
                  "{keep_last, keep_for_ms}",
@@ -106,6 +109,7 @@ Ops history_ops() {
                  "Apply a run's retention now, or drop its history before a commit.",
                  Scope::Server,
                  kSlowWrite,
+                 needs_admin(Reach::Run),
                  {optional("before", Type::Version,
                            "Ignore the retention, and drop all that no read at this TxnId or later needs."),
                   kRunId, kIdempotencyKey},
@@ -117,6 +121,7 @@ Ops history_ops() {
        "Read a run's commits in order, whole, with no gap and no repeat.",
        Scope::Run,
        kSlowRead,
+       needs_read(Reach::Prefix),
        {optional("after", Type::Version, "The TxnId to start behind. By default now."),
         optional("primitive", Type::String, "Only kv, json, state, event, trace or vector."),
         optional("prefix", Type::String, "Only keys and streams that start with this."),

@@ -9,6 +9,7 @@
 #include "core/receipts.hpp"
 #include "core/session.hpp"
 #include "protocol/encoding.hpp"
+#include "server/ops/needs.hpp"
 #include "server/ops/params.hpp"
 
 namespace strata::server {
@@ -88,6 +89,7 @@ struct Op {
   std::string_view summary;
   Scope scope = Scope::Data;
   Demand demand;
+  Needs needs;
   // Its own. The table adds those that all ops of its scope take.
   std::vector<protocol::ParamSpec> params;
   protocol::ResultShape shape = protocol::ResultShape::Nothing;

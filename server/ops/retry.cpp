@@ -31,8 +31,9 @@ bool has_ticket(const Object& given) {
   return key && !key->is_null();
 }
 
-receipts::Ticket ticket_for(const Entry& entry, const Object& given) {
+receipts::Ticket ticket_for(const Entry& entry, const Object& given, const Grant& owner) {
   receipts::Ticket ticket{given.find(kIdempotencyKey.name)->as<std::string>(), fingerprint_of(entry, given)};
+  ticket.owner = owner.token.sha256;
   // Such an op may delete the run that it names.
   const Value* run = given.find(kRunId.name);
   if (entry.op.scope == Scope::Catalogue && run && !run->is_null())

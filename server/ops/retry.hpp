@@ -2,13 +2,14 @@
 #pragma once
 
 #include "core/receipts.hpp"
+#include "server/access/grant.hpp"
 #include "server/ops/table.hpp"
 
 namespace strata::server {
 
 bool has_ticket(const Object& given);
-// `given` must have a key, and its data must be plain. The ticket points into it.
-receipts::Ticket ticket_for(const Entry& entry, const Object& given);
+// `given` must have a key, and its data must be plain. The ticket points into it, and into `owner`.
+receipts::Ticket ticket_for(const Entry& entry, const Object& given, const Grant& owner);
 
 // Writes the first result and returns true, if there was one.
 bool replay(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out);

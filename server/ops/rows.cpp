@@ -2,10 +2,21 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "core/range_check.hpp"
 #include "server/service.hpp"
 
 namespace strata::server {
+namespace {
+
+// A collection is searched as a whole, so it is what a token has or has not, and not its keys.
+Reach reach_of(const ParamSpecs& params, Reach without_collection) {
+  return std::ranges::count(params, "collection", &ParamSpec::name) != 0 ? Reach::Collection
+                                                                         : without_collection;
+}
+
+}  // namespace
 
 ParamSpecs joined(ParamSpecs first, const ParamSpecs& second) {
   first.insert(first.end(), second.begin(), second.end());
@@ -69,18 +80,20 @@ void write_range(const Call& call, const std::vector<Versioned>& entries, Intere
 
 void add_rows(Ops& ops, const WriteRows& rows) {
   const auto write = rows.write;
-  ops.push_back({rows.facade, rows.summary, Scope::Data, kQuickWrite, rows.params, Shape::Nothing, "null",
-                 [write](const Call& call) {
+  const Needs needs = needs_write(reach_of(rows.params, Reach::Keys));
+  ops.push_back({rows.facade, rows.summary, Scope::Data, kQuickWrite, needs, rows.params, Shape::Nothing,
+                 "null", [write](const Call& call) {
                    write(call);
                    call.out.null();
                  }});
-  ops.push_back({rows.substrate, rows.summary, Scope::Data, kQuickWrite, rows.params, Shape::Version,
+  ops.push_back({rows.substrate, rows.summary, Scope::Data, kQuickWrite, needs, rows.params, Shape::Version,
                  "The new Version", [write](const Call& call) { write_version(call.out, write(call)); }});
 }
 
 void add_rows(Ops& ops, const GetRows& rows) {
   const auto read = rows.read;
-  ops.push_back({rows.get, rows.summary, Scope::Data, kQuickRead, rows.params, Shape::Data,
+  const Needs needs = needs_read(reach_of(rows.params, Reach::Keys));
+  ops.push_back({rows.get, rows.summary, Scope::Data, kQuickRead, needs, rows.params, Shape::Data,
                  "The value, or null if it is missing",
                  [read](const Call& call) { write_data(call.out, read(call)); }, rows.getv, nullptr,
                  rows.reads_at_counter});
@@ -88,6 +101,7 @@ void add_rows(Ops& ops, const GetRows& rows) {
                  rows.versioned_summary,
                  Scope::Data,
                  kQuickRead,
+                 needs,
                  rows.params,
                  Shape::Versioned,
                  "{value, version, timestamp}, or null if it is missing",
@@ -101,6 +115,7 @@ void add_rows(Ops& ops, const GetRows& rows) {
 void add_rows(Ops& ops, const BrowseRows& rows) {
   ops.push_back(
       {rows.list, "List keys in UTF-8 byte order, a page at a time.", Scope::Data, kSlowRead,
+       needs_read(reach_of(rows.scope, Reach::Prefix)),
        joined({kPrefix, kAfter, kPageLimit, optional("values", Type::Bool, "Return the values too.")},
               rows.scope),
        Shape::Report, "{items: [{key, version, timestamp, value if asked}], next}",
@@ -108,6 +123,7 @@ void add_rows(Ops& ops, const BrowseRows& rows) {
          write_page(call.out, read(call, page_query(call.params), call.params.flag("values")), write_listed);
        }});
   ops.push_back({rows.history, "Read a key's versions, newest first.", Scope::Data, kSlowRead,
+                 needs_read(reach_of(rows.scope, Reach::Keys)),
                  joined({kKey, optional("before", Type::Version, "Only versions older than this."),
                          optional("limit", Type::Int, "The most versions. By default all.")},
                         rows.scope),

@@ -27,6 +27,7 @@ constexpr ParamSpec nullable(std::string_view name, std::string_view summary, Ro
 }
 
 inline constexpr std::string_view kDefaultStream = "default";
+inline constexpr std::string_view kDefaultCollection = "default";
 
 inline constexpr ParamSpec kSchema =
     optional("schema", Type::String, "The type of its data: NAME or NAME:TYPE. It must fit.");

@@ -1,7 +1,10 @@
 #include "core/runs.hpp"
 
+#include "config/tokens.hpp"
 #include "core/forks.hpp"
+#include "server/ops/permission.hpp"
 #include "server/ops/rows.hpp"
+#include "server/service.hpp"
 
 namespace strata::server {
 namespace {
@@ -55,8 +58,11 @@ void describe(const Call& call) {
 }
 
 void list(const Call& call) {
-  write_page(call.out,
-             runs::list(call.txn(), call.params.optional_text("after"), call.params.integer("limit")),
+  const Grant& grant = *call.caller.pass.grant();
+  const std::optional<std::string_view> after = call.params.optional_text("after");
+  // An id is only a position, but a name is looked up.
+  if (after && !config::is_run_id(*after)) admit_to_run(call.txn(), grant, *after);
+  write_page(call.out, runs::list(call.txn(), after, call.params.integer("limit"), grant.token.runs),
              write_description);
 }
 
@@ -116,6 +122,7 @@ Ops run_ops() {
                  "Create an empty run.",
                  Scope::Catalogue,
                  kQuickWrite,
+                 needs_write(Reach::Server),
                  {kName, kMetadata},
                  Shape::Report,
                  kInfo,
@@ -125,6 +132,7 @@ Ops run_ops() {
                  "Look a run up.",
                  Scope::Catalogue,
                  kQuickRead,
+                 needs_read(Reach::Run),
                  {kSubject},
                  Shape::Report,
                  "{run_id, metadata, created_at, state}, or null",
@@ -134,6 +142,7 @@ Ops run_ops() {
                  "Make a run read-only for good.",
                  Scope::Catalogue,
                  kQuickWrite,
+                 needs_write(Reach::Run),
                  {kSubject},
                  Shape::Nothing,
                  "null",
@@ -143,6 +152,7 @@ Ops run_ops() {
                  "Tell a run's name, origin and last write.",
                  Scope::Catalogue,
                  kSlowRead,
+                 needs_read(Reach::Run),
                  {kRunId},
                  Shape::Report,
                  "{info, name, parent, forked_at, version}",
@@ -151,6 +161,7 @@ Ops run_ops() {
                  "List runs in the order of creation, a page at a time.",
                  Scope::Catalogue,
                  kSlowRead,
+                 needs_read(Reach::ListedRuns),
                  {kAfter, kPageLimit},
                  Shape::Report,
                  "{items: [{info, name, parent, forked_at, version}], next}",
@@ -160,6 +171,7 @@ Ops run_ops() {
        "Start a new run from another's data and history, copying nothing.",
        Scope::Catalogue,
        kQuickWrite,
+       needs_write(Reach::RunAndName),
        {kRunId, optional("at", Type::Version, "The TxnId to start from. By default now."), kName, kMetadata},
        Shape::Report,
        kInfo,
@@ -169,6 +181,7 @@ Ops run_ops() {
        "List what a fork has changed since it was made or last merged.",
        Scope::Catalogue,
        kSlowRead,
+       needs_read(Reach::Run),
        {kSubject, kAfter, kPageLimit},
        Shape::Report,
        "{items: [{primitive, key, collection if a vector, before unless new, after unless deleted}], next}",
@@ -178,6 +191,7 @@ Ops run_ops() {
        "Merge a fork's changes into its parent, as one commit.",
        Scope::Catalogue,
        kSlowWrite,
+       needs_write(Reach::RunAndParent),
        {kSubject, optional("on_conflict", Type::String,
                            "Where both changed a key: `fail` (the default), or let `parent` or `fork` win.")},
        Shape::Version,
@@ -187,6 +201,7 @@ Ops run_ops() {
                  "Delete a run that has no forks, and free its space.",
                  Scope::Catalogue,
                  kQuickWrite,
+                 needs_write(Reach::ForkOrAdmin),
                  {kSubject},
                  Shape::Nothing,
                  "null",

@@ -73,10 +73,10 @@ const protocol::Encoding& text_encoding_named(std::string_view name) {
 
 void hello(const Call& call) {
   const std::optional<std::string_view> token = call.params.optional_text("token");
-  if (token || !call.caller.authenticated) call.service.access.check_token(token);
+  if (token) call.caller.pass.show(token);
+  call.caller.pass.require();
   if (const auto name = call.params.optional_text("encoding"))
     call.caller.text_encoding = &text_encoding_named(*name);
-  call.caller.authenticated = true;
   call.out.null();
 }
 
@@ -88,6 +88,7 @@ Ops system_ops() {
                  "Check that the server answers.",
                  Scope::Server,
                  kNoData,
+                 needs_read(Reach::NoKeys),
                  {},
                  Shape::Plain,
                  R"("pong")",
@@ -96,6 +97,7 @@ Ops system_ops() {
                  "Tell what this server offers.",
                  Scope::Server,
                  kNoData,
+                 needs_read(Reach::NoKeys),
                  {},
                  Shape::Plain,
                  "{version, operations, encodings, limits}",
@@ -104,6 +106,7 @@ Ops system_ops() {
                  "Describe an op.",
                  Scope::Server,
                  kNoData,
+                 needs_read(Reach::NoKeys),
                  {required("op", Type::String, "The op's name.")},
                  Shape::Plain,
                  "{op, summary, params: [{name, type, required, summary}], result, writes}",
@@ -113,6 +116,7 @@ Ops system_ops() {
        "Report the server's load and size. Counts are since it started.",
        Scope::Server,
        kSlowRead,
+       needs_read(Reach::Server),
        {},
        Shape::Report,
        "{version, uptime_ms, connections, requests, open_transactions, log_groups, unindexed_bytes, "
@@ -122,7 +126,8 @@ Ops system_ops() {
                  "Set a TCP connection's token, and how its JSON text is read.",
                  Scope::Server,
                  kNoData,
-                 {optional("token", Type::String, "The server's token."),
+                 needs_read(Reach::NoKeys),
+                 {optional("token", Type::String, "One of the server's tokens."),
                   optional("encoding", Type::String, "`json` (the default), `cvalue`, `baboon` or `c3`.")},
                  Shape::Nothing,
                  "null",

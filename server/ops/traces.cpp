@@ -47,6 +47,7 @@ Ops trace_ops() {
                  "Record a trace, perhaps under a parent.",
                  Scope::Data,
                  kQuickWrite,
+                 needs_write(Reach::Run),
                  {required("type", Type::String, "What kind of step it is."),
                   nullable("metadata", "Its data. By default null."),
                   optional("parent", Type::Version, "The Sequence of an earlier trace.")},
@@ -58,18 +59,21 @@ Ops trace_ops() {
                  "Read one trace.",
                  Scope::Data,
                  kQuickRead,
+                 needs_read(Reach::Run),
                  {kSequence},
                  Shape::Versioned,
                  "{value: {type, metadata}, version, timestamp}, or null",
                  get});
   add_twin(ops, "substrate.trace.get");
-  ops.push_back({"trace.range", "Read the run's traces in order.", Scope::Data, kSlowRead, range_params(),
-                 Shape::VersionedList, "[{value: {type, metadata}, version, timestamp}]", range});
+  ops.push_back({"trace.range", "Read the run's traces in order.", Scope::Data, kSlowRead,
+                 needs_read(Reach::Run), range_params(), Shape::VersionedList,
+                 "[{value: {type, metadata}, version, timestamp}]", range});
   add_twin(ops, "substrate.trace.range");
   ops.push_back({"trace.tree",
                  "Read a trace and its descendants, depth first.",
                  Scope::Data,
                  kSlowRead,
+                 needs_read(Reach::Run),
                  {kSequence},
                  Shape::Report,
                  "[{trace: {value, version, timestamp}, parent}]",
@@ -78,6 +82,7 @@ Ops trace_ops() {
                  "Remove the run's oldest traces. Numbering goes on.",
                  Scope::Run,
                  kQuickWrite,
+                 needs_admin(Reach::Run),
                  {kTrimBefore},
                  Shape::Plain,
                  "How many were removed",

@@ -16,8 +16,8 @@ void begin(const Call& call) {
   check_range(timeout, "timeout_ms", 1, kLongestTimeoutMs);
   OpenTransaction txn = call.caller.session.begin(run_of(call.params));
   const Version snapshot{VersionType::TxnId, txn.snapshot()};
-  const std::string handle =
-      call.service.transactions.add(std::move(txn), std::chrono::milliseconds(timeout));
+  const std::string handle = call.service.transactions.add(call.caller.pass.grant(), std::move(txn),
+                                                           std::chrono::milliseconds(timeout));
   call.out.value(Object{{"txn", handle}, {"version", to_value(snapshot)}});
 }
 
@@ -25,16 +25,18 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
   Session& session = call.caller.session;
   const std::string_view handle = call.params.text("txn");
   // A repeat names no run, and its handle is gone, so a second receipt is kept under the handle.
-  const receipts::Ticket by_handle{ticket.key, ticket.fingerprint, "txn/" + std::string(handle)};
-  bool answered = call.service.transactions.finish(handle, [&](OpenTransaction open) {
-    session.commit(std::move(open), [&](Transaction& txn) {
-      const std::optional<TxnId> version = pending_version(txn);
-      run_once(txn, by_handle, call.dialect, call.out, [&](const Dialect& dialect, ValueWriter& result) {
-        run_once(txn, ticket, dialect, result,
-                 [&](const Dialect& /*dialect*/, ValueWriter& out) { write_commit(out, version); });
+  const receipts::Ticket by_handle{ticket.key, ticket.fingerprint, "txn/" + std::string(handle),
+                                   ticket.owner};
+  bool answered =
+      call.service.transactions.finish(call.caller.pass.grant(), handle, [&](OpenTransaction open) {
+        session.commit(std::move(open), [&](Transaction& txn) {
+          const std::optional<TxnId> version = pending_version(txn);
+          run_once(txn, by_handle, call.dialect, call.out, [&](const Dialect& dialect, ValueWriter& result) {
+            run_once(txn, ticket, dialect, result,
+                     [&](const Dialect& /*dialect*/, ValueWriter& out) { write_commit(out, version); });
+          });
+        });
       });
-    });
-  });
   if (!answered)
     session.write(kDefaultRun,
                   [&](Transaction& txn) { answered = replay(txn, by_handle, call.dialect, call.out); });
@@ -42,7 +44,8 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
 }
 
 void finish(const Call& call, const std::function<void(OpenTransaction)>& how) {
-  if (!call.service.transactions.finish(call.params.text("txn"), how)) OpenTransactions::throw_unknown();
+  if (!call.service.transactions.finish(call.caller.pass.grant(), call.params.text("txn"), how))
+    OpenTransactions::throw_unknown();
 }
 
 void commit(const Call& call) {
@@ -115,6 +118,7 @@ Ops transaction_ops() {
                  "Open a serializable transaction in one run.",
                  Scope::Server,
                  kQuickRead,
+                 needs_read(Reach::NoKeys),
                  {kRunId, optional("timeout_ms", Type::Int,
                                    "Roll back after this long idle. By default 30,000; at most a day.")},
                  Shape::Report,
@@ -124,6 +128,7 @@ Ops transaction_ops() {
                  "Commit, or fail with `conflict` if something it read has changed.",
                  Scope::Server,
                  kSlowWrite,
+                 needs_read(Reach::NoKeys),
                  {kHandle, kIdempotencyKey},
                  Shape::Version,
                  "The commit's Version, or null if it wrote nothing",
@@ -132,6 +137,7 @@ Ops transaction_ops() {
                  "Discard a transaction.",
                  Scope::Server,
                  kNoData,
+                 needs_read(Reach::NoKeys),
                  {kHandle},
                  Shape::Nothing,
                  "null",
@@ -141,6 +147,7 @@ Ops transaction_ops() {
        "Run many ops as one commit, in one round trip. It never conflicts.",
        Scope::Run,
        kQuickWrite,
+       needs_read(Reach::Steps),
        {required("ops", Type::Array, "Each is {op, params}. The first error undoes all.", Role::Steps)},
        Shape::Report,
        "{version, results}",

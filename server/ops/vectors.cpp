@@ -17,7 +17,7 @@ constexpr ParamSpec kVector = required("vector", Type::Vector, "Numbers, or Byte
 constexpr std::array<std::string_view, 3> kMetrics{"cosine", "l2", "dot"};
 
 std::string_view collection_of(const Call& call) {
-  return call.params.optional_text("collection").value_or("default");
+  return call.params.optional_text("collection").value_or(kDefaultCollection);
 }
 
 Version set(const Call& call) {
@@ -106,6 +106,7 @@ Ops vector_ops() {
                  "Delete a vector.",
                  Scope::Data,
                  kQuickWrite,
+                 needs_write(Reach::Collection),
                  {kKey, kCollection, kIfVersion},
                  Shape::Plain,
                  "1 if it existed, else 0",
@@ -116,6 +117,7 @@ Ops vector_ops() {
                  "Find the nearest vectors.",
                  Scope::Data,
                  kSlowRead,
+                 needs_read(Reach::Collection),
                  {kVector, optional("k", Type::Int, "How many. By default 10."),
                   optional("filter", Type::Object, "Only vectors whose metadata meets this."),
                   optional("exact", Type::Bool, "Never approximate."),
@@ -129,6 +131,7 @@ Ops vector_ops() {
                  "Create an empty collection.",
                  Scope::Data,
                  kQuickWrite,
+                 needs_write(Reach::Collection),
                  {kNamedCollection, required("dim", Type::Int, "The number of components."),
                   optional("metric", Type::String, "`cosine` (the default), `l2` or `dot`.")},
                  Shape::Nothing,
@@ -138,6 +141,7 @@ Ops vector_ops() {
                  "List the collections.",
                  Scope::Data,
                  kSlowRead,
+                 needs_read(Reach::Run),
                  {},
                  Shape::Plain,
                  "[{collection, dim, metric, count}]",
@@ -146,6 +150,7 @@ Ops vector_ops() {
                  "Delete a collection and each of its vectors.",
                  Scope::Data,
                  kSlowWrite,
+                 needs_write(Reach::Collection),
                  {kNamedCollection},
                  Shape::Nothing,
                  "null",

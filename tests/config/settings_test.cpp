@@ -92,6 +92,9 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"listen", "[::1]:0"},
                      {"durability", "interval"},
                      {"token", "a=b"},
+                     {"tokens", "t.toml"},
+                     {"allow_anonymous", "true"},
+                     {"allow_host", "db"},
                      {"allow_origin", "*"},
                      {"tls_cert", "c.pem"},
                      {"tls_key", "k.pem"},
@@ -137,6 +140,10 @@ TEST(Settings, AreReadAsPeopleWriteThem) {
        {{"data", "flag"}, {"threads", "2"}, {"token", "t"}}},
       {{{"--config", toml_path()}, {{"STRATA_CONFIG", "/missing"}}, "threads = 1_0"}, {{"threads", "10"}}},
       {{{"--data", "first", "--data", "-last"}}, {{"data", "-last"}}},
+      {{{"--allow-anonymous", "--data=d"}}, {{"allow_anonymous", "true"}, {"data", "d"}}},
+      {{.toml = "allow_anonymous = true"}, {{"allow_anonymous", "true"}}},
+      {{{"--allow-anonymous=false"}, {{"STRATA_ALLOW_ANONYMOUS", "true"}}}, {}},
+      {{{"--allow-host", "DB.test., b", "--allow-host=*"}}, {{"allow_host", "db.test,b,*"}}},
       {{{"--token=--x"}}, {{"token", "--x"}}},
       {{{"--memory", "1.5 gib"}}, {{"memory", "1536MiB"}}},
       {{{"--memory", "2Gi"}}, {{"memory", "2GiB"}}},
@@ -189,6 +196,9 @@ TEST(Settings, MistakesGetOneLineThatSaysWhatAndWhere) {
       {{{"--listen=::1:7420"}}, "expected HOST:PORT"},
       {{{"--listen=http://a:7420"}}, "expected HOST:PORT"},
       {{{"--listen=a:65536"}}, "expected a port from 0 to 65535"},
+      {{{"--allow-anonymous=maybe"}}, "expected one of true, false"},
+      {{.toml = "allow_anonymous = 1"}, "allow_anonymous: expected true or false"},
+      {{{"--allow-host=db:7420"}}, "a host name with no scheme or port"},
       {{{"--allow-origin=a.test"}}, "an origin with no path"},
       {{{"--allow-origin=http://a.test/app"}}, "an origin with no path"},
       {{.toml = "\n\ndata_dir = 'd'"}, "strata.toml:3: unknown key 'data_dir'; did you mean data?"},
@@ -254,7 +264,8 @@ TEST(Settings, TheExampleFileShowsEverySettingAtItsDefault) {
     if (line.size() > 1 && line[1] != ' ') uncommented += line.substr(1) + '\n';
   }
   EXPECT_THAT(changed_by({.toml = uncommented}),
-              testing::ElementsAre(testing::Key("tls_cert"), testing::Key("tls_key"), testing::Key("token")));
+              testing::ElementsAre(testing::Key("tls_cert"), testing::Key("tls_key"), testing::Key("token"),
+                                   testing::Key("tokens")));
   for (const Setting& setting : all_settings()) EXPECT_THAT(example, HasSubstr("\n#" + setting.key + " = "));
 }
 
