@@ -19,8 +19,7 @@ void create_default_run(Engine& engine) {
     add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
     turn.commit(txn);
   }
-  engine.store().wait_until_settled(kDefaultBranch);
-  if (const storage::Failure* failure = engine.store().log_failure()) throw *failure;
+  engine.store().wait_until_durable(kDefaultBranch);
 }
 
 }  // namespace
@@ -48,8 +47,21 @@ const Limits& Database::limits() const { return engine_->limits(); }
 
 DatabaseStats Database::stats() const {
   const storage::StoreStats store = engine_->store().stats();
-  return {durable(),        store.log_groups,           store.overlay_bytes,     store.cache_bytes,
-          store.disk_bytes, vector_builder_->backlog(), vector_builder_->bytes()};
+  return {.version = durable(),
+          .log_groups = store.log.groups,
+          .commits_in_group = store.log.commits_in_group,
+          .sync_micros = store.log.append_micros,
+          .unindexed_bytes = store.overlay_bytes,
+          .cache_bytes = store.cache.bytes,
+          .cache_hits = store.cache.hits,
+          .cache_misses = store.cache.misses,
+          .disk_bytes = store.disk_bytes,
+          .vector_index_backlog = vector_builder_->backlog(),
+          .vector_index_bytes = vector_builder_->bytes()};
+}
+
+TxnId Database::back_up(const std::filesystem::path& folder) {
+  return translating_failures([&] { return engine_->store().copy_to(folder); });
 }
 
 TxnId Database::durable() const { return engine_->store().durable(); }
@@ -59,15 +71,13 @@ void Database::when_settled(TxnId version, std::function<void()> then) {
 }
 
 std::optional<Error> Database::loss() const {
-  const storage::Failure* failure = engine_->store().log_failure();
+  const std::optional<storage::Failure> failure = engine_->store().log_failure();
   if (!failure) return std::nullopt;
-  Error error = error_from(*failure);
-  error.details()["outcome"] = "unknown";
-  return error;
+  return with_unknown_outcome(*failure);
 }
 
 std::optional<Error> Database::refusal() const {
-  const storage::Failure* failure = engine_->store().write_failure();
+  const std::optional<storage::Failure> failure = engine_->store().write_failure();
   return failure ? std::optional(error_from(*failure)) : std::nullopt;
 }
 

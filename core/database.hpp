@@ -7,6 +7,7 @@
 
 #include "core/model/error.hpp"
 #include "core/options.hpp"
+#include "storage/histogram.hpp"
 
 namespace strata {
 
@@ -17,12 +18,19 @@ namespace search {
 class Builder;
 }
 
+using Histogram = storage::Histogram;
+
 struct DatabaseStats {
   TxnId version = 0;
-  // Since the database was opened.
+  // Counts are since the database was opened.
   std::uint64_t log_groups = 0;
+  Histogram commits_in_group;
+  // Of appending a group to the log and syncing it.
+  Histogram sync_micros;
   std::uint64_t unindexed_bytes = 0;
   std::uint64_t cache_bytes = 0;
+  std::uint64_t cache_hits = 0;
+  std::uint64_t cache_misses = 0;
   std::uint64_t disk_bytes = 0;
   // 0 once the vector indexes have taken in every commit; else about how many vectors are still to be linked.
   std::uint64_t vector_index_backlog = 0;
@@ -38,14 +46,18 @@ class Database {
 
   const Limits& limits() const;
   DatabaseStats stats() const;
+  // Makes a data folder in a new or empty one, with all that is durable now. Returns its newest commit.
+  TxnId back_up(const std::filesystem::path& folder);
 
   // The newest commit that is safe to reveal.
   TxnId durable() const;
-  // Calls `then`, perhaps on another thread, once `version` is durable or never will be. It must be quick.
+  // Calls `then`, perhaps on another thread, once `version` is durable or there is a loss(). It must be
+  // quick.
   void when_settled(TxnId version, std::function<void()> then);
-  // If commits above durable() are lost: the error for those who made or saw them.
+  // If commits above durable() could not be logged, and may never be: the error for those who made or saw
+  // them.
   std::optional<Error> loss() const;
-  // If writes are refused: why.
+  // If writes are refused for now: why.
   std::optional<Error> refusal() const;
   // Whether a write would now have to wait for the index to catch up.
   bool congested() const;

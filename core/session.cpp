@@ -2,6 +2,7 @@
 
 #include "core/record/engine.hpp"
 #include "core/record/rules.hpp"
+#include "core/record/subject.hpp"
 #include "core/upkeep/trimmer.hpp"
 
 namespace strata {
@@ -65,7 +66,7 @@ void Session::read(std::string_view run, Work work) {
   call([&] {
     const Reading reading(*this);
     Transaction txn(engine(), Mode::ReadOnly, take_snapshot());
-    txn.enter(resolve_run(txn, run));
+    enter(txn, run);
     work(txn);
   });
 }
@@ -83,7 +84,13 @@ void Session::read(std::string_view run, Moment moment, Work work) {
 void Session::look_back(Transaction& txn, Moment moment, Work work) {
   PastRead past(moment);
   if (const auto* as_of = std::get_if<AsOf>(&moment)) {
-    txn.look_back(std::min(seen_, engine().store().version_at(as_of->time)), as_of->time, past);
+    const TxnId then = engine().store().version_at(as_of->time);
+    if (then > seen_) {
+      throw Error(reason::unavailable,
+                  "a commit of that time is not logged yet; read an earlier time, or try again",
+                  {{"param", "as_of"}});
+    }
+    txn.look_back(then, as_of->time, past);
   } else {
     check_not_future(std::get<At>(moment).version, seen_, "at");
     txn.look_back(std::get<At>(moment).version, std::nullopt, past);
@@ -104,7 +111,7 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
     Engine::Turn turn(engine());
     seen_ = turn.newest();
     Transaction txn = turn.begin();
-    txn.enter(resolve_run(txn, run));
+    enter(txn, run);
     work(txn);
     version = turn.commit(txn);
     seen_ = version.value_or(seen_);
@@ -155,19 +162,30 @@ Watch Session::watch(const Interest& interest, std::function<void()> wake) {
   });
 }
 
+void Session::expect(Primitive primitive, std::span<const std::string_view> keys) {
+  engine().store().warm(space_of(last_branch_, kPrimitives.at(static_cast<std::size_t>(primitive)).heads),
+                        keys);
+}
+
+void Session::enter(Transaction& txn, std::string_view run) {
+  txn.enter(resolve_run(txn, run));
+  last_branch_ = txn.run().branch;
+}
+
 TxnId Session::take_snapshot() {
   const storage::Store& store = database_.engine_->store();
-  // Reads go on after the log has failed, without what it lost.
-  const bool lost = store.log_failure() != nullptr;
-  return seen_ = lost ? store.durable() : std::max(seen_, store.durable());
+  // Reads go on while the log is stalled, without what it has not taken.
+  return seen_ = store.log_failure() ? store.durable() : std::max(seen_, store.durable());
 }
 
 void Session::settle() {
   storage::Store& store = database_.engine_->store();
-  store.wait_until_settled(seen_);
-  if (seen_ <= store.durable()) return;
-  seen_ = store.durable();
-  throw database_.loss().value();
+  try {
+    store.wait_until_durable(seen_);
+  } catch (const storage::Failure& failure) {
+    seen_ = store.durable();
+    throw with_unknown_outcome(failure);
+  }
 }
 
 }  // namespace strata

@@ -8,10 +8,12 @@
 #include <concepts>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <variant>
 
 #include "core/database.hpp"
+#include "core/primitive.hpp"
 #include "core/watch.hpp"
 
 namespace strata {
@@ -107,6 +109,9 @@ class Session {
   // use the database. This session's next read sees every commit before this call, so watch, then read.
   Watch watch(const Interest& interest, std::function<void()> wake);
 
+  // A hint that these keys are about to be used, in the run that was used last.
+  void expect(Primitive primitive, std::span<const std::string_view> keys);
+
   // The newest commit that this session has made or looked at.
   TxnId seen() const { return seen_; }
   // Moves seen() to what a read would see now, which is back if the log has lost commits.
@@ -116,6 +121,7 @@ class Session {
   class Reading;
 
   Engine& engine() { return *database_.engine_; }
+  void enter(Transaction& txn, std::string_view run);
   TxnId take_snapshot();
   void look_back(Transaction& txn, Moment moment, Work work);
   void call(const auto& work);
@@ -124,6 +130,7 @@ class Session {
   Database& database_;
   Pace pace_;
   TxnId seen_ = 0;
+  std::uint64_t last_branch_ = 0;
   // Tells the trimmer what a read that is under way needs.
   std::atomic<TxnId> reading_;
 };

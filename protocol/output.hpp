@@ -22,7 +22,7 @@ class Output {
     out_.append(bytes);
   }
   // As msgpack-cxx calls it.
-  void write(const char* bytes, std::size_t size) { put({bytes, size}); }
+  void write(const char* bytes, std::size_t size) { size == 1 ? put(*bytes) : put({bytes, size}); }
 
   // Throws as appending so many bytes would.
   void check_room(std::size_t size) const {

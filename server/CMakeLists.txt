@@ -14,8 +14,10 @@ strata_layer(
   net/event_stream.cpp
   net/http_rules.cpp
   net/http_transport.cpp
+  net/loop.cpp
   net/outbox.cpp
   net/server.cpp
+  net/socket.cpp
   net/tcp_transport.cpp
   ops/dispatch.cpp
   ops/documents.cpp

@@ -1,6 +1,7 @@
 // The few byte forms that everything on disk is made of.
 #pragma once
 
+#include <array>
 #include <bit>
 #include <cstdint>
 #include <string>
@@ -19,7 +20,9 @@ inline void put_varint(std::string& out, std::uint64_t number) {
 }
 
 inline void put_big_endian(std::string& out, std::uint64_t number, std::size_t width = 8) {
-  while (width-- > 0) put_byte(out, number >> (8 * width));
+  static_assert(std::endian::native == std::endian::little);
+  const auto digits = std::bit_cast<std::array<char, 8>>(__builtin_bswap64(number));
+  out.append(digits.end() - width, width);
 }
 
 // A length byte and then the digits, so that byte order is number order.

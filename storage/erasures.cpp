@@ -1,5 +1,7 @@
 #include "storage/erasures.hpp"
 
+#include <rocksdb/write_batch.h>
+
 #include "storage/coding.hpp"
 #include "storage/index_rows.hpp"
 #include "storage/rocks.hpp"

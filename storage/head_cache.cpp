@@ -1,6 +1,7 @@
 #include "storage/head_cache.hpp"
 
 #include <absl/container/flat_hash_set.h>
+#include <absl/container/inlined_vector.h>
 #include <absl/hash/hash.h>
 
 #include <algorithm>
@@ -15,13 +16,18 @@ constexpr std::size_t kShards = 1U << kShardBits;
 
 struct Slot {
   mutable RecordRef head;
-  mutable std::uint64_t last_used = 0;
+  // Kept, so that a table grows without a look at its records.
+  std::uint32_t hash = 0;
+  // It wraps, so only differences count.
+  mutable std::uint32_t last_used = 0;
 };
 
 // A key with its hash, which picks both the shard and the slot.
 struct Probe {
   Probe(Space in, std::string_view name)
-      : space(in), key(name), hash(absl::HashOf(in.branch << 8U | in.table, name)) {}
+      : space(in),
+        key(name),
+        hash(absl::HashOf(in.branch << 8U | in.table, absl::string_view(name.data(), name.size()))) {}
   explicit Probe(const Record& record) : Probe(record.space(), record.key()) {}
 
   Space space;
@@ -29,17 +35,26 @@ struct Probe {
   std::size_t hash;
 };
 
+// Matches any slot with the hash, and so never waits for a record.
+struct Glance {
+  std::uint32_t hash;
+};
+
 struct SlotHash {
   using is_transparent = void;
-  std::size_t operator()(const Probe& probe) const { return probe.hash; }
-  std::size_t operator()(const Slot& slot) const { return Probe(*slot.head).hash; }
+  std::size_t operator()(const Probe& probe) const { return static_cast<std::uint32_t>(probe.hash); }
+  std::size_t operator()(const Slot& slot) const { return slot.hash; }
+  std::size_t operator()(Glance glance) const { return glance.hash; }
 };
 
 struct SameKey {
   using is_transparent = void;
   bool operator()(const Slot& slot, const Probe& probe) const {
+    if (slot.hash != static_cast<std::uint32_t>(probe.hash)) return false;
+    slot.head->prefetch();
     return slot.head->space() == probe.space && slot.head->key() == probe.key;
   }
+  bool operator()(const Slot& slot, Glance glance) const { return slot.hash == glance.hash; }
   bool operator()(const Slot& a, const Slot& b) const { return (*this)(a, Probe(*b.head)); }
 };
 
@@ -51,10 +66,14 @@ std::size_t cost_of(const Record& record) { return record.footprint() * 9 / 8 + 
 struct alignas(64) HeadCache::Shard {
   std::mutex mutex;
   absl::flat_hash_set<Slot, SlotHash, SameKey> slots;
-  std::uint64_t uses = 0;
+  std::uint32_t uses = 0;
+  std::uint64_t hits = 0;
+  std::uint64_t misses = 0;
 
   const Slot& slot_for(const Probe& probe, const RecordRef& if_new) {
-    const Slot& slot = *slots.lazy_emplace(probe, [&](const auto& construct) { construct(Slot{if_new}); });
+    const Slot& slot = *slots.lazy_emplace(probe, [&](const auto& construct) {
+      construct(Slot{if_new, static_cast<std::uint32_t>(probe.hash)});
+    });
     slot.last_used = ++uses;
     return slot;
   }
@@ -72,6 +91,7 @@ HeadCache::Lookup HeadCache::find(const Place& place) {
   Shard& shard = shard_of(probe.hash);
   const std::scoped_lock lock(shard.mutex);
   const auto slot = shard.slots.find(probe);
+  ++(slot == shard.slots.end() ? shard.misses : shard.hits);
   if (slot == shard.slots.end()) return {};
   slot->last_used = ++shard.uses;
   const Record* record = slot->head.get();
@@ -82,6 +102,22 @@ HeadCache::Lookup HeadCache::find(const Place& place) {
     record = record->older_.version > indexed ? record->older_.record : nullptr;
   }
   return {true, RecordRef(record)};
+}
+
+void HeadCache::warm(Space space, std::span<const std::string_view> keys) {
+  absl::InlinedVector<std::size_t, 64> hashes;
+  for (const std::string_view key : keys) {
+    const Probe probe(space, key);
+    Shard& shard = shard_of(hashes.emplace_back(probe.hash));
+    const std::scoped_lock lock(shard.mutex);
+    shard.slots.prefetch(probe);
+  }
+  for (const std::size_t hash : hashes) {
+    Shard& shard = shard_of(hash);
+    const std::scoped_lock lock(shard.mutex);
+    const auto slot = shard.slots.find(Glance{static_cast<std::uint32_t>(hash)});
+    if (slot != shard.slots.end()) slot->head->prefetch();
+  }
 }
 
 void HeadCache::put(const RecordRef& record) {
@@ -119,21 +155,31 @@ void HeadCache::set_indexed(Version version) {
   evict_some();
 }
 
+CacheStats HeadCache::stats() {
+  CacheStats total{bytes_};
+  for (Shard& shard : shards_) {
+    const std::scoped_lock lock(shard.mutex);
+    total.hits += shard.hits;
+    total.misses += shard.misses;
+  }
+  return total;
+}
+
 void HeadCache::evict_some() {
-  std::vector<std::uint64_t> ages;
+  std::vector<std::uint32_t> ages;
   std::vector<RecordRef> evicted;
   for (std::size_t turn = 0; turn < kShards && bytes_ > budget_; ++turn) {
     ages.clear();
     evicted.clear();
     Shard& shard = shards_[next_to_evict_++ % kShards];
     const std::scoped_lock lock(shard.mutex);
-    for (const Slot& slot : shard.slots) ages.push_back(slot.last_used);
+    for (const Slot& slot : shard.slots) ages.push_back(shard.uses - slot.last_used);
     if (ages.empty()) continue;
     const auto oldest_quarter = ages.begin() + static_cast<std::ptrdiff_t>(ages.size() / 4);
-    std::ranges::nth_element(ages, oldest_quarter);
+    std::ranges::nth_element(ages, oldest_quarter, std::greater());
     const Version indexed = indexed_;
     absl::erase_if(shard.slots, [&](const Slot& slot) {
-      if (slot.last_used > *oldest_quarter || slot.head->version() > indexed) return false;
+      if (shard.uses - slot.last_used < *oldest_quarter || slot.head->version() > indexed) return false;
       bytes_ -= cost_of(*slot.head);
       evicted.push_back(slot.head);
       return true;

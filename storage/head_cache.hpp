@@ -13,6 +13,12 @@
 
 namespace strata::storage {
 
+struct CacheStats {
+  std::uint64_t bytes = 0;
+  std::uint64_t hits = 0;
+  std::uint64_t misses = 0;
+};
+
 class HeadCache {
  public:
   struct Lookup {
@@ -26,6 +32,8 @@ class HeadCache {
   ~HeadCache();
 
   Lookup find(const Place& place);
+  // Starts fetching these keys' records into the processor's cache, all at once.
+  void warm(Space space, std::span<const std::string_view> keys);
   // Takes a new commit's record. One thread at a time, in the order of versions.
   void put(const RecordRef& record);
   // Offers a key's newest version, read from the index after indexed() returned `indexed_before`.
@@ -35,7 +43,7 @@ class HeadCache {
   // Once this returns, no link to a version up to `version` is followed, and the overlay may free it.
   void set_indexed(Version version);
 
-  std::size_t bytes() const { return bytes_; }
+  CacheStats stats();
 
  private:
   struct Shard;

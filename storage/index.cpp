@@ -1,55 +1,18 @@
 #include "storage/index.hpp"
 
-#include <rocksdb/cache.h>
-#include <rocksdb/filter_policy.h>
-#include <rocksdb/slice_transform.h>
-#include <rocksdb/table.h>
-#include <rocksdb/utilities/table_properties_collectors.h>
+#include <rocksdb/db.h>
 
 #include <algorithm>
 
+#include "storage/erasures.hpp"
 #include "storage/index_batch.hpp"
+#include "storage/index_files.hpp"
 #include "storage/rocks.hpp"
 
 namespace strata::storage {
 namespace {
 
-// Lets Bloom filters answer "has this key any version here?".
-class KeyWithoutVersion final : public rocksdb::SliceTransform {
- public:
-  const char* Name() const override { return "strata.KeyWithoutVersion"; }
-  rocksdb::Slice Transform(const rocksdb::Slice& row) const override {
-    return rows::without_version(view_of(row));
-  }
-  bool InDomain(const rocksdb::Slice& row) const override {
-    return row.size() > rows::kVersionSize && row[0] == rows::kRecordTag;
-  }
-};
-
-rocksdb::Options index_options(IndexMemory memory) {
-  rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(memory.block_cache, /*num_shard_bits=*/2);
-  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
-  table.whole_key_filtering = false;
-  table.cache_index_and_filter_blocks = true;
-  table.pin_l0_filter_and_index_blocks_in_cache = true;
-  table.block_size = 8U << 10U;
-
-  rocksdb::Options options;
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
-  options.prefix_extractor = std::make_shared<KeyWithoutVersion>();
-  options.write_buffer_size = memory.write_buffer;
-  options.target_file_size_base = 32U << 20U;
-  options.level_compaction_dynamic_level_bytes = true;
-  options.compression = rocksdb::kLZ4Compression;
-  // Spreads a file's writes out, so that they do not hold up a sync of the log.
-  options.bytes_per_sync = 1U << 20U;
-  // A long run of erased rows slows every seek into it, so its file is compacted early.
-  options.table_properties_collector_factories.push_back(rocksdb::NewCompactOnDeletionCollectorFactory(
-      /*sliding_window_size=*/4096, /*deletion_trigger=*/4000));
-  return options;
-}
-
+constexpr std::size_t kWorthAFile = 4U << 20U;
 // Stepping over a few rows is cheaper than a seek; over a hot key's many versions it is not.
 constexpr int kStepsBeforeSeek = 8;
 
@@ -121,20 +84,30 @@ RecordRef Index::Cursor::next() {
   return rows::record_from(at.key(), at.value());
 }
 
-Index::Index(const std::filesystem::path& folder, IndexMemory memory)
-    : db_(open_rocksdb(index_options(memory), folder)) {}
+Index::Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env)
+    : db_(open_index_files(folder, memory, env)) {}
 
 Index::~Index() = default;
 
 void Index::apply(std::span<const Record* const> records, const Progress& progress) {
-  std::size_t room = 0;
-  for (const Record* record : records) room += record->footprint();
-  rocksdb::WriteBatch batch(room);
-  add_index_rows(batch, records);
-  check(batch.Put(rows::kProgressKey, rows::progress_value(progress)));
+  const IndexBatch rows(records, progress);
+  // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
+  // though, so while compaction is behind they take the way on which it does.
+  if (rows.bytes() >= kWorthAFile && rows.erasures().empty() && !is_behind(*db_)) return ingest(*db_, rows);
+  rocksdb::WriteBatch batch(rows.bytes());
+  rows.visit([&](std::string_view key, std::string_view value) { check(batch.Put(key, value)); });
+  // Last, since they may name rows of this same batch.
+  for (const Record* erasures : rows.erasures()) add_erasures(batch, *erasures);
   rocksdb::WriteOptions options;
   options.disableWAL = true;
   check(db_->Write(options, &batch));
+}
+
+void Index::resume() { check(db_->Resume()); }
+
+Progress Index::copy_to(const std::filesystem::path& folder) {
+  copy_index_files(*db_, folder);
+  return Index(folder, {}, nullptr).progress();
 }
 
 Progress Index::progress() const { return read_progress(false); }

@@ -41,7 +41,7 @@ class Index {
     std::string returned_;
   };
 
-  Index(const std::filesystem::path& folder, IndexMemory memory);
+  Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env);
   ~Index();
 
   // Adds whole commits, oldest first, and the progress that they amount to, all at once.
@@ -50,6 +50,10 @@ class Index {
   // The progress that a crash would leave.
   Progress saved_progress() const;
   void save();
+  // After a failure to write, tries to take writes again.
+  void resume();
+  // Copies all that has been applied into an empty folder, and returns how far that is.
+  Progress copy_to(const std::filesystem::path& folder);
 
   // Null if the key has no version up to place.version.
   RecordRef get(const Place& place) const;

@@ -14,6 +14,7 @@ constexpr std::chrono::milliseconds kLongestGathering{500};
 // After this long without a write, the log's copy of what was written is dropped, if it is worth a file.
 constexpr std::chrono::seconds kQuiet{2};
 constexpr std::size_t kWorthSaving = 1U << 20U;
+constexpr std::chrono::milliseconds kRetryAfter{500};
 
 }  // namespace
 
@@ -71,38 +72,56 @@ void Indexer::await(Version version) {
   std::unique_lock lock(mutex_);
   awaited_ = std::max(awaited_, version);
   work_.notify_one();
-  done_.wait(lock, [&] { return indexed_ >= version || failed_; });
+  done_.wait(lock, [&] { return indexed_ >= version || fault_; });
 }
 
 void Indexer::run() {
   pthread_setname_np(pthread_self(), "strata-index");
+  for (bool more = true; more;) {
+    try {
+      more = fault_ ? recover() : take_turn();
+    } catch (const Failure& failure) {
+      const std::scoped_lock lock(mutex_);
+      fault_.set(failure);
+      done_.notify_all();
+    }
+  }
+}
+
+bool Indexer::take_turn() {
   const auto behind = [this] { return logged_.last_commit.version > indexed_; };
   const auto has_work = [&] { return stopping_ || behind(); };
   const auto urgent = [this] {
     return stopping_ || awaited_ > indexed_ || parts_.overlay.bytes() >= batch_bytes_;
   };
-  try {
-    for (;;) {
-      std::unique_lock lock(mutex_);
-      if (bytes_since_save_ >= kWorthSaving && !work_.wait_for(lock, kQuiet, has_work)) {
-        lock.unlock();
-        save_and_trim();
-        continue;
-      }
-      work_.wait(lock, has_work);
-      if (!behind()) break;
-      work_.wait_for(lock, kLongestGathering, urgent);
-      const Progress target = logged_;
-      lock.unlock();
-      index_batch(target);
-    }
+  std::unique_lock lock(mutex_);
+  if (bytes_since_save_ < kWorthSaving) work_.wait(lock, has_work);
+  work_.wait_for(lock, kQuiet, has_work);
+  if (!behind()) {
+    const bool more = !stopping_;
+    lock.unlock();
     save_and_trim();
-  } catch (const Failure& failure) {
-    const std::scoped_lock lock(mutex_);
-    failure_ = failure;
-    failed_ = true;
-    done_.notify_all();
+    return more;
   }
+  work_.wait_for(lock, kLongestGathering, urgent);
+  const Progress target = logged_;
+  lock.unlock();
+  index_batch(target);
+  return true;
+}
+
+bool Indexer::recover() {
+  std::unique_lock lock(mutex_);
+  // What the index lacks is in the log, for the next start.
+  if (work_.wait_for(lock, kRetryAfter, [this] { return stopping_; })) return false;
+  const Progress target = logged_;
+  lock.unlock();
+  parts_.index.resume();
+  if (target.last_commit.version > indexed_) index_batch(target);
+  // RocksDB may say that it has resumed while the disk is still full, so only a save counts as proof.
+  save_and_trim();
+  fault_.clear();
+  return true;
 }
 
 void Indexer::index_batch(const Progress& target) {
@@ -124,8 +143,8 @@ void Indexer::index_batch(const Progress& target) {
 void Indexer::save_and_trim() {
   parts_.index.save();
   parts_.log.trim(parts_.index.saved_progress().next_entry);
-  parts_.log.reclaim();
   bytes_since_save_ = 0;
+  parts_.log.reclaim();
 }
 
 }  // namespace strata::storage

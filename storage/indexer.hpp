@@ -2,13 +2,11 @@
 // trims the log behind them. Thread-safe.
 #pragma once
 
-#include <atomic>
 #include <condition_variable>
 #include <mutex>
-#include <optional>
 #include <thread>
 
-#include "storage/failure.hpp"
+#include "storage/fault.hpp"
 #include "storage/head_cache.hpp"
 #include "storage/index.hpp"
 #include "storage/overlay.hpp"
@@ -35,11 +33,14 @@ class Indexer {
   // Blocks until the index holds `version`, which must have been logged, or has failed.
   void await(Version version);
 
-  bool failed() const { return failed_; }
-  const Failure& failure() const { return failure_.value(); }
+  // Set from a failure until a later try succeeds.
+  const Fault& fault() const { return fault_; }
 
  private:
   void run();
+  // These two return whether to go on.
+  bool take_turn();
+  bool recover();
   void index_batch(const Progress& target);
   void save_and_trim();
 
@@ -47,8 +48,7 @@ class Indexer {
   const std::size_t batch_bytes_;
   const bool log_syncs_itself_;
   std::size_t bytes_since_save_ = 0;
-  std::optional<Failure> failure_;
-  std::atomic<bool> failed_ = false;
+  Fault fault_;
 
   std::mutex mutex_;
   std::condition_variable work_;

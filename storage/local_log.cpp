@@ -1,105 +1,258 @@
-// The log of one machine: a RocksDB of its own, so that no sync ever queues behind a batch of index rows.
-#include <rocksdb/table.h>
+// The log of one machine: a folder of segments. Entries are written over space that the file already has, so
+// a sync touches no metadata, and a full disk is noticed before an entry fails to fit.
+#include <rocksdb/env.h>
 
+#include <algorithm>
 #include <atomic>
+#include <deque>
 #include <mutex>
+#include <random>
 
-#include "storage/coding.hpp"
-#include "storage/log.hpp"
+#include "storage/fault.hpp"
+#include "storage/log_segment.hpp"
 #include "storage/rocks.hpp"
 
 namespace strata::storage {
 namespace {
 
-// Holds the first position that was not trimmed. It sorts before every entry.
-constexpr std::string_view kBeginKey = "begin";
-constexpr char kEntryTag = 'e';
+constexpr std::uint64_t kSegmentBytes = 8U << 20U;
+// Written ahead as zeros. It takes the commits that are under way when the disk fills up.
+constexpr std::uint64_t kReserveBytes = 256U << 10U;
+constexpr std::size_t kMostSpares = 8;
+constexpr std::string_view kSpareSuffix = ".spare";
 
-std::string entry_key(Position position) {
-  std::string key(1, kEntryTag);
-  put_big_endian(key, position);
-  return key;
-}
-
-rocksdb::Options log_options() {
-  rocksdb::Options options;
-  // The default would drop, without a word, every commit behind a damaged one.
-  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
-  options.write_buffer_size = 16U << 20U;
-  options.compression = rocksdb::kNoCompression;
-  rocksdb::BlockBasedTableOptions table;
-  table.no_block_cache = true;
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table));
-  return options;
+std::uint64_t random_marker() {
+  std::random_device random;
+  return std::uint64_t{random()} << 32U | random();
 }
 
 class LocalLog final : public Log {
  public:
-  explicit LocalLog(const std::filesystem::path& folder) : db_(open_rocksdb(log_options(), folder)) {
-    std::string stored;
-    const rocksdb::Status status = db_->Get({}, kBeginKey, &stored);
-    if (!status.IsNotFound()) {
-      check(status);
-      begin_ = Decoder(stored).varint();
-    }
-    const std::unique_ptr<rocksdb::Iterator> rows(db_->NewIterator({}));
-    rows->SeekToLast();
-    check(rows->status());
-    const bool has_entries = rows->Valid() && rows->key()[0] == kEntryTag;
-    end_ = has_entries ? Decoder(view_of(rows->key()).substr(1)).big_endian() + 1 : begin_;
+  LocalLog(std::filesystem::path folder, rocksdb::Env& env, Position first)
+      : folder_(std::move(folder)), env_(env) {
+    check(env_.NewDirectory(folder_, &directory_));
+    list_files();
+    end_ = segments_.empty() ? first : recover();
+    synced_ = end_.load();
+    // Frames behind a torn one may be whole, and must never be taken for new ones.
+    begin_segment();
   }
 
   Position end() const override { return end_; }
 
   void append(Position position, std::string_view entry, bool sync) override {
+    const std::scoped_lock lock(tail_mutex_);
+    check_unbroken();
     if (position != end_) {
       throw Failure(Failure::Kind::Unavailable, "the log does not end at " + std::to_string(position));
     }
-    rocksdb::WriteOptions options;
-    options.sync = sync;
-    check(db_->Put(options, entry_key(position), entry));
+    const std::string header = frame_header(tail_.marker, {position, synced_, entry});
+    check(tail_.file->Write(tail_.used, header));
+    check(tail_.file->Write(tail_.used + header.size(), entry));
+    if (sync) sync_upto(*tail_.file, position + 1);
+    tail_.used += header.size() + entry.size();
     end_ = position + 1;
   }
 
-  void sync() override { check(db_->SyncWAL()); }
+  void make_room() override {
+    const std::scoped_lock lock(tail_mutex_);
+    check_unbroken();
+    if (tail_.used >= kSegmentBytes) begin_segment();
+    if (tail_.size >= tail_.used + kReserveBytes) return;
+    static const std::string zeros(kReserveBytes, '\0');
+    const std::uint64_t from = std::max(tail_.size, tail_.used);
+    check(tail_.file->Write(from, zeros));
+    tail_.size = from + zeros.size();
+  }
+
+  void sync() override {
+    std::unique_lock lock(tail_mutex_);
+    const std::shared_ptr<rocksdb::RandomRWFile> file = tail_.file;
+    const Position end = end_;
+    lock.unlock();
+    sync_upto(*file, end);
+  }
 
   void read(Position from, const std::function<void(std::string_view)>& visit) const override {
-    const Position until = end_;
-    const std::unique_ptr<rocksdb::Iterator> rows(db_->NewIterator({}));
-    for (rows->Seek(entry_key(from)); rows->Valid() && rows->key() == entry_key(from); rows->Next(), ++from) {
-      visit(view_of(rows->value()));
-    }
-    check(rows->status());
-    if (from < until) {
-      throw Failure(Failure::Kind::Corruption, "entry " + std::to_string(from) + " of the log is missing");
+    for (const Position until = end_; from < until;) {
+      const Position before = from;
+      const auto [name, bytes] = load_segment_with(from);
+      read_segment(name, bytes, [&](const Frame& frame) {
+        if (frame.position != from || from == until) return;
+        visit(frame.entry);
+        ++from;
+      });
+      if (from == before) throw_missing(from);
     }
   }
 
   void trim(Position before) override {
-    const std::scoped_lock lock(trim_mutex_);
-    if (before <= begin_) return;
-    std::string stored;
-    put_varint(stored, before);
-    rocksdb::WriteBatch batch;
-    check(batch.DeleteRange(entry_key(begin_), entry_key(before)));
-    check(batch.Put(kBeginKey, stored));
-    check(db_->Write({}, &batch));
-    begin_ = before;
+    const std::scoped_lock lock(files_mutex_);
+    while (segments_.size() > 1 && segments_[1].first <= before) {
+      retire(segments_.front());
+      segments_.pop_front();
+    }
+    if (SegmentName& oldest = segments_.front(); oldest.first < before) {
+      const SegmentName trimmed{before, oldest.marker};
+      check(env_.RenameFile(path_of(oldest), path_of(trimmed)));
+      oldest = trimmed;
+    }
   }
 
-  void reclaim() override { check(db_->CompactRange({}, nullptr, nullptr)); }
+  void reclaim() override {
+    drop_spares();
+    std::unique_lock tail_lock(tail_mutex_);
+    if (tail_.size <= 2 * kReserveBytes || oldest_position() != end_) return;
+    begin_segment();
+    tail_lock.unlock();
+    make_room();
+  }
 
  private:
-  std::unique_ptr<rocksdb::DB> db_;
-  std::mutex trim_mutex_;
-  Position begin_ = 0;
+  struct Tail {
+    std::shared_ptr<rocksdb::RandomRWFile> file;
+    std::uint64_t marker = 0;
+    std::uint64_t used = 0;
+    std::uint64_t size = 0;
+  };
+
+  std::string path_of(const SegmentName& name) const { return folder_ / name.text(); }
+
+  [[noreturn]] static void throw_missing(Position position) {
+    throw Failure(Failure::Kind::Corruption,
+                  "entry " + std::to_string(position) + " of the log is missing or damaged");
+  }
+
+  void list_files() {
+    std::vector<std::string> files;
+    check(env_.GetChildren(folder_, &files));
+    std::ranges::sort(files);
+    for (const std::string& file : files) {
+      if (const std::optional<SegmentName> name = SegmentName::parse(file)) {
+        segments_.push_back(*name);
+      } else if (file.ends_with(kSpareSuffix)) {
+        spares_.push_back(folder_ / file);
+      } else if (!file.starts_with('.')) {
+        throw Failure(Failure::Kind::Corruption, "log/" + file + " is no part of a Strata log");
+      }
+    }
+  }
+
+  // Returns the end of the log.
+  Position recover() {
+    const auto [name, bytes] = load_segment_with(segments_.back().first);
+    // What a killed process wrote may not be on the disk yet.
+    check(open(path_of(name))->Sync());
+    return read_segment(name, bytes, [](const Frame& /*frame*/) {});
+  }
+
+  std::pair<SegmentName, std::string> load_segment_with(Position position) const {
+    const std::scoped_lock lock(files_mutex_);
+    const auto later = std::ranges::upper_bound(segments_, position, {}, &SegmentName::first);
+    if (later == segments_.begin()) throw_missing(position);
+    std::pair loaded{*std::prev(later), std::string()};
+    check(rocksdb::ReadFileToString(&env_, path_of(loaded.first), &loaded.second));
+    return loaded;
+  }
+
+  std::shared_ptr<rocksdb::RandomRWFile> open(const std::string& path) {
+    std::unique_ptr<rocksdb::RandomRWFile> file;
+    check(env_.NewRandomRWFile(path, &file, {}));
+    return file;
+  }
+
+  void begin_segment() {
+    if (tail_.file) sync_upto(*tail_.file, end_);
+    const std::scoped_lock lock(files_mutex_);
+    // A segment with no entry left gives way to an empty file, so that no two ever claim one position.
+    const bool replaces = !segments_.empty() && segments_.back().first == end_;
+    if (replaces) check_sync(directory_->Fsync());
+    if (replaces || spares_.empty()) add_spare();
+    const SegmentName name = replaces ? segments_.back() : SegmentName{end_, random_marker()};
+    Tail next{open(spares_.back()), name.marker};
+    check(env_.GetFileSize(spares_.back(), &next.size));
+    check(env_.RenameFile(spares_.back(), path_of(name)));
+    spares_.pop_back();
+    if (!replaces) segments_.push_back(name);
+    tail_ = std::move(next);
+    check_sync(directory_->Fsync());
+  }
+
+  std::string new_spare_path() const {
+    return folder_ / std::to_string(random_marker()).append(kSpareSuffix);
+  }
+
+  void add_spare() {
+    const std::string path = new_spare_path();
+    check(rocksdb::WriteStringToFile(&env_, {}, path));
+    spares_.push_back(path);
+  }
+
+  void retire(const SegmentName& name) {
+    std::uint64_t size = 0;
+    check(env_.GetFileSize(path_of(name), &size));
+    if (spares_.size() >= kMostSpares || size > 2 * kSegmentBytes)
+      return check(env_.DeleteFile(path_of(name)));
+    const std::string path = new_spare_path();
+    check(env_.RenameFile(path_of(name), path));
+    spares_.push_back(path);
+  }
+
+  void drop_spares() {
+    std::unique_lock lock(files_mutex_);
+    const std::vector<std::string> spares = std::exchange(spares_, {});
+    lock.unlock();
+    for (const std::string& spare : spares) check(env_.DeleteFile(spare));
+  }
+
+  Position oldest_position() const {
+    const std::scoped_lock lock(files_mutex_);
+    return segments_.front().first;
+  }
+
+  void sync_upto(rocksdb::RandomRWFile& file, Position end) {
+    // One at a time, since the system reports a failure to only one of those who sync.
+    const std::scoped_lock lock(sync_mutex_);
+    check_unbroken();
+    if (end <= synced_) return;
+    check_sync(file.Sync());
+    synced_ = end;
+  }
+
+  // After a failed sync the system may have dropped the pages, and would report the next as a success.
+  void check_sync(const rocksdb::Status& status) {
+    if (status.ok()) return;
+    broken_.set({failure_from(status).kind(),
+                 "the log could not be synced, so writes need a restart: " + status.ToString()});
+    check_unbroken();
+  }
+
+  void check_unbroken() const {
+    if (broken_) throw broken_.get().value();
+  }
+
+  const std::filesystem::path folder_;
+  rocksdb::Env& env_;
+  std::unique_ptr<rocksdb::Directory> directory_;
+  Fault broken_;
   std::atomic<Position> end_ = 0;
+
+  // Taken before the other two.
+  std::mutex tail_mutex_;
+  Tail tail_;
+
+  std::mutex sync_mutex_;
+  std::atomic<Position> synced_ = 0;
+
+  mutable std::mutex files_mutex_;
+  std::deque<SegmentName> segments_;
+  std::vector<std::string> spares_;
 };
 
 }  // namespace
 
-std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder) {
-  return std::make_unique<LocalLog>(folder);
+std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder, rocksdb::Env* env, Position first) {
+  return std::make_unique<LocalLog>(folder, env ? *env : *rocksdb::Env::Default(), first);
 }
 
 }  // namespace strata::storage

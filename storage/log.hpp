@@ -8,6 +8,10 @@
 #include <memory>
 #include <string_view>
 
+namespace rocksdb {
+class Env;
+}
+
 namespace strata::storage {
 
 using Position = std::uint64_t;
@@ -19,8 +23,10 @@ class Log {
   // Where the next entry goes.
   virtual Position end() const = 0;
   // Fails unless `position` is end(). The entry then survives the process, and with `sync` the machine.
-  // After a failure it may or may not be in the log.
+  // After a failure it may or may not be in the log, and the caller may try again with a longer entry.
   virtual void append(Position position, std::string_view entry, bool sync) = 0;
+  // For the appending thread, between entries. Fails if there may soon be no room for another.
+  virtual void make_room() = 0;
   // Makes every entry appended so far survive the machine.
   virtual void sync() = 0;
   // Visits the entries from `from` to the end. Fails if one of them is gone.
@@ -31,6 +37,8 @@ class Log {
   virtual void reclaim() = 0;
 };
 
-std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder);
+// Without an `env`, on the real file system. A log that is new starts at `first`.
+std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder, rocksdb::Env* env = nullptr,
+                                    Position first = 0);
 
 }  // namespace strata::storage

@@ -6,7 +6,7 @@ namespace strata::storage {
 
 std::string encode_log_entry(std::span<const Record* const> records) {
   std::size_t room = 0;
-  for (const Record* record : records) room += record->footprint();
+  for_each_prefetched(records, [&](const Record& record) { room += record.footprint(); });
   std::string entry;
   entry.reserve(room);
   std::string header;

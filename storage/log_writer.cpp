@@ -11,6 +11,7 @@ namespace {
 
 // Half of the second that is promised, which leaves the other half for the sync itself.
 constexpr std::chrono::milliseconds kSyncInterval{500};
+constexpr std::chrono::milliseconds kRetryAfter{250};
 
 }  // namespace
 
@@ -35,7 +36,7 @@ LogWriter::~LogWriter() {
 
 void LogWriter::when_settled(Version version, std::function<void()> then) {
   std::unique_lock lock(mutex_);
-  if (version <= durable_ || failed_) {
+  if (version <= durable_ || stall_) {
     lock.unlock();
     return then();
   }
@@ -44,26 +45,33 @@ void LogWriter::when_settled(Version version, std::function<void()> then) {
   asked_.notify_one();
 }
 
+LogStats LogWriter::stats() const {
+  const std::scoped_lock lock(mutex_);
+  return stats_;
+}
+
 void LogWriter::run() {
   pthread_setname_np(pthread_self(), "strata-log");
-  try {
-    std::optional<Clock::time_point> sync_due;
-    for (bool last_round = false; !last_round;) {
-      last_round = !await_work(sync_due);
-      const Version before = durable_;
-      append_group();
+  for (bool is_last = false;; is_last = !await_work(refusal_ ? Clock::now() + kRetryAfter : sync_due_)) {
+    try {
+      take_turn(is_last);
+      if (refusal_) refusal_.clear();
+    } catch (const Failure& failure) {
+      refusal_.set(failure);
       wake_waiters();
-      if (!sync_each_group_ && !sync_due && durable_ != before) sync_due = Clock::now() + kSyncInterval;
-      if (sync_due && (last_round || Clock::now() >= *sync_due)) {
-        sync_due.reset();
-        log_.sync();
-      }
     }
-  } catch (const Failure& failure) {
-    failure_ = failure;
-    failed_ = true;
-    wake_waiters();
+    if (is_last) return;
   }
+}
+
+void LogWriter::take_turn(bool is_last) {
+  append_group();
+  wake_waiters();
+  if (sync_due_ && (is_last || Clock::now() >= *sync_due_)) {
+    sync_due_.reset();
+    log_.sync();
+  }
+  if (!is_last) log_.make_room();
 }
 
 bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
@@ -80,10 +88,26 @@ bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
 void LogWriter::append_group() {
   const std::vector<const Record*> records = overlay_.between(durable_, kNewest);
   if (records.empty()) return;
-  log_.append(next_entry_, encode_log_entry(records), sync_each_group_);
+  const std::string entry = encode_log_entry(records);
+  const auto began = Clock::now();
+  try {
+    log_.append(next_entry_, entry, sync_each_group_);
+  } catch (const Failure& failure) {
+    refusal_.set(failure);
+    stall_.set(failure);
+    throw;
+  }
+  const auto ended = Clock::now();
+  if (!sync_each_group_ && !sync_due_) sync_due_ = ended + kSyncInterval;
   const Progress progress{++next_entry_, records.back()->stamp()};
-  ++groups_;
+  {
+    const std::scoped_lock lock(mutex_);
+    ++stats_.groups;
+    stats_.commits_in_group.add(progress.last_commit.version - durable_);
+    stats_.append_micros.add(std::chrono::duration_cast<std::chrono::microseconds>(ended - began).count());
+  }
   durable_ = progress.last_commit.version;
+  if (stall_) stall_.clear();
   on_logged_(progress);
 }
 
@@ -92,7 +116,7 @@ void LogWriter::wake_waiters() {
   {
     const std::scoped_lock lock(mutex_);
     const auto first = std::partition(waiters_.begin(), waiters_.end(), [this](const Waiter& waiter) {
-      return waiter.version > durable_ && !failed_;
+      return waiter.version > durable_ && !stall_;
     });
     settled.assign(std::make_move_iterator(first), std::make_move_iterator(waiters_.end()));
     waiters_.erase(first, waiters_.end());

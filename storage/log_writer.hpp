@@ -10,11 +10,19 @@
 #include <thread>
 #include <vector>
 
-#include "storage/failure.hpp"
+#include "storage/fault.hpp"
+#include "storage/histogram.hpp"
 #include "storage/index_rows.hpp"
 #include "storage/overlay.hpp"
 
 namespace strata::storage {
+
+struct LogStats {
+  std::uint64_t groups = 0;
+  Histogram commits_in_group;
+  // Of appending a group, its sync included.
+  Histogram append_micros;
+};
 
 class LogWriter {
  public:
@@ -26,12 +34,13 @@ class LogWriter {
 
   // The newest commit that may be shown and acknowledged.
   Version durable() const { return durable_; }
-  // Once the log has failed, durable() never moves again.
-  bool failed() const { return failed_; }
-  const Failure& failure() const { return failure_.value(); }
-  std::uint64_t groups() const { return groups_; }
+  // Set while an append has failed. Its commits are kept, and logged once the log takes them.
+  const Fault& stall() const { return stall_; }
+  // Set during a stall, and also while one is near.
+  const Fault& refusal() const { return refusal_; }
+  LogStats stats() const;
 
-  // Has `version` logged, and calls `then` once it is durable or the log has failed: at once, or later on
+  // Has `version` logged, and calls `then` once it is durable or the log has stalled: at once, or later on
   // the writer's thread. Nothing is logged until somebody asks, so a pipelined batch is never split by
   // its own first write.
   void when_settled(Version version, std::function<void()> then);
@@ -45,6 +54,7 @@ class LogWriter {
 
   void run();
   bool await_work(std::optional<Clock::time_point> deadline);
+  void take_turn(bool is_last);
   void append_group();
   void wake_waiters();
 
@@ -54,11 +64,12 @@ class LogWriter {
   const std::function<void(const Progress&)> on_logged_;
   Position next_entry_;
   std::atomic<Version> durable_;
-  std::atomic<std::uint64_t> groups_ = 0;
-  std::optional<Failure> failure_;
-  std::atomic<bool> failed_ = false;
+  std::optional<Clock::time_point> sync_due_;
+  Fault stall_;
+  Fault refusal_;
 
-  std::mutex mutex_;
+  mutable std::mutex mutex_;
+  LogStats stats_;
   std::condition_variable asked_;
   std::vector<Waiter> waiters_;
   bool stopping_ = false;

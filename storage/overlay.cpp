@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "storage/courtesy.hpp"
+
 namespace strata::storage {
 namespace {
 
@@ -86,7 +88,13 @@ void Overlay::release(Version upto) {
     released.erase(kept, released.end());
   }
   std::size_t freed = 0;
-  for (RecordRef& record : released) freed += std::exchange(record, {})->footprint();
+  Courtesy courtesy(1024);
+  for (std::size_t i = 0; i < released.size(); ++i) {
+    if (i + Record::kPrefetchAhead < released.size())
+      __builtin_prefetch(released[i + Record::kPrefetchAhead].get(), 1);
+    courtesy.step();
+    freed += std::exchange(released[i], {})->footprint();
+  }
   bytes_ -= freed;
 }
 

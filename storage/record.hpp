@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -74,9 +75,10 @@ class Record {
   Stamp stamp() const { return stamp_; }
   // The memory it takes.
   std::size_t footprint() const { return sizeof(Record) + key_size_ + payload_size_; }
-  // Starts fetching a small record from memory.
+  // Starts fetching a small record from memory. A loop over many does so this far ahead.
+  static constexpr std::size_t kPrefetchAhead = 12;
   void prefetch() const {
-    for (const int offset : {0, 64, 128, 192})
+    for (int offset = 0; offset < 192; offset += 64)
       __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
   }
 
@@ -130,6 +132,14 @@ class RecordRef {
 
   const Record* record_ = nullptr;
 };
+
+// Calls `visit` with each record. They are seldom in the processor's cache.
+void for_each_prefetched(std::span<const Record* const> records, const auto& visit) {
+  for (std::size_t i = 0; i < records.size(); ++i) {
+    if (i + Record::kPrefetchAhead < records.size()) records[i + Record::kPrefetchAhead]->prefetch();
+    visit(*records[i]);
+  }
+}
 
 // Where a record stands in the index: by space, then key, then newest first.
 struct Place {

@@ -1,17 +1,17 @@
 // What the log and the index share of RocksDB. For this folder's source files only.
 #pragma once
 
-#include <rocksdb/db.h>
+#include <rocksdb/status.h>
 
-#include <filesystem>
-#include <memory>
+#include "storage/failure.hpp"
 
 namespace strata::storage {
 
-// Throws the Failure that a bad status stands for.
-void check(const rocksdb::Status& status);
+Failure failure_from(const rocksdb::Status& bad);
 
-std::unique_ptr<rocksdb::DB> open_rocksdb(rocksdb::Options options, const std::filesystem::path& folder);
+inline void check(const rocksdb::Status& status) {
+  if (!status.ok()) throw failure_from(status);
+}
 
 inline std::string_view view_of(const rocksdb::Slice& slice) { return {slice.data(), slice.size()}; }
 

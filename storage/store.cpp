@@ -8,10 +8,10 @@ namespace strata::storage {
 namespace {
 
 // How the memory budget is shared out. What is left covers the log's buffers and work in progress.
-std::size_t head_cache_share(std::size_t memory) { return memory * 7 / 16; }
-std::size_t overlay_share(std::size_t memory) { return memory / 12; }
+std::size_t head_cache_share(std::size_t memory) { return memory * 6 / 16; }
+std::size_t overlay_share(std::size_t memory) { return memory / 8; }
 IndexMemory index_share(std::size_t memory) {
-  return {.block_cache = memory * 3 / 16, .write_buffer = memory / 16};
+  return {.block_cache = memory * 3 / 16, .write_buffer = memory / 32};
 }
 // Writers go on filling the overlay while a batch is being indexed.
 constexpr std::size_t kBatchesInOverlay = 4;
@@ -24,8 +24,8 @@ bool is_absence(const Record& record) { return record.version() == 0; }
 
 Store::Store(const StoreOptions& options) try
     : folder_(options.folder),
-      log_(options.open_log(folder_.log())),
-      index_(folder_.index(), index_share(options.memory)),
+      log_(options.open_log ? options.open_log(folder_.log()) : open_local_log(folder_.log(), options.env)),
+      index_(folder_.index(), index_share(options.memory), options.env),
       overlay_limit_(overlay_share(options.memory)),
       recovered_(replay_log(*log_, index_, overlay_limit_ / kBatchesInOverlay)),
       last_commit_(recovered_.last_commit),
@@ -42,7 +42,7 @@ Store::Store(const StoreOptions& options) try
 }
 
 Version Store::commit(std::span<RecordRef> records, Time timestamp) {
-  if (const Failure* failure = write_failure()) throw *failure;
+  if (const std::optional<Failure> failure = write_failure()) throw Failure(*failure);
   last_commit_ = {last_commit_.version + 1, timestamp};
   for (const RecordRef& record : records) {
     record->stamp_ = last_commit_;
@@ -55,7 +55,7 @@ Version Store::commit(std::span<RecordRef> records, Time timestamp) {
 
 void Store::wait_for_room() {
   while (congested() && !write_failure()) {
-    wait_until_settled(newest_);
+    wait_until_durable(newest_);
     indexer_.await(std::min(durable(), cache_.indexed() + 1));
   }
 }
@@ -64,23 +64,23 @@ void Store::when_settled(Version version, std::function<void()> then) {
   log_writer_.when_settled(version, std::move(then));
 }
 
-void Store::wait_until_settled(Version version) {
-  if (version <= durable()) return;
-  const auto settled = std::make_shared<std::promise<void>>();
-  when_settled(version, [settled] { settled->set_value(); });
-  settled->get_future().wait();
+void Store::wait_until_durable(Version version) {
+  while (version > durable()) {
+    const auto settled = std::make_shared<std::promise<void>>();
+    when_settled(version, [settled] { settled->set_value(); });
+    settled->get_future().wait();
+    const std::optional<Failure> failure = log_failure();
+    if (failure && version > durable()) throw Failure(*failure);
+  }
 }
 
 void Store::wait_until_indexed(Version version) {
-  wait_until_settled(version);
-  indexer_.await(std::min(version, durable()));
-  if (indexed() < version) throw *write_failure();
-}
-
-const Failure* Store::log_failure() const { return log_writer_.failed() ? &log_writer_.failure() : nullptr; }
-
-const Failure* Store::write_failure() const {
-  return indexer_.failed() ? &indexer_.failure() : log_failure();
+  wait_until_durable(version);
+  while (indexed() < version) {
+    indexer_.await(version);
+    const std::optional<Failure> failure = indexer_.fault().get();
+    if (failure && indexed() < version) throw Failure(*failure);
+  }
 }
 
 RecordRef Store::get(const Place& place, Lineage lineage) const {
@@ -166,8 +166,16 @@ Version Store::version_at(Time time) const {
   return recent != 0 ? recent : index_.version_at(time);
 }
 
+Version Store::copy_to(const std::filesystem::path& folder) {
+  wait_until_indexed(durable());
+  const DataFolder copy(folder);
+  const Progress progress = index_.copy_to(copy.index());
+  open_local_log(copy.log(), nullptr, progress.next_entry);
+  return progress.last_commit.version;
+}
+
 StoreStats Store::stats() const {
-  return {log_writer_.groups(), overlay_.bytes(), cache_.bytes(), folder_.bytes_on_disk()};
+  return {log_writer_.stats(), cache_.stats(), overlay_.bytes(), folder_.bytes_on_disk()};
 }
 
 }  // namespace strata::storage

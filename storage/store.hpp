@@ -34,13 +34,16 @@ struct StoreOptions {
   std::size_t memory = 0;
   // Otherwise a commit counts as durable once the operating system has it.
   bool sync_each_group = true;
-  std::function<std::unique_ptr<Log>(const std::filesystem::path&)> open_log = open_local_log;
+  // The file system, for tests that break it. Null for the real one.
+  rocksdb::Env* env = nullptr;
+  // By default, the local log.
+  std::function<std::unique_ptr<Log>(const std::filesystem::path&)> open_log;
 };
 
 struct StoreStats {
-  std::uint64_t log_groups = 0;
+  LogStats log;
+  CacheStats cache;
   std::uint64_t overlay_bytes = 0;
-  std::uint64_t cache_bytes = 0;
   std::uint64_t disk_bytes = 0;
 };
 
@@ -61,11 +64,15 @@ class Store {
   Version durable() const { return log_writer_.durable(); }
   // Calls `then`, perhaps on another thread, once `version` is durable or log_failure() is set.
   void when_settled(Version version, std::function<void()> then);
-  void wait_until_settled(Version version);
-  // Why versions above durable() never will be; or null.
-  const Failure* log_failure() const;
-  // Why commits are refused; or null.
-  const Failure* write_failure() const;
+  // Throws the log_failure() if that is how it ends.
+  void wait_until_durable(Version version);
+  // Why versions above durable() are not being logged. After a full disk they still will be, once there is
+  // room; after a failed sync, only a restart tells whether they were.
+  std::optional<Failure> log_failure() const { return log_writer_.stall().get(); }
+  // Why commits are refused for now.
+  std::optional<Failure> write_failure() const {
+    return indexer_.fault() ? indexer_.fault().get() : log_writer_.refusal().get();
+  }
 
   // The newest commit that the index holds, and whose erasures have therefore been carried out.
   Version indexed() const { return cache_.indexed(); }
@@ -74,7 +81,9 @@ class Store {
   // The key's newest record up to place.version, which may be a deletion or a gap; null if it has none.
   // `lineage` must be that of the place's branch.
   RecordRef get(const Place& place, Lineage lineage = {}) const;
-  // The same without a lineage, and leaving the cache as it is. It may return a record that was inherited.
+  // Makes a get() or a commit of these keys, if it comes soon, wait less for memory.
+  void warm(Space space, std::span<const std::string_view> keys) const { cache_.warm(space, keys); }
+  // As get(), without a lineage, and leaving the cache as it is. It may return a record that was inherited.
   RecordRef peek(const Place& place) const;
   // The key's records from place.version down.
   void versions(const Place& place, const RecordVisitor& visit, Lineage lineage = {}) const;
@@ -99,6 +108,9 @@ class Store {
   // Gives the space of erased rows back. Slow, until stop_compacting().
   void compact() { index_.compact(); }
   void stop_compacting() { index_.stop_compacting(); }
+
+  // Makes a data folder in an empty one, with every commit that is durable now. Writers go on meanwhile.
+  Version copy_to(const std::filesystem::path& folder);
 
   StoreStats stats() const;
 

@@ -7,6 +7,7 @@
 #include "core/json/compare.hpp"
 #include "core/json/edit.hpp"
 #include "core/model/error.hpp"
+#include "core/record/brevity.hpp"
 #include "core/record/payload.hpp"
 
 namespace strata::json {
@@ -126,7 +127,9 @@ class Patcher {
   const Value& charged(const Value& value) {
     constexpr std::size_t kWeightPerStoredByte = 8;
     constexpr std::size_t kLeastAllowed = 1U << 20U;
-    copied_ += weight_of(value);
+    const std::size_t weight = weight_of(value);
+    Brevity::spend(weight);
+    copied_ += weight;
     if (copied_ > std::max(limits_.value_bytes * kWeightPerStoredByte, kLeastAllowed)) {
       throw Error(reason::value_too_large, "the patch copies more than a document may hold",
                   {{"limit", limits_.value_bytes}});

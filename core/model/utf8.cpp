@@ -35,6 +35,8 @@ std::size_t sequence_length(std::string_view text) {
 
 std::size_t valid_utf8_prefix(std::string_view text) {
   std::size_t at = 0;
+  while (text.size() - at >= 8 && eight_ascii_bytes(text.data() + at)) at += 8;
+  while (at < text.size() && static_cast<std::uint8_t>(text[at]) < 0x80) ++at;
   while (at < text.size()) {
     const bool ascii = text.size() - at >= 8 && eight_ascii_bytes(text.data() + at);
     const std::size_t length = ascii ? 8 : sequence_length(text.substr(at));

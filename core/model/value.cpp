@@ -27,6 +27,13 @@ Object::Object(std::vector<Member> members) : members_(std::move(members)) {
 Object::Object(std::initializer_list<Member> members) : Object(std::vector<Member>(members)) {}
 
 const Value* Object::find(std::string_view key) const {
+  // Most Objects are small, and most of their keys differ in length.
+  if (constexpr std::size_t kFew = 8; members_.size() <= kFew) {
+    for (const Member& member : members_) {
+      if (member.key == key) return &member.value;
+    }
+    return nullptr;
+  }
   const auto found = position_of(members_, key);
   return found != members_.end() && found->key == key ? &found->value : nullptr;
 }

@@ -32,17 +32,17 @@ void BuildLimits::check_nesting(std::size_t depth) const {
 void ValueBuilder::begin_array(std::size_t size) { open(false).items.reserve(room_for(size)); }
 
 void ValueBuilder::end_array() {
-  Value finished(std::move(open_.back().items));
+  Array finished(std::move(open_.back().items));
   open_.pop_back();
   place(std::move(finished));
 }
 
 void ValueBuilder::begin_object(std::size_t size) { open(true).members.reserve(room_for(size)); }
 
-void ValueBuilder::key(std::string_view name) { open_.back().members.push_back({std::string(name), {}}); }
+void ValueBuilder::key(std::string_view name) { open_.back().members.emplace_back().key = name; }
 
 void ValueBuilder::end_object() {
-  Value finished(Object(std::move(open_.back().members)));
+  Object finished(std::move(open_.back().members));
   open_.pop_back();
   place(std::move(finished));
 }
@@ -76,16 +76,6 @@ ValueBuilder::Open& ValueBuilder::open(bool is_object) {
   Open& opened = open_.emplace_back();
   opened.is_object = is_object;
   return opened;
-}
-
-void ValueBuilder::place(Value&& finished) {
-  if (open_.empty()) {
-    root_ = std::move(finished);
-  } else if (open_.back().is_object) {
-    open_.back().members.back().value = std::move(finished);
-  } else {
-    open_.back().items.push_back(std::move(finished));
-  }
 }
 
 }  // namespace strata

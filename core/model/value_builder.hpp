@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <memory>
 #include <vector>
 
 #include "core/model/value_writer.hpp"
@@ -23,11 +24,11 @@ class ValueBuilder final : public ValueWriter {
  public:
   explicit ValueBuilder(BuildLimits limits = {}) : limits_(limits) {}
 
-  void null() override { add(nullptr); }
+  void null() override { add(); }
   void boolean(bool flag) override { add(flag); }
   void integer(std::int64_t number) override { add(number); }
   void real(double number) override { add(number); }
-  void string(std::string_view text) override { add(text); }
+  void string(std::string_view text) override { add(std::string(text)); }
   void bytes(std::string_view data) override { add(Bytes{std::string(data)}); }
   // Here a size is only a hint, since it may come from a client; 0 stands for unknown.
   void begin_array(std::size_t size) override;
@@ -58,10 +59,21 @@ class ValueBuilder final : public ValueWriter {
   void count() {
     if (++count_ > limits_.values) limits_.check_values(count_);
   }
-  void place(Value&& finished);
-  void add(Value&& scalar) {
+  // Builds the next value where it will stay, since moving a Value costs more than making a small one.
+  template <class... From>
+  void place(From&&... from) {
+    if (!open_.empty() && !open_.back().is_object) {
+      open_.back().items.emplace_back(std::forward<From>(from)...);
+      return;
+    }
+    Value& slot = open_.empty() ? root_ : open_.back().members.back().value;
+    std::destroy_at(&slot);
+    std::construct_at(&slot, std::forward<From>(from)...);
+  }
+  template <class... From>
+  void add(From&&... from) {
     count();
-    place(std::move(scalar));
+    place(std::forward<From>(from)...);
   }
 
   BuildLimits limits_;

@@ -1,31 +1,48 @@
 #include "core/record/engine.hpp"
 
 #include <chrono>
+#include <thread>
 
+#include "core/record/brevity.hpp"
 #include "core/search/registry.hpp"
 
 namespace strata {
 namespace {
 
+using namespace std::chrono_literals;
+
 // Most turns take a microsecond, and going to sleep and being woken take several.
-std::unique_lock<std::mutex> lock_eagerly(std::mutex& mutex) {
-  constexpr std::chrono::microseconds kPatience{10};
-  std::unique_lock lock(mutex, std::try_to_lock);
-  if (lock) return lock;
-  const auto end = std::chrono::steady_clock::now() + kPatience;
-  while (std::chrono::steady_clock::now() < end) {
-    if (lock.try_lock()) return lock;
+constexpr auto kSpin = 10us;
+constexpr auto kBriefWait = 200us;
+constexpr auto kLongestDoze = 2s;
+
+bool try_lock_for(std::unique_lock<std::mutex>& lock, std::chrono::microseconds patience) {
+  for (const auto began = std::chrono::steady_clock::now(); !lock.try_lock();) {
+    const auto waited = std::chrono::steady_clock::now() - began;
+    if (waited > patience) return false;
+    if (waited > kSpin) std::this_thread::yield();
   }
-  lock.lock();
-  return lock;
+  return true;
 }
 
 }  // namespace
 
+std::unique_lock<std::mutex> Engine::lock_sequencer() {
+  std::unique_lock lock(sequencer_, std::try_to_lock);
+  if (!lock && Brevity::is_asked() && (in_long_turn_ || !try_lock_for(lock, kBriefWait))) {
+    in_long_turn_ = true;
+    throw TakesLong();
+  }
+  if (!lock && !try_lock_for(lock, kSpin)) lock.lock();
+  if (in_long_turn_) in_long_turn_ = false;
+  return lock;
+}
+
 Engine::Turn::Turn(Engine& engine) : engine_(engine) {
+  if (engine.store_.congested() && Brevity::is_asked()) throw TakesLong();
   engine.store_.wait_for_room();
-  if (const storage::Failure* failure = engine.store_.write_failure()) throw *failure;
-  lock_ = lock_eagerly(engine.sequencer_);
+  if (const auto failure = engine.store_.write_failure()) throw storage::Failure(*failure);
+  lock_ = engine.lock_sequencer();
   // Timestamps rise strictly, even when the clock steps back.
   now_ = engine.advance_time(1);
 }
@@ -35,6 +52,7 @@ std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
   std::vector<RecordRef> records = txn.take_writes();
   engine_.watchers_.notify(records, newest() + 1);
   engine_.agenda_.note(records, newest() + 1);
+  if (std::exchange(engine_.has_dozers_, false)) engine_.committed_.notify_all();
   return engine_.store_.commit(records, now_);
 }
 
@@ -52,6 +70,14 @@ Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& stor
 }
 
 Engine::~Engine() = default;
+
+void Engine::doze(TxnId after, const std::stop_token& stop) {
+  std::unique_lock lock(sequencer_);
+  committed_.wait_for(lock, stop, kLongestDoze, [&] {
+    has_dozers_ = true;
+    return store_.newest() > after;
+  });
+}
 
 Timestamp Engine::now() { return advance_time(0); }
 
@@ -72,6 +98,12 @@ Timestamp Engine::time_of_snapshot(TxnId snapshot) {
 
 storage::StoreOptions store_options_for(const DatabaseOptions& options) {
   return {options.folder, options.memory, options.durability == Durability::Always};
+}
+
+Error with_unknown_outcome(const storage::Failure& failure) {
+  Error error = error_from(failure);
+  error.details()["outcome"] = "unknown";
+  return error;
 }
 
 Error error_from(const storage::Failure& failure) {

@@ -1,6 +1,7 @@
 // The inside of a Database: the store, and the sequencer that puts commits in order. Thread-safe.
 #pragma once
 
+#include <condition_variable>
 #include <mutex>
 
 #include "core/model/error.hpp"
@@ -54,6 +55,9 @@ class Engine {
     const std::scoped_lock lock(sequencer_);
     return work();
   }
+  // For a background thread with nothing to do. Returns at the first commit after this one, or in two
+  // seconds.
+  void doze(TxnId after, const std::stop_token& stop);
   // These two are only for those who hold the sequencer.
   Watchers& watchers() { return watchers_; }
   Agenda& agenda() { return agenda_; }
@@ -65,6 +69,7 @@ class Engine {
   const storage::Store& store() const { return store_; }
 
  private:
+  std::unique_lock<std::mutex> lock_sequencer();
   Timestamp advance_time(Timestamp least_step);
 
   const Limits limits_;
@@ -76,6 +81,10 @@ class Engine {
   std::unique_ptr<search::Registry> vector_indexes_;
   SchemaCache schemas_;
   std::mutex sequencer_;
+  // Somebody has given up waiting for the turn under way, so others need not try.
+  std::atomic<bool> in_long_turn_ = false;
+  std::condition_variable_any committed_;
+  bool has_dozers_ = false;
   Watchers watchers_;
   Agenda agenda_;
 };
@@ -83,6 +92,8 @@ class Engine {
 storage::StoreOptions store_options_for(const DatabaseOptions& options);
 
 Error error_from(const storage::Failure& failure);
+// For those who made or saw a commit that could not be logged.
+Error with_unknown_outcome(const storage::Failure& failure);
 
 // Storage's failures become Errors here, and nowhere else.
 auto translating_failures(auto&& work) {

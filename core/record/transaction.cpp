@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/model/error.hpp"
+#include "core/record/brevity.hpp"
 #include "core/record/engine.hpp"
 #include "storage/cursor.hpp"
 
@@ -57,9 +58,12 @@ RecordRef Transaction::latest(Table table, std::string_view key) {
 }
 
 RecordRef Transaction::find(Table table, std::string_view key) {
-  if (RecordRef own = own_write(table, key)) return own;
-  RecordRef record = committed(table, key, storage::kNewest);
-  if (past_) past_->note_key(table, key, record);
+  RecordRef record = own_write(table, key);
+  if (!record) {
+    record = committed(table, key, storage::kNewest);
+    if (past_) past_->note_key(table, key, record);
+  }
+  if (record) Brevity::spend(record->payload().size());
   return record;
 }
 

@@ -97,6 +97,7 @@ void Builder::tick(const std::stop_token& stop) {
     take_stock();
   } while (!busy_.empty() && !stop.stop_requested());
   std::move(start_over).Cancel();
+  engine_.doze(version_, stop);
 }
 
 void Builder::catch_up() {

@@ -10,6 +10,7 @@ namespace strata {
 namespace {
 
 constexpr std::chrono::milliseconds kInterval{200};
+constexpr Timestamp kSoonMicros = 3'000'000;
 // Few enough that other writers do not notice the wait for the sequencer.
 constexpr std::size_t kKeysInACommit = 256;
 
@@ -25,6 +26,7 @@ void Expirer::tick(const std::stop_token& stop) {
   storage::Store& store = engine_.store();
   // The rows of later commits are not in the index yet, and must not be passed.
   if (store.indexed() < known_.version) return;
+  const TxnId before = known_.version;
   while (!stop.stop_requested()) {
     std::vector<storage::Expiry> due = store.expiries(position_, known_.timestamp, kKeysInACommit);
     if (due.empty()) break;
@@ -39,10 +41,13 @@ void Expirer::tick(const std::stop_token& stop) {
     position_ = next;
     unerased_ += due.size();
     if (unerased_ >= kKeysInACommit) forget_handled();
-    store.wait_until_settled(store.newest());
+    store.wait_until_durable(store.newest());
   }
   sweep_forks(stop);
   known_ = engine_.between_commits([&] { return storage::Stamp{store.newest(), engine_.now()}; });
+  const bool is_quiet = store.indexed() >= known_.version && known_.version == before &&
+                        store.expiries(position_, known_.timestamp + kSoonMicros, 1).empty();
+  if (is_quiet) engine_.doze(known_.version, stop);
 }
 
 // In the run that wrote the keys, and in every fork that still shows them.

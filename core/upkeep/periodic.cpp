@@ -17,7 +17,7 @@ std::jthread run_periodically(const char* name, std::chrono::milliseconds interv
         work();
       } catch (const std::exception& failure) {
         if (on_failure) on_failure(failure);
-        pause_for(std::chrono::minutes(1), stop);
+        pause_for(std::chrono::seconds(10), stop);
       }
     };
     if (first) attempt(first);

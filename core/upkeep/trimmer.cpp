@@ -84,6 +84,7 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
 void Trimmer::tick(const std::stop_token& stop) {
   if (!has_started_) sweep_every_run();
   has_started_ = true;
+  const TxnId indexed = engine_.store().indexed();
   for (bool more = true; more && !stop.stop_requested();) {
     const auto began = Clock::now();
     more = erase_a_deleted_run();
@@ -97,6 +98,7 @@ void Trimmer::tick(const std::stop_token& stop) {
     // Half of its time is left to others.
     if (more) pause_for(Clock::now() - began, stop);
   }
+  if (backlogs_.empty()) engine_.doze(indexed, stop);
 }
 
 // What was left to do before the start is not known.

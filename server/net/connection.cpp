@@ -1,7 +1,5 @@
 #include "server/net/connection.hpp"
 
-#include <poll.h>
-
 #include <array>
 #include <boost/asio/post.hpp>
 #include <thread>
@@ -15,9 +13,11 @@ using boost::system::error_code;
 using namespace std::chrono_literals;
 
 constexpr std::size_t kReadSize = 64U << 10U;
+// More at once would hold up the other connections.
+constexpr std::size_t kWriteSize = 256U << 10U;
 constexpr auto kWorkerStaysAwake = 60us;
 constexpr int kMutedBelow = 16 << 10;
-constexpr int kWorkerStaysMs = 1;
+constexpr auto kWorkerStays = 1ms;
 // How long a client may go on sending after its last reply.
 constexpr auto kLinger = 5s;
 constexpr auto kLingerWhenDraining = 200ms;
@@ -32,17 +32,17 @@ Connection::Connection(Socket socket, Loop& loop, Workers& workers, Service& ser
       workers_(workers),
       service_(service),
       conversation_(service),
-      timer_(loop.io.get_executor()) {
-  loop_.connections.insert(this);
-}
+      timer_(loop.io.get_executor()) {}
 
-Connection::~Connection() { loop_.connections.erase(this); }
+Connection::~Connection() { loop_.remove(*this); }
 
 void Connection::start() {
-  error_code ignored;
-  socket_.set_option(asio::ip::tcp::no_delay(true), ignored);
-  socket_.set_option(asio::socket_base::keep_alive(true), ignored);
-  socket_.non_blocking(true, ignored);
+  try {
+    loop_.add(*this, socket_.descriptor());
+  } catch (const std::exception& fault) {
+    return give_up(fault);
+  }
+  self_ = shared_from_this();
   conversation_.on_wake([&home = loop_.io, weak = weak_from_this()] {
     asio::post(home, [weak] {
       if (const auto self = weak.lock()) self->pump();
@@ -55,7 +55,7 @@ void Connection::drain() {
   if (lingering_) return close();
   draining_ = true;
   conversation_.hurry();
-  readable_ = true;
+  readable_ = awaiting_input_ = true;
   pump();
 }
 
@@ -63,18 +63,43 @@ void Connection::close() {
   // A worker may be writing to the socket.
   closing_ = true;
   if (with_worker_) return;
-  error_code ignored;
-  socket_.close(ignored);
+  socket_.close();
   timer_.cancel();
+  self_.reset();
 }
 
-void Connection::pump() {
+void Connection::guarded(const auto& step) {
   if (with_worker_ || !socket_.is_open()) return;
   try {
-    proceed();
+    step();
   } catch (const std::exception& fault) {
     give_up(fault);
   }
+}
+
+void Connection::take_in(Readiness readiness) {
+  readable_ |= readiness.input || readiness.input_ended;
+  end_is_unread_ |= readiness.input_ended;
+  awaiting_room_ &= !readiness.room;
+  if (!draining_) guarded([this] { receive(); });
+}
+
+void Connection::look_ahead() {
+  guarded([this] { conversation_.look_ahead(); });
+}
+
+void Connection::answer() {
+  if (!draining_ && !lingering_)
+    guarded([this] { need_ = conversation_.advance(Conversation::Thread::Network); });
+}
+
+void Connection::on_settled() {
+  awaiting_durability_ = false;
+  pump();
+}
+
+void Connection::pump() {
+  guarded([this] { proceed(); });
 }
 
 void Connection::give_up(const std::exception& fault) {
@@ -83,11 +108,11 @@ void Connection::give_up(const std::exception& fault) {
 }
 
 void Connection::proceed() {
-  if (error_code ignored; draining_ && !owed_bytes_) owed_bytes_ = socket_.available(ignored);
-  if (readable_) receive();
+  if (draining_ && !owed_bytes_) owed_bytes_ = socket_.unread_bytes();
+  if (!need_) receive();
   if (lingering_) return conversation_.input_ended() ? close() : await_input();
 
-  Need need = conversation_.advance(Conversation::Thread::Network);
+  Need need = need_ ? *std::exchange(need_, {}) : conversation_.advance(Conversation::Thread::Network);
   if (need == Need::Input && owed_bytes_ == 0U && conversation_.is_idle()) need = Need::Nothing;
   if (need == Need::Nothing) conversation_.finish();
   send();
@@ -110,43 +135,34 @@ void Connection::proceed() {
 }
 
 void Connection::receive() {
-  readable_ = false;
-  const error_code failure = read_some();
-  if (failure == asio::error::eof) {
-    conversation_.end_input();
-  } else if (failure && failure != asio::error::would_block) {
-    close();
-  }
+  if (!readable_ || !std::exchange(awaiting_input_, false)) return;
+  const auto [size, state] = read_some();
+  readable_ = state == Socket::State::Fine && (size == kReadSize || end_is_unread_);
+  if (state == Socket::State::Ended) conversation_.end_input();
+  if (state == Socket::State::Broken) close();
 }
 
-error_code Connection::read_some() {
+Socket::Moved Connection::read_some() {
   thread_local std::array<char, kReadSize> buffer;
-  error_code failure;
-  const std::size_t size = socket_.read_some(asio::buffer(buffer), failure);
-  if (owed_bytes_) *owed_bytes_ -= std::min(*owed_bytes_, size);
-  if (!lingering_) conversation_.receive({buffer.data(), size});
-  return failure;
+  const Socket::Moved read = socket_.read(buffer);
+  if (owed_bytes_) *owed_bytes_ -= std::min(*owed_bytes_, read.size);
+  if (!lingering_) conversation_.receive({buffer.data(), read.size});
+  return read;
 }
 
 void Connection::send() {
   const std::string_view bytes = conversation_.sendable();
   if (bytes.empty() || awaiting_room_) return;
-  const error_code failure = write_some(bytes);
-  if (!failure) return;
-  if (failure != asio::error::would_block) return close();
-  awaiting_room_ = true;
-  socket_.async_wait(Socket::wait_write, [self = shared_from_this()](error_code /*cancelled*/) {
-    self->awaiting_room_ = false;
-    self->pump();
-  });
+  const Socket::State state = write_some(bytes.substr(0, kWriteSize));
+  if (state == Socket::State::Broken) return close();
+  awaiting_room_ = state == Socket::State::WouldBlock;
+  if (!awaiting_room_ && bytes.size() > kWriteSize) await_turn();
 }
 
-// A short write counts as one that would block.
-error_code Connection::write_some(std::string_view bytes) {
-  error_code failure;
-  const std::size_t size = socket_.write_some(asio::buffer(bytes.data(), bytes.size()), failure);
+Socket::State Connection::write_some(std::string_view bytes) {
+  const auto [size, state] = socket_.write(bytes);
   conversation_.outbox().mark_sent(size);
-  return failure || size == bytes.size() ? failure : asio::error::would_block;
+  return state;
 }
 
 void Connection::hand_to_worker() {
@@ -187,20 +203,18 @@ bool Connection::read_more_soon() {
   // A client on the same machine answers in less time than a sleeping core takes to wake.
   for (const auto end = Clock::now() + kWorkerStaysAwake; workers_.jobs == 1 && Clock::now() < end;) {
     mute_input(true);
-    if (const error_code failure = read_some(); failure != asio::error::would_block) return !failure;
+    if (const Socket::State state = read_some().state; state != Socket::State::WouldBlock)
+      return state == Socket::State::Fine;
     std::this_thread::yield();
   }
   mute_input(false);
-  pollfd input{socket_.native_handle(), POLLIN};
-  return poll(&input, 1, kWorkerStaysMs) > 0 && !read_some();
+  return socket_.wait_for_input(kWorkerStays) && read_some().state == Socket::State::Fine;
 }
 
 // While muted, a short request does not wake the network thread, which would only take a core from the
 // client.
 void Connection::mute_input(bool muted) {
-  if (std::exchange(muted_, muted) == muted) return;
-  error_code ignored;
-  socket_.set_option(asio::socket_base::receive_low_watermark(muted ? kMutedBelow : 1), ignored);
+  if (std::exchange(muted_, muted) != muted) socket_.set_least_input(muted ? kMutedBelow : 1);
 }
 
 void Connection::await_turn() {
@@ -232,33 +246,21 @@ void Connection::await_last_input() {
 }
 
 void Connection::await_input() {
-  if (conversation_.input_ended() || std::exchange(awaiting_input_, true)) return;
-  socket_.async_wait(Socket::wait_read, [self = shared_from_this()](error_code /*cancelled*/) {
-    self->awaiting_input_ = false;
-    self->readable_ = true;
-    self->pump();
-  });
+  awaiting_input_ = !conversation_.input_ended();
+  if (awaiting_input_ && readable_) await_turn();
 }
 
 void Connection::await_durability() {
   const std::optional<TxnId> awaited = conversation_.outbox().awaited();
-  if (!awaited || std::exchange(awaiting_durability_, true)) return;
-  // The pointer is moved along, so that the connection always ends on its own thread.
-  service_.database.when_settled(*awaited, [self = shared_from_this()]() mutable {
-    asio::io_context& home = self->loop_.io;
-    asio::post(home, [self = std::move(self)] {
-      self->awaiting_durability_ = false;
-      self->pump();
-    });
-  });
+  if (awaited && !std::exchange(awaiting_durability_, true))
+    loop_.await_settled(service_.database, *awaited, shared_from_this());
 }
 
 // Closing a socket with unread input resets it, and the client could lose the last replies.
 void Connection::linger() {
   if (conversation_.input_ended()) return close();
   lingering_ = true;
-  error_code ignored;
-  socket_.shutdown(Socket::shutdown_send, ignored);
+  socket_.end_output();
   timer_.expires_after(draining_ ? kLingerWhenDraining : kLinger);
   timer_.async_wait([self = shared_from_this()](error_code /*cancelled*/) { self->close(); });
   await_input();

@@ -1,30 +1,18 @@
-// One socket and its Conversation. It belongs to one network thread, and lives as long as something it waits
-// for can still call it.
+// One socket and its Conversation. It belongs to one network thread, and lives until it is closed and
+// nothing that it waits for can still call it.
 //
 // It waits for the socket to be ready and then reads or writes without blocking, so the kernel never holds a
 // buffer of ours: an idle connection needs none, and a worker can have the whole Conversation to itself.
 #pragma once
 
 #include <boost/asio/executor_work_guard.hpp>
-#include <boost/asio/io_context.hpp>
-#include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/steady_timer.hpp>
-#include <unordered_set>
 
 #include "server/net/conversation.hpp"
+#include "server/net/loop.hpp"
+#include "server/net/socket.hpp"
 
 namespace strata::server {
-
-namespace asio = boost::asio;
-class Connection;
-
-// One network thread's share of the connections.
-struct Loop {
-  using Executor = asio::io_context::executor_type;
-
-  std::unordered_set<Connection*> connections;
-  asio::io_context io{1};
-};
 
 // The threads for requests that may take long.
 struct Workers {
@@ -34,14 +22,20 @@ struct Workers {
   std::atomic<std::size_t> jobs = 0;
 };
 
-using Socket = asio::basic_stream_socket<asio::ip::tcp, Loop::Executor>;
-
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
   Connection(Socket socket, Loop& loop, Workers& workers, Service& service);
   ~Connection();
 
   void start();
+  // The Loop takes all the connections of a round through each of these three, and then pump().
+  void take_in(Readiness readiness);
+  void look_ahead();
+  void answer();
+  void on_settled();
+  // Does whatever can be done now, and arranges to be called again.
+  void pump();
+
   // Closes once all that has arrived is answered.
   void drain();
   void close();
@@ -52,14 +46,14 @@ class Connection : public std::enable_shared_from_this<Connection> {
   using Need = Conversation::Need;
   using Clock = std::chrono::steady_clock;
 
-  // Does whatever can be done now, and arranges to be called again.
-  void pump();
+  // Takes a step, unless the connection is closed or a worker has it.
+  void guarded(const auto& step);
   void proceed();
   void give_up(const std::exception& fault);
   void receive();
-  boost::system::error_code read_some();
+  Socket::Moved read_some();
   void send();
-  boost::system::error_code write_some(std::string_view bytes);
+  Socket::State write_some(std::string_view bytes);
   void hand_to_worker();
   void work();
   bool read_more_soon();
@@ -71,6 +65,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void await_durability();
   void linger();
 
+  // Set while the socket is open.
+  std::shared_ptr<Connection> self_;
   Socket socket_;
   Loop& loop_;
   asio::executor_work_guard<Loop::Executor> keeps_loop_running_;
@@ -79,10 +75,14 @@ class Connection : public std::enable_shared_from_this<Connection> {
   Conversation conversation_;
   asio::basic_waitable_timer<Clock, asio::wait_traits<Clock>, Loop::Executor> timer_;
 
+  // What answer() has left for pump().
+  std::optional<Need> need_;
   // What had arrived, and was still unread, when draining began.
   std::optional<std::size_t> owed_bytes_;
+  // The loop reports only changes, so this stays set until a read has left nothing.
   bool readable_ = true;
-  bool awaiting_input_ = false;
+  bool end_is_unread_ = false;
+  bool awaiting_input_ = true;
   bool awaiting_room_ = false;
   bool awaiting_durability_ = false;
   bool awaiting_turn_ = false;

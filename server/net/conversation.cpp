@@ -2,6 +2,8 @@
 
 #include <absl/cleanup/cleanup.h>
 
+#include "core/record/brevity.hpp"
+#include "protocol/likely_keys.hpp"
 #include "protocol/typed/request.hpp"
 #include "server/log.hpp"
 #include "server/ops/dispatch.hpp"
@@ -10,6 +12,7 @@ namespace strata::server {
 namespace {
 
 constexpr std::uint64_t kRequestsInATurn = 256;
+constexpr std::size_t kKeysAhead = 64;
 // Decoding and storing more than this takes long enough to be noticed by other connections.
 constexpr std::size_t kLargeRequest = 32U << 10U;
 // Room for a request's framing.
@@ -32,6 +35,12 @@ bool Conversation::is_full() const {
 bool Conversation::is_idle() const {
   return !current_ && input_.unused().empty() && !(transport_ && transport_->is_midway()) &&
          !(caller_.encrypted && outbox_.tls()->is_midway());
+}
+
+void Conversation::look_ahead() {
+  if (!last_entry_ || !last_entry_->primitive || input_.unused().size() > kLargeRequest) return;
+  std::array<std::string_view, kKeysAhead> keys;
+  caller_.session.expect(*last_entry_->primitive, protocol::likely_keys(input_.unused(), was_text_, keys));
 }
 
 Conversation::Need Conversation::advance(Thread thread) {
@@ -97,7 +106,7 @@ bool Conversation::take_message() {
   std::string_view input = input_.unused();
   std::optional<Message> message = transport_->next(input, input_ended_, outbox_.tail());
   input_.use(input_.unused().size() - input.size());
-  if (message) current_.emplace(Current{std::move(*message)});
+  if (message) current_.emplace(std::move(*message));
   return message.has_value();
 }
 
@@ -113,6 +122,12 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
   std::optional<Need> need;
   try {
     need = attempt(current, thread);
+  } catch (const TakesLong&) {
+    out.resize(start);
+    // Its handler may have taken the parameters apart.
+    current.entry = nullptr;
+    current.takes_long = true;
+    need = Need::Worker;
   } catch (const Error& error) {
     fail(current.message.refusal.value_or(error));
   } catch (const std::bad_alloc&) {
@@ -129,7 +144,8 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
 
 std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread thread) {
   if (!current.entry) {
-    if (thread == Thread::Network && current.message.body.size() > kLargeRequest) return Need::Worker;
+    current.takes_long |= current.message.body.size() > kLargeRequest;
+    if (thread == Thread::Network && current.takes_long) return Need::Worker;
     decode(current);
   }
   Waiting* waiting = current.waiting.get();
@@ -139,6 +155,8 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
   was_slow_ = demand.slow;
   if (thread == Thread::Network && (demand.slow || (demand.writes && service_.database.congested())))
     return Need::Worker;
+  std::optional<Brevity> brevity;
+  if (thread == Thread::Network) brevity.emplace();
   if (waiting) waiting->watch(caller_.session, wake_, current.request.params);
   return current.feed ? continue_feed(current, *current.feed) : reply(current);
 }
@@ -193,7 +211,10 @@ void Conversation::decode(Current& current) {
   if (current.message.refusal) throw Error(*current.message.refusal);
   if (!caller_.encrypted) service_.tls.admit_plain();
   if (current.request.op != kHelloOp) caller_.pass.require();
-  current.entry = &require_op(current.request.op);
+  if (!last_entry_ || last_entry_->op.name != current.request.op)
+    last_entry_ = &require_op(current.request.op);
+  current.entry = last_entry_;
+  was_text_ = current.message.encoding->is_text();
 }
 
 }  // namespace strata::server

@@ -51,6 +51,8 @@ class Conversation {
   // Whether the last request needed a worker, as the next then often does.
   bool expects_slow_request() const { return was_slow_ && !hurried_; }
 
+  // Fetches from memory, side by side, what the next requests would otherwise wait for in turn.
+  void look_ahead();
   // Answers as many requests as it can.
   Need advance(Thread thread);
 
@@ -67,12 +69,15 @@ class Conversation {
  private:
   // The request that is next to be answered.
   struct Current {
+    explicit Current(Message&& taken) : message(std::move(taken)) {}
+
     Message message;
     protocol::Request request;
     // Null until the message has been decoded.
     const Entry* entry = nullptr;
     std::unique_ptr<Waiting> waiting;
     std::optional<EventStream> feed;
+    bool takes_long = false;
   };
 
   void decrypt(std::string_view bytes);
@@ -93,6 +98,9 @@ class Conversation {
   bool input_ended_ = false;
   bool over_ = false;
   bool was_slow_ = false;
+  // Those of the last request, which the next usually shares.
+  const Entry* last_entry_ = nullptr;
+  bool was_text_ = false;
   std::atomic<bool> hurried_ = false;
   std::function<void()> wake_;
   std::optional<Current> current_;

@@ -15,7 +15,7 @@ void Outbox::hold(std::size_t start, TxnId seen, std::string_view id, const Repl
 
 bool Outbox::release(Transport& transport) {
   if (held_.empty()) return true;
-  // Asked first, because durable() is final once there is a loss.
+  // Asked first, so that what was logged just before a stall is not reported as lost.
   const std::optional<Error> loss = database_.loss();
   const TxnId durable = database_.durable();
   std::erase_if(held_, [&](const Held& reply) { return reply.seen <= durable; });

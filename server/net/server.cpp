@@ -4,6 +4,7 @@
 #include <sched.h>
 #include <sys/resource.h>
 
+#include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/signal_set.hpp>
 #include <deque>
@@ -30,10 +31,9 @@ std::size_t core_count() {
   return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
 }
 
-// Half of the cores, which leaves the rest to the log, the index and the workers. But two use two.
+// Half of the cores, which leaves the rest to the log, the index and the workers.
 std::size_t loop_count(const config::Settings& settings) {
-  return settings.threads != 0 ? settings.threads
-                               : std::max(core_count() / 2, std::min<std::size_t>(core_count(), 2));
+  return settings.threads != 0 ? settings.threads : std::max<std::size_t>(core_count() / 2, 1);
 }
 
 void raise_file_limit() {
@@ -139,12 +139,12 @@ class Server {
 
   void accept() {
     Loop& loop = loops_[accepted_++ % loops_.size()];
-    acceptor_.async_accept(loop.io.get_executor(), [this, &loop](error_code failure, Socket socket) {
+    acceptor_.async_accept([this, &loop](error_code failure, tcp::socket socket) {
       if (!acceptor_.is_open()) return;
       // Out of descriptors, say. Housekeeping tries again.
       accepting_ = !failure || failure == asio::error::connection_aborted;
       if (!accepting_) return log::warn("cannot accept a connection: " + failure.message());
-      if (!failure) adopt(loop, std::move(socket));
+      if (!failure) adopt(loop, Socket(socket.release()));
       accept();
     });
   }
@@ -159,8 +159,8 @@ class Server {
     service_.transactions.sweep();
     if (!std::exchange(accepting_, true)) accept();
     if (const std::optional<Error> refusal = service_.database.refusal();
-        refusal && !std::exchange(refusing_, true)) {
-      log::error("writes are refused until the server is restarted: " + refusal->message());
+        std::exchange(refusing_, refusal.has_value()) != refusal.has_value()) {
+      refusal ? log::error("writes are refused: " + refusal->message()) : log::info("writes are taken again");
     }
     timer_.expires_after(kHousekeeping);
     timer_.async_wait([this](error_code cancelled) {
@@ -190,10 +190,7 @@ class Server {
   void tell_connections(void (Connection::*action)()) {
     for (Loop& loop : loops_) {
       asio::post(loop.io, [&loop, action] {
-        std::vector<std::shared_ptr<Connection>> all;
-        all.reserve(loop.connections.size());
-        for (Connection* connection : loop.connections) all.push_back(connection->shared_from_this());
-        for (const auto& connection : all) (*connection.*action)();
+        for (const auto& connection : loop.all()) (*connection.*action)();
       });
     }
   }

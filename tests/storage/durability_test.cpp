@@ -33,6 +33,7 @@ class WatchedLog final : public Log {
     log_->append(position, entry, sync);
     if (sync) ++disk_.synced_appends;
   }
+  void make_room() override { log_->make_room(); }
   void sync() override {
     if (disk_.fails_syncs) throw Failure(Failure::Kind::Io, "the sync failed");
     log_->sync();
@@ -99,8 +100,8 @@ TEST_F(Durability, CommitsMadeDuringOneSyncShareTheNext) {
   EXPECT_EQ(store->durable(), 0);
 
   may_finish.count_down();
-  store->wait_until_settled(101);
-  EXPECT_EQ(store->stats().log_groups, 2);
+  store->wait_until_durable(101);
+  EXPECT_EQ(store->stats().log.groups, 2);
   store.reset();
   EXPECT_EQ(acknowledged, 101);
   EXPECT_EQ(disk.synced_appends, 2);
@@ -109,7 +110,7 @@ TEST_F(Durability, CommitsMadeDuringOneSyncShareTheNext) {
 TEST_F(Durability, WithoutASyncForEachGroupOneFollowsUnasked) {
   options.sync_each_group = false;
   open();
-  store->wait_until_settled(put("key"));
+  store->wait_until_durable(put("key"));
   EXPECT_EQ(store->durable(), 1);
   disk.syncs.wait(0);
   EXPECT_EQ(disk.synced_appends, 0);
@@ -131,21 +132,22 @@ TEST_F(Durability, AFailedAppendIsNeverAcknowledged) {
     if (full) throw Failure(Failure::Kind::DiskFull, "no room");
   };
   open();
-  store->wait_until_settled(put("kept"));
+  store->wait_until_durable(put("kept"));
   full = true;
   // More than the overlay holds: a writer that waits for room must hear of the failure too.
   const Version lost = put("lost", std::string(options.memory, 'x'));
-  store->wait_for_room();
-  full = false;
-  store->wait_until_settled(lost);
+  EXPECT_EQ(failure_of([&] { store->wait_for_room(); }).kind(), Failure::Kind::DiskFull);
+  EXPECT_EQ(failure_of([&] { store->wait_until_durable(lost); }).kind(), Failure::Kind::DiskFull);
 
   EXPECT_EQ(store->durable(), 1);
-  ASSERT_NE(store->log_failure(), nullptr);
+  ASSERT_TRUE(store->log_failure());
   EXPECT_EQ(store->log_failure()->kind(), Failure::Kind::DiskFull);
   EXPECT_EQ(failure_of([&] { put("refused"); }).kind(), Failure::Kind::DiskFull);
   EXPECT_TRUE(has("kept"));
   EXPECT_FALSE(store->get({{}, "lost", store->durable()}));
 
+  store.reset();
+  full = false;
   open();
   EXPECT_TRUE(has("kept"));
   EXPECT_FALSE(has("lost") || has("refused"));
@@ -155,7 +157,7 @@ TEST_F(Durability, AFailedAppendIsNeverAcknowledged) {
 TEST_F(Durability, WhatTheIndexLacksIsReplayedFromTheLog) {
   disk.trims = false;
   open();
-  for (int i = 0; i < 50; ++i) store->wait_until_settled(put(std::to_string(i), std::string(2000, 'x')));
+  for (int i = 0; i < 50; ++i) store->wait_until_durable(put(std::to_string(i), std::string(2000, 'x')));
   store.reset();
   fs::remove_all(folder.path() / "index");
   open();

@@ -98,8 +98,10 @@ TEST_P(LogContract, AnotherThreadMayFollowSyncAndTrim) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Local, LogContract, testing::Values(&open_local_log),
-                         [](const auto& /*info*/) { return "RocksDB"; });
+INSTANTIATE_TEST_SUITE_P(Local, LogContract, testing::Values(OpenLog([](const std::filesystem::path& folder) {
+                           return open_local_log(folder);
+                         })),
+                         [](const auto& /*info*/) { return "Segments"; });
 
 }  // namespace
 }  // namespace strata::storage::test

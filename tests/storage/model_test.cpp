@@ -37,7 +37,7 @@ class Comparison {
 
   void step() {
     commit();
-    if (below(20) == 0) store_->wait_until_settled(newest_);
+    if (below(20) == 0) store_->wait_until_durable(newest_);
     store_->wait_for_room();
     if (below(400) == 0) reopen();
     // Mostly recent, where the overlay and the index meet.

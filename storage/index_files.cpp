@@ -1,0 +1,180 @@
+#include "storage/index_files.hpp"
+
+#include <absl/cleanup/cleanup.h>
+#include <rocksdb/cache.h>
+#include <rocksdb/db.h>
+#include <rocksdb/filter_policy.h>
+#include <rocksdb/slice_transform.h>
+#include <rocksdb/sst_file_writer.h>
+#include <rocksdb/table.h>
+#include <rocksdb/utilities/table_properties_collectors.h>
+
+#include "storage/courtesy.hpp"
+#include "storage/rocks.hpp"
+
+namespace strata::storage {
+namespace {
+
+// RocksDB leaves a file of this name alone.
+constexpr const char* kIncomingFile = "/incoming";
+
+// Lets Bloom filters answer "has this key any version here?".
+class KeyWithoutVersion final : public rocksdb::SliceTransform {
+ public:
+  const char* Name() const override { return "strata.KeyWithoutVersion"; }
+  rocksdb::Slice Transform(const rocksdb::Slice& row) const override {
+    return rows::without_version(view_of(row));
+  }
+  bool InDomain(const rocksdb::Slice& row) const override {
+    return row.size() > rows::kVersionSize && row[0] == rows::kRecordTag;
+  }
+};
+
+class Listener final : public rocksdb::EventListener {
+ public:
+  // RocksDB's own recovery from a full disk waits for far more room than is needed, and bars any other.
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
+                            bool* auto_recovery) override {
+    *auto_recovery = false;
+  }
+};
+
+// It collects nothing, but is called for each row of every file that is written.
+class GiveWay final : public rocksdb::TablePropertiesCollector {
+ public:
+  struct Factory final : rocksdb::TablePropertiesCollectorFactory {
+    const char* Name() const override { return "strata.GiveWay"; }
+    TablePropertiesCollector* CreateTablePropertiesCollector(Context /*context*/) override {
+      return new GiveWay;
+    }
+  };
+
+  const char* Name() const override { return "strata.GiveWay"; }
+  rocksdb::Status AddUserKey(const rocksdb::Slice& /*key*/, const rocksdb::Slice& /*value*/,
+                             rocksdb::EntryType /*type*/, rocksdb::SequenceNumber /*sequence*/,
+                             std::uint64_t /*file_size*/) override {
+    courtesy_.step();
+    return {};
+  }
+  rocksdb::Status Finish(rocksdb::UserCollectedProperties* /*properties*/) override { return {}; }
+  rocksdb::UserCollectedProperties GetReadableProperties() const override { return {}; }
+
+ private:
+  Courtesy courtesy_{256};
+};
+
+rocksdb::TableFactory* table_factory(IndexMemory memory) {
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = rocksdb::NewLRUCache(memory.block_cache, /*num_shard_bits=*/2);
+  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+  table.whole_key_filtering = false;
+  table.cache_index_and_filter_blocks = true;
+  table.pin_l0_filter_and_index_blocks_in_cache = true;
+  table.block_size = 8U << 10U;
+  table.checksum = rocksdb::kXXH3;
+  return rocksdb::NewBlockBasedTableFactory(table);
+}
+
+void shape_compaction(rocksdb::Options& options) {
+  options.target_file_size_base = 32U << 20U;
+  options.level_compaction_dynamic_level_bytes = true;
+  // Files come several a second, and each spans all keys. Merging more at once rewrites each row less often.
+  options.level0_file_num_compaction_trigger = 12;
+  options.level0_slowdown_writes_trigger = 48;
+  options.level0_stop_writes_trigger = 48;
+  options.compression = rocksdb::kLZ4Compression;
+  options.table_properties_collector_factories.push_back(std::make_shared<GiveWay::Factory>());
+  // A long run of erased rows slows every seek into it, so its file is compacted early.
+  options.table_properties_collector_factories.push_back(rocksdb::NewCompactOnDeletionCollectorFactory(
+      /*sliding_window_size=*/4096, /*deletion_trigger=*/4000));
+}
+
+void copy_file(rocksdb::Env& env, const rocksdb::LiveFileStorageInfo& file, const std::string& target) {
+  std::unique_ptr<rocksdb::WritableFile> out;
+  check(env.NewWritableFile(target, &out, {}));
+  check(out->Append(file.replacement_contents));
+  if (file.replacement_contents.empty()) {
+    std::unique_ptr<rocksdb::SequentialFile> in;
+    check(env.NewSequentialFile(file.directory + '/' + file.relative_filename, &in, {}));
+    std::string buffer(1U << 20U, '\0');
+    for (std::uint64_t left = file.size; left > 0;) {
+      rocksdb::Slice piece;
+      check(in->Read(std::min<std::uint64_t>(left, buffer.size()), &piece, buffer.data()));
+      if (piece.empty()) throw Failure(Failure::Kind::Corruption, file.relative_filename + " is cut short");
+      check(out->Append(piece));
+      left -= piece.size();
+    }
+  }
+  check(out->Sync());
+  check(out->Close());
+}
+
+}  // namespace
+
+std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
+                                              rocksdb::Env* env) {
+  rocksdb::Options options;
+  if (env) options.env = env;
+  options.create_if_missing = true;
+  options.table_factory.reset(table_factory(memory));
+  options.prefix_extractor = std::make_shared<KeyWithoutVersion>();
+  options.write_buffer_size = memory.write_buffer;
+  options.listeners.push_back(std::make_shared<Listener>());
+  shape_compaction(options);
+  // Spreads a file's writes out, so that they do not hold up a sync of the log.
+  options.bytes_per_sync = 1U << 20U;
+  // There is one writer, so RocksDB's machinery for many only costs time.
+  options.allow_concurrent_memtable_write = false;
+  options.enable_write_thread_adaptive_yield = false;
+  options.info_log_level = rocksdb::InfoLogLevel::WARN_LEVEL;
+  options.keep_log_file_num = 2;
+  options.max_log_file_size = 1U << 20U;
+  options.max_manifest_file_size = 1U << 20U;
+  options.manifest_preallocation_size = 64U << 10U;
+  options.stats_dump_period_sec = 0;
+  options.stats_persist_period_sec = 0;
+  options.max_file_opening_threads = 1;
+  options.max_open_files = 512;
+  rocksdb::DB* opened = nullptr;
+  check(rocksdb::DB::Open(options, folder, &opened));
+  // A crash may have left it, perhaps as a second name of a file that is in use.
+  options.env->DeleteFile(folder.string() + kIncomingFile).PermitUncheckedError();
+  return std::unique_ptr<rocksdb::DB>(opened);
+}
+
+bool is_behind(rocksdb::DB& db) {
+  std::uint64_t stopped = 0;
+  std::uint64_t slowed_to = 0;
+  db.GetIntProperty(rocksdb::DB::Properties::kIsWriteStopped, &stopped);
+  db.GetIntProperty(rocksdb::DB::Properties::kActualDelayedWriteRate, &slowed_to);
+  return stopped != 0 || slowed_to != 0;
+}
+
+void ingest(rocksdb::DB& db, const IndexBatch& rows) {
+  const std::string path = db.GetName() + kIncomingFile;
+  const absl::Cleanup remove = [&] { db.GetEnv()->DeleteFile(path).PermitUncheckedError(); };
+  const rocksdb::Options options = db.GetOptions();
+  rocksdb::SstFileWriter file(rocksdb::EnvOptions(options), options, nullptr,
+                              /*invalidate_page_cache=*/false);
+  check(file.Open(path));
+  rows.visit([&](std::string_view key, std::string_view value) { check(file.Put(key, value)); });
+  check(file.Finish());
+  // Every batch has the row of progress, so this file overlaps the write buffer, which RocksDB then flushes.
+  rocksdb::IngestExternalFileOptions how;
+  how.move_files = true;
+  how.write_global_seqno = false;
+  check(db.IngestExternalFile({path}, how));
+}
+
+void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder) {
+  check(db.Flush({}));
+  check(db.DisableFileDeletions());
+  const absl::Cleanup enable = [&] { db.EnableFileDeletions(/*force=*/false).PermitUncheckedError(); };
+  std::vector<rocksdb::LiveFileStorageInfo> files;
+  check(db.GetLiveFilesStorageInfo({}, &files));
+  for (const rocksdb::LiveFileStorageInfo& file : files) {
+    if (file.file_type != rocksdb::kWalFile) copy_file(*db.GetEnv(), file, folder / file.relative_filename);
+  }
+}
+
+}  // namespace strata::storage

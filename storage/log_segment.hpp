@@ -1,0 +1,40 @@
+// The bytes of one file of the local log, as docs/storage-format.md describes them. Free of state.
+//
+// Files are written over again, so old entries may follow the last. Every frame therefore starts with its
+// file's marker, a random number that no old frame has and no client can put in a value.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "storage/log.hpp"
+
+namespace strata::storage {
+
+struct SegmentName {
+  // Of the first entry that was not trimmed.
+  Position first = 0;
+  std::uint64_t marker = 0;
+
+  // Nothing for a file that is no segment.
+  static std::optional<SegmentName> parse(std::string_view file_name);
+  std::string text() const;
+};
+
+struct Frame {
+  Position position = 0;
+  // When this was written, every entry below this position had been synced.
+  Position synced = 0;
+  std::string_view entry;
+};
+
+// What goes in front of the frame's entry.
+std::string frame_header(std::uint64_t marker, const Frame& frame);
+
+// Visits the entries from name.first on, as far as they are whole, and returns the position after them.
+// Throws Failure if a later frame shows that the next entry had been synced, and so is damaged, not torn.
+Position read_segment(const SegmentName& name, std::string_view bytes,
+                      const std::function<void(const Frame&)>& visit);
+
+}  // namespace strata::storage
