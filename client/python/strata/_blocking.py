@@ -1,0 +1,165 @@
+"""I/O for threads. A call has a connection to itself, which goes back to the pool only if all went well."""
+import contextlib
+import os
+import selectors
+import socket
+import ssl
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from ._endpoint import Endpoint
+from ._engine import Engine, Plan, Selector, Source
+from ._errors import Error, client_closed
+from ._wire import Exchange
+
+_READ, _WRITE = selectors.EVENT_READ, selectors.EVENT_WRITE
+_NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
+# More than a TLS record, so that nothing decrypted is left where the selector cannot see it.
+_READ_BYTES = 1 << 16
+# The most that poll() takes, in seconds.
+_LONGEST_POLL = 2_000_000
+
+
+class BlockingEngine(Engine):
+    """Relies on `pop` and the like being atomic, since a forked process could inherit a held lock."""
+
+    is_async = False
+
+    def __init__(self, endpoint: Endpoint) -> None:
+        super().__init__(endpoint)
+        self._idle: list[_Connection] = []
+        self._busy: set[_Connection] = set()
+
+    def run(self, plan: Plan[Any]) -> Any:
+        result = None
+        try:
+            while True:
+                result = plan.send(result)
+        except StopIteration as end:
+            return end.value
+
+    def iterate(self, source: Source) -> Iterator[Any]:
+        while (items := self.run(source())) is not None:
+            yield from items
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def exchange(self, exchange: Exchange, timeout: float | None) -> None:
+        if self.closed:
+            raise client_closed()
+        timeout = timeout or self.endpoint.timeout
+        connection = self._take_idle() or _Connection(self.endpoint, min(timeout, self.endpoint.timeout))
+        self._busy.add(connection)
+        try:
+            if self.closed:
+                raise client_closed()
+            connection.converse(exchange, timeout)
+        except BaseException as failure:
+            connection.close()
+            if self.closed and isinstance(failure, Error):
+                raise client_closed() from None
+            raise
+        finally:
+            self._busy.discard(connection)
+        if exchange.ends_connection:
+            connection.close()
+        else:
+            self._idle.append(connection)
+        if self.closed:
+            self.close()
+
+    def close(self) -> None:
+        self.closed = True
+        for busy in self._busy.copy():
+            busy.interrupt()
+        while idle := self._take_idle():
+            idle.close()
+
+    def _take_idle(self) -> "_Connection | None":
+        while True:
+            try:
+                connection = self._idle.pop()
+            except IndexError:
+                return None
+            if connection.is_usable():
+                return connection
+            connection.close()
+
+
+class _Connection:
+    def __init__(self, endpoint: Endpoint, timeout: float) -> None:
+        self._endpoint = endpoint
+        self._process = os.getpid()
+        self._received = bytearray()
+        try:
+            self._socket = socket.create_connection((endpoint.host, endpoint.port),
+                                                    min(timeout, _LONGEST_POLL))
+            self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            if endpoint.tls:
+                self._socket = endpoint.tls.wrap_socket(self._socket, server_hostname=endpoint.host)
+        except OSError as failure:
+            raise endpoint.unreachable(failure) from failure
+        self._socket.setblocking(False)
+        self._readable = Selector()
+        self._readable.register(self._socket, _READ)
+        self._readable_or_writable = Selector()
+        self._readable_or_writable.register(self._socket, _READ | _WRITE)
+        try:
+            greeting = Exchange.greeting(endpoint.token)
+            self.converse(greeting, timeout)
+            greeting.raise_refusal()
+        except BaseException:
+            self.close()
+            raise
+
+    def is_usable(self) -> bool:
+        """Not if it is a parent process's, or if the server has spoken unasked, as it does by hanging up."""
+        return self._process == os.getpid() and not self._received and not self._readable.select(0)
+
+    def converse(self, exchange: Exchange, timeout: float) -> None:
+        """Reads while it writes, since a server whose replies are not read stops reading too."""
+        unsent = self._send(memoryview(exchange.begin()))
+        while True:
+            selector = self._readable_or_writable if unsent else self._readable
+            ready = selector.select(min(timeout, _LONGEST_POLL))
+            if not ready:
+                raise self._endpoint.silent(timeout)
+            if ready[0][1] & _READ and self._receive() and exchange.take_replies(self._received):
+                exchange.ends_connection |= bool(unsent)
+                return
+            if unsent:
+                unsent = self._send(unsent)
+
+    def _send(self, unsent: memoryview) -> memoryview:
+        try:
+            return unsent[self._socket.send(unsent):]
+        except _NOT_YET:
+            return unsent
+        except OSError:
+            # The server may have said why before it hung up. Reading will tell.
+            return unsent[:0]
+
+    def _receive(self) -> bool:
+        try:
+            data = self._socket.recv(_READ_BYTES)
+        except _NOT_YET:
+            return False
+        except OSError as failure:
+            raise self._endpoint.lost(failure) from failure
+        if not data:
+            raise self._endpoint.lost(None)
+        self._received += data
+        return True
+
+    def interrupt(self) -> None:
+        """Wakes the thread that is using it."""
+        if self._process == os.getpid():
+            with contextlib.suppress(OSError):
+                # SSLSocket's own method would take its state from under that thread.
+                socket.socket.shutdown(self._socket, socket.SHUT_RDWR)
+
+    def close(self) -> None:
+        """Sends nothing, so a forked process leaves its parent's connection whole."""
+        self._socket.close()
