@@ -4,3 +4,6 @@ add_dependencies(client_test strata)
 
 add_executable(client_example example.cpp)
 target_link_libraries(client_example PRIVATE strata_client)
+
+add_executable(client_values values.cpp)
+target_link_libraries(client_values PRIVATE strata_client)
