@@ -1,0 +1,91 @@
+"""The Python client beside python3-redis"""
+import itertools
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import redis
+from goals import Goal, Report
+from measure import Effort, quotient, spread_text, table, turns
+from servers import HOST, ROOT, Failure, Redis, Strata
+
+sys.path.insert(0, str(ROOT / "client/python"))
+import strata  # noqa: E402
+
+DEPTH = 100
+KEYS = [f"key:{number:05}" for number in range(10_000)]
+BATCHES = [KEYS[start:start + DEPTH] for start in range(0, len(KEYS), DEPTH)]
+VALUE = b"v" * 100
+CASES = ("set, one at a time", "get, one at a time", "set, pipelined", "get, pipelined")
+
+# Makes a call for each key, and returns the results.
+Work = Callable[[Sequence[str]], Sequence[object]]
+
+
+def strata_work(db: strata.Client) -> list[Work]:
+    def set_pipelined(keys: Sequence[str]) -> Sequence[object]:
+        with db.pipeline() as pipeline:
+            pending = [pipeline.kv.set(key, VALUE) for key in keys]
+        return [each.result() for each in pending]
+
+    def get_pipelined(keys: Sequence[str]) -> Sequence[object]:
+        with db.pipeline() as pipeline:
+            pending = [pipeline.kv.get(key) for key in keys]
+        return [each.result() for each in pending]
+
+    return [lambda keys: [db.kv.set(key, VALUE) for key in keys],
+            lambda keys: [db.kv.get(key) for key in keys], set_pipelined, get_pipelined]
+
+
+def redis_work(db: redis.Redis) -> list[Work]:
+    def set_pipelined(keys: Sequence[str]) -> Sequence[object]:
+        pipeline = db.pipeline(transaction=False)
+        for key in keys:
+            pipeline.set(key, VALUE)
+        results: list[object] = pipeline.execute()
+        return results
+
+    def get_pipelined(keys: Sequence[str]) -> Sequence[object]:
+        pipeline = db.pipeline(transaction=False)
+        for key in keys:
+            pipeline.get(key)
+        results: list[object] = pipeline.execute()
+        return results
+
+    return [lambda keys: [db.set(key, VALUE) for key in keys],
+            lambda keys: [db.get(key) for key in keys], set_pipelined, get_pipelined]
+
+
+def rate(case: str, work: Work, seconds: float) -> float:
+    batches = itertools.cycle(BATCHES)
+    calls, start = 0, time.perf_counter()
+    while (elapsed := time.perf_counter() - start) < seconds:
+        results = work(next(batches))
+        if not (results == [VALUE] * DEPTH if case.startswith("get") else all(results)):
+            raise Failure(f"{case}: a wrong reply among {results!r:.200}")
+        calls += len(results)
+    return calls / elapsed
+
+
+def run(effort: Effort) -> Report:
+    rates: dict[tuple[str, str], list[float]] = defaultdict(list)
+    for name in turns(["Strata", "Redis"], effort):
+        # One server at a time, so that no background work falls in the other's turn.
+        with (Strata() if name == "Strata" else Redis()) as server:
+            client = (strata.Client(f"tcp://{HOST}:{server.port}") if name == "Strata" else
+                      redis.Redis(HOST, server.port))
+            with client:
+                works = strata_work(client) if isinstance(client, strata.Client) else redis_work(client)
+                works[CASES.index("set, pipelined")](KEYS)
+                for case, work in zip(CASES, works):
+                    rates[case, name].append(rate(case, work, seconds=0.2 if effort.quick else 0.9))
+
+    parser = "the C parser of python3-hiredis" if redis.utils.HIREDIS_AVAILABLE else "its own Python parser"
+    setup = (f"Calls a second from one thread; {len(KEYS):,} keys; {len(VALUE)}-byte values; pipelines of "
+             f"{DEPTH}. Both servers sync each write before they answer. python3-redis {redis.__version__} "
+             f"uses {parser}.")
+    rows = [[case, spread_text(rates[case, "Strata"]), spread_text(rates[case, "Redis"])] for case in CASES]
+    goals = [Goal(f"Python: {case}, beside python3-redis",
+                  quotient(rates[case, "Strata"], rates[case, "Redis"]), target=1) for case in CASES]
+    return Report([setup, table(["Calls", "Strata", "python3-redis"], rows)], goals)
