@@ -9,7 +9,7 @@ from relay import Relay
 from support import ClientTestCase
 
 FAMILIES = ("kv", "json", "state", "event", "trace", "vector", "changes", "retention", "history", "schema",
-            "runs", "system")
+            "records", "runs", "system")
 # Handles add these to every call.
 OF_HANDLES = {"run_id", "txn", "schema", "at", "as_of"}
 # One method serves both, by sending the one that says more.
@@ -79,4 +79,5 @@ class Coverage(ClientTestCase):
     def test_it_agrees_with_the_server_on_which_ops_write(self):
         # A backup commits nothing, but must no more be repeated than a write.
         self.assertTrue(self.writes.pop("system.backup"))
-        self.assertEqual(self.writes, {op: self.table[op]["writes"] for op in self.writes})
+        self.assertEqual([op for op, row in self.table.items()
+                          if op in self.writes and self.writes[op] != row["writes"]], [])

@@ -9,6 +9,7 @@ from .._modes import M
 from .._scope import Scoped
 from .documents import Documents
 from .keys import Cells, Keys
+from .records import Records
 from .streams import Events, Traces
 from .vectors import Vectors
 
@@ -41,3 +42,7 @@ class Primitives(Scoped[M]):
     @functools.cached_property
     def vector(self) -> Vectors[M]:
         return Vectors(self._scope)
+
+    @functools.cached_property
+    def records(self) -> Records[M]:
+        return Records(self._scope)
