@@ -63,6 +63,9 @@ strata_layer(
   search/registry.cpp
   search/search.cpp
   search/vector_index.cpp
+  transfer/contents.cpp
+  transfer/describer.cpp
+  transfer/restore.cpp
   upkeep/backlog.cpp
   upkeep/expirer.cpp
   upkeep/key_walks.cpp

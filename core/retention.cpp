@@ -20,13 +20,7 @@ Retention get(Transaction& txn) {
 
 void set(Transaction& txn, const Retention& retention) {
   require_own_commit(txn);
-  check_retention(retention);
-  Object rules;
-  if (retention.keep_last) rules["keep_last"] = *retention.keep_last;
-  if (retention.keep_for_ms) rules["keep_for_ms"] = *retention.keep_for_ms;
-  std::string payload = encode_payload({});
-  pack_to(rules, payload);
-  txn.put(Table::Retention, "", payload);
+  put_retention(txn, retention);
   txn.engine().agenda().ask_for_sweep(txn.run().branch, txn.own_version());
 }
 

@@ -22,7 +22,9 @@ strata_layer(
   ops/dispatch.cpp
   ops/documents.cpp
   ops/events.cpp
+  ops/exports.cpp
   ops/history.cpp
+  ops/import_records.cpp
   ops/kv.cpp
   ops/params.cpp
   ops/permission.cpp

@@ -25,18 +25,6 @@ std::string new_run_id(Timestamp now) {
                      fraction, 0x8000U | (random() & 0x3FFFU), random() & 0xFFFFU, random());
 }
 
-void check_new_name(Transaction& txn, std::string_view name) {
-  check_name(name, "name", txn.limits());
-  if (is_uuid_shaped(name)) {
-    throw Error(reason::bad_param, "a run's name must not look like a UUID, or it would be taken for an id",
-                {{"param", "name"}});
-  }
-  if (find_run(txn, name)) {
-    throw Error(reason::already_exists, "there is a run named " + in_quotes(name) + " already",
-                {{"name", name}});
-  }
-}
-
 std::string label_of(const RunRow& row) {
   std::string label;
   storage::put_byte(label, row.closed ? 1 : 0);
@@ -78,15 +66,30 @@ bool is_uuid_shaped(std::string_view text) {
   });
 }
 
-RecordRef add_run(Transaction& txn, std::string_view id, RunRow row, const Value& metadata) {
-  row.branch = txn.own_version();
-  row.created_at = txn.now();
+void check_new_name(Transaction& txn, std::string_view name) {
+  check_name(name, "name", txn.limits());
+  if (is_uuid_shaped(name)) {
+    throw Error(reason::bad_param, "a run's name must not look like a UUID, or it would be taken for an id",
+                {{"param", "name"}});
+  }
+  if (find_run(txn, name)) {
+    throw Error(reason::already_exists, "there is a run named " + in_quotes(name) + " already",
+                {{"name", name}});
+  }
+}
+
+void put_run(Transaction& txn, std::string_view id, const RunRow& row, const Value& metadata) {
   txn.put(Table::Runs, id,
           encode_payload({.number = row.branch, .label = label_of(row), .written_type = row.written_type},
                          metadata, txn.limits()));
-  const std::string pointer = encode_payload({.label = id});
-  txn.put(Table::Branches, number_key(row.branch), pointer);
-  if (!row.name.empty()) txn.put(Table::RunNames, row.name, pointer);
+  if (!row.name.empty()) txn.put(Table::RunNames, row.name, encode_payload({.label = id}));
+}
+
+RecordRef add_run(Transaction& txn, std::string_view id, RunRow row, const Value& metadata) {
+  row.branch = txn.own_version();
+  row.created_at = txn.now();
+  put_run(txn, id, row, metadata);
+  txn.put(Table::Branches, number_key(row.branch), encode_payload({.label = id}));
   return txn.own_write(Table::Runs, id);
 }
 

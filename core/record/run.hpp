@@ -48,6 +48,10 @@ bool is_uuid_shaped(std::string_view text);
 // In lower case.
 std::string canonical_id(std::string_view uuid);
 
+// Throws unless a run may take this name.
+void check_new_name(Transaction& txn, std::string_view name);
+// Writes a run's row with this metadata, and enters its name.
+void put_run(Transaction& txn, std::string_view id, const RunRow& row, const Value& metadata);
 // Enters a new run in the catalogue, and returns its row. This fills in the branch, the time and the
 // metadata.
 RecordRef add_run(Transaction& txn, std::string_view id, RunRow row, const Value& metadata);

@@ -63,6 +63,11 @@ Sequence Stream::append(std::string_view payload) {
   return next.last;
 }
 
+void Stream::start_at(Sequence first) {
+  // An open transaction does not know its TxnId, but the stream is empty from here to there.
+  if (first > 1 && head().last == 0) put_head({first - 1, first, txn_.snapshot() + 1});
+}
+
 std::uint64_t Stream::trim(Sequence before) {
   if (txn_.mode() == Transaction::Mode::Open)
     throw Error(reason::not_in_txn, "an open transaction cannot trim");

@@ -52,6 +52,8 @@ class Stream {
   StreamHead newest_head() const;
   // `payload` is encoded.
   Sequence append(std::string_view payload);
+  // Begins the numbering there, as if all before had been trimmed. Does nothing once it has begun.
+  void start_at(Sequence first);
   // Returns how many entries it removed.
   std::uint64_t trim(Sequence before);
 

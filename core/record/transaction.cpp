@@ -167,16 +167,17 @@ void Transaction::adopt(Transaction& open) {
   open.reads().check_expiries(now());
   open.reads().check_ranges(store(), snapshot_);
   open.reads().check_keys(store(), snapshot_);
-  for (RecordRef& record : open.take_writes()) writes_.put(with_expiry_from(open.now(), std::move(record)));
+  for (RecordRef& record : open.take_writes()) writes_.put(with_expiry_from(open, std::move(record)));
 }
 
 // A time to live counts from the commit, but an expiry that incr has only carried over stays.
-RecordRef Transaction::with_expiry_from(Timestamp begun, RecordRef record) const {
+RecordRef Transaction::with_expiry_from(const Transaction& open, RecordRef record) const {
   if (record->expires_at() == storage::kNever) return record;
   const RecordRef before = committed(table_of(*record), record->key(), snapshot_);
   if (before && before->expires_at() == record->expires_at()) return record;
   storage::Content content = record->content();
-  content.expires_at += now() - begun;
+  content.expires_at = open.has_fixed_expiries_ ? std::max(content.expires_at, now())
+                                                : content.expires_at + (now() - open.now());
   return storage::Record::make(record->space(), record->key(), content);
 }
 

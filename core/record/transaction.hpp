@@ -79,6 +79,8 @@ class Transaction {
            Timestamp expires_at = storage::kNever);
   void erase(Table table, std::string_view key, std::string_view payload = {});
   void order(const storage::Erasures& erasures);
+  // The expiries that an open transaction writes are times, and do not count from its commit.
+  void fix_expiries() { has_fixed_expiries_ = true; }
   bool has_writes() const { return !writes_.empty(); }
 
   // Counts bytes gathered for a result, and throws `result_too_large` before they take too much memory.
@@ -100,7 +102,7 @@ class Transaction {
   RecordRef find(Table table, std::string_view key);
   bool is_live(const RecordRef& record);
   void write(Table table, std::string_view key, const storage::Content& content);
-  RecordRef with_expiry_from(Timestamp begun, RecordRef record) const;
+  RecordRef with_expiry_from(const Transaction& open, RecordRef record) const;
 
   Engine& engine_;
   Mode mode_;
@@ -114,6 +116,7 @@ class Transaction {
   WriteSet writes_;
   std::optional<ReadSet> reads_;
   std::size_t charged_ = 0;
+  bool has_fixed_expiries_ = false;
 };
 
 // Puts a transaction in another run for as long as this lives.

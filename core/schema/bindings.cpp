@@ -90,6 +90,14 @@ std::optional<TypeRef> binding_for(Transaction& txn, Primitive primitive, std::s
   return longest;
 }
 
+std::vector<std::pair<std::string, TypeRef>> bindings_of(Transaction& txn, Primitive primitive) {
+  const RecordRef record = txn.get(Table::Bindings, name_of(primitive));
+  std::vector<std::pair<std::string, TypeRef>> all;
+  for (const Binding& binding : bindings_in(record))
+    all.emplace_back(binding.prefix, TypeRef{binding.schema, std::string(binding.expression)});
+  return all;
+}
+
 bool is_bound(Transaction& txn, TxnId schema) {
   return std::ranges::any_of(kPrimitives, [&](const PrimitiveTables& tables) {
     const RecordRef record = txn.get(Table::Bindings, name_of(tables.primitive));

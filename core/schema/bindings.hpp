@@ -11,6 +11,8 @@ void check_fit(Transaction& txn, Primitive primitive, std::string_view key, cons
 // The same for a value that is already packed.
 void check_packed_fit(Transaction& txn, Primitive primitive, std::string_view key, std::string_view packed);
 
+// Each prefix with its type, in the order of the prefixes.
+std::vector<std::pair<std::string, TypeRef>> bindings_of(Transaction& txn, Primitive primitive);
 // Whether the transaction's run binds anything to this schema.
 bool is_bound(Transaction& txn, TxnId schema);
 

@@ -1,5 +1,7 @@
 #include "core/upkeep/policy.hpp"
 
+#include "core/record/packing.hpp"
+#include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
 
 namespace strata {
@@ -7,6 +9,16 @@ namespace strata {
 void check_retention(const Retention& retention) {
   if (retention.keep_last) check_range(*retention.keep_last, "keep_last", 1);
   if (retention.keep_for_ms) check_range(*retention.keep_for_ms, "keep_for_ms", 0, kLongestMs);
+}
+
+void put_retention(Transaction& txn, const Retention& retention) {
+  check_retention(retention);
+  Object rules;
+  if (retention.keep_last) rules["keep_last"] = *retention.keep_last;
+  if (retention.keep_for_ms) rules["keep_for_ms"] = *retention.keep_for_ms;
+  std::string payload = encode_payload({});
+  pack_to(rules, payload);
+  txn.put(Table::Retention, "", payload);
 }
 
 Policy::Policy(Engine& engine, const Retention& retention, TxnId horizon)

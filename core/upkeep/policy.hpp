@@ -7,6 +7,8 @@ namespace strata {
 
 // Throws `out_of_range`.
 void check_retention(const Retention& retention);
+// Checks it, and makes it the run's own.
+void put_retention(Transaction& txn, const Retention& retention);
 
 inline bool keeps_everything(const Retention& retention) {
   return !retention.keep_last && !retention.keep_for_ms;

@@ -117,6 +117,7 @@ Ops trace_ops();
 Ops vector_ops();
 Ops transaction_ops();
 Ops run_ops();
+Ops export_ops();
 Ops history_ops();
 Ops schema_ops();
 Ops system_ops();

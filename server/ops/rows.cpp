@@ -30,6 +30,13 @@ Primitive require_primitive(std::string_view name) {
   throw_not_one_of("primitive", name, "kv, json, state, event, trace or vector");
 }
 
+Metric metric_of(const Params& params) {
+  const std::string_view name = params.optional_text("metric").value_or("cosine");
+  const auto* metric = std::ranges::find(kMetricNames, name);
+  if (metric == kMetricNames.end()) throw_not_one_of("metric", name, "cosine, l2 or dot");
+  return static_cast<Metric>(metric - kMetricNames.begin());
+}
+
 PageQuery page_query(const Params& params) {
   return {params.optional_text("prefix").value_or(""), params.optional_text("after"),
           params.integer("limit")};

@@ -1,6 +1,7 @@
 // The words in which the families write their rows: parameters and whole rows that several of them share.
 #pragma once
 
+#include "core/metric.hpp"
 #include "core/stream_query.hpp"
 #include "server/ops/op.hpp"
 #include "server/ops/results.hpp"
@@ -55,6 +56,7 @@ ParamSpecs joined(ParamSpecs first, const ParamSpecs& second);
 
 std::string_view run_of(const Params& params);
 Primitive require_primitive(std::string_view name);
+Metric metric_of(const Params& params);
 PageQuery page_query(const Params& params);
 HistoryQuery history_query(const Params& params, VersionType type);
 WriteOptions write_options(const Params& params, VersionType type);

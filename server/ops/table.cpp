@@ -28,7 +28,7 @@ protocol::OpSpec spec_of(const Op& op) {
 struct Table {
   Table() {
     for (const auto family : {kv_ops, document_ops, state_ops, event_ops, trace_ops, vector_ops,
-                              transaction_ops, run_ops, history_ops, schema_ops, system_ops}) {
+                              transaction_ops, run_ops, export_ops, history_ops, schema_ops, system_ops}) {
       for (const Op& op : family()) entries.push_back({op, spec_of(op), primitive_named(family_of(op.name))});
     }
     for (const Entry& entry : entries) by_name.emplace(entry.op.name, &entry);

@@ -13,8 +13,6 @@ constexpr ParamSpec kCollection =
 
 constexpr ParamSpec kNamedCollection = required("collection", Type::String, "The collection.");
 constexpr ParamSpec kVector = required("vector", Type::Vector, "Numbers, or Bytes of little-endian float32.");
-// In the order of Metric.
-constexpr std::array<std::string_view, 3> kMetrics{"cosine", "l2", "dot"};
 
 std::string_view collection_of(const Call& call) {
   return call.params.optional_text("collection").value_or(kDefaultCollection);
@@ -63,11 +61,8 @@ void search(const Call& call) {
 }
 
 void create(const Call& call) {
-  const std::string_view name = call.params.optional_text("metric").value_or("cosine");
-  const auto* metric = std::ranges::find(kMetrics, name);
-  if (metric == kMetrics.end()) throw_not_one_of("metric", name, "cosine, l2 or dot");
   vectors::create(call.txn(), collection_of(call), call.params.integer("dim").value_or(0),
-                  static_cast<Metric>(metric - kMetrics.begin()));
+                  metric_of(call.params));
   call.out.null();
 }
 
@@ -76,7 +71,7 @@ void collections(const Call& call) {
               [](ValueWriter& out, const vectors::CollectionInfo& info) {
                 out.value(Object{{"collection", info.collection},
                                  {"dim", info.dim},
-                                 {"metric", kMetrics.at(static_cast<std::size_t>(info.metric))},
+                                 {"metric", kMetricNames.at(static_cast<std::size_t>(info.metric))},
                                  {"count", info.count}});
               });
 }

@@ -32,6 +32,11 @@ def reads_of(client):
 
 def outcomes(client, reads, **more):
     replies = client.pipeline([(op, {**params, **more}) for op, params in reads])
+    for (op, _), reply in zip(reads, replies):
+        if op == "run.export":
+            # It begins with the run's name, which a fork does not share.
+            first = reply["result"]["items"].pop(0)
+            assert first["kind"] == "run"
     return {op: reply["result"] if reply["ok"] else reply["error"]["details"]["reason"]
             for (op, _), reply in zip(reads, replies)}
 

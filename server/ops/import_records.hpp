@@ -1,0 +1,12 @@
+// Checks the records of an export, and writes them. One thread at a time, as the transaction is.
+#pragma once
+
+#include "core/session.hpp"
+
+namespace strata::server {
+
+// `after` is what the call for the same file's batch before returned, or null. Throws Error, with the `index`
+// of the record at fault.
+Value import_records(Transaction& txn, Array& records, const Value* after);
+
+}  // namespace strata::server
