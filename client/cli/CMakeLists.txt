@@ -23,3 +23,6 @@ strata_layer(
   values.cpp
   words.cpp)
 target_link_libraries(strata_cli PUBLIC strata_client PRIVATE strata_bench PkgConfig::LibEdit fmt::fmt)
+
+add_subdirectory(manual)
+add_subdirectory(transfer)

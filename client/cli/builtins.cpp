@@ -9,8 +9,10 @@
 #include "client/cli/convert.hpp"
 #include "client/cli/help.hpp"
 #include "client/cli/history.hpp"
+#include "client/cli/manual/generate.hpp"
 #include "client/cli/pipe.hpp"
 #include "client/cli/tail.hpp"
+#include "client/cli/transfer/commands.hpp"
 
 namespace strata::cli {
 namespace {
@@ -117,8 +119,11 @@ std::vector<Command> builtins(std::span<const OpSpec> ops) {
 Many are in flight at once. Replies keep their order, and each is printed as it comes.
 A refusal does not stop the rest, but makes the exit status 1.
 )"},
+      export_command(),
+      import_command(),
       convert_command(),
       bench_command(),
+      generate_command(),
       {.name = "help",
        .summary = "Explain a command, or list a family of ops.",
        .params = {kTopic},

@@ -4,6 +4,7 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <bit>
 #include <cerrno>
 #include <cstring>
@@ -32,6 +33,11 @@ std::string escape(char32_t code) {
 
 void append_printable(std::string_view utf8, std::string& out) {
   while (!utf8.empty()) {
+    // Most text is plain ASCII, and an export has much of it.
+    const auto* special = std::find_if(utf8.begin(), utf8.end(), [](char c) { return c < ' ' || c > '~'; });
+    out.append(utf8.begin(), special);
+    utf8.remove_prefix(special - utf8.begin());
+    if (utf8.empty()) return;
     const auto lead = static_cast<unsigned char>(utf8.front());
     const int ones = std::countl_one(lead);
     const std::string_view sequence = utf8.substr(0, ones == 0 ? 1 : ones);
@@ -44,21 +50,6 @@ void append_printable(std::string_view utf8, std::string& out) {
     }
     utf8.remove_prefix(sequence.size());
   }
-}
-
-bool write_all(int descriptor, std::string_view text) {
-  while (!text.empty()) {
-    const ssize_t written = ::write(descriptor, text.data(), text.size());
-    if (written >= 0) {
-      text.remove_prefix(written);
-    } else if (errno == EAGAIN) {
-      pollfd watched{descriptor, POLLOUT, 0};
-      ::poll(&watched, 1, -1);
-    } else if (errno != EINTR) {
-      return false;
-    }
-  }
-  return true;
 }
 
 void report_refusal(const Error& error, bool as_json, std::string_view where) {
@@ -92,6 +83,21 @@ std::string printable(std::string_view text) {
     out += fmt::format("\\x{:02x}", static_cast<unsigned char>(text[valid]));
     text.remove_prefix(valid + 1);
   }
+}
+
+bool write_all(int descriptor, std::string_view text) {
+  while (!text.empty()) {
+    const ssize_t written = ::write(descriptor, text.data(), text.size());
+    if (written >= 0) {
+      text.remove_prefix(written);
+    } else if (errno == EAGAIN) {
+      pollfd watched{descriptor, POLLOUT, 0};
+      ::poll(&watched, 1, -1);
+    } else if (errno != EINTR) {
+      return false;
+    }
+  }
+  return true;
 }
 
 void print(std::string_view text) {

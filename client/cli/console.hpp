@@ -22,6 +22,8 @@ class UsageError : public std::runtime_error {
 // Escapes all that a terminal would act on, and bytes that are not UTF-8. Compact JSON keeps its meaning.
 std::string printable(std::string_view text);
 
+// False, with errno set, if it fails.
+bool write_all(int descriptor, std::string_view text);
 // Writes to standard output at once. Users' text in it must be printable() already. Throws UsageError.
 void print(std::string_view text);
 // One line on standard error.

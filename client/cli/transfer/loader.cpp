@@ -1,0 +1,120 @@
+#include "client/cli/transfer/loader.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "client/cli/console.hpp"
+#include "client/cli/transfer/progress.hpp"
+#include "client/cli/transfer/stop_request.hpp"
+
+namespace strata::cli {
+namespace {
+
+// Of JSON text. Small enough that other writers hardly wait for a batch.
+constexpr std::int64_t kBatchBytes = 256 << 10;
+// A byte of JSON may take several in a request or a commit.
+constexpr std::int64_t kMostGrowth = 8;
+
+std::size_t batch_room(Client& client) {
+  const Value limits = member_of(client.call("system.capabilities"), "limits");
+  std::int64_t room = kBatchBytes;
+  for (const std::string_view name : {"request_bytes", "request_values", "commit_bytes"})
+    room = std::min(room, member_of(limits, name).as<std::int64_t>() / kMostGrowth);
+  return room;
+}
+
+}  // namespace
+
+Loader::Loader(Client& client, std::string_view path, bool is_adding)
+    : client_(client), reader_(path), is_adding_(is_adding), batch_room_(batch_room(client)) {}
+
+void Loader::put_schemas(Undo& lasting, Undo& passing) {
+  while ((ahead_ = reader_.next())) {
+    if (kind_of(ahead_->record) == "run") {
+      run_line_ = std::move(*ahead_);
+    } else if (kind_of(ahead_->record) == "schema") {
+      put_schema(std::move(*ahead_), lasting, passing);
+    } else {
+      return;
+    }
+  }
+}
+
+void Loader::put_schema(Line line, Undo& lasting, Undo& passing) try {
+  Object& fields = line.record;
+  Undo& undo = fields["deleted"] == Value(true) ? passing : lasting;
+  fields.erase("deleted");
+  fields.erase("kind");
+  const Value* name = fields.find("name");
+  const bool is_new = name != nullptr && client_.call("schema.get", {{"name", *name}}).is_null();
+  client_.call("schema.put", fields);
+  if (is_new) undo.add("schema.del", "name", *name);
+} catch (const Error& error) {
+  blame(error, line.number);
+}
+
+void Loader::send_records(const Object& scope, std::string title) {
+  Progress progress(std::move(title), reader_.descriptor());
+  try {
+    for (; ahead_; ahead_ = reader_.next()) {
+      const std::string_view kind = kind_of(ahead_->record);
+      if (kind == "schema") reader_.refuse(ahead_->number, "schemas must come before all other records");
+      if (kind == "retention" && is_adding_) continue;
+      if (batch_bytes_ + ahead_->bytes > batch_room_) {
+        flush(scope);
+        progress.show(reader_.records(), reader_.share_read());
+      }
+      batch_.emplace_back(std::move(ahead_->record));
+      batch_lines_.push_back(ahead_->number);
+      batch_bytes_ += ahead_->bytes;
+    }
+  } catch (const UsageError&) {
+    // An earlier line may be bad too, and the first is the one to name.
+    flush(scope);
+    throw;
+  }
+  flush(scope);
+  progress.show(reader_.records(), 1.0);
+  StopRequest::check();
+}
+
+void Loader::flush(const Object& scope) {
+  if (batch_.empty()) return;
+  Object params = scope;
+  params["records"] = std::exchange(batch_, {});
+  params["after"] = after_;
+  try {
+    after_ = member_of(client_.call("run.import", params), "next");
+  } catch (const Error& error) {
+    const Value* index = error.details().find("index");
+    if (index != nullptr) blame(error, batch_lines_.at(index->as<std::int64_t>()));
+    // A line that is too large for a batch goes alone.
+    if (error.is(reason::request_too_large)) blame(error, batch_lines_.front());
+    throw;
+  }
+  last_sent_ = batch_lines_.back();
+  batch_lines_.clear();
+  batch_bytes_ = 0;
+}
+
+void Loader::name_run(const Value& run_id, const std::string& name) try {
+  Object record = run_line_.record;
+  record["kind"] = "run";
+  record["name"] = name;
+  client_.call("run.import", {{"run_id", run_id}, {"records", Array{Value(std::move(record))}}});
+} catch (Error& error) {
+  error.details().erase("index");
+  // The name is not the file's.
+  const Value* param = error.details().find("param");
+  if (error.is(reason::already_exists) || (param != nullptr && *param == Value("name"))) throw;
+  blame(error, run_line_.number);
+}
+
+void Loader::blame(const Error& error, std::size_t line) const {
+  Object details = error.details();
+  details.erase("index");
+  details["line"] = line;
+  throw Error(error.code(), reader_.place_of(line) + ": " + error.message(), std::move(details));
+}
+
+}  // namespace strata::cli
