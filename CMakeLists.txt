@@ -30,6 +30,7 @@ add_subdirectory(config)
 add_subdirectory(protocol)
 add_subdirectory(client)
 add_subdirectory(server)
+add_subdirectory(packaging)
 
 if(STRATA_TESTS)
   enable_testing()

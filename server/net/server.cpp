@@ -213,8 +213,8 @@ class Server {
 
 void serve(const config::Settings& settings) {
   raise_file_limit();
-  // Each of these would end the process over something that is better reported as an error.
-  for (const int signal : {SIGPIPE, SIGXFSZ}) static_cast<void>(std::signal(signal, SIG_IGN));
+  // Each of these would end the process: over what is better reported as an error, or over a reload.
+  for (const int signal : {SIGPIPE, SIGXFSZ, SIGHUP}) static_cast<void>(std::signal(signal, SIG_IGN));
   Server(settings).run();
 }
 
