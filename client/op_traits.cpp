@@ -19,7 +19,7 @@ const std::map<std::string_view, OpTraits>& known_ops() {
         "json.get json.getv json.list json.history "
         "state.get state.getv state.list state.history "
         "event.range event.len event.streams "
-        "trace.get trace.range trace.tree "
+        "trace.get trace.range trace.tree run.export "
         "vector.get vector.getv vector.list vector.history vector.search vector.collections "
         "substrate.kv.get substrate.json.get substrate.state.get substrate.event.range "
         "substrate.trace.get substrate.trace.range substrate.vector.get");
@@ -33,7 +33,7 @@ const std::map<std::string_view, OpTraits>& known_ops() {
         "kv.set kv.mset kv.delete kv.incr "
         "json.set json.del json.merge json.patch "
         "state.set state.cas_set state.del "
-        "event.add event.trim trace.record trace.trim "
+        "event.add event.trim trace.record trace.trim run.import "
         "vector.set vector.del vector.create vector.drop "
         "substrate.kv.put substrate.json.set substrate.state.set substrate.event.append "
         "substrate.trace.record substrate.vector.upsert substrate.run.close "

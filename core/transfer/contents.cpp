@@ -25,9 +25,9 @@ constexpr std::size_t kMostGrowth = 16;
 // Fills one page. A place is a table's number and then a key in it.
 class Walk {
  public:
-  Walk(Transaction& txn, Speller spell)
+  Walk(Transaction& txn, Schemas wanted, Speller spell)
       : txn_(txn),
-        describer_(txn, spell),
+        describer_(txn, wanted, spell),
         is_counting_(spell == nullptr),
         room_(is_counting_ ? kCountedPageBytes
                            : std::min(kPageBytes, txn.limits().result_bytes / kMostGrowth)) {}
@@ -119,10 +119,12 @@ class Walk {
 
 }  // namespace
 
-Contents read_contents(Transaction& txn, std::string_view after, Speller spell) {
-  return Walk(txn, spell).run(after);
+Contents read_contents(Transaction& txn, std::string_view after, Schemas wanted, Speller spell) {
+  return Walk(txn, wanted, spell).run(after);
 }
 
-Contents count_contents(Transaction& txn, std::string_view after) { return Walk(txn, nullptr).run(after); }
+Contents count_contents(Transaction& txn, std::string_view after, Schemas wanted) {
+  return Walk(txn, wanted, nullptr).run(after);
+}
 
 }  // namespace strata::transfer

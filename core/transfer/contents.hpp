@@ -9,6 +9,9 @@ namespace strata::transfer {
 // A value as its written encoding spells it; nothing if that cannot be done.
 using Speller = std::optional<std::string> (*)(Transaction&, const Value&, const schemas::WrittenType&);
 
+// Schemas belong to the whole database.
+enum class Schemas : std::uint8_t { All, UsedByTheRun };
+
 struct Contents {
   // Left empty by count_contents().
   Array records;
@@ -18,7 +21,7 @@ struct Contents {
 };
 
 // One page of bounded size. `after` is empty for the first.
-Contents read_contents(Transaction& txn, std::string_view after, Speller spell);
-Contents count_contents(Transaction& txn, std::string_view after);
+Contents read_contents(Transaction& txn, std::string_view after, Schemas wanted, Speller spell);
+Contents count_contents(Transaction& txn, std::string_view after, Schemas wanted);
 
 }  // namespace strata::transfer

@@ -5,6 +5,7 @@
 #include "core/record/packing.hpp"
 #include "core/record/stream.hpp"
 #include "core/record/subject.hpp"
+#include "core/schema/bindings.hpp"
 
 namespace strata::transfer {
 namespace {
@@ -50,11 +51,12 @@ bool Describer::is_needless(const storage::Record& record) {
     return static_cast<bool>(txn_.peek(Table::Cells, record.key()));
   if (table_of(record) != Table::Schemas) return false;
   const SchemaName& name = name_of_schema(first_number_in(record.key()));
-  if (name.kind == SchemaName::Kind::MadeUp) return !schemas_in_use().contains(name.text);
-  return name.kind == SchemaName::Kind::Borrowed;
+  if (name.kind == SchemaName::Kind::Borrowed) return true;
+  if (name.kind == SchemaName::Kind::Own && wanted_ == Schemas::All) return false;
+  return !schemas_in_use().contains(name.text);
 }
 
-// This reads the whole run, so it is asked only about a deleted schema.
+// This reads the whole run.
 const std::set<std::string>& Describer::schemas_in_use() {
   if (schemas_in_use_) return *schemas_in_use_;
   std::set<std::string>& names = schemas_in_use_.emplace();
@@ -64,7 +66,11 @@ const std::set<std::string>& Describer::schemas_in_use() {
     return true;
   };
   if (txn_.run().record) note(txn_.run().record);
-  for (const Table table : kDataTables) txn_.scan(table, {}, note);
+  for (const PrimitiveTables& tables : kPrimitives) {
+    txn_.scan(tables.records, {}, note);
+    for (const auto& bound : schemas::bindings_of(txn_, tables.primitive))
+      names.insert(name_of_schema(bound.second.schema).text);
+  }
   return names;
 }
 

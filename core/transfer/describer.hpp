@@ -12,7 +12,7 @@ namespace strata::transfer {
 
 class Describer {
  public:
-  Describer(Transaction& txn, Speller spell) : txn_(txn), spell_(spell) {}
+  Describer(Transaction& txn, Schemas wanted, Speller spell) : txn_(txn), wanted_(wanted), spell_(spell) {}
 
   // Whether an export can do without it.
   bool is_needless(const storage::Record& record);
@@ -35,6 +35,7 @@ class Describer {
   Object with_data(Object fields, std::string_view member, const storage::Record& record);
 
   Transaction& txn_;
+  Schemas wanted_;
   Speller spell_;
   // Both are filled when first needed.
   std::map<TxnId, SchemaName> schema_names_;

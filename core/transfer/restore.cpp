@@ -4,6 +4,7 @@
 
 #include "core/record/cells.hpp"
 #include "core/record/collection.hpp"
+#include "core/record/packing.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/trace_links.hpp"
 #include "core/upkeep/policy.hpp"
@@ -54,12 +55,19 @@ void ensure_collection(Transaction& txn, std::string_view name, std::int64_t dim
 
 void set_retention(Transaction& txn, const Retention& retention) { put_retention(txn, retention); }
 
+bool is_unfinished(Transaction& txn, std::string_view run) {
+  const RecordRef record = require_run(txn, run);
+  const RunRow row = run_row_of(*record);
+  return row.name.empty() && unpack(row.packed_metadata).find("unfinished_import") != nullptr;
+}
+
 void name_run(Transaction& txn, std::string_view name, const Value& metadata, std::string_view written_type,
               bool closed) {
   require_own_commit(txn);
   const RecordRef record = txn.run().record;
-  if (!record || !run_row_of(*record).name.empty())
-    throw Error(reason::already_exists, "the run has a name already", {{"param", "run_id"}});
+  if (!record || !is_unfinished(txn, record->key()))
+    throw Error(reason::already_exists, "only the run of an unfinished import can be given a name",
+                {{"param", "run_id"}});
   check_new_name(txn, name);
   RunRow row = run_row_of(*record);
   row.name = name;

@@ -32,7 +32,9 @@ void ensure_collection(Transaction& txn, std::string_view name, std::int64_t dim
 // As retention::set, but in any transaction. Versions from before it are not swept at once.
 void set_retention(Transaction& txn, const Retention& retention);
 
-// Gives the transaction's run, which must have no name, a name and new metadata, in a commit of its own.
+// Whether an import is still filling it: it has no name, and `unfinished_import` in its metadata.
+bool is_unfinished(Transaction& txn, std::string_view run);
+// Gives the transaction's run, which must be unfinished, a name and new metadata, in a commit of its own.
 void name_run(Transaction& txn, std::string_view name, const Value& metadata, std::string_view written_type,
               bool closed);
 

@@ -3,6 +3,7 @@
 #include "protocol/typed/data_codec.hpp"
 #include "server/ops/import_records.hpp"
 #include "server/ops/rows.hpp"
+#include "server/service.hpp"
 
 namespace strata::server {
 namespace {
@@ -26,9 +27,11 @@ std::optional<std::string> spell(Transaction& txn, const Value& plain, const sch
 void export_page(const Call& call) {
   const auto after = protocol::base64_decode(call.params.optional_text("after").value_or(""));
   if (!after) throw Error(reason::bad_param, "after is not the next of a page", {{"param", "after"}});
+  const auto wanted =
+      call.caller.pass.grant()->is_confined() ? transfer::Schemas::UsedByTheRun : transfer::Schemas::All;
   const transfer::Contents page = call.params.flag("count_only")
-                                      ? transfer::count_contents(call.txn(), *after)
-                                      : transfer::read_contents(call.txn(), *after, spell);
+                                      ? transfer::count_contents(call.txn(), *after, wanted)
+                                      : transfer::read_contents(call.txn(), *after, wanted, spell);
   call.out.begin_object(3);
   call.out.key("items");
   write_array(call.out, page.records, [](ValueWriter& out, const Value& record) { out.value(record); });
@@ -38,8 +41,9 @@ void export_page(const Call& call) {
 }
 
 void import_batch(const Call& call) {
-  call.out.value(Object{{"next", import_records(call.txn(), call.params.value("records").as<Array>(),
-                                                call.params.find("after"))}});
+  call.out.value(
+      Object{{"next", import_records(call.txn(), *call.caller.pass.grant(),
+                                     call.params.value("records").as<Array>(), call.params.find("after"))}});
 }
 
 }  // namespace
@@ -50,6 +54,7 @@ Ops export_ops() {
                  "Read a run as the records of `strata export`, a page at a time.",
                  Scope::Data,
                  kSlowRead,
+                 needs_read(Reach::Run),
                  {kAfter, optional("count_only", Type::Bool, "Leave the items out, and cover more of them.")},
                  Shape::Plain,
                  "{items, count, next}",
@@ -58,6 +63,7 @@ Ops export_ops() {
                  "Write such records, as `strata import` does. Schemas go through `schema.put`.",
                  Scope::Data,
                  kSlowWrite,
+                 needs_write(Reach::Run),
                  {required("records", Type::Array, "The first error undoes all, and gains `details.index`."),
                   optional("after", Type::Array, "The `next` of the batch before.")},
                  Shape::Plain,

@@ -15,6 +15,7 @@
 #include "core/transfer/restore.hpp"
 #include "core/vectors.hpp"
 #include "protocol/typed/data_codec.hpp"
+#include "server/ops/permission.hpp"
 #include "server/ops/rows.hpp"
 
 namespace strata::server {
@@ -44,6 +45,7 @@ TraceNumbering numbering_in(const Value* after) {
 // One record on its way in.
 struct Record {
   Transaction& txn;
+  const Grant& grant;
   const Params& fields;
   TraceNumbering& numbering;
 
@@ -161,16 +163,19 @@ void write_trace(const Record& record) {
 }
 
 void write_binding(const Record& record) {
+  require_role(record.grant, config::TokenRole::Admin, "schema.bind");
   schemas::bind(record.txn, require_primitive(record.fields.text("primitive")), record.fields.text("prefix"),
                 record.fields.text("schema"));
 }
 
 void write_retention(const Record& record) {
+  require_role(record.grant, config::TokenRole::Admin, "retention.set");
   transfer::set_retention(record.txn,
                           {record.fields.integer("keep_last"), record.fields.integer("keep_for_ms")});
 }
 
 void write_run(const Record& record) {
+  require_unconfined(record.grant, "a run's name");
   const Value metadata = record.fields.value_or("metadata", Object());
   transfer::name_run(record.txn, record.fields.text("name"), metadata, written_type(record, metadata),
                      record.fields.flag("closed"));
@@ -229,7 +234,7 @@ const Kind& take_kind(Object& fields) {
 
 }  // namespace
 
-Value import_records(Transaction& txn, Array& records, const Value* after) {
+Value import_records(Transaction& txn, const Grant& grant, Array& records, const Value* after) {
   transfer::require_writable(txn);
   TraceNumbering numbering = numbering_in(after);
   for (std::size_t index = 0; index < records.size(); ++index) {
@@ -238,7 +243,7 @@ Value import_records(Transaction& txn, Array& records, const Value* after) {
       if (!fields)
         throw Error(reason::bad_param, "each of records must be an Object", {{"param", "records"}});
       const Kind& kind = take_kind(*fields);
-      kind.write({txn, Params(kind.spec, *fields), numbering});
+      kind.write({txn, grant, Params(kind.spec, *fields), numbering});
     } catch (Error& error) {
       error.details()["index"] = index;
       throw;

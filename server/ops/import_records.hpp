@@ -2,11 +2,12 @@
 #pragma once
 
 #include "core/session.hpp"
+#include "server/access/grant.hpp"
 
 namespace strata::server {
 
 // `after` is what the call for the same file's batch before returned, or null. Throws Error, with the `index`
 // of the record at fault.
-Value import_records(Transaction& txn, Array& records, const Value* after);
+Value import_records(Transaction& txn, const Grant& grant, Array& records, const Value* after);
 
 }  // namespace strata::server

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/runs.hpp"
+#include "core/transfer/restore.hpp"
 #include "server/ops/rows.hpp"
 
 namespace strata::server {
@@ -75,12 +76,7 @@ void check_prefixes(const Grant& grant, const Op& op, const Object& given) {
 }
 
 void check_op(const Grant& grant, const Op& op, const Object& given) {
-  if (grant.token.role < op.needs.role) {
-    throw Error(reason::forbidden,
-                fmt::format("{} needs the role {}, and this token has {}", op.name, name_of(op.needs.role),
-                            name_of(grant.token.role)),
-                {{"op", op.name}});
-  }
+  require_role(grant, op.needs.role, op.name);
   if (op.needs.reach == Reach::Server) require_unconfined(grant, op.name);
   if (!grant.token.prefixes.empty()) check_prefixes(grant, op, given);
 }
@@ -118,7 +114,8 @@ void check_parent(Transaction& txn, const Grant& grant, const Op& op, std::strin
   if (!grant.token.runs.empty()) {
     const std::optional<runs::Origin> origin = runs::describe(txn, run).origin;
     if (origin && runs::find_within(txn, origin->parent, grant.token.runs)) return;
-  } else if (op.needs.reach == Reach::RunAndParent || runs::describe(txn, run).origin) {
+  } else if (op.needs.reach == Reach::RunAndParent || runs::describe(txn, run).origin ||
+             transfer::is_unfinished(txn, run)) {
     return;
   }
   throw Error(reason::forbidden,
@@ -158,6 +155,14 @@ std::string admit_to_run(Transaction& txn, const Grant& grant, std::string_view 
   if (std::optional<std::string> id = runs::find_within(txn, run, grant.token.runs)) return std::move(*id);
   throw Error(reason::forbidden, in_quotes(run) + " is not one of this token's runs; run.list shows them",
               {{"run_id", run}});
+}
+
+void require_role(const Grant& grant, TokenRole least, std::string_view op) {
+  if (grant.token.role >= least) return;
+  throw Error(reason::forbidden,
+              fmt::format("{} needs the role {}, and this token has {}", op, name_of(least),
+                          name_of(grant.token.role)),
+              {{"op", op}});
 }
 
 void require_unconfined(const Grant& grant, std::string_view what) {

@@ -19,6 +19,9 @@ void admit_to_catalogue(Transaction& txn, const Grant& grant, const Entry& entry
 // Returns the run's id, or `run` itself for a token that may use every run.
 std::string admit_to_run(Transaction& txn, const Grant& grant, std::string_view run);
 
+// For what does the work of `op` by another way.
+void require_role(const Grant& grant, config::TokenRole least, std::string_view op);
+
 // For what tells of the whole server.
 void require_unconfined(const Grant& grant, std::string_view what);
 

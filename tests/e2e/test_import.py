@@ -4,6 +4,7 @@ import signal
 import time
 
 from clients import TIMEOUT
+from tokens import GuardedServer, secret_of, section
 from transfer import TransferTestCase, jsonl, keys, start, strata
 
 SMALL_COMMITS = ("--max-commit-bytes", "16KiB")
@@ -146,9 +147,39 @@ class Import(TransferTestCase):
             self.assertEqual(process.wait(TIMEOUT), -signal.SIGINT)
         self.assertEqual(self.everything(server), before)
 
-    def test_only_a_run_with_no_name_can_be_given_one(self):
+    def test_only_an_unfinished_import_can_be_given_a_name(self):
         client = self.serve().client()
-        client.call("run.create", name="named")
-        for run in ("default", "named"):
+        client.call("run.create", name="named", metadata={"unfinished_import": "x"})
+        for run in ("default", "named", client.call("run.create")["run_id"]):
             reply = client.request("run.import", run_id=run, records=[{"kind": "run", "name": "other"}])
             self.assertRefused(reply, "ConstraintViolation/already_exists", index=0)
+
+
+class Tokens(TransferTestCase):
+    def setUp(self):
+        self.server = self.enterContext(GuardedServer())
+        self.root = self.server.login("root")
+        mine = self.root.call("run.create", name="mine")["run_id"]
+        self.server.set_tokens(section("writer", "write"), section("tenant", "admin", runs=[mine]))
+
+    def as_token(self, name, *arguments, data=b""):
+        return strata(self.server, "--token", secret_of(name), *arguments, data=data)
+
+    def test_a_file_cannot_get_round_a_role_and_a_writer_cleans_up(self):
+        self.assertEqual(self.as_token("root", "import", data=jsonl(SCHEMA))[0], 0)
+        for line in ({"kind": "retention", "keep_last": 1},
+                     {"kind": "binding", "primitive": "kv", "prefix": "", "schema": "shop:Item"}):
+            status, _, errors = self.as_token("writer", "import", "--run", "new", data=jsonl(SCHEMA, line))
+            self.assertEqual(status, 1)
+            self.assertRegex(errors, r"line 2 of .* needs the role admin.*\n\Z")
+            self.assertEqual([run["name"] for run in self.root.call("run.list")["items"]],
+                             ["default", "mine"])
+        self.assertEqual(self.as_token("writer", "import", "--run", "new", data=jsonl(SCHEMA))[0], 0)
+
+    def test_a_confined_token_exports_only_the_schemas_that_its_run_uses(self):
+        for name in ("bound", "written", "theirs"):
+            self.root.call("schema.put", name=name, language="baboon", source=SCHEMA["source"])
+        self.root.call("schema.bind", run_id="mine", primitive="json", prefix="", schema="bound:Item")
+        self.root.call("kv.set", run_id="mine", key="a", value={"n": 1}, schema="written:Item")
+        records = map(json.loads, self.as_token("tenant", "export", "--run", "mine")[1].splitlines())
+        self.assertEqual([each["name"] for each in records if each["kind"] == "schema"], ["bound", "written"])

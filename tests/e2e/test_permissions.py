@@ -22,8 +22,9 @@ NEEDS = {
                          "state": "set cas_set del", "vector": "set upsert del create drop",
                          "event": "add append"},
     ("admin", "keyed"): {"event": "trim", "schema": "bind unbind"},
-    ("read", "run"): {"trace": "get range tree", "vector": "collections", "run": "get describe list diff"},
-    ("write", "run"): {"trace": "record", "run": "close fork merge delete"},
+    ("read", "run"): {"trace": "get range tree", "vector": "collections",
+                      "run": "get describe list diff export"},
+    ("write", "run"): {"trace": "record", "run": "close fork merge delete import"},
     ("admin", "run"): {"trace": "trim", "retention": "set", "history": "trim"},
     ("read", "server"): {"system": "stats", "schema": "list"},
     ("write", "server"): {"run": "create"},
@@ -32,7 +33,7 @@ NEEDS = {
 NEEDS_OF = {f"{family}.{op}": needs for needs, families in NEEDS.items()
             for family, ops in families.items() for op in ops.split()}
 USUAL = {"vector": [1.0], "value": {}, "patch": [], "ops": [], "sequence": 1, "before": 1, "dim": 1,
-         "primitive": "kv", "language": "c3"}
+         "primitive": "kv", "language": "c3", "records": []}
 
 
 def params_for(spec, run, name):

@@ -46,9 +46,12 @@ void Loader::put_schema(Line line, Undo& lasting, Undo& passing) try {
   fields.erase("deleted");
   fields.erase("kind");
   const Value* name = fields.find("name");
-  const bool is_new = name != nullptr && client_.call("schema.get", {{"name", *name}}).is_null();
+  const Value existing = name != nullptr ? client_.call("schema.get", {{"name", *name}}) : Value();
+  if (fields["options"].is_null()) fields["options"] = Object();
+  // Putting it again would change nothing, and would take an admin.
+  if (existing == Value(fields)) return;
   client_.call("schema.put", fields);
-  if (is_new) undo.add("schema.del", "name", *name);
+  if (existing.is_null()) undo.add("schema.del", "name", fields["name"]);
 } catch (const Error& error) {
   blame(error, line.number);
 }
