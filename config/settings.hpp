@@ -36,6 +36,8 @@ struct Settings {
   std::string tls_key;
   TlsMode tls_mode = TlsMode::Optional;
   std::string log_level = "info";
+  std::string log_format = "text";
+  std::size_t slow_request_ms = 1000;
   std::size_t threads = 0;  // 0 follows the cores.
   std::size_t memory = 512 * kMiB;
   // Together, the retention of runs that have none of their own. 0 is no rule.
@@ -54,6 +56,13 @@ struct Settings {
   std::size_t max_page_items = 10'000;
   std::size_t max_search_hits = 10'000;
   std::size_t max_wait_ms = 300'000;
+
+  std::size_t max_connections = 16'384;
+  std::size_t max_inflight_bytes = 512 * kMiB;
+  std::size_t max_open_txns = 10'000;
+  std::size_t max_txn_bytes = 256 * kMiB;
+  std::size_t stall_timeout_ms = 60'000;
+  std::size_t idle_timeout_ms = 3'600'000;
 };
 
 // One line that says what is wrong, and where it was written.

@@ -90,6 +90,10 @@ const std::vector<Setting>& all_settings() {
        "Whether requests may still come without TLS. /healthz and /readyz always may."},
       {"log_level", choice(&Settings::log_level, {"debug", "info", "warn", "error"}),
        "The least severe messages to log."},
+      {"log_format", choice(&Settings::log_format, {"text", "json"}),
+       "Log lines for people, or one JSON object a line."},
+      {"slow_request_ms", count(&Settings::slow_request_ms, {0, kAnyCount.most}),
+       "Log each request that runs this long, waits aside; 0 logs none."},
       {"threads", count(&Settings::threads, {0, 1024}),
        "The threads that serve connections; 0 follows the cores."},
       {"memory", size(&Settings::memory, {16 * kMiB, 16 * kKiB * kGiB}),
@@ -120,6 +124,16 @@ const std::vector<Setting>& all_settings() {
        "The highest k that a vector search may ask for."},
       {"max_wait_ms", count(&Settings::max_wait_ms, kAnyCount),
        "The longest wait_ms that a request may ask for."},
+      {"max_connections", count(&Settings::max_connections, kAnyCount), "The most connections at once."},
+      {"max_inflight_bytes", size(&Settings::max_inflight_bytes, {kMiB, kKiB * kGiB}),
+       "The memory for all requests and replies under way; one request alone may take more."},
+      {"max_open_txns", count(&Settings::max_open_txns, kAnyCount), "The most open transactions."},
+      {"max_txn_bytes", size(&Settings::max_txn_bytes, {kMiB, kKiB * kGiB}),
+       "The memory for the reads and writes of one open transaction, and of all together."},
+      {"stall_timeout_ms", count(&Settings::stall_timeout_ms, {0, kAnyCount.most}),
+       "How long a client may stall in the middle of a request; 0 is for ever."},
+      {"idle_timeout_ms", count(&Settings::idle_timeout_ms, {0, kAnyCount.most}),
+       "Close a connection that has been idle this long; 0 is never."},
   };
   return table;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/model/growth.hpp"
 #include "core/record/floor.hpp"
 #include "core/record/journal_reader.hpp"
 #include "core/record/keyed.hpp"
@@ -77,6 +78,7 @@ class Feed {
         if (Stream::sequence_in(change->key) < head.first) throw_gone();
       }
       bytes_ += record->footprint();
+      expect_append(commit.changes, record->footprint());
       commit.timestamp = record->timestamp();
       commit.changes.push_back({subject_of(source.tables, change->key), versioned(record)});
     }

@@ -47,17 +47,19 @@ const Limits& Database::limits() const { return engine_->limits(); }
 
 DatabaseStats Database::stats() const {
   const storage::StoreStats store = engine_->store().stats();
-  return {.version = durable(),
-          .log_groups = store.log.groups,
-          .commits_in_group = store.log.commits_in_group,
-          .sync_micros = store.log.append_micros,
-          .unindexed_bytes = store.overlay_bytes,
-          .cache_bytes = store.cache.bytes,
-          .cache_hits = store.cache.hits,
-          .cache_misses = store.cache.misses,
-          .disk_bytes = store.disk_bytes,
-          .vector_index_backlog = vector_builder_->backlog(),
-          .vector_index_bytes = vector_builder_->bytes()};
+  DatabaseStats stats{.version = durable(),
+                      .log_groups = store.log.groups,
+                      .commits_in_group = store.log.commits_in_group,
+                      .sync_micros = store.log.append_micros,
+                      .unindexed_bytes = store.overlay_bytes,
+                      .cache_bytes = store.cache.bytes,
+                      .cache_hits = store.cache.hits,
+                      .cache_misses = store.cache.misses,
+                      .disk_bytes = store.disk_bytes,
+                      .vector_index_backlog = vector_builder_->backlog(),
+                      .vector_index_bytes = vector_builder_->bytes()};
+  trimmer_->report(stats);
+  return stats;
 }
 
 TxnId Database::back_up(const std::filesystem::path& folder) {

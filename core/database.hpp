@@ -35,6 +35,10 @@ struct DatabaseStats {
   // 0 once the vector indexes have taken in every commit; else about how many vectors are still to be linked.
   std::uint64_t vector_index_backlog = 0;
   std::uint64_t vector_index_bytes = 0;
+  // What trimming has erased since the database was opened, and how often it has compacted the index.
+  std::uint64_t trimmed_versions = 0;
+  std::uint64_t trimmed_bytes = 0;
+  std::uint64_t trim_compactions = 0;
 };
 
 // Owns a data folder and the threads that keep it. Thread-safe. It must outlive its sessions.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/model/growth.hpp"
 #include "core/record/keyed.hpp"
 #include "core/record/payload.hpp"
 #include "core/schema/bindings.hpp"
@@ -15,7 +16,7 @@ std::optional<Versioned> get(Transaction& txn, std::string_view key) {
 std::vector<std::optional<Versioned>> get_many(Transaction& txn, std::span<const std::string_view> keys) {
   Keyed keyed(txn, Table::Kv);
   std::vector<std::optional<Versioned>> entries;
-  entries.reserve(keys.size());
+  reserve_expected(entries, keys.size());
   for (const std::string_view key : keys) {
     const RecordRef record = keyed.find(key);
     if (record) txn.charge(payload_of(*record).packed.size());

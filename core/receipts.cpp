@@ -1,5 +1,6 @@
 #include "core/receipts.hpp"
 
+#include "core/model/growth.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
@@ -39,6 +40,10 @@ void keep(Transaction& txn, const Ticket& ticket, const Value& result) {
   const Visit visit(txn, branch_for(txn, ticket));
   // A result wraps users' values, so it is not held to their limits.
   std::string payload = encode_payload({.label = ticket.fingerprint});
+  const std::size_t size = payload.size() + packed_size(result);
+  // Once here, and once more in its record.
+  expect_growth(2 * size);
+  payload.reserve(size);
   pack_to(result, payload);
   txn.put(Table::Receipts, key_for(ticket), payload, txn.now() + kKeptFor);
 }

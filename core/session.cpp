@@ -18,6 +18,7 @@ struct OpenTransaction::State {
       : pin(engine.readers(), snapshot), txn(engine, Mode::Open, snapshot) {}
 
   Readers::Pin pin;
+  std::function<void(std::size_t)> check_footprint;
   Transaction txn;
 };
 
@@ -30,6 +31,13 @@ TxnId OpenTransaction::snapshot() const { return state_->txn.snapshot(); }
 
 void OpenTransaction::step(Work work) {
   translating_failures([&] { state_->txn.step(work); });
+}
+
+std::size_t OpenTransaction::footprint() const { return state_->txn.footprint(); }
+
+void OpenTransaction::bound_by(std::function<void(std::size_t)> check) {
+  state_->check_footprint = std::move(check);
+  state_->txn.bound_by(state_->check_footprint);
 }
 
 // While this lives, any snapshot that the session takes stays whole.

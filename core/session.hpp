@@ -62,6 +62,10 @@ class OpenTransaction {
   TxnId snapshot() const;
   // If `work` throws, what it wrote is undone and the transaction stays open.
   void step(Work work);
+  // About the memory that its reads and writes take.
+  std::size_t footprint() const;
+  // `check` is told each footprint that a step is about to reach, and may throw Error to fail that step.
+  void bound_by(std::function<void(std::size_t)> check);
 
  private:
   friend class Session;

@@ -1,6 +1,7 @@
 // The end of a caller's string, where a writer may append only so much. One thread at a time.
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 
@@ -11,7 +12,11 @@ namespace strata::protocol {
 // Throws `result_too_large` before it appends the bytes that would be too many.
 class Output {
  public:
-  Output(std::string& out, std::size_t most_bytes) : out_(out), most_bytes_(most_bytes), room_(most_bytes) {}
+  Output(std::string& out, std::size_t most_bytes)
+      : out_(out),
+        most_bytes_(most_bytes),
+        room_(std::min(most_bytes, kPortion)),
+        later_(most_bytes - room_) {}
 
   void put(char byte) {
     claim(1);
@@ -26,7 +31,7 @@ class Output {
 
   // Throws as appending so many bytes would.
   void check_room(std::size_t size) const {
-    if (size > room_) throw_too_large();
+    if (size > room_ + later_) throw_too_large();
   }
 
   std::size_t position() const { return out_.size(); }
@@ -37,19 +42,20 @@ class Output {
   }
 
  private:
+  static constexpr std::size_t kPortion = 16U << 10U;
+
   void claim(std::size_t size) {
-    check_room(size);
+    if (size > room_) make_room(size);
     room_ -= size;
   }
-  [[noreturn]] void throw_too_large() const {
-    throw Error(reason::result_too_large,
-                "the result is larger than " + std::to_string(most_bytes_) + " bytes; ask for less at a time",
-                {{"limit", most_bytes_}});
-  }
+  void make_room(std::size_t size);
+  [[noreturn]] void throw_too_large() const;
 
   std::string& out_;
   std::size_t most_bytes_;
+  // Room is granted a portion at a time, so that the string grows only where that is expected.
   std::size_t room_;
+  std::size_t later_;
 };
 
 }  // namespace strata::protocol

@@ -9,8 +9,17 @@ strata_layer(
   access/locked_file.cpp
   access/pass.cpp
   access/token_command.cpp
+  limits/allocator.cpp
+  limits/budget.cpp
+  limits/capacity.cpp
+  limits/footprint.cpp
+  limits/watchdog.cpp
+  monitor/counters.cpp
+  monitor/prometheus.cpp
+  monitor/stopwatch.cpp
   net/connection.cpp
   net/conversation.cpp
+  net/conversation_limits.cpp
   net/event_stream.cpp
   net/http_rules.cpp
   net/http_transport.cpp

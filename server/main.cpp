@@ -6,6 +6,7 @@
 #include "client/cli/cli.hpp"
 #include "client/cli/session.hpp"
 #include "config/text.hpp"
+#include "core/model/printable.hpp"
 #include "server/access/token_command.hpp"
 #include "server/log.hpp"
 #include "server/net/server.hpp"
@@ -44,7 +45,7 @@ int serve(std::span<const std::string> args) {
   }
   const config::Environment variables = environment();
   const config::Settings settings = config::load_settings(args, variables);
-  server::log::start(settings.log_level);
+  server::log::start(settings.log_level, settings.log_format);
   for (const std::string& name : config::unknown_variables(variables)) {
     server::log::warn(name + " is no setting, and is ignored; strata serve --help lists them");
   }
@@ -78,6 +79,6 @@ int main(int argc, char** argv) try {
   }
   return !args.empty() && args.front() == "serve" ? serve(std::span(args).subspan(1)) : run_client(args);
 } catch (const std::exception& failure) {
-  std::cerr << "strata: " << failure.what() << '\n';
+  std::cerr << "strata: " << printable(failure.what()) << '\n';
   return dynamic_cast<const config::UsageError*>(&failure) ? kUsage : kFailed;
 }

@@ -1,6 +1,7 @@
 #include "server/open_transactions.hpp"
 
 #include <absl/cleanup/cleanup.h>
+#include <fmt/core.h>
 
 #include "server/digest.hpp"
 
@@ -11,14 +12,33 @@ using Clock = std::chrono::steady_clock;
 
 constexpr std::size_t kHandleBytes = 16;
 
+void grow(Claim& memory, std::size_t bytes) {
+  const std::size_t limit = memory.budget().limit();
+  if (bytes > limit) {
+    throw Error(reason::value_too_large,
+                fmt::format("a transaction may hold {} bytes of reads and writes; commit it, and do the rest "
+                            "in another",
+                            limit),
+                {{"limit", limit}});
+  }
+  if (memory.try_cover(bytes)) return;
+  throw Error(reason::overloaded,
+              "other open transactions hold the memory that this one needs; try again, or raise "
+              "--max-txn-bytes",
+              {{"limit", limit}});
+}
+
 }  // namespace
 
 struct OpenTransactions::Held {
-  Held(GrantRef by, OpenTransaction begun, Clock::duration timeout)
+  Held(GrantRef by, OpenTransaction begun, Clock::duration timeout, Budget& budget)
       : owner(std::move(by)),
+        memory(budget),
         txn(std::move(begun)),
         idle_timeout(timeout),
-        deadline(Clock::now() + timeout) {}
+        deadline(Clock::now() + timeout) {
+    txn->bound_by([this](std::size_t bytes) { grow(memory, bytes); });
+  }
 
   // Null once it is over.
   OpenTransaction* if_open() {
@@ -28,6 +48,7 @@ struct OpenTransactions::Held {
   const GrantRef owner;
   // Two connections may use one handle at once.
   std::mutex mutex;
+  Claim memory;
   std::optional<OpenTransaction> txn;
   Clock::duration idle_timeout;
   Clock::time_point deadline;
@@ -37,7 +58,12 @@ std::string OpenTransactions::add(GrantRef owner, OpenTransaction txn,
                                   std::chrono::milliseconds idle_timeout) {
   std::string handle = hex_of(random_bytes(kHandleBytes));
   const std::scoped_lock lock(mutex_);
-  held_.emplace(handle, std::make_shared<Held>(std::move(owner), std::move(txn), idle_timeout));
+  if (held_.size() >= most_) {
+    throw Error(reason::overloaded,
+                fmt::format("{} transactions are open already; try again, or raise --max-open-txns", most_),
+                {{"limit", most_}});
+  }
+  held_.emplace(handle, std::make_shared<Held>(std::move(owner), std::move(txn), idle_timeout, memory_));
   return handle;
 }
 
@@ -54,7 +80,10 @@ void OpenTransactions::step(const GrantRef& owner, std::string_view handle, Work
   const std::scoped_lock lock(held->mutex);
   OpenTransaction* txn = held->if_open();
   if (!txn) throw_unknown();
-  const absl::Cleanup renew = [&] { held->deadline = Clock::now() + held->idle_timeout; };
+  const absl::Cleanup renew = [&] {
+    held->deadline = Clock::now() + held->idle_timeout;
+    held->memory.set(txn->footprint());
+  };
   txn->step(work);
 }
 

@@ -36,6 +36,10 @@ DatabaseOptions database_options(const config::Settings& settings) {
 }  // namespace
 
 Service::Service(config::Settings given)
-    : settings(std::move(given)), access(settings), database(database_options(settings)) {}
+    : settings(std::move(given)),
+      access(settings),
+      database(database_options(settings)),
+      transactions(settings.max_open_txns, settings.max_txn_bytes),
+      capacity(settings) {}
 
 }  // namespace strata::server

@@ -6,6 +6,7 @@
 #include "config/settings.hpp"
 #include "protocol/encoding.hpp"
 #include "server/access/pass.hpp"
+#include "server/limits/capacity.hpp"
 #include "server/open_transactions.hpp"
 #include "server/tls_policy.hpp"
 
@@ -21,10 +22,10 @@ struct Service {
   TlsPolicy tls{settings};
   Database database;
   OpenTransactions transactions;
+  Capacity capacity;
 
   const std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   std::atomic<std::uint64_t> connections = 0;
-  std::atomic<std::uint64_t> requests = 0;
 };
 
 // One thread at a time.

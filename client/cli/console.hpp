@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "core/model/printable.hpp"
+
 namespace strata::cli {
 
 inline constexpr int kSuccess = 0;
@@ -18,9 +20,6 @@ class UsageError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
-
-// Escapes all that a terminal would act on, and bytes that are not UTF-8. Compact JSON keeps its meaning.
-std::string printable(std::string_view text);
 
 // False, with errno set, if it fails.
 bool write_all(int descriptor, std::string_view text);

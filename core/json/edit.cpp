@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/model/error.hpp"
+#include "core/model/growth.hpp"
 
 namespace strata::json {
 namespace {
@@ -76,6 +77,7 @@ void merge_into(Value& target, Value patch) {
   std::vector<Member> old =
       target.is<Object>() ? std::move(target.as<Object>()).release() : std::vector<Member>();
   std::vector<Member> merged;
+  reserve_expected(merged, old.size() + patch.as<Object>().size());
   auto kept = old.begin();
   for (Member& change : std::move(patch.as<Object>()).release()) {
     while (kept != old.end() && kept->key < change.key) merged.push_back(std::move(*kept++));

@@ -7,6 +7,7 @@
 #include "core/json/compare.hpp"
 #include "core/json/edit.hpp"
 #include "core/model/error.hpp"
+#include "core/model/growth.hpp"
 #include "core/record/brevity.hpp"
 #include "core/record/payload.hpp"
 
@@ -120,6 +121,7 @@ class Patcher {
 
   const Value& fitting(const Value& value, const Path& path) const {
     check_nesting(path.size() + nesting_of(value), limits_);
+    expect_growth(weight_of(value));
     return value;
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/model/error.hpp"
+#include "core/model/growth.hpp"
 
 namespace strata {
 namespace {
@@ -39,7 +40,10 @@ void ValueBuilder::end_array() {
 
 void ValueBuilder::begin_object(std::size_t size) { open(true).members.reserve(room_for(size)); }
 
-void ValueBuilder::key(std::string_view name) { open_.back().members.emplace_back().key = name; }
+void ValueBuilder::key(std::string_view name) {
+  expect_append(open_.back().members, name.size());
+  open_.back().members.emplace_back().key = name;
+}
 
 void ValueBuilder::end_object() {
   Object finished(std::move(open_.back().members));

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/model/growth.hpp"
 #include "core/model/value_writer.hpp"
 
 namespace strata {
@@ -28,8 +29,14 @@ class ValueBuilder final : public ValueWriter {
   void boolean(bool flag) override { add(flag); }
   void integer(std::int64_t number) override { add(number); }
   void real(double number) override { add(number); }
-  void string(std::string_view text) override { add(std::string(text)); }
-  void bytes(std::string_view data) override { add(Bytes{std::string(data)}); }
+  void string(std::string_view text) override {
+    expect_growth(text.size());
+    add(std::string(text));
+  }
+  void bytes(std::string_view data) override {
+    expect_growth(data.size());
+    add(Bytes{std::string(data)});
+  }
   // Here a size is only a hint, since it may come from a client; 0 stands for unknown.
   void begin_array(std::size_t size) override;
   void end_array() override;
@@ -63,6 +70,7 @@ class ValueBuilder final : public ValueWriter {
   template <class... From>
   void place(From&&... from) {
     if (!open_.empty() && !open_.back().is_object) {
+      expect_append(open_.back().items);
       open_.back().items.emplace_back(std::forward<From>(from)...);
       return;
     }

@@ -19,7 +19,9 @@ bool ReadSet::InSpace::in_a_range(std::string_view key) const {
   return !end || key < *end;
 }
 
-void ReadSet::add(storage::Space space, std::string_view key) { spaces_[space].keys.emplace(key); }
+void ReadSet::add(storage::Space space, std::string_view key) {
+  if (spaces_[space].keys.emplace(key).second) footprint_ += footprint_of(key.size());
+}
 
 void ReadSet::add(storage::Space space, storage::KeyRange range) {
   if (!range.contains(range.from)) return;
@@ -28,8 +30,10 @@ void ReadSet::add(storage::Space space, storage::KeyRange range) {
   if (read.in_a_range(range.from)) range.from = (--at)->first;
   for (; at != read.ranges.end() && (at->first == range.from || range.contains(at->first));
        at = read.ranges.erase(at)) {
+    footprint_ -= footprint_of(at->first.size() + (at->second ? at->second->size() : 0));
     if (range.to && (!at->second || *at->second > *range.to)) range.to = at->second;
   }
+  footprint_ += footprint_of(range.from.size() + (range.to ? range.to->size() : 0));
   read.ranges.emplace(std::move(range.from), std::move(range.to));
 }
 

@@ -16,6 +16,9 @@ class ReadSet {
 
   void add(storage::Space space, std::string_view key);
   void add(storage::Space space, storage::KeyRange range);
+  // About the memory that it takes, and that one more entry with so many bytes of keys would.
+  std::size_t footprint() const { return footprint_; }
+  static std::size_t footprint_of(std::size_t key_bytes) { return key_bytes + 96; }
   // Of a value that was read.
   void add_expiry(storage::Time time) { first_expiry_ = std::min(first_expiry_, time); }
 
@@ -35,6 +38,7 @@ class ReadSet {
     bool in_a_range(std::string_view key) const;
   };
 
+  std::size_t footprint_ = 0;
   storage::Version snapshot_;
   storage::Version ranges_checked_;
   storage::Time first_expiry_ = storage::kNever;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/model/error.hpp"
+#include "core/model/growth.hpp"
 #include "core/record/brevity.hpp"
 #include "core/record/engine.hpp"
 #include "storage/cursor.hpp"
@@ -53,7 +54,7 @@ RecordRef Transaction::peek(Table table, std::string_view key) {
 }
 
 RecordRef Transaction::latest(Table table, std::string_view key) {
-  if (reads_ && !own_write(table, key)) reads_->add(space(table), key);
+  if (reads_ && !own_write(table, key)) note_read(table, key);
   return find(table, key);
 }
 
@@ -126,12 +127,25 @@ bool Transaction::has_any(Table table, const storage::KeyRange& range) {
 }
 
 void Transaction::versions(Table table, std::string_view key, TxnId newest, Visitor visit) {
-  if (reads_) reads_->add(space(table), key);
+  if (reads_) note_read(table, key);
   store().versions({space(table), key, std::min(newest, upto(table))}, visit, lineage(table));
 }
 
 void Transaction::depend_on(Table table, const storage::KeyRange& range) {
-  if (reads_) reads_->add(space(table), range);
+  if (!reads_) return;
+  expect_read(range.from.size() + (range.to ? range.to->size() : 0));
+  reads_->add(space(table), range);
+}
+
+void Transaction::note_read(Table table, std::string_view key) {
+  expect_read(key.size());
+  reads_->add(space(table), key);
+}
+
+// A read that is refused here reveals nothing, so the commit need not depend on it.
+void Transaction::expect_read(std::size_t key_bytes) const {
+  expect_growth(ReadSet::footprint_of(key_bytes));
+  if (check_footprint_) (*check_footprint_)(footprint() + ReadSet::footprint_of(key_bytes));
 }
 
 void Transaction::require_writable() const {
@@ -151,12 +165,14 @@ void Transaction::erase(Table table, std::string_view key, std::string_view payl
 }
 
 void Transaction::write(Table table, std::string_view key, const storage::Content& content) {
+  expect_growth(sizeof(storage::Record) + key.size() + content.payload.size());
   writes_.put(storage::Record::make(space(table), key, content, {own_version(), now()}));
   if (const std::size_t limit = limits().commit_bytes; writes_.bytes() > limit) {
     throw Error(reason::value_too_large,
                 fmt::format("one commit may write {} bytes and this one would write more; split it", limit),
                 {{"limit", limit}, {"actual", writes_.bytes()}});
   }
+  if (check_footprint_) (*check_footprint_)(footprint());
 }
 
 void Transaction::order(const storage::Erasures& erasures) {
@@ -188,6 +204,7 @@ void Transaction::charge(std::size_t bytes) {
                 fmt::format("the result would be over {} bytes; ask for less at a time", limit),
                 {{"limit", limit}});
   }
+  expect_growth(bytes);
 }
 
 void Transaction::step(Work op) {
@@ -197,8 +214,11 @@ void Transaction::step(Work op) {
     op(*this);
   } catch (...) {
     writes_.roll_back_to_savepoint();
+    writes_.set_savepoint();
     throw;
   }
+  // This lets go of the records that the op replaced.
+  writes_.set_savepoint();
 }
 
 }  // namespace strata

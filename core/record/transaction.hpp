@@ -88,6 +88,10 @@ class Transaction {
 
   // Runs one op of an open transaction. If it throws, what it wrote is undone; what it read still counts.
   void step(Work op);
+  // About the memory that an open transaction's reads and writes take.
+  std::size_t footprint() const { return writes_.footprint() + (reads_ ? reads_->footprint() : 0); }
+  // `check` is told each footprint that it is about to have, and may throw. It must outlive this.
+  void bound_by(const std::function<void(std::size_t)>& check) { check_footprint_ = &check; }
   ReadSet& reads() { return reads_.value(); }
   // Takes over the writes of an open transaction, to commit them. Throws `conflict` if it cannot.
   void adopt(Transaction& open);
@@ -101,6 +105,8 @@ class Transaction {
   TxnId upto(Table table) const { return is_inherited(table) ? snapshot_ : present_; }
   RecordRef find(Table table, std::string_view key);
   bool is_live(const RecordRef& record);
+  void note_read(Table table, std::string_view key);
+  void expect_read(std::size_t key_bytes) const;
   void write(Table table, std::string_view key, const storage::Content& content);
   RecordRef with_expiry_from(const Transaction& open, RecordRef record) const;
 
@@ -117,6 +123,7 @@ class Transaction {
   std::optional<ReadSet> reads_;
   std::size_t charged_ = 0;
   bool has_fixed_expiries_ = false;
+  const std::function<void(std::size_t)>* check_footprint_ = nullptr;
 };
 
 // Puts a transaction in another run for as long as this lives.

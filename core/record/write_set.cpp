@@ -9,6 +9,11 @@ std::size_t size_of(const storage::RecordRef& record) {
 
 }  // namespace
 
+std::size_t WriteSet::footprint() const {
+  constexpr std::size_t kPerRecord = 128;
+  return bytes_ + records_.size() * kPerRecord;
+}
+
 storage::RecordRef WriteSet::find(storage::Space space, std::string_view key) const {
   const auto found = records_.find(storage::Place{space, key});
   return found == records_.end() ? storage::RecordRef() : *found;
@@ -32,7 +37,7 @@ void WriteSet::put(storage::RecordRef record) {
 void WriteSet::set_savepoint() {
   has_savepoint_ = true;
   bytes_at_savepoint_ = bytes_;
-  undo_.clear();
+  undo_ = std::vector<Undo>();
 }
 
 void WriteSet::roll_back_to_savepoint() {

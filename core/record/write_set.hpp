@@ -13,6 +13,8 @@ class WriteSet {
   bool empty() const { return records_.empty(); }
   // Of keys and payloads.
   std::size_t bytes() const { return bytes_; }
+  // About the memory that it takes.
+  std::size_t footprint() const;
 
   storage::RecordRef find(storage::Space space, std::string_view key) const;
   // The first record in the space whose key is `from` or later; or null.

@@ -8,6 +8,7 @@
 #include "core/json/compare.hpp"
 #include "core/json/path.hpp"
 #include "core/model/error.hpp"
+#include "core/model/growth.hpp"
 #include "core/model/type_checker.hpp"
 #include "core/record/packing.hpp"
 
@@ -39,10 +40,14 @@ bool is_among(const Value& value, const Value& items) {
 }  // namespace
 
 Filter::Filter(const Object& entries) {
-  for (const Member& entry : entries) is_operator(entry) ? add_combination(entry) : add_conditions(entry);
+  for (const Member& entry : entries) {
+    expect_append(parts_);
+    is_operator(entry) ? add_combination(entry) : add_conditions(entry);
+  }
 }
 
 std::vector<Filter::Step> Filter::path_to(const std::string& field) {
+  expect_growth(field.size() + std::ranges::count(field, '/') * sizeof(Step));
   if (!field.starts_with('/')) return {{field, std::nullopt}};
   std::vector<Step> path;
   try {
@@ -66,6 +71,7 @@ void Filter::add_combination(const Member& entry) {
   }
   if (!entry.value.is<Array>()) throw_bad(entry.key, "it takes an Array of filters");
   Filter& combination = parts_.emplace_back(Filter(entry.key == "$and" ? Op::All : Op::Any));
+  reserve_expected(combination.parts_, entry.value.as<Array>().size());
   for (const Value& each : entry.value.as<Array>()) combination.parts_.push_back(filter_in(each));
 }
 

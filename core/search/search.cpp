@@ -1,6 +1,7 @@
 // An index only nominates. Every hit is the record that a get would return, at its true distance.
 #include <algorithm>
 
+#include "core/model/growth.hpp"
 #include "core/record/components.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
@@ -31,6 +32,7 @@ class Ranking {
     const std::string_view components = payload_of(*record).label;
     // Only a read of a trimmed past, which is about to fail, can find another dimension.
     if (components.size() != query_.size_bytes()) return;
+    expect_growth(record->payload().size());
     best_.push_back({distance_between(query_, components_from(components), metric_), record});
     std::ranges::push_heap(best_, is_nearer);
     if (best_.size() <= k_) return;

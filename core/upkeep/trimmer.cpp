@@ -46,7 +46,15 @@ std::optional<std::uint64_t> Trimmer::take_step(std::uint64_t branch,
   }
   garbage_bytes_ += step.bytes();
   unflushed_versions_ += step.versions();
+  trimmed_versions_ += step.versions();
+  trimmed_bytes_ += step.bytes();
   return step.versions();
+}
+
+void Trimmer::report(DatabaseStats& stats) const {
+  stats.trimmed_versions = trimmed_versions_;
+  stats.trimmed_bytes = trimmed_bytes_;
+  stats.trim_compactions = compactions_;
 }
 
 std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<TxnId> before) {
@@ -147,7 +155,9 @@ bool Trimmer::erase_a_deleted_run() {
   if (!record) return false;
 
   const RunRow row = run_row_of(*record);
-  garbage_bytes_ += store.branch_bytes(row.branch);
+  const std::uint64_t bytes = store.branch_bytes(row.branch);
+  garbage_bytes_ += bytes;
+  trimmed_bytes_ += bytes;
   storage::Erasures erasures;
   erasures.branch(row.branch);
   std::optional<TxnId> version;
@@ -175,6 +185,7 @@ void Trimmer::compact_if_worthwhile() {
   if (garbage_bytes_ < engine_.store().index_bytes() / kGarbageShare) return;
   garbage_bytes_ = 0;
   engine_.store().compact();
+  ++compactions_;
   next_compaction_ = Clock::now() + kRestAfterCompaction * (Clock::now() - began);
 }
 

@@ -2,6 +2,7 @@
 // the disk back. It owns a thread, and the engine must outlive it. Thread-safe.
 #pragma once
 
+#include "core/database.hpp"
 #include "core/upkeep/backlog.hpp"
 #include "core/upkeep/periodic.hpp"
 
@@ -14,6 +15,8 @@ class Trimmer {
 
   // Goes through the whole run, as of `seen` at least, on the calling thread. Returns the versions removed.
   std::uint64_t trim_now(std::uint64_t branch, TxnId seen, std::optional<TxnId> before);
+  // Fills in the figures of trimming.
+  void report(DatabaseStats& stats) const;
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -33,6 +36,10 @@ class Trimmer {
   // Erased, and still on the disk.
   std::atomic<std::uint64_t> garbage_bytes_ = 0;
   std::atomic<std::uint64_t> unflushed_versions_ = 0;
+  // Since the start.
+  std::atomic<std::uint64_t> trimmed_versions_ = 0;
+  std::atomic<std::uint64_t> trimmed_bytes_ = 0;
+  std::atomic<std::uint64_t> compactions_ = 0;
 
   // The thread's own.
   bool has_started_ = false;

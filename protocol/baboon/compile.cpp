@@ -2,6 +2,7 @@
 #include <cctype>
 #include <set>
 
+#include "core/model/growth.hpp"
 #include "protocol/baboon/builtins.hpp"
 #include "protocol/baboon/field_set.hpp"
 #include "protocol/baboon/options.hpp"
@@ -222,6 +223,8 @@ void compile_baboon(const Value& source, std::string_view type, Schema& into) {
   baboon::Compiler compiler(schema_text(source, "baboon"), into);
   try {
     into.root = type.empty() ? compiler.only_root() : compiler.resolve(baboon::parse_reference(type), "");
+  } catch (const GrowthRefused&) {
+    throw;
   } catch (const Error& cause) {
     throw_no_type(type, cause);
   }

@@ -1,6 +1,7 @@
 // Turns C3 type declarations into Records, each with the fields of all that it mixes.
 #include <set>
 
+#include "core/model/growth.hpp"
 #include "protocol/c3/types.hpp"
 #include "protocol/schema/language.hpp"
 
@@ -141,6 +142,8 @@ void compile_c3(const Value& source, std::string_view type, Schema& into) {
   c3::Compiler compiler(schema_text(source, "c3"), into);
   try {
     into.root = compiler.root(type);
+  } catch (const GrowthRefused&) {
+    throw;
   } catch (const Error& cause) {
     throw_no_type(type, cause);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/model/growth.hpp"
 #include "core/model/type_checker.hpp"
 #include "protocol/schema/wire_reader.hpp"
 
@@ -143,6 +144,8 @@ const Type* Types::find(const std::string& text) {
   const auto [known, is_new] = found_.try_emplace(text);
   try {
     if (is_new) known->second = &parse_whole(text);
+  } catch (const GrowthRefused&) {
+    throw;
   } catch (const Error&) {
     return nullptr;
   }

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/model/error.hpp"
+#include "core/model/growth.hpp"
 
 namespace strata::protocol::cvalue {
 
@@ -44,6 +45,7 @@ std::optional<std::size_t> CType::position_of(std::string_view name) const {
 const CType* CTypes::make(TypeKind kind, std::vector<Part> parts) {
   CType fresh{kind, std::move(parts)};
   if (const auto known = types_.find(fresh); known != types_.end()) return &*known;
+  expect_growth(sizeof(CType) + 2 * fresh.parts.size() * sizeof(Part));
   for (const Part& part : fresh.parts) fresh.size += part.type->size;
   fresh.by_name.resize(fresh.parts.size());
   std::iota(fresh.by_name.begin(), fresh.by_name.end(), 0);

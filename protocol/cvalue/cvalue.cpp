@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/model/growth.hpp"
 #include "protocol/base64.hpp"
 #include "protocol/json/tags.hpp"
 
@@ -12,7 +13,7 @@ namespace {
 Value view_of_fields(CValue& product, Tags tags) {
   product.is_tag = false;
   std::vector<Member> members;
-  members.reserve(product.parts.size());
+  reserve_expected(members, product.parts.size());
   for (std::size_t i = 0; i < product.parts.size(); ++i)
     members.push_back({product.type->parts[product.positions[i]].name, plain_view(product.parts[i], tags)});
   return Object(std::move(members));
@@ -83,7 +84,7 @@ Value plain_view(CValue& value, Tags tags) {
       return view_of_fields(value, tags);
     case TypeKind::List: {
       Array items;
-      items.reserve(value.parts.size());
+      reserve_expected(items, value.parts.size());
       for (CValue& item : value.parts) items.push_back(plain_view(item, tags));
       return items;
     }

@@ -1,5 +1,6 @@
 #include "protocol/cvalue/inference.hpp"
 
+#include "core/model/growth.hpp"
 #include "protocol/json/tags.hpp"
 
 namespace strata::protocol::cvalue {
@@ -9,7 +10,7 @@ CValue primitive(TypeKind kind, Value scalar, CTypes& types) { return {types.mak
 
 CValue infer_list(const Array& items, CTypes& types) {
   CValue list;
-  list.parts.reserve(items.size());
+  reserve_expected(list.parts, items.size());
   std::vector<CValue*> each;
   each.reserve(items.size());
   for (const Value& item : items) each.push_back(&list.parts.emplace_back(infer(item, types)));
@@ -18,6 +19,7 @@ CValue infer_list(const Array& items, CTypes& types) {
 }
 
 void add_field(std::string_view name, CValue field, CValue& product, std::vector<Part>& structure) {
+  expect_append(product.parts, name.size());
   product.positions.push_back(structure.size());
   structure.push_back({std::string(name), field.type});
   product.parts.push_back(std::move(field));
@@ -75,6 +77,7 @@ const CType* unify(std::span<CValue* const> values, CTypes& types) {
 
   const CType* type = types.make(TypeKind::Union, std::move(variants));
   for (CValue* value : values) {
+    expect_growth(sizeof(CValue));
     CValue choice{.type = type, .positions = {positions[value->type]}, .source = value->source};
     choice.parts.push_back(std::move(*value));
     *value = std::move(choice);

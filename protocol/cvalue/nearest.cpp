@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 
+#include "core/model/growth.hpp"
 #include "core/model/type_checker.hpp"
 #include "protocol/cvalue/inference.hpp"
 
@@ -40,6 +41,7 @@ class Mapper {
 
  private:
   const CType* descend(const Type& type, const Slots& slots) {
+    expect_growth(slots.size() * sizeof(Slot));
     const auto opened = open_.insert(&type);
     ++depth_;
     const CType* result = fill_by_kind(type, slots);
@@ -78,6 +80,7 @@ class Mapper {
   const CType* fill_optional(const Type& type, const Slots& slots) {
     Slots present;
     for (const auto& [plain, value] : slots) {
+      expect_growth(sizeof(CValue));
       if (!plain->is_null()) present.push_back({plain, &value->parts.emplace_back()});
     }
     return finish(slots, TypeKind::Optional, {{"", fill(*type.element, present)}});
@@ -86,7 +89,7 @@ class Mapper {
   const CType* fill_list(const Type& type, const Slots& slots) {
     Slots items;
     for (const auto& [plain, value] : slots) {
-      value->parts.reserve(plain->as<Array>().size());
+      reserve_expected(value->parts, plain->as<Array>().size());
       for (const Value& item : plain->as<Array>()) items.push_back({&item, &value->parts.emplace_back()});
     }
     return finish(slots, TypeKind::List, {{"", fill(*type.element, items)}});
@@ -102,10 +105,10 @@ class Mapper {
         values.push_back({value, &parts.emplace_back()});
       };
       if (const auto* pairs = slot.plain->get_if<Array>()) {
-        parts.reserve(2 * pairs->size());
+        reserve_expected(parts, 2 * pairs->size());
         for (const Value& pair : *pairs) add(pair.find("key"), pair.find("value"));
       } else {
-        parts.reserve(2 * slot.plain->as<Object>().size());
+        reserve_expected(parts, 2 * slot.plain->as<Object>().size());
         for (const Member& member : slot.plain->as<Object>())
           add(&keys_.emplace_back(member.key), &member.value);
       }
@@ -118,7 +121,7 @@ class Mapper {
 
   const CType* fill_product(std::span<const Field> fields, const Slots& slots) {
     static const Value kOmitted;
-    for (const Slot& slot : slots) slot.value->parts.reserve(fields.size());
+    for (const Slot& slot : slots) reserve_expected(slot.value->parts, fields.size());
     std::vector<Part> structure;
     for (const Field& field : fields) {
       Slots members;

@@ -6,6 +6,7 @@
 #include <protozero/varint.hpp>
 
 #include "core/model/error.hpp"
+#include "core/model/growth.hpp"
 #include "core/model/scalar_types.hpp"
 #include "protocol/json/tags.hpp"
 
@@ -224,6 +225,7 @@ class Restorer {
   }
 
   void add_part(const Value* plain, std::size_t position, CValue& whole) {
+    expect_append(whole.parts);
     whole.parts.push_back(value_of(plain, *whole.type->parts[position].type));
   }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/model/growth.hpp"
 #include "protocol/cvalue/place.hpp"
 #include "protocol/json/spelling.hpp"
 
@@ -113,6 +114,7 @@ class Reader {
 
   // `position` is that of its declared type among the parts of the whole's.
   void add_part(const Place& place, std::size_t position, CValue& whole) {
+    expect_append(whole.parts);
     const CType& found = *whole.parts.emplace_back(value(place)).type;
     const CType& declared = *whole.type->parts[position].type;
     if (found.sorted == declared.sorted) return;
@@ -121,7 +123,7 @@ class Reader {
   }
 
   void read_items(const Place& items, CValue& list) {
-    list.parts.reserve(items.node().items.size());
+    reserve_expected(list.parts, items.node().items.size());
     for (const JsonNode& item : items.node().items) add_part(items.at(item), 0, list);
   }
 

@@ -2,6 +2,7 @@
 #include <protozero/pbf_reader.hpp>
 #include <protozero/pbf_writer.hpp>
 
+#include "core/model/growth.hpp"
 #include "core/model/utf8.hpp"
 #include "protocol/cvalue/schema.hpp"
 #include "protocol/malformed.hpp"
@@ -37,6 +38,7 @@ class Reader {
     each_field(message, [&](protozero::pbf_reader& field) {
       if (field.tag() > kLastField) return field.skip();
       if (std::exchange(chosen, field.tag()) != field.tag()) content.clear();
+      expect_append(content);
       content.push_back(bytes_of(field));
     });
     if (chosen == 0) fail(within, "a type is missing");
@@ -61,8 +63,10 @@ class Reader {
     if (form.kind == TypeKind::Record) return fields(message, depth);
     std::vector<Part> found;
     if (form.kind == TypeKind::Union) {
-      for (const std::string_view variant : all_of(message, 1))
+      for (const std::string_view variant : all_of(message, 1)) {
+        expect_append(found);
         found.push_back({variant_name(found.size()), type({variant}, variant, depth)});
+      }
       if (found.empty()) fail(message.front(), kEmptyUnion);
     }
     for (Number number = 1; number <= form.type_fields.size(); ++number)
@@ -79,6 +83,7 @@ class Reader {
       const std::string_view name = names.empty() ? "" : names.back();
       if (!is_utf8(name)) fail(name, "a field's name is not UTF-8");
       const auto [known, is_new] = positions.try_emplace(name, found.size());
+      expect_append(found, name.size());
       if (is_new) found.push_back({std::string(name)});
       found[known->second].type = type(all_of({entry}, 2), entry, depth);
     }
@@ -89,6 +94,7 @@ class Reader {
     Message found;
     each_field(message, [&](protozero::pbf_reader& field) {
       if (field.tag() != number) return field.skip();
+      expect_append(found);
       found.push_back(bytes_of(field));
     });
     return found;

@@ -4,6 +4,7 @@
 #include <array>
 #include <numeric>
 
+#include "core/model/growth.hpp"
 #include "protocol/json/spelling.hpp"
 #include "protocol/json/tokens.hpp"
 
@@ -35,7 +36,10 @@ class NodeBuilder final : public JsonTokens {
   void null() override { add(Kind::Null); }
   void boolean(bool flag) override { add(Kind::Bool).text = flag ? "true" : "false"; }
   void number(std::string_view text, std::size_t /*offset*/) override { add(Kind::Number).text = text; }
-  void string(std::string_view text) override { add(Kind::String).text = text; }
+  void string(std::string_view text) override {
+    expect_growth(text.size());
+    add(Kind::String).text = text;
+  }
   void begin_array() override { open(Kind::Array); }
   void end_array() override { open_.pop_back(); }
   void begin_object(std::size_t /*offset*/) override { open(Kind::Object); }
@@ -50,6 +54,7 @@ class NodeBuilder final : public JsonTokens {
  private:
   JsonNode& add(Kind kind) {
     limits_.check_values(++count_);
+    if (!open_.empty()) expect_append(open_.back()->items, key_.size());
     JsonNode& node = open_.empty() ? root_ : open_.back()->items.emplace_back();
     node.kind = kind;
     node.key = std::exchange(key_, {});
@@ -103,6 +108,8 @@ void write_json(const JsonNode& node, Output& out) {
 }
 
 Value untagged_value(const JsonNode& node) {
+  expect_growth(node.text.size() +
+                node.items.size() * (node.is(Kind::Array) ? sizeof(Value) : sizeof(Member)));
   switch (node.kind) {
     case Kind::Null: return {};
     case Kind::Bool: return node.text == "true";

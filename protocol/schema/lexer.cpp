@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "core/model/growth.hpp"
+#include "core/model/type.hpp"
+
 namespace strata::protocol {
 namespace {
 
@@ -66,6 +69,8 @@ void Lexer::throw_expected(std::string_view what) {
 }
 
 Token Lexer::scan() {
+  // A token may become a whole type.
+  expect_growth(sizeof(Type));
   skip_blanks();
   if (rest_.empty()) return here();
   if (rest_.front() == '"') return cut(Token::Kind::String, string_size());

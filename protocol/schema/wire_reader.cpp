@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/model/growth.hpp"
 #include "core/model/scalar_types.hpp"
 #include "core/model/type_checker.hpp"
 #include "protocol/schema/wire_scalars.hpp"
@@ -67,6 +68,7 @@ WireReader::Reading WireReader::read_shape(const JsonNode& node, const Type& typ
 }
 
 WireReader::Reading WireReader::read_part(const JsonNode& node, const Type& type, std::string_view step) {
+  expect_growth(sizeof(Member) + node.text.size() + step.size());
   Reading part = read(node, type);
   if (!part && !is_trying()) path_.insert(0, pointer_below("", step));
   return part;
@@ -75,7 +77,7 @@ WireReader::Reading WireReader::read_part(const JsonNode& node, const Type& type
 WireReader::Reading WireReader::read_items(const JsonNode& node, const Type& element) {
   Noted whole;
   Array items;
-  items.reserve(node.items.size());
+  reserve_expected(items, node.items.size());
   for (const JsonNode& item : node.items) {
     const std::string step = std::to_string(items.size());
     Reading part = read_part(item, element, step);
@@ -89,7 +91,7 @@ WireReader::Reading WireReader::read_items(const JsonNode& node, const Type& ele
 WireReader::Reading WireReader::read_members(const JsonNode& node, const Type& key, const Type& element) {
   Noted whole;
   std::vector<Member> members;
-  members.reserve(node.items.size());
+  reserve_expected(members, node.items.size());
   for (const JsonNode& member : node.items) {
     if (!spells_scalar(member.key, key))
       return refuse([&] { return "the key " + in_quotes(member.key) + " is no " + describe(key); });
@@ -112,6 +114,7 @@ WireReader::Reading WireReader::read_fields(const JsonNode& node, const Type& re
   std::vector<Member> members;
   std::size_t unread = given.size();
   for (const Field& field : record.fields) {
+    expect_append(members, field.name.size());
     const auto found = std::ranges::lower_bound(given, field.name, {}, &JsonNode::key);
     if (found != given.end() && (*found)->key == field.name) {
       Reading part = read_part(**found, *field.type, field.name);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/model/growth.hpp"
 #include "protocol/base64.hpp"
 #include "protocol/json/node.hpp"
 
@@ -18,6 +19,7 @@ std::string text_of(const JsonNode& node) {
 }
 
 void seal(JsonNode& data) {
+  expect_growth(2 * sizeof(JsonNode));
   data.items = {{Kind::String, "bytes", {}, "$type"},
                 {Kind::String, base64_encode(text_of(data)), {}, "data"}};
   data.kind = Kind::Object;

@@ -68,6 +68,11 @@ void Connection::close() {
   self_.reset();
 }
 
+void Connection::review() {
+  if (with_worker_ || lingering_ || !socket_.is_open()) return;
+  if (!conversation_.review(awaiting_room_)) close();
+}
+
 void Connection::guarded(const auto& step) {
   if (with_worker_ || !socket_.is_open()) return;
   try {
@@ -116,6 +121,7 @@ void Connection::proceed() {
   if (need == Need::Input && owed_bytes_ == 0U && conversation_.is_idle()) need = Need::Nothing;
   if (need == Need::Nothing) conversation_.finish();
   send();
+  conversation_.account();
   await_durability();
   if (!socket_.is_open()) return;
   switch (need) {

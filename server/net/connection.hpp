@@ -41,6 +41,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void close();
   // Has a request that waits look at its token again.
   void recheck_token() { pump(); }
+  // For housekeeping: drops a client that is idle or stalled.
+  void review();
 
  private:
   using Need = Conversation::Need;

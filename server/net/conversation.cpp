@@ -29,7 +29,8 @@ Conversation::~Conversation() { --service_.connections; }
 
 bool Conversation::is_full() const {
   const std::size_t most = caller_.pass.grant() ? service_.settings.max_request_bytes : kMostStrangerBytes;
-  return input_.unused().size() > most + kInputSlack;
+  const std::size_t size = input_.unused().size();
+  return size > most + kInputSlack || (size > kUncounted && !footprint_.claim().fits());
 }
 
 bool Conversation::is_idle() const {
@@ -45,9 +46,12 @@ void Conversation::look_ahead() {
 
 Conversation::Need Conversation::advance(Thread thread) {
   std::uint64_t answered = 0;
-  const absl::Cleanup count = [&] { service_.requests.fetch_add(answered, std::memory_order_relaxed); };
+  const absl::Cleanup settle = [&] { account(); };
+  // A request's time includes its queueing for a worker.
+  if (thread == Thread::Network || !current_) stopwatch_.pause();
   for (; !over_; ++answered) {
     if (outbox_.is_full()) return Need::Room;
+    if (outbox_.size() > kUncounted && service_.capacity.inflight().is_spent()) return Need::Room;
     if (answered == kRequestsInATurn) return Need::Turn;
     if (!current_ && !take_message()) {
       input_.compact();
@@ -55,6 +59,8 @@ Conversation::Need Conversation::advance(Thread thread) {
     }
     if (!current_->message.answered) {
       if (const std::optional<Need> need = answer(*current_, thread)) return *need;
+      stopwatch_.finish(current_->entry, current_->request, current_->message.body.size());
+      footprint_.end_request();
     }
     over_ = current_->message.style.last;
     current_.reset();
@@ -106,6 +112,7 @@ bool Conversation::take_message() {
   std::string_view input = input_.unused();
   std::optional<Message> message = transport_->next(input, input_ended_, outbox_.tail());
   input_.use(input_.unused().size() - input.size());
+  admit(message);
   if (message) current_.emplace(std::move(*message));
   return message.has_value();
 }
@@ -114,13 +121,12 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
   std::string& out = outbox_.tail();
   const std::size_t start = out.size();
   current.message.style.in_event_stream = current.feed && current.feed->has_begun();
-  const auto fail = [&](const Error& error) {
-    out.resize(start);
-    write_failure(*transport_, out, current.request.id, current.message.style, error);
-  };
+  const auto fail = [&](const Error& error) { refuse(current, start, error); };
+  stopwatch_.start();
   caller_.session.catch_up();
   std::optional<Need> need;
   try {
+    const Footprint::Metered metered(footprint_);
     need = attempt(current, thread);
   } catch (const TakesLong&) {
     out.resize(start);
@@ -147,6 +153,7 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
     current.takes_long |= current.message.body.size() > kLargeRequest;
     if (thread == Thread::Network && current.takes_long) return Need::Worker;
     decode(current);
+    footprint_.note_decoded(current.entry->op.demand.writes);
   }
   Waiting* waiting = current.waiting.get();
   if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_ && !caller_.pass.is_outdated())
@@ -169,6 +176,7 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
   // The results of the server's own ops are small, and some are written after the op has taken effect.
   const std::size_t most_bytes =
       current.entry->op.scope == Scope::Server ? out.max_size() : service_.settings.max_response_bytes;
+  if (current.entry->op.scope == Scope::Server) GrowthGuard::install(nullptr);
   std::optional<WaitOffer> offer = dispatch(
       service_, caller_, *current.entry, current.request,
       {{*current.message.encoding, *style.encoding, most_bytes}, *style.encoding->writer(out, most_bytes)});

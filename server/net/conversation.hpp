@@ -3,6 +3,9 @@
 #pragma once
 
 #include "protocol/envelope.hpp"
+#include "server/limits/footprint.hpp"
+#include "server/limits/watchdog.hpp"
+#include "server/monitor/stopwatch.hpp"
 #include "server/net/event_stream.hpp"
 #include "server/net/outbox.hpp"
 #include "server/net/waiting.hpp"
@@ -39,6 +42,7 @@ class Conversation {
   void hurry() { hurried_ = true; }
 
   void receive(std::string_view bytes) {
+    watchdog_.note_input(bytes.size());
     if (caller_.encrypted) return decrypt(bytes);
     input_.tail().append(bytes);
   }
@@ -66,6 +70,11 @@ class Conversation {
   std::string_view sendable();
   Outbox& outbox() { return outbox_; }
 
+  // Tells the server's budget what it now holds.
+  void account();
+  // For housekeeping. Returns false if the client has outstayed its time, and is to be dropped.
+  bool review(bool awaits_reader);
+
  private:
   // The request that is next to be answered.
   struct Current {
@@ -83,6 +92,10 @@ class Conversation {
   void decrypt(std::string_view bytes);
   bool choose_transport();
   bool take_message();
+  // Leaves what the transport found, or puts a refusal in its place.
+  void admit(std::optional<Message>& message);
+  std::size_t buffered() const;
+  void refuse(Current& current, std::size_t start, const Error& error);
   // These return nothing once the request is done with.
   std::optional<Need> answer(Current& current, Thread thread);
   std::optional<Need> attempt(Current& current, Thread thread);
@@ -92,6 +105,8 @@ class Conversation {
   void decode(Current& current);
 
   Service& service_;
+  // Before all that it counts, so that it is given back after them.
+  Footprint footprint_{service_.capacity};
   Caller caller_;
   std::unique_ptr<Transport> transport_;
   ByteQueue input_;
@@ -105,6 +120,10 @@ class Conversation {
   std::function<void()> wake_;
   std::optional<Current> current_;
   Outbox outbox_;
+  Seat seat_{service_.capacity};
+  Watchdog watchdog_{service_.settings};
+  bool is_stalled_ = false;
+  Stopwatch stopwatch_{service_.settings.slow_request_ms};
 };
 
 }  // namespace strata::server

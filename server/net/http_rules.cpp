@@ -9,6 +9,7 @@
 #include <charconv>
 
 #include "core/model/utf8.hpp"
+#include "server/limits/watchdog.hpp"
 
 namespace strata::server::http {
 namespace {
@@ -72,6 +73,7 @@ const char* phrase_of(int status) {
     case 403: return "Forbidden";
     case 404: return "Not Found";
     case 406: return "Not Acceptable";
+    case 408: return "Request Timeout";
     case 409: return "Conflict";
     case 410: return "Gone";
     case 413: return "Content Too Large";
@@ -89,6 +91,7 @@ int status_of_violation(const Error& error) {
   }
   if (error.is(reason::unauthenticated)) return 401;
   if (error.is(reason::forbidden)) return 403;
+  if (error.is(kRequestTimeout)) return 408;
   if (error.is(reason::request_too_large)) return 413;
   return error.is(reason::overloaded) ? 503 : 422;
 }

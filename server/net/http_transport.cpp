@@ -4,6 +4,7 @@
 #include <boost/beast/http/string_body.hpp>
 
 #include "protocol/text.hpp"
+#include "server/monitor/prometheus.hpp"
 #include "server/net/http_rules.hpp"
 
 namespace strata::server {
@@ -14,9 +15,11 @@ using beast::field;
 using beast::verb;
 
 constexpr std::uint32_t kMostHeaderBytes = 64U << 10U;
+// Each header is a node of its own, however short.
+constexpr std::size_t kMemoryPerHeaderByte = 8;
 constexpr std::uint64_t kLongestBody = std::numeric_limits<std::int64_t>::max();
 
-enum class Route : std::uint8_t { Rpc, Feed, Health, Readiness, Preflight };
+enum class Route : std::uint8_t { Rpc, Feed, Health, Readiness, Metrics, Preflight };
 
 class HttpTransport final : public Transport {
  public:
@@ -29,10 +32,18 @@ class HttpTransport final : public Transport {
       throw Error(reason::malformed, "the connection ended in the middle of an HTTP request");
     } catch (const Error& error) {
       // Where the next request would start is unknown.
-      message_.style.last = true;
-      return Message{.style = message_.style, .refusal = error};
+      return abandon(input, error);
     }
   }
+
+  Message abandon(std::string_view /*input*/, const Error& why) override {
+    parser_.reset();
+    held_ = 0;
+    message_.style.last = true;
+    return {.style = message_.style, .refusal = why};
+  }
+
+  std::size_t held() const override { return held_; }
 
   bool is_midway() const override { return parser_.has_value(); }
 
@@ -40,7 +51,8 @@ class HttpTransport final : public Transport {
 
   void end_reply(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) override {
     const http::Head head{error ? http::status_of(*error) : 200, style.encoding->media_types()[0],
-                          out.size() - start};
+                          out.size() - start,
+                          error && error->is(reason::overloaded) ? "Retry-After: 1\r\n" : ""};
     if (style.headers_only) out.resize(start);
     out.insert(start, http::head_of(head, style));
   }
@@ -53,6 +65,7 @@ class HttpTransport final : public Transport {
     if (!parser_) {
       message_ = {};
       std::string().swap(body_);
+      held_ = 0;
       input.remove_prefix(std::min(input.find_first_not_of("\r\n"), input.size()));
       if (input.empty()) return false;
       parser_.emplace();
@@ -72,7 +85,10 @@ class HttpTransport final : public Transport {
   bool feed(std::string_view& input) {
     boost::system::error_code failure;
     try {
-      input.remove_prefix(parser_->put(boost::asio::buffer(input.data(), input.size()), failure));
+      const bool is_body = parser_->is_header_done();
+      const std::size_t used = parser_->put(boost::asio::buffer(input.data(), input.size()), failure);
+      input.remove_prefix(used);
+      held_ += is_body ? used : used * kMemoryPerHeaderByte;
     } catch (const std::length_error&) {
       // Beast's limit on headers does not cover trailers.
       failure = beast::error::header_limit;
@@ -161,13 +177,15 @@ class HttpTransport final : public Transport {
     service_.access.check_host(request()[field::host]);
     const std::optional<Route> route = find_route();
     if (!caller_.encrypted && route != Route::Health && route != Route::Readiness) service_.tls.admit_plain();
-    if (!route || *route == Route::Rpc || *route == Route::Feed) {
+    if (!route || *route == Route::Rpc || *route == Route::Feed || *route == Route::Metrics) {
       caller_.pass.show(http::bearer_token(request()[field::authorization]));
     }
     if (!route) {
       throw Error(reason::route, fmt::format("there is no route for {} {}; POST an envelope to /v1/rpc",
                                              in_quotes(request().method_string()), in_quotes(path())));
     }
+    if (*route == Route::Metrics && caller_.pass.require().is_confined())
+      throw Error(reason::forbidden, "/metrics is about the whole server, and this token is confined");
     route_ = *route;
     if (route_ == Route::Feed) last_event_id_ = request()["Last-Event-ID"];
   }
@@ -189,6 +207,7 @@ class HttpTransport final : public Transport {
     if (method != verb::get && method != verb::head) return std::nullopt;
     if (path() == "/healthz") return Route::Health;
     if (path() == "/readyz") return Route::Readiness;
+    if (path() == "/metrics") return Route::Metrics;
     return std::nullopt;
   }
 
@@ -206,10 +225,13 @@ class HttpTransport final : public Transport {
       const std::string_view query = target.substr(std::min(target.find('?'), target.size() - 1) + 1);
       message_.feed = std::make_unique<FeedRequest>(FeedRequest{std::string(query), last_event_id_});
       message_.style.last = true;
+    } else if (route_ == Route::Metrics) {
+      answer_metrics(out);
     } else {
       answer_probe(out);
     }
     parser_.reset();
+    held_ = body_.size();
     return std::move(message_);
   }
 
@@ -221,6 +243,13 @@ class HttpTransport final : public Transport {
     }
     if (!message_.encoding->is_text()) return;
     if (std::optional<std::string> text = protocol::utf8_from_utf16(body_)) body_ = std::move(*text);
+  }
+
+  void answer_metrics(std::string& out) {
+    const std::string page = metrics_page(service_);
+    out += http::head_of({200, kMetricsMediaType, page.size()}, message_.style);
+    if (!message_.style.headers_only) out += page;
+    message_.answered = true;
   }
 
   void answer_probe(std::string& out) {
@@ -245,6 +274,7 @@ class HttpTransport final : public Transport {
   std::string last_event_id_;
   Message message_;
   std::string body_;
+  std::size_t held_ = 0;
 };
 
 }  // namespace

@@ -52,6 +52,7 @@ std::string_view Outbox::encrypted() {
 }
 
 void Outbox::mark_sent(std::size_t size) {
+  sent_ += size;
   if (!tunnel_) return drop_released(size);
   tunnel_->wire.use(size);
   tunnel_->wire.compact();

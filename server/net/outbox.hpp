@@ -22,6 +22,7 @@ class Outbox {
   void finish() { finished_ = true; }
 
   std::string& tail() { return bytes_.tail(); }
+  void cut_back(std::size_t size) { bytes_.cut_back(size); }
   // Holds the reply from `start` to the end of tail(), unless `seen` is durable already.
   void hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style);
   // Lets go of what has become durable. Replies that rest on lost commits become errors. Returns false if one
@@ -35,6 +36,9 @@ class Outbox {
   std::size_t size() const { return bytes_.unused().size() + (tunnel_ ? tunnel_->wire.unused().size() : 0); }
   // Whether the client must read before more of its requests are answered.
   bool is_full() const { return size() >= kMostUnsent; }
+  std::size_t held() const { return bytes_.held() + (tunnel_ ? tunnel_->wire.held() : 0); }
+  // Since the connection began.
+  std::uint64_t sent() const { return sent_; }
   // The commit that the last held reply waits for.
   std::optional<TxnId> awaited() const;
 
@@ -59,6 +63,7 @@ class Outbox {
   std::vector<Held> held_;
   std::unique_ptr<Tunnel> tunnel_;
   bool finished_ = false;
+  std::uint64_t sent_ = 0;
 };
 
 void write_failure(Transport& transport, std::string& out, std::string_view id, const ReplyStyle& style,

@@ -22,6 +22,7 @@ using boost::system::error_code;
 using namespace std::chrono_literals;
 
 constexpr auto kHousekeeping = 250ms;
+constexpr std::size_t kRoundsInAReview = 4;
 // Less than the ten seconds after which container runtimes kill.
 constexpr auto kLongestDrain = 8s;
 constexpr std::size_t kFewestWorkers = 4;
@@ -121,6 +122,10 @@ class Server {
     if (!is_open(service_.settings) && service_.settings.allow_anonymous) {
       log::warn("allow_anonymous has no effect on a server with tokens");
     }
+    if (const std::size_t most = service_.capacity.most_connections();
+        most < service_.settings.max_connections)
+      log::warn(
+          fmt::format("the limit on open files allows only {} connections; raise it with ulimit -n", most));
   }
 
   void reload_at_hangup() {
@@ -138,6 +143,9 @@ class Server {
   }
 
   void accept() {
+    // The rest wait in the listener's queue, and housekeeping tries again.
+    accepting_ = service_.connections + unadopted_ < service_.capacity.most_sockets();
+    if (!accepting_) return;
     Loop& loop = loops_[accepted_++ % loops_.size()];
     acceptor_.async_accept([this, &loop](error_code failure, tcp::socket socket) {
       if (!acceptor_.is_open()) return;
@@ -150,13 +158,16 @@ class Server {
   }
 
   void adopt(Loop& loop, Socket socket) {
+    ++unadopted_;
     asio::post(loop.io, [this, &loop, socket = std::move(socket)]() mutable {
       std::make_shared<Connection>(std::move(socket), loop, workers_, service_)->start();
+      --unadopted_;
     });
   }
 
   void keep_house() {
     service_.transactions.sweep();
+    if (++rounds_ % kRoundsInAReview == 0) tell_connections(&Connection::review);
     if (!std::exchange(accepting_, true)) accept();
     if (const std::optional<Error> refusal = service_.database.refusal();
         std::exchange(refusing_, refusal.has_value()) != refusal.has_value()) {
@@ -205,6 +216,8 @@ class Server {
   Workers workers_;
   Service service_;
   std::size_t accepted_ = 0;
+  std::atomic<std::size_t> unadopted_ = 0;
+  std::size_t rounds_ = 0;
   bool accepting_ = true;
   bool refusing_ = false;
 };

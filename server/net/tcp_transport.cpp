@@ -32,9 +32,12 @@ class TcpTransport final : public Transport {
       return Message{*body, encoding, {encoding}};
     } catch (const Error& error) {
       const bool needs_token = is_held_short && error.is(reason::request_too_large);
-      return Message{.style = {.encoding = &encoding_of_unfinished(input), .last = true},
-                     .refusal = needs_token ? caller_.pass.refusal() : error};
+      return abandon(input, needs_token ? caller_.pass.refusal() : error);
     }
+  }
+
+  Message abandon(std::string_view input, const Error& why) override {
+    return {.style = {.encoding = &encoding_of_unfinished(input), .last = true}, .refusal = why};
   }
 
   bool is_midway() const override { return false; }

@@ -48,6 +48,10 @@ class Transport {
   virtual std::optional<Message> next(std::string_view& input, bool ended, std::string& out) = 0;
   // Whether it has taken in a part of a message.
   virtual bool is_midway() const = 0;
+  // How many bytes of messages it keeps.
+  virtual std::size_t held() const { return 0; }
+  // Gives up on the message that has begun to arrive, and so on the stream.
+  virtual Message abandon(std::string_view input, const Error& why) = 0;
 
   // A reply is begin_reply(), an envelope appended to `out`, and end_reply() with what the first returned.
   virtual std::size_t begin_reply(std::string& out) = 0;

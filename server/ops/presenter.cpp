@@ -10,6 +10,19 @@ namespace {
 // path, whether the type was named]. Since every piece is wrapped so, none can be mistaken for a wrapper.
 constexpr std::string_view kKeptData = "$data";
 
+void write_to_keep(ValueWriter& out, const Value& plain, const schemas::WrittenType& written,
+                   std::string_view path, bool is_named) {
+  out.begin_object(1);
+  out.key(kKeptData);
+  out.begin_array(4);
+  out.value(plain);
+  out.bytes(written.bytes());
+  out.string(path);
+  out.boolean(is_named);
+  out.end_array();
+  out.end_object();
+}
+
 }  // namespace
 
 Presenter::Presenter(Transaction& txn, const Dialect& dialect, Wish wish, ValueWriter& out)
@@ -44,9 +57,7 @@ void Presenter::present(const Value& plain, schemas::WrittenType written, std::s
     type = nullptr;
   }
 
-  if (dialect_.for_receipt) {
-    return out_.value(Object{{std::string(kKeptData), Array{plain, Bytes{written.bytes()}, path, is_named}}});
-  }
+  if (dialect_.for_receipt) return write_to_keep(out_, plain, written, path, is_named);
   if (!dialect_.reply.data_codec()) return out_.value(plain);
   const std::string_view notes = written.encoding == dialect_.reply.name() ? written.notes : "";
   try {

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "server/monitor/counters.hpp"
 #include "server/ops/rows.hpp"
 #include "server/ops/table.hpp"
 #include "server/service.hpp"
@@ -53,7 +54,7 @@ void stats(const Call& call) {
       Object{{"version", to_value({VersionType::TxnId, database.version})},
              {"uptime_ms", duration_cast<milliseconds>(steady_clock::now() - service.started).count()},
              {"connections", service.connections.load()},
-             {"requests", service.requests.load()},
+             {"requests", counters::totals().requests()},
              {"open_transactions", service.transactions.size()},
              {"log_groups", database.log_groups},
              {"unindexed_bytes", database.unindexed_bytes},

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/model/growth.hpp"
 #include "protocol/schema/wire_reader.hpp"
 #include "protocol/typed/data_codec.hpp"
 #include "server/ops/rows.hpp"
@@ -141,6 +142,8 @@ WrittenTypes decode_data(Transaction& txn, const Entry& entry, const protocol::E
 Object plain_params(Transaction& txn, const Entry& entry, const protocol::Encoding& encoding, Object given) {
   try {
     decode_data(txn, entry, encoding, named_type(txn, entry, given), given);
+  } catch (const GrowthRefused&) {
+    throw;
   } catch (const Error&) {
     // The op itself will fail, and say more.
     return given;

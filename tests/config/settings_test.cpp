@@ -114,6 +114,14 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"max_page_items", "10"},
                      {"max_wait_ms", "11"},
                      {"max_search_hits", "14"},
+                     {"log_format", "json"},
+                     {"slow_request_ms", "15"},
+                     {"max_connections", "16"},
+                     {"max_inflight_bytes", "17MiB"},
+                     {"max_open_txns", "18"},
+                     {"max_txn_bytes", "19MiB"},
+                     {"stall_timeout_ms", "20"},
+                     {"idle_timeout_ms", "21"},
                      {"keep_last", "12"},
                      {"keep_for_ms", "13"}};
   Args all;

@@ -117,6 +117,22 @@ class Server:
     def log(self):
         return (self.folder / "server.log").read_text(errors="replace")
 
+    def metrics(self, headers=None):
+        """Each sample of /metrics, by its name and labels."""
+        with connect(self.port, "http-json") as scraper:
+            lines = scraper.get("/metrics", headers).body.decode().splitlines()
+        samples = (line.rsplit(" ", 1) for line in lines if not line.startswith("#"))
+        return {name: float(value) for name, value in samples}
+
+    def peak_memory(self):
+        """The most bytes that have been resident at once."""
+        status = pathlib.Path(f"/proc/{self.process.pid}/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) << 10
+
+    def counts_memory(self):
+        """A sanitizer's build has no jemalloc, so it cannot tell what a request allocates."""
+        return "libjemalloc" in pathlib.Path(f"/proc/{self.process.pid}/maps").read_text()
+
     def client(self, transport="frames-msgpack"):
         """A new connection, closed along with the server."""
         client = connect(self.port, transport)
@@ -128,6 +144,12 @@ class TestCase(unittest.TestCase):
     def serve(self, *flags, env=None):
         """A running server that lasts as long as this test."""
         return self.enterContext(Server(*flags, env=env))
+
+    def eventually(self, condition):
+        deadline = time.monotonic() + TIMEOUT
+        while not condition():
+            self.assertLess(time.monotonic(), deadline, "it never came true")
+            time.sleep(0.02)
 
     def assertIdentical(self, actual, expected):
         self.assertTrue(identical(actual, expected), f"got {actual!r:.500}, expected {expected!r:.500}")

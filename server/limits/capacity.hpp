@@ -1,0 +1,53 @@
+// How much the server takes on at once: connections, and the memory of requests and replies. Thread-safe.
+#pragma once
+
+#include "config/settings.hpp"
+#include "core/model/growth.hpp"
+#include "server/limits/budget.hpp"
+
+namespace strata::server {
+
+class Capacity {
+ public:
+  explicit Capacity(const config::Settings& settings);
+
+  Budget& inflight() { return inflight_; }
+  const Budget& inflight() const { return inflight_; }
+  // The most memory that one request may work with, even alone.
+  std::size_t request_ceiling() const { return request_ceiling_; }
+  GrowthRefused short_of_memory() const;
+
+  // The setting, or less if the process may not open so many files.
+  std::size_t most_connections() const { return most_connections_; }
+  // A few more are accepted, to answer a probe or to be told why not.
+  std::size_t most_sockets() const;
+  Error too_many_connections() const;
+
+ private:
+  friend class Seat;
+
+  Budget inflight_;
+  std::size_t request_ceiling_;
+  std::size_t most_connections_;
+  std::atomic<std::size_t> seated_ = 0;
+};
+
+// A connection's place among most_connections(). One thread at a time.
+class Seat {
+ public:
+  explicit Seat(Capacity& capacity) : capacity_(capacity) { take(); }
+  ~Seat() { capacity_.seated_ -= is_taken_ ? 1 : 0; }
+  Seat(const Seat&) = delete;
+  Seat& operator=(const Seat&) = delete;
+
+  // Returns whether it has one now.
+  bool take() { return is_taken_ || take_free(); }
+
+ private:
+  bool take_free();
+
+  Capacity& capacity_;
+  bool is_taken_ = false;
+};
+
+}  // namespace strata::server
