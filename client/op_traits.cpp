@@ -40,7 +40,7 @@ const std::map<std::string_view, OpTraits>& known_ops() {
         "txn.exec run.close run.merge run.delete retention.set history.trim schema.bind schema.unbind");
     add({.takes_at = true}, "run.fork");
     add({.takes_run = false},
-        "run.create substrate.run.create schema.put schema.del txn.commit txn.rollback");
+        "run.create substrate.run.create schema.put schema.del txn.commit txn.rollback system.backup");
     return ops;
   }();
   return table;

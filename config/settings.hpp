@@ -25,6 +25,7 @@ enum class TlsMode { Optional, Required };
 // The initialisers are the defaults. Each member has a row in config/table.cpp, which says what it means.
 struct Settings {
   std::string data = "strata-data";
+  std::string backup_dir;  // Empty where none was given.
   Address listen{"127.0.0.1", 7420};
   Durability durability = Durability::Always;
   std::string token;   // Empty only where none was given.

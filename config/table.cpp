@@ -68,6 +68,8 @@ const std::vector<Setting>& all_settings() {
   static const std::vector<Setting> table{
       {"data", field(&Settings::data, "DIR", parse_path, std::identity()),
        "The folder that holds the database. It is made if missing."},
+      {"backup_dir", field(&Settings::backup_dir, "DIR", parse_path, std::identity()),
+       "The folder in which system.backup puts its copies. Without it, backups are refused."},
       {"listen", field(&Settings::listen, "HOST:PORT", parse_address, address_text),
        "Where to serve HTTP and TCP. 0.0.0.0 is every interface; port 0 is any free port."},
       {"durability", choice(&Settings::durability, {"always", "interval"}),

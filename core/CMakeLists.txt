@@ -7,6 +7,7 @@ strata_layer(
   datum.cpp
   documents.cpp
   events.cpp
+  folder.cpp
   kv.cpp
   primitive.cpp
   range_check.cpp

@@ -1,5 +1,6 @@
 strata_layer(
   strata_server
+  backups.cpp
   digest.cpp
   log.cpp
   open_transactions.cpp

@@ -6,6 +6,7 @@
 #include "client/cli/cli.hpp"
 #include "client/cli/session.hpp"
 #include "config/text.hpp"
+#include "core/folder.hpp"
 #include "core/model/printable.hpp"
 #include "server/access/token_command.hpp"
 #include "server/log.hpp"
@@ -63,6 +64,17 @@ std::string id_of_run(const std::string& name) try {
                            config::printable(failure.what()));
 }
 
+// Anything else that starts with these words is the client's to explain.
+bool run_folder_command(std::span<const std::string> args) {
+  if (std::ranges::any_of(args, [](const std::string& arg) { return arg.starts_with('-'); })) return false;
+  const bool restores = args.size() == 3 && args[0] == "restore";
+  if (!restores && (args.size() != 2 || args[0] != "verify")) return false;
+  const FolderReport report = restores ? restore_folder(args[1], args[2]) : verify_folder(args[1]);
+  std::cout << (restores ? "Restored " : "Verified ") << report.records << " records, up to version "
+            << report.version << '\n';
+  return true;
+}
+
 int run_client(std::span<const std::string> args) {
   std::vector<protocol::OpSpec> specs;
   for (const server::Entry& entry : server::all_ops()) specs.push_back(entry.spec);
@@ -77,6 +89,7 @@ int main(int argc, char** argv) try {
     server::run_token_command(std::span(args).subspan(1), environment(), id_of_run);
     return 0;
   }
+  if (run_folder_command(args)) return 0;
   return !args.empty() && args.front() == "serve" ? serve(std::span(args).subspan(1)) : run_client(args);
 } catch (const std::exception& failure) {
   std::cerr << "strata: " << printable(failure.what()) << '\n';

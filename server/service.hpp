@@ -6,6 +6,7 @@
 #include "config/settings.hpp"
 #include "protocol/encoding.hpp"
 #include "server/access/pass.hpp"
+#include "server/backups.hpp"
 #include "server/limits/capacity.hpp"
 #include "server/open_transactions.hpp"
 #include "server/tls_policy.hpp"
@@ -21,6 +22,7 @@ struct Service {
   Access access;
   TlsPolicy tls{settings};
   Database database;
+  Backups backups{settings.backup_dir};
   OpenTransactions transactions;
   Capacity capacity;
 

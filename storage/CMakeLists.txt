@@ -16,6 +16,7 @@ strata_layer(
   overlay.cpp
   record.cpp
   rocks.cpp
-  store.cpp)
+  store.cpp
+  verify.cpp)
 target_link_libraries(strata_storage PRIVATE PkgConfig::RocksDB absl::flat_hash_set absl::btree absl::hash absl::cleanup absl::function_ref ZLIB::ZLIB
                       PUBLIC Threads::Threads)

@@ -25,14 +25,6 @@ constexpr const char* kUnfinishedFormatFile = "FORMAT.new";
 
 std::error_code last_error() { return {errno, std::generic_category()}; }
 
-void sync_path(const fs::path& path) {
-  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  const bool synced = descriptor >= 0 && ::fsync(descriptor) == 0;
-  const std::error_code cause = last_error();
-  if (descriptor >= 0) ::close(descriptor);
-  if (!synced) throw fs::filesystem_error("sync", path, cause);
-}
-
 // The root of a fresh volume holds lost+found, and file managers leave hidden files.
 bool is_vacant(const fs::path& folder) {
   for (const auto& entry : fs::directory_iterator(folder)) {
@@ -44,10 +36,18 @@ bool is_vacant(const fs::path& folder) {
 
 }  // namespace
 
-DataFolder::DataFolder(fs::path path) : path_(std::move(path)) {
+void sync_path(const fs::path& path) {
+  const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool synced = descriptor >= 0 && ::fsync(descriptor) == 0;
+  const std::error_code cause = last_error();
+  if (descriptor >= 0) ::close(descriptor);
+  if (!synced) throw fs::filesystem_error("sync", path, cause);
+}
+
+DataFolder::DataFolder(fs::path path, Mode mode) : path_(std::move(path)) {
   try {
     try {
-      claim();
+      claim(mode);
     } catch (const fs::filesystem_error& error) {
       cannot_use(error.code());
     }
@@ -59,30 +59,34 @@ DataFolder::DataFolder(fs::path path) : path_(std::move(path)) {
 
 DataFolder::~DataFolder() { ::close(descriptor_); }
 
-void DataFolder::claim() {
-  if (fs::create_directories(path_)) {
+void DataFolder::claim(Mode mode) {
+  if (mode != Mode::Read && fs::create_directories(path_)) {
     fs::permissions(path_, fs::perms::owner_all);
     sync_path(path_ / "..");
   }
   descriptor_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (descriptor_ < 0) cannot_use(last_error());
-  if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0) {
+  if (::flock(descriptor_, (mode == Mode::Read ? LOCK_SH : LOCK_EX) | LOCK_NB) != 0) {
     if (errno != EWOULDBLOCK) cannot_use(last_error());
     refuse("it is locked, in use by another Strata process");
   }
   if (fs::exists(path_ / kFormatFile)) {
-    check_format();
-  } else if (is_vacant(path_)) {
-    write_format();
-  } else {
+    if (mode == Mode::Fill) refuse("it holds Strata data already; name an empty or new folder");
+    format_ = read_format();
+  } else if (mode == Mode::Read) {
+    refuse("it holds no Strata data: there is no FORMAT file");
+  } else if (!is_vacant(path_)) {
     refuse("it holds other files and no Strata data; name an empty or new folder");
+  } else if (mode == Mode::Use) {
+    write_format(kFormatVersion);
   }
+  if (mode == Mode::Read) return;
   fs::create_directory(log());
   fs::create_directory(index());
   sync_path(path_);
 }
 
-void DataFolder::check_format() const {
+int DataFolder::read_format() const {
   std::ifstream file(path_ / kFormatFile);
   if (!file) cannot_use(last_error());
   std::string product;
@@ -94,15 +98,17 @@ void DataFolder::check_format() const {
     refuse("it is in storage format " + std::to_string(version) + ", and this build reads up to format " +
            std::to_string(kFormatVersion) + "; use a newer Strata");
   }
+  return version;
 }
 
-void DataFolder::write_format() const {
+void DataFolder::write_format(int format) const {
   const fs::path unfinished = path_ / kUnfinishedFormatFile;
   std::ofstream file(unfinished);
-  file << "strata " << kFormatVersion << '\n' << std::flush;
+  file << "strata " << format << '\n' << std::flush;
   if (!file) cannot_use(last_error());
   sync_path(unfinished);
   fs::rename(unfinished, path_ / kFormatFile);
+  sync_path(path_);
 }
 
 std::uint64_t DataFolder::bytes_on_disk() const {

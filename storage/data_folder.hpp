@@ -11,8 +11,17 @@ inline constexpr int kFormatVersion = 1;
 
 class DataFolder {
  public:
+  enum class Mode : std::uint8_t {
+    // It is made if it is missing or empty.
+    Use,
+    // It must be there, and nothing in it changes.
+    Read,
+    // It must be missing or empty, and is no data folder until write_format().
+    Fill,
+  };
+
   // Throws Failure if the folder is in use, is of a newer format, or holds something else.
-  explicit DataFolder(std::filesystem::path path);
+  explicit DataFolder(std::filesystem::path path, Mode mode = Mode::Use);
   ~DataFolder();
   DataFolder(const DataFolder&) = delete;
   DataFolder& operator=(const DataFolder&) = delete;
@@ -20,14 +29,19 @@ class DataFolder {
   std::filesystem::path log() const { return path_ / "log"; }
   std::filesystem::path index() const { return path_ / "index"; }
   std::uint64_t bytes_on_disk() const;
+  int format() const { return format_; }
+  void write_format(int format) const;
 
  private:
-  void claim();
-  void check_format() const;
-  void write_format() const;
+  void claim(Mode mode);
+  int read_format() const;
 
   std::filesystem::path path_;
   int descriptor_ = -1;
+  int format_ = kFormatVersion;
 };
+
+// Syncs a file or a folder. Throws std::filesystem::filesystem_error.
+void sync_path(const std::filesystem::path& path);
 
 }  // namespace strata::storage

@@ -32,11 +32,17 @@ constexpr ParamSpec kFork{"run_id", ParamType::String, Presence::Required, "The 
 constexpr ParamSpec kMostCommits{"limit", ParamType::Int, Presence::Optional, "End after this many commits."};
 constexpr ParamSpec kSilence{"wait_ms", ParamType::Int, Presence::Optional,
                              "End after this long with no commit."};
+constexpr ParamSpec kChecked{"folder", ParamType::String, Presence::Required, "The backup or data folder."};
+constexpr ParamSpec kBackup{"backup", ParamType::String, Presence::Required, "The backup's folder."};
+constexpr ParamSpec kTarget{"folder", ParamType::String, Presence::Required, "A new or empty folder."};
 // People think for longer than the server's default allows.
 constexpr std::int64_t kShellTimeoutMs = 600'000;
 
-int serve(Session& /*session*/, const Invocation& /*invocation*/) {
-  throw UsageError("serve must be the first word, before any option; see 'strata serve --help'");
+// For the commands that the program runs without the client, which are listed here for their help.
+int not_first(Session& /*session*/, const Invocation& invocation) {
+  throw UsageError(
+      fmt::format("{0} must be the first word, and takes no option of the client's; see 'strata {0} --help'",
+                  invocation.command->name));
 }
 
 int pipe(Session& session, const Invocation& /*invocation*/) { return run_pipe(session); }
@@ -108,8 +114,27 @@ std::vector<Command> builtins(std::span<const OpSpec> ops) {
       {.name = "serve",
        .summary = "Run the server.",
        .place = Place::OutsideShell,
-       .action = serve,
+       .action = not_first,
        .notes = "'strata serve --help' lists its settings.\n"},
+      {.name = "token",
+       .summary = "Make, list or revoke the server's tokens.",
+       .place = Place::OutsideShell,
+       .action = not_first,
+       .notes = "'strata token --help' says how.\n"},
+      {.name = "verify",
+       .summary = "Check a backup, or a stopped server's data folder, for damage.",
+       .place = Place::OutsideShell,
+       .params = {kChecked},
+       .slots = {{kChecked}},
+       .action = not_first,
+       .example = "backups/nightly"},
+      {.name = "restore",
+       .summary = "Check a backup, and make a data folder of it.",
+       .place = Place::OutsideShell,
+       .params = {kBackup, kTarget},
+       .slots = {{kBackup}, {kTarget}},
+       .action = not_first,
+       .example = "backups/nightly strata-data"},
       {.name = "pipe",
        .summary = "Send JSON envelopes, one a line, and print the replies.",
        .place = Place::OutsideShell,

@@ -56,6 +56,7 @@ constexpr auto kShortNames = std::to_array<ShortName>({
      "lock '(nil)' worker-1",
      "Write '(nil)' as EXPECTED to set it only if it is missing.\n"},
     {"cas_get", "state.get", {"key"}, "lock"},
+    {"backup", "system.backup", {"name?"}, "nightly"},
 });
 
 Command command_of(const OpSpec& op) {

@@ -64,6 +64,13 @@ void stats(const Call& call) {
              {"vector_index_bytes", database.vector_index_bytes}});
 }
 
+void backup(const Call& call) {
+  const Backups::Made made =
+      call.service.backups.make(call.service.database, call.params.optional_text("name"));
+  call.out.value(Object{
+      {"name", made.name}, {"version", to_value({VersionType::TxnId, made.version})}, {"bytes", made.bytes}});
+}
+
 const protocol::Encoding& text_encoding_named(std::string_view name) {
   const protocol::Encoding* encoding = protocol::encoding_named(name);
   if (encoding && (encoding == &protocol::json() || encoding->data_codec())) return *encoding;
@@ -123,6 +130,15 @@ Ops system_ops() {
        "{version, uptime_ms, connections, requests, open_transactions, log_groups, unindexed_bytes, "
        "cache_bytes, disk_bytes, vector_index_backlog, vector_index_bytes}",
        stats});
+  ops.push_back({"system.backup",
+                 "Copy the database into the server's backup folder, while it serves.",
+                 Scope::Server,
+                 kSlowRead,
+                 needs_admin(Reach::Server),
+                 {optional("name", Type::String, "The copy's name. By default the time in UTC.")},
+                 Shape::Report,
+                 "{name, version, bytes}: the copy has every commit up to that Version",
+                 backup});
   ops.push_back({kHelloOp,
                  "Set a TCP connection's token, and how its JSON text is read.",
                  Scope::Server,

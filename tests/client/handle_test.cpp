@@ -46,7 +46,7 @@ class HandleTest : public testing::Test {
 
 TEST_F(HandleTest, KnowsEveryOpAsTheServerDescribesIt) {
   // These commit nothing, but a second one differs from the first.
-  const std::set<std::string> other_effects{"txn.rollback"};
+  const std::set<std::string> other_effects{"txn.rollback", "system.backup"};
   const Value capabilities = db.call("system.capabilities");
   const auto& ops = capabilities.find("operations")->as<Array>();
   EXPECT_EQ(client::known_ops().size(), ops.size());

@@ -98,6 +98,7 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"allow_origin", "*"},
                      {"tls_cert", "c.pem"},
                      {"tls_key", "k.pem"},
+                     {"backup_dir", "copies"},
                      {"tls_mode", "required"},
                      {"log_level", "warn"},
                      {"threads", "3"},
@@ -272,8 +273,8 @@ TEST(Settings, TheExampleFileShowsEverySettingAtItsDefault) {
     if (line.size() > 1 && line[1] != ' ') uncommented += line.substr(1) + '\n';
   }
   EXPECT_THAT(changed_by({.toml = uncommented}),
-              testing::ElementsAre(testing::Key("tls_cert"), testing::Key("tls_key"), testing::Key("token"),
-                                   testing::Key("tokens")));
+              testing::ElementsAre(testing::Key("backup_dir"), testing::Key("tls_cert"),
+                                   testing::Key("tls_key"), testing::Key("token"), testing::Key("tokens")));
   for (const Setting& setting : all_settings()) EXPECT_THAT(example, HasSubstr("\n#" + setting.key + " = "));
 }
 

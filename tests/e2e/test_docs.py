@@ -50,7 +50,7 @@ class Manual(TestCase):
             text = page.read_text()
             if "```console" not in text:
                 continue
-            server, examples = self.serve(), examples_in(text)
+            server, examples = self.serve("--backup-dir", "backups"), examples_in(text)
             outputs = outputs_of([example.command for example in examples], server)
             self.assertTrue(examples, f"{page.name} has a console fence with no command")
             self.assertEqual(len(outputs), len(examples), f"the shell ended early in {page.name}")

@@ -1,0 +1,22 @@
+// Checks and restores data folders that no Database has open. A backup is such a folder. Any thread.
+#pragma once
+
+#include <filesystem>
+
+#include "core/model/version.hpp"
+
+namespace strata {
+
+struct FolderReport {
+  // The newest commit.
+  TxnId version = 0;
+  // Every retained version of every record, Strata's own included.
+  std::uint64_t records = 0;
+};
+
+// Checks every checksum and decodes every value, changing nothing. Throws Error at the first damage.
+FolderReport verify_folder(const std::filesystem::path& folder);
+// Verifies a backup, and copies it into a new or empty folder. Throws Error, and then leaves no copy.
+FolderReport restore_folder(const std::filesystem::path& backup, const std::filesystem::path& folder);
+
+}  // namespace strata

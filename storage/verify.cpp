@@ -1,0 +1,119 @@
+#include "storage/verify.hpp"
+
+#include <absl/cleanup/cleanup.h>
+#include <rocksdb/db.h>
+
+#include <algorithm>
+
+#include "storage/data_folder.hpp"
+#include "storage/erasures.hpp"
+#include "storage/index_rows.hpp"
+#include "storage/log_entry.hpp"
+#include "storage/log_segment.hpp"
+#include "storage/rocks.hpp"
+
+namespace strata::storage {
+namespace {
+
+namespace fs = std::filesystem;
+using Visitor = std::function<void(const Record&)>;
+
+[[noreturn]] void throw_damaged(const std::string& how) { throw Failure(Failure::Kind::Corruption, how); }
+
+Progress verify_index(const fs::path& folder, const Visitor& visit) {
+  rocksdb::Options options;
+  options.max_open_files = 512;
+  rocksdb::DB* opened = nullptr;
+  check(rocksdb::DB::OpenForReadOnly(options, folder, &opened));
+  const std::unique_ptr<rocksdb::DB> db(opened);
+  check(db->VerifyChecksum());
+  rocksdb::ReadOptions once;
+  once.fill_cache = false;
+  const std::unique_ptr<rocksdb::Iterator> row(db->NewIterator(once));
+  Progress progress;
+  Version timed = 0;
+  for (row->SeekToFirst(); row->Valid(); row->Next()) {
+    const std::string_view key = view_of(row->key());
+    const std::string_view value = view_of(row->value());
+    if (key == rows::kProgressKey) {
+      progress = rows::progress_from(value);
+    } else if (key.starts_with(rows::kRecordTag)) {
+      visit(*rows::record_from(key, value));
+    } else if (key.starts_with(rows::kJournalTag)) {
+      rows::journal_from(value);
+    } else if (key.starts_with(rows::kTimelineTag)) {
+      for (const Stamp& stamp : rows::timeline_from(value)) {
+        if (stamp.version != ++timed) throw_damaged("the index lacks commit " + std::to_string(timed));
+      }
+    }
+  }
+  check(row->status());
+  if (timed != progress.last_commit.version)
+    throw_damaged("the index lacks commit " + std::to_string(timed + 1));
+  return progress;
+}
+
+Version verify_log(const fs::path& folder, Progress progress, const Visitor& visit) {
+  std::vector<SegmentName> segments;
+  for (const fs::directory_entry& file : fs::directory_iterator(folder)) {
+    if (const auto name = SegmentName::parse(file.path().filename().string())) segments.push_back(*name);
+  }
+  std::ranges::sort(segments, {}, &SegmentName::first);
+  Position end = 0;
+  for (const SegmentName& name : segments) {
+    if (name.first > progress.next_entry)
+      throw_damaged("entry " + std::to_string(progress.next_entry) + " of the log is missing or damaged");
+    std::string bytes;
+    check(rocksdb::ReadFileToString(rocksdb::Env::Default(), folder / name.text(), &bytes));
+    end = read_segment(name, bytes, [&](const Frame& frame) {
+      if (frame.position != progress.next_entry) return;
+      std::vector<RecordRef> records;
+      decode_log_entry(frame.entry, records);
+      for (const RecordRef& record : records) {
+        if (record->space() != kErasureSpace) visit(*record);
+        progress.last_commit = record->stamp();
+      }
+      ++progress.next_entry;
+    });
+  }
+  if (end < progress.next_entry)
+    throw_damaged("the log ends before the index does, so part of it is missing");
+  return progress.last_commit.version;
+}
+
+void copy_files(const fs::path& from, const fs::path& to) {
+  for (const fs::directory_entry& file : fs::directory_iterator(from)) {
+    const fs::path copy = to / file.path().filename();
+    fs::copy_file(file, copy);
+    // A backup may have been made read-only.
+    fs::permissions(copy, fs::perms::owner_read | fs::perms::owner_write, fs::perm_options::add);
+    sync_path(copy);
+  }
+  sync_path(to);
+}
+
+}  // namespace
+
+Version verify_folder(const fs::path& folder, const Visitor& visit) try {
+  const DataFolder held(folder, DataFolder::Mode::Read);
+  return verify_log(held.log(), verify_index(held.index(), visit), visit);
+} catch (const fs::filesystem_error& error) {
+  throw Failure(Failure::Kind::Io, error.path1().string() + ": " + error.code().message());
+}
+
+void copy_folder(const fs::path& from, const fs::path& to) try {
+  const DataFolder source(from, DataFolder::Mode::Read);
+  const DataFolder target(to, DataFolder::Mode::Fill);
+  absl::Cleanup undo = [&] {
+    std::error_code ignored;
+    for (const fs::path& part : {target.log(), target.index()}) fs::remove_all(part, ignored);
+  };
+  copy_files(source.index(), target.index());
+  copy_files(source.log(), target.log());
+  target.write_format(source.format());
+  std::move(undo).Cancel();
+} catch (const fs::filesystem_error& error) {
+  throw Failure(Failure::Kind::Io, error.path1().string() + ": " + error.code().message());
+}
+
+}  // namespace strata::storage
