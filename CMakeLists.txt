@@ -4,6 +4,8 @@ project(Strata VERSION 0.1.0 DESCRIPTION "A versioned database for the state of 
 option(STRATA_TESTS "Build the tests and benchmarks" OFF)
 option(STRATA_WERROR "Treat compiler warnings in the source as errors" OFF)
 
+set(STRATA_SANITIZE "" CACHE STRING "Build with a sanitizer: address, which includes undefined, or thread")
+
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -15,6 +17,12 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 # In `T x = a; try { x = f(); } catch (...) {}`, GCC 12 drops the first store, so x is garbage if f throws.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-tree-dse>)
+
+if(STRATA_SANITIZE)
+  string(REPLACE address address,undefined sanitizers ${STRATA_SANITIZE})
+  add_compile_options(-fsanitize=${sanitizers} -fno-sanitize-recover=all -g1)
+  add_link_options(-fsanitize=${sanitizers})
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE)

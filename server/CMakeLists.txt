@@ -66,5 +66,6 @@ endfunction()
 
 # Records are made on one thread and freed on another, which glibc's allocator does slowly.
 find_library(JEMALLOC jemalloc REQUIRED)
-strata_program(strata main.cpp strata_cli ${JEMALLOC})
+# A sanitizer brings an allocator of its own.
+strata_program(strata main.cpp strata_cli $<$<NOT:$<BOOL:${STRATA_SANITIZE}>>:${JEMALLOC}>)
 strata_program(strata_reference reference.cpp)
