@@ -1,13 +1,14 @@
 # The packages that scripts/package builds: strata, and libstrata-dev.
 set(debian ${CMAKE_CURRENT_SOURCE_DIR}/debian)
 
-# The service's settings are the sample's, with its data folder set.
+# The service's settings are the sample's, with its folders set.
 set(sample ${PROJECT_SOURCE_DIR}/config/strata.toml)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${sample})
 file(READ ${sample} settings)
 string(REGEX REPLACE "Copy this file[^\n]*\n#\n#     [^\n]*"
        "Take the # off the lines that you change, and run:\n#\n#     systemctl restart strata" settings "${settings}")
 string(REGEX REPLACE "\n#data = [^\n]*" "\ndata = \"/var/lib/strata/data\"" settings "${settings}")
+string(REGEX REPLACE "\n#backup_dir = [^\n]*" "\nbackup_dir = \"/var/lib/strata/backups\"" settings "${settings}")
 file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/strata.toml "${settings}")
 
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/strata.toml DESTINATION /etc/strata COMPONENT service EXCLUDE_FROM_ALL)

@@ -50,8 +50,10 @@ Conversation::Need Conversation::advance(Thread thread) {
   // A request's time includes its queueing for a worker.
   if (thread == Thread::Network || !current_) stopwatch_.pause();
   for (; !over_; ++answered) {
-    if (outbox_.is_full()) return Need::Room;
-    if (outbox_.size() > kUncounted && service_.capacity.inflight().is_spent()) return Need::Room;
+    // A message that has yet to be decoded lies in the input, so it cannot wait while more arrives.
+    const bool may_wait = !current_ || current_->entry;
+    const bool is_costly = outbox_.size() > kUncounted && service_.capacity.inflight().is_spent();
+    if (may_wait && (outbox_.is_full() || is_costly)) return Need::Room;
     if (answered == kRequestsInATurn) return Need::Turn;
     if (!current_ && !take_message()) {
       input_.compact();

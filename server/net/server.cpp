@@ -21,8 +21,12 @@ using asio::ip::tcp;
 using boost::system::error_code;
 using namespace std::chrono_literals;
 
-constexpr auto kHousekeeping = 250ms;
-constexpr std::size_t kRoundsInAReview = 4;
+constexpr auto kHousekeeping = 1s;
+constexpr auto kHousekeepingWhileFull = 250ms;
+// Looking at every connection is most of what an idle server does, so it is seldom unless something is short.
+constexpr auto kReview = 900ms;
+constexpr auto kReviewAtEase = 5s;
+constexpr std::size_t kLongTimeoutMs = 60'000;
 // Less than the ten seconds after which container runtimes kill.
 constexpr auto kLongestDrain = 8s;
 constexpr std::size_t kFewestWorkers = 4;
@@ -165,15 +169,28 @@ class Server {
     });
   }
 
+  bool is_at_ease() const {
+    const auto is_long = [](std::size_t timeout_ms) {
+      return timeout_ms == 0 || timeout_ms >= kLongTimeoutMs;
+    };
+    return is_long(service_.settings.idle_timeout_ms) && is_long(service_.settings.stall_timeout_ms) &&
+           service_.capacity.inflight().used() == 0 &&
+           service_.connections < service_.capacity.most_connections();
+  }
+
   void keep_house() {
     service_.transactions.sweep();
-    if (++rounds_ % kRoundsInAReview == 0) tell_connections(&Connection::review);
+    const auto now = std::chrono::steady_clock::now();
+    if (now - reviewed_ >= (is_at_ease() ? kReviewAtEase : kReview)) {
+      reviewed_ = now;
+      tell_connections(&Connection::review);
+    }
     if (!std::exchange(accepting_, true)) accept();
     if (const std::optional<Error> refusal = service_.database.refusal();
         std::exchange(refusing_, refusal.has_value()) != refusal.has_value()) {
       refusal ? log::error("writes are refused: " + refusal->message()) : log::info("writes are taken again");
     }
-    timer_.expires_after(kHousekeeping);
+    timer_.expires_after(accepting_ ? kHousekeeping : kHousekeepingWhileFull);
     timer_.async_wait([this](error_code cancelled) {
       if (!cancelled && acceptor_.is_open()) keep_house();
     });
@@ -217,7 +234,7 @@ class Server {
   Service service_;
   std::size_t accepted_ = 0;
   std::atomic<std::size_t> unadopted_ = 0;
-  std::size_t rounds_ = 0;
+  std::chrono::steady_clock::time_point reviewed_;
   bool accepting_ = true;
   bool refusing_ = false;
 };
