@@ -66,6 +66,15 @@ class Manual(TestCase):
             with self.subTest(page=page.name):
                 self.assertEqual([each for each in targets if not (page.parent / each).exists()], [])
 
+    def test_every_guarantee_names_tests_that_exist(self):
+        files = [path for path in (ROOT / "tests").rglob("*") if path.suffix in (".py", ".cpp", ".txt")]
+        code = "".join(path.read_text() for path in files)
+        tests = {*re.findall(r"def (test_\w+)", code), *re.findall(r"TEST\w*\(\w+,\s+(\w+)\)", code),
+                 *(path.name for path in files)}
+        rows = re.findall(r"^\| .*\. \| (.*) \|$", (ROOT / "docs" / "guarantees.md").read_text(), re.M)
+        self.assertGreater(len(rows), 20)
+        self.assertEqual({name.strip("`") for row in rows for name in row.split(", ")} - tests, set())
+
     def test_only_an_ellipsis_matches_loosely(self):
         self.assertEqual(examples_in("```console\n$ a \\\n  b\n1\n2\n$ c\n```\n```sh\n$ d\n```\n"),
                          [("a \\\n  b", "1\n2\n"), ("c", "")])
