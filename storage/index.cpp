@@ -12,7 +12,6 @@
 namespace strata::storage {
 namespace {
 
-constexpr std::size_t kWorthAFile = 4U << 20U;
 // Stepping over a few rows is cheaper than a seek; over a hot key's many versions it is not.
 constexpr int kStepsBeforeSeek = 8;
 
@@ -85,7 +84,9 @@ RecordRef Index::Cursor::next() {
 }
 
 Index::Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env)
-    : db_(open_index_files(folder, memory, env)) {}
+    : worth_a_file_(memory.worth_a_file),
+      env_(index_env(env)),
+      db_(open_index_files(folder, memory, env_.get())) {}
 
 Index::~Index() = default;
 
@@ -93,7 +94,7 @@ void Index::apply(std::span<const Record* const> records, const Progress& progre
   const IndexBatch rows(records, progress);
   // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
   // though, so while compaction is behind they take the way on which it does.
-  if (rows.bytes() >= kWorthAFile && rows.erasures().empty() && !is_behind(*db_)) return ingest(*db_, rows);
+  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !is_behind(*db_)) return ingest(*db_, rows);
   rocksdb::WriteBatch batch(rows.bytes());
   rows.visit([&](std::string_view key, std::string_view value) { check(batch.Put(key, value)); });
   // Last, since they may name rows of this same batch.
@@ -124,7 +125,12 @@ Progress Index::read_progress(bool saved) const {
   return rows::progress_from(value);
 }
 
-void Index::save() { check(db_->Flush({})); }
+void Index::save() {
+  rocksdb::FlushOptions options;
+  // Otherwise it waits for compaction, which on a full disk never comes.
+  options.allow_write_stall = true;
+  check(db_->Flush(options));
+}
 
 RecordRef Index::get(const Place& place) const {
   RecordRef found;

@@ -11,7 +11,8 @@
 
 namespace rocksdb {
 class DB;
-}
+class Env;
+}  // namespace rocksdb
 
 namespace strata::storage {
 
@@ -21,6 +22,8 @@ using RecordVisitor = std::function<bool(const RecordRef&)>;
 struct IndexMemory {
   std::size_t block_cache = 0;
   std::size_t write_buffer = 0;
+  // A batch of this size goes past the write buffer.
+  std::size_t worth_a_file = 4U << 20U;
 };
 
 class Index {
@@ -81,6 +84,8 @@ class Index {
  private:
   Progress read_progress(bool saved) const;
 
+  std::size_t worth_a_file_;
+  std::unique_ptr<rocksdb::Env> env_;
   std::unique_ptr<rocksdb::DB> db_;
 };
 

@@ -3,6 +3,7 @@
 #include <absl/cleanup/cleanup.h>
 #include <rocksdb/cache.h>
 #include <rocksdb/db.h>
+#include <rocksdb/file_system.h>
 #include <rocksdb/filter_policy.h>
 #include <rocksdb/slice_transform.h>
 #include <rocksdb/sst_file_writer.h>
@@ -17,6 +18,21 @@ namespace {
 
 // RocksDB leaves a file of this name alone.
 constexpr const char* kIncomingFile = "/incoming";
+
+thread_local bool is_ingesting = false;
+
+// When the sync of its manifest fails, RocksDB deletes the file that it was ingesting, though the manifest
+// may name it, and then never opens again. Left alone, the file goes once a sound manifest does without it.
+class KeepsIngestedFiles final : public rocksdb::FileSystemWrapper {
+ public:
+  using FileSystemWrapper::FileSystemWrapper;
+  const char* Name() const override { return "strata.KeepsIngestedFiles"; }
+  rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
+                               rocksdb::IODebugContext* debug) override {
+    if (is_ingesting && path.ends_with(".sst")) return {};
+    return target()->DeleteFile(path, options, debug);
+  }
+};
 
 // Lets Bloom filters answer "has this key any version here?".
 class KeyWithoutVersion final : public rocksdb::SliceTransform {
@@ -111,6 +127,11 @@ void copy_file(rocksdb::Env& env, const rocksdb::LiveFileStorageInfo& file, cons
 
 }  // namespace
 
+std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base) {
+  return rocksdb::NewCompositeEnv(
+      std::make_shared<KeepsIngestedFiles>((base ? base : rocksdb::Env::Default())->GetFileSystem()));
+}
+
 std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
                                               rocksdb::Env* env) {
   rocksdb::Options options;
@@ -137,7 +158,7 @@ std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folde
   options.max_open_files = 512;
   rocksdb::DB* opened = nullptr;
   check(rocksdb::DB::Open(options, folder, &opened));
-  // A crash may have left it, perhaps as a second name of a file that is in use.
+  // A crash may have left it.
   options.env->DeleteFile(folder.string() + kIncomingFile).PermitUncheckedError();
   return std::unique_ptr<rocksdb::DB>(opened);
 }
@@ -152,7 +173,13 @@ bool is_behind(rocksdb::DB& db) {
 
 void ingest(rocksdb::DB& db, const IndexBatch& rows) {
   const std::string path = db.GetName() + kIncomingFile;
-  const absl::Cleanup remove = [&] { db.GetEnv()->DeleteFile(path).PermitUncheckedError(); };
+  // One that is left over may be a second name of a file that is in use, which must not be written over.
+  if (!db.GetEnv()->FileExists(path).IsNotFound()) check(db.GetEnv()->DeleteFile(path));
+  is_ingesting = true;
+  const absl::Cleanup finish = [&] {
+    is_ingesting = false;
+    db.GetEnv()->DeleteFile(path).PermitUncheckedError();
+  };
   const rocksdb::Options options = db.GetOptions();
   rocksdb::SstFileWriter file(rocksdb::EnvOptions(options), options, nullptr,
                               /*invalidate_page_cache=*/false);

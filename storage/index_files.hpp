@@ -6,6 +6,8 @@
 
 namespace strata::storage {
 
+// What ingest() needs of the file system, on top of `base`, or of the real one if that is null.
+std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base);
 std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
                                               rocksdb::Env* env);
 

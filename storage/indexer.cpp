@@ -116,6 +116,8 @@ bool Indexer::recover() {
   if (work_.wait_for(lock, kRetryAfter, [this] { return stopping_; })) return false;
   const Progress target = logged_;
   lock.unlock();
+  // The log's spare files may be all the room that the index lacks.
+  parts_.log.reclaim();
   parts_.index.resume();
   if (target.last_commit.version > indexed_) index_batch(target);
   // RocksDB may say that it has resumed while the disk is still full, so only a save counts as proof.

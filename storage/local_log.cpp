@@ -15,9 +15,6 @@
 namespace strata::storage {
 namespace {
 
-constexpr std::uint64_t kSegmentBytes = 8U << 20U;
-// Written ahead as zeros. It takes the commits that are under way when the disk fills up.
-constexpr std::uint64_t kReserveBytes = 256U << 10U;
 constexpr std::size_t kMostSpares = 8;
 constexpr std::string_view kSpareSuffix = ".spare";
 
@@ -28,8 +25,8 @@ std::uint64_t random_marker() {
 
 class LocalLog final : public Log {
  public:
-  LocalLog(std::filesystem::path folder, rocksdb::Env& env, Position first)
-      : folder_(std::move(folder)), env_(env) {
+  LocalLog(std::filesystem::path folder, rocksdb::Env& env, Position first, LogSizes sizes)
+      : folder_(std::move(folder)), env_(env), sizes_(sizes), zeros_(sizes.reserve, '\0') {
     check(env_.NewDirectory(folder_, &directory_));
     list_files();
     end_ = segments_.empty() ? first : recover();
@@ -57,12 +54,11 @@ class LocalLog final : public Log {
   void make_room() override {
     const std::scoped_lock lock(tail_mutex_);
     check_unbroken();
-    if (tail_.used >= kSegmentBytes) begin_segment();
-    if (tail_.size >= tail_.used + kReserveBytes) return;
-    static const std::string zeros(kReserveBytes, '\0');
+    if (tail_.used >= sizes_.segment) begin_segment();
+    if (tail_.size >= tail_.used + sizes_.reserve) return;
     const std::uint64_t from = std::max(tail_.size, tail_.used);
-    check(tail_.file->Write(from, zeros));
-    tail_.size = from + zeros.size();
+    check(tail_.file->Write(from, zeros_));
+    tail_.size = from + zeros_.size();
   }
 
   void sync() override {
@@ -77,11 +73,14 @@ class LocalLog final : public Log {
     for (const Position until = end_; from < until;) {
       const Position before = from;
       const auto [name, bytes] = load_segment_with(from);
-      read_segment(name, bytes, [&](const Frame& frame) {
-        if (frame.position != from || from == until) return;
-        visit(frame.entry);
-        ++from;
-      });
+      read_segment(
+          name, bytes,
+          [&](const Frame& frame) {
+            if (frame.position != from) return;
+            visit(frame.entry);
+            ++from;
+          },
+          until);
       if (from == before) throw_missing(from);
     }
   }
@@ -102,7 +101,7 @@ class LocalLog final : public Log {
   void reclaim() override {
     drop_spares();
     std::unique_lock tail_lock(tail_mutex_);
-    if (tail_.size <= 2 * kReserveBytes || oldest_position() != end_) return;
+    if (tail_.size <= 2 * sizes_.reserve || oldest_position() != end_) return;
     begin_segment();
     tail_lock.unlock();
     make_room();
@@ -119,8 +118,8 @@ class LocalLog final : public Log {
   std::string path_of(const SegmentName& name) const { return folder_ / name.text(); }
 
   [[noreturn]] static void throw_missing(Position position) {
-    throw Failure(Failure::Kind::Corruption,
-                  "entry " + std::to_string(position) + " of the log is missing or damaged");
+    throw Failure(Failure::Kind::Corruption, "entry " + std::to_string(position) +
+                                                 " of the log is missing or damaged; restore from a backup");
   }
 
   void list_files() {
@@ -141,9 +140,21 @@ class LocalLog final : public Log {
   // Returns the end of the log.
   Position recover() {
     const auto [name, bytes] = load_segment_with(segments_.back().first);
-    // What a killed process wrote may not be on the disk yet.
-    check(open(path_of(name))->Sync());
-    return read_segment(name, bytes, [](const Frame& /*frame*/) {});
+    std::deque<Frame> unsure;
+    const Position end = read_segment(name, bytes, [&](const Frame& frame) {
+      while (!unsure.empty() && unsure.front().position < frame.synced) unsure.pop_front();
+      unsure.push_back(frame);
+    });
+    // What a killed process wrote may not be on the disk yet. If its sync failed, the system may even take
+    // the pages for saved, so they are written again.
+    const std::shared_ptr<rocksdb::RandomRWFile> file = open(path_of(name));
+    if (!unsure.empty()) {
+      const char* from = unsure.front().entry.data() - kFrameHeaderSize;
+      const std::string_view frames(from, unsure.back().entry.data() + unsure.back().entry.size());
+      check(file->Write(from - bytes.data(), frames));
+    }
+    check(file->Sync());
+    return end;
   }
 
   std::pair<SegmentName, std::string> load_segment_with(Position position) const {
@@ -191,7 +202,7 @@ class LocalLog final : public Log {
   void retire(const SegmentName& name) {
     std::uint64_t size = 0;
     check(env_.GetFileSize(path_of(name), &size));
-    if (spares_.size() >= kMostSpares || size > 2 * kSegmentBytes)
+    if (spares_.size() >= kMostSpares || size > 2 * sizes_.segment)
       return check(env_.DeleteFile(path_of(name)));
     const std::string path = new_spare_path();
     check(env_.RenameFile(path_of(name), path));
@@ -233,6 +244,8 @@ class LocalLog final : public Log {
 
   const std::filesystem::path folder_;
   rocksdb::Env& env_;
+  const LogSizes sizes_;
+  const std::string zeros_;
   std::unique_ptr<rocksdb::Directory> directory_;
   Fault broken_;
   std::atomic<Position> end_ = 0;
@@ -251,8 +264,9 @@ class LocalLog final : public Log {
 
 }  // namespace
 
-std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder, rocksdb::Env* env, Position first) {
-  return std::make_unique<LocalLog>(folder, env ? *env : *rocksdb::Env::Default(), first);
+std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder, rocksdb::Env* env, Position first,
+                                    LogSizes sizes) {
+  return std::make_unique<LocalLog>(folder, env ? *env : *rocksdb::Env::Default(), first, sizes);
 }
 
 }  // namespace strata::storage

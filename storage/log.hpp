@@ -37,8 +37,14 @@ class Log {
   virtual void reclaim() = 0;
 };
 
+struct LogSizes {
+  std::uint64_t segment = 8U << 20U;
+  // Written ahead as zeros. It takes the commits that are under way when the disk fills up.
+  std::uint64_t reserve = 256U << 10U;
+};
+
 // Without an `env`, on the real file system. A log that is new starts at `first`.
 std::unique_ptr<Log> open_local_log(const std::filesystem::path& folder, rocksdb::Env* env = nullptr,
-                                    Position first = 0);
+                                    Position first = 0, LogSizes sizes = {});
 
 }  // namespace strata::storage

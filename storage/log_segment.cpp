@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kHexDigits = 16;
 constexpr std::string_view kSuffix = ".log";
 constexpr std::size_t kChecksumSize = 4;
-constexpr std::size_t kHeaderSize = 4 * sizeof(std::uint64_t) + kChecksumSize;
+static_assert(kFrameHeaderSize == 4 * sizeof(std::uint64_t) + kChecksumSize);
 
 std::string hex_of(std::uint64_t number) {
   std::string digits(kHexDigits, '0');
@@ -31,7 +31,7 @@ std::uint64_t checksum_of(std::string_view fields, std::string_view entry) {
 
 // The frame at the front of `bytes`, if it is whole.
 std::optional<Frame> frame_at(std::string_view bytes, std::uint64_t marker) {
-  if (bytes.size() < kHeaderSize) return std::nullopt;
+  if (bytes.size() < kFrameHeaderSize) return std::nullopt;
   Decoder in(bytes);
   if (in.big_endian() != marker) return std::nullopt;
   Frame frame{in.big_endian(), in.big_endian()};
@@ -39,18 +39,21 @@ std::optional<Frame> frame_at(std::string_view bytes, std::uint64_t marker) {
   const std::uint64_t checksum = in.big_endian(kChecksumSize);
   if (size > in.rest().size()) return std::nullopt;
   frame.entry = in.take(size);
-  const bool whole = checksum == checksum_of(bytes.substr(0, kHeaderSize - kChecksumSize), frame.entry);
+  const bool whole = checksum == checksum_of(bytes.substr(0, kFrameHeaderSize - kChecksumSize), frame.entry);
   return whole ? std::optional(frame) : std::nullopt;
 }
 
-bool shows_synced(Position position, std::string_view bytes, std::uint64_t marker) {
+// Takes the next whole frame off `bytes`, with whatever is in front of it.
+std::optional<Frame> take_frame(std::string_view& bytes, std::uint64_t marker) {
   std::string sought;
   put_big_endian(sought, marker);
   for (std::size_t at = bytes.find(sought); at != std::string_view::npos; at = bytes.find(sought, at + 1)) {
-    const std::optional<Frame> frame = frame_at(bytes.substr(at), marker);
-    if (frame && frame->synced > position) return true;
+    if (const std::optional<Frame> frame = frame_at(bytes.substr(at), marker)) {
+      bytes.remove_prefix(at + kFrameHeaderSize + frame->entry.size());
+      return frame;
+    }
   }
-  return false;
+  return std::nullopt;
 }
 
 }  // namespace
@@ -68,7 +71,7 @@ std::string SegmentName::text() const { return hex_of(first) + '-' + hex_of(mark
 
 std::string frame_header(std::uint64_t marker, const Frame& frame) {
   std::string header;
-  header.reserve(kHeaderSize);
+  header.reserve(kFrameHeaderSize);
   for (const std::uint64_t field : {marker, frame.position, frame.synced, std::uint64_t{frame.entry.size()}})
     put_big_endian(header, field);
   put_big_endian(header, checksum_of(header, frame.entry), kChecksumSize);
@@ -76,19 +79,19 @@ std::string frame_header(std::uint64_t marker, const Frame& frame) {
 }
 
 Position read_segment(const SegmentName& name, std::string_view bytes,
-                      const std::function<void(const Frame&)>& visit) {
+                      const std::function<void(const Frame&)>& visit, Position until) {
   Position next = name.first;
-  while (const std::optional<Frame> frame = frame_at(bytes, name.marker)) {
-    if (frame->position > next) break;
-    bytes.remove_prefix(kHeaderSize + frame->entry.size());
-    if (frame->position < next) continue;
-    visit(*frame);
-    ++next;
-  }
-  if (shows_synced(next, bytes, name.marker)) {
-    throw Failure(Failure::Kind::Corruption, "the log is damaged: log/" + name.text() +
-                                                 " is unreadable up to entry " + std::to_string(next) +
-                                                 ", and later commits follow; restore from a backup");
+  while (next < until) {
+    const std::optional<Frame> frame = take_frame(bytes, name.marker);
+    if (!frame) break;
+    if (frame->position == next) {
+      visit(*frame);
+      ++next;
+    } else if (frame->synced > next) {
+      throw Failure(Failure::Kind::Corruption,
+                    "the log is damaged: entry " + std::to_string(next) + " in log/" + name.text() +
+                        " is unreadable, and later commits follow; restore from a backup");
+    }
   }
   return next;
 }

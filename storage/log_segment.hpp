@@ -5,6 +5,7 @@
 #pragma once
 
 #include <functional>
+#include <limits>
 #include <optional>
 #include <string>
 
@@ -29,12 +30,16 @@ struct Frame {
   std::string_view entry;
 };
 
+inline constexpr std::size_t kFrameHeaderSize = 36;
+
 // What goes in front of the frame's entry.
 std::string frame_header(std::uint64_t marker, const Frame& frame);
 
-// Visits the entries from name.first on, as far as they are whole, and returns the position after them.
-// Throws Failure if a later frame shows that the next entry had been synced, and so is damaged, not torn.
+// Visits the entries from name.first on, as far as they are whole and below `until`, and returns the position
+// after them. Throws Failure if a later frame shows that the next entry had been synced, and so is damaged,
+// not torn.
 Position read_segment(const SegmentName& name, std::string_view bytes,
-                      const std::function<void(const Frame&)>& visit);
+                      const std::function<void(const Frame&)>& visit,
+                      Position until = std::numeric_limits<Position>::max());
 
 }  // namespace strata::storage

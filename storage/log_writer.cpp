@@ -65,13 +65,16 @@ void LogWriter::run() {
 }
 
 void LogWriter::take_turn(bool is_last) {
+  // What was acknowledged before a stall must not wait for its end.
+  if (stall_) sync_acknowledged();
   append_group();
   wake_waiters();
-  if (sync_due_ && (is_last || Clock::now() >= *sync_due_)) {
-    sync_due_.reset();
-    log_.sync();
-  }
+  if (is_last || (sync_due_ && Clock::now() >= *sync_due_)) sync_acknowledged();
   if (!is_last) log_.make_room();
+}
+
+void LogWriter::sync_acknowledged() {
+  if (std::exchange(sync_due_, std::nullopt)) log_.sync();
 }
 
 bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {

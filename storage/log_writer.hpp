@@ -56,6 +56,7 @@ class LogWriter {
   bool await_work(std::optional<Clock::time_point> deadline);
   void take_turn(bool is_last);
   void append_group();
+  void sync_acknowledged();
   void wake_waiters();
 
   Log& log_;

@@ -10,8 +10,10 @@ namespace {
 // How the memory budget is shared out. What is left covers the log's buffers and work in progress.
 std::size_t head_cache_share(std::size_t memory) { return memory * 6 / 16; }
 std::size_t overlay_share(std::size_t memory) { return memory / 8; }
-IndexMemory index_share(std::size_t memory) {
-  return {.block_cache = memory * 3 / 16, .write_buffer = memory / 32};
+IndexMemory index_share(const StoreOptions& options) {
+  return {.block_cache = options.memory * 3 / 16,
+          .write_buffer = options.memory / 32,
+          .worth_a_file = options.worth_a_file};
 }
 // Writers go on filling the overlay while a batch is being indexed.
 constexpr std::size_t kBatchesInOverlay = 4;
@@ -24,8 +26,9 @@ bool is_absence(const Record& record) { return record.version() == 0; }
 
 Store::Store(const StoreOptions& options) try
     : folder_(options.folder),
-      log_(options.open_log ? options.open_log(folder_.log()) : open_local_log(folder_.log(), options.env)),
-      index_(folder_.index(), index_share(options.memory), options.env),
+      log_(options.open_log ? options.open_log(folder_.log())
+                            : open_local_log(folder_.log(), options.env, 0, options.log_sizes)),
+      index_(folder_.index(), index_share(options), options.env),
       overlay_limit_(overlay_share(options.memory)),
       recovered_(replay_log(*log_, index_, overlay_limit_ / kBatchesInOverlay)),
       last_commit_(recovered_.last_commit),

@@ -38,6 +38,9 @@ struct StoreOptions {
   rocksdb::Env* env = nullptr;
   // By default, the local log.
   std::function<std::unique_ptr<Log>(const std::filesystem::path&)> open_log;
+  // Tests make these small, to reach with a few bytes what otherwise takes megabytes.
+  LogSizes log_sizes;
+  std::size_t worth_a_file = IndexMemory().worth_a_file;
 };
 
 struct StoreStats {
