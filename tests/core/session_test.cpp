@@ -26,6 +26,36 @@ TEST_F(SessionTest, TimestampsRiseWhenTheClockStepsBackAlsoAcrossARestart) {
   }
 }
 
+TEST_F(SessionTest, ExpiryAndAsOfHoldWhenTheClockStepsBackAlsoAcrossARestart) {
+  const auto set = [&](std::string_view key, std::int64_t value, std::optional<std::int64_t> ttl_ms = {}) {
+    write([&](Transaction& txn) { kv::set(txn, key, value, {.ttl_ms = ttl_ms}); });
+    return read([&](Transaction& txn) { return kv::history(txn, key, {}).at(0).timestamp; });
+  };
+  const auto current = [&](std::string_view key) {
+    return read([&](Transaction& txn) { return number_at(txn, key); });
+  };
+  set("short", 1, 1000);
+  set("long", 1, 5000);
+  now += 2000 * kMillisecond;
+  EXPECT_EQ(current("short"), 0);
+  const Timestamp before_the_step = now;
+  std::vector<Timestamp> stamps;
+  for (std::int64_t round = 0; round < 4; ++round) {
+    now -= 60'000 * kMillisecond;
+    if (round == 2) reopen();
+    EXPECT_EQ(current("short"), 0);
+    EXPECT_EQ(current("long"), 1);
+    stamps.push_back(set("n", round));
+    for (std::int64_t earlier = 0; earlier <= round; ++earlier) {
+      session->read(kDefaultRun, AsOf{stamps[earlier]},
+                    [&](Transaction& txn) { EXPECT_EQ(number_at(txn, "n"), earlier); });
+    }
+  }
+  EXPECT_GT(stamps.front(), before_the_step);
+  now = before_the_step + 3001 * kMillisecond;
+  EXPECT_EQ(current("long"), 0);
+}
+
 TEST_F(SessionTest, AWriteThatThrowsLeavesNothing) {
   const auto half_done = [](Transaction& txn) {
     kv::set(txn, "a", 1);

@@ -99,7 +99,7 @@ class FailingDisk(TestCase):
         client.call("kv.set", key="a", value="kept")
         resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (50_000, 50_000))
 
-        failed = client.request("kv.set", key="a", value=bytes(100_000))
+        failed = client.request("kv.set", key="a", value=b"x" * 100_000)
         self.assertRefused(failed, "StorageError/io", outcome="unknown")
         self.assertEqual(client.last.status, 503)
         self.assertEqual(outcome_of(client.request("kv.set", key="b", value=1)), "StorageError/io")

@@ -1,1 +1,2 @@
-strata_test(storage_test SOURCES durability_test.cpp log_test.cpp model_test.cpp LIBRARIES strata_storage)
+strata_test(storage_test SOURCES disk_image.cpp durability_test.cpp fault_test.cpp faulty_disk.cpp log_test.cpp model_test.cpp power_loss_test.cpp
+            LIBRARIES strata_storage PkgConfig::RocksDB)

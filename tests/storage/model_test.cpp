@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <random>
 #include <set>
@@ -30,8 +31,12 @@ std::string describe(const RecordRef& record) {
 
 class Comparison {
  public:
-  Comparison(std::uint64_t seed, std::size_t memory)
-      : random_(seed), options_{.folder = folder_.path(), .memory = memory, .sync_each_group = false} {
+  Comparison(std::uint64_t seed, std::size_t memory, std::size_t worth_a_file)
+      : random_(seed),
+        options_{.folder = folder_.path(),
+                 .memory = memory,
+                 .sync_each_group = false,
+                 .worth_a_file = worth_a_file} {
     reopen();
   }
 
@@ -43,10 +48,10 @@ class Comparison {
     // Mostly recent, where the overlay and the index meet.
     const Version upto = newest_ - below(std::min<Version>(below(2) == 0 ? 30 : newest_, newest_) + 1);
     const Space space = any_space();
-    for (int i = 0; i < 4; ++i) check_key(space, any_key(), upto);
-    check_key(space, any_key(), kNewest);
+    for (int i = 0; i < 4; ++i) check_key(space, any_key(space), upto);
+    check_key(space, any_key(space), kNewest);
     check_last_change(space, upto);
-    if (below(8) == 0) check_range(space, any_range(), upto);
+    if (below(8) == 0) check_range(space, any_range(space), upto);
     if (below(16) == 0) check_changes(space, below(upto + 1), upto);
   }
 
@@ -67,17 +72,26 @@ class Comparison {
   std::uint64_t below(std::uint64_t bound) { return random_() % bound; }
   Space any_space() { return spaces[below(2) == 0 ? 1 : below(spaces.size())]; }
 
-  // Short keys are hot, and are prefixes of the longer ones.
-  std::string any_key() {
+  // Short keys are hot, and are prefixes of the longer ones. The index sorts by 11 bytes at a time, after
+  // those that a batch's keys share, so stems end around multiples of that, and in one space all keys have
+  // one.
+  std::string any_key(Space space) {
+    constexpr std::string_view kStem("tenant\0\0/\xFF\0\0user/\0\0\0\0\0\0\0/session/", 33);
+    constexpr std::array<std::size_t, 8> kStemSizes{0, 0, 0, 9, 11, 20, 22, 33};
+    const std::string_view stem = kStem.substr(0, kStemSizes.at(below(kStemSizes.size())));
+    return std::string(space == spaces.back() ? kStem : "").append(stem) + any_ending();
+  }
+
+  std::string any_ending() {
     constexpr std::string_view kAlphabet("\0\1a\xFE\xFF", 5);
     std::string key(below(6), '\0');
     for (char& each : key) each = kAlphabet[below(kAlphabet.size())];
     return key;
   }
 
-  KeyRange any_range() {
-    if (below(2) == 0) return KeyRange::with_prefix(any_key().substr(0, 2));
-    return {any_key(), below(3) == 0 ? std::nullopt : std::optional(any_key())};
+  KeyRange any_range(Space space) {
+    if (below(2) == 0) return KeyRange::with_prefix(any_key(space).substr(0, below(2) == 0 ? 2 : below(40)));
+    return {any_key(space), below(3) == 0 ? std::nullopt : std::optional(any_key(space))};
   }
 
   void reopen() {
@@ -93,7 +107,7 @@ class Comparison {
     std::vector<RecordRef> records;
     for (std::uint64_t left = 1 + below(below(50) == 0 ? 600 : 4); left > 0; --left) {
       const Space space = any_space();
-      const std::string key = any_key();
+      const std::string key = any_key(space);
       if (!expected_[space].commits[newest_].insert(key).second) continue;
       const std::string payload(below(150), static_cast<char>(random_()));
       const Content content = below(5) == 0 ? Content{Kind::Deletion}
@@ -161,8 +175,11 @@ class Comparison {
 };
 
 TEST(StoreModel, AgreesWithAMap) {
-  for (const std::size_t memory : {64U << 10U, 512U << 10U, 64U << 20U}) {
-    Comparison comparison(/*seed=*/memory, memory);
+  // Batches reach the index as files of their own: some, all, none, and all again.
+  using Sizes = std::pair<std::size_t, std::size_t>;
+  for (const auto& [memory, worth_a_file] :
+       {Sizes{64U << 10U, 9U << 10U}, {512U << 10U, 0}, {1U << 20U, 1U << 30U}, {64U << 20U, 0}}) {
+    Comparison comparison(/*seed=*/memory, memory, worth_a_file);
     for (int step = 0; step < 1200; ++step) {
       comparison.step();
       ASSERT_FALSE(HasFailure()) << "with the seed and memory " << memory << ", at step " << step;
