@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(Strata VERSION 0.1.0 DESCRIPTION "A versioned database for the state of agents and services" LANGUAGES CXX)
 
 option(STRATA_TESTS "Build the tests and benchmarks" OFF)
+option(STRATA_FUZZ "Build the fuzzer, with Clang, in place of the tests" OFF)
 option(STRATA_WERROR "Treat compiler warnings in the source as errors" OFF)
 
 set(STRATA_SANITIZE "" CACHE STRING "Build with a sanitizer: address, which includes undefined, or thread")
@@ -40,7 +41,9 @@ add_subdirectory(client)
 add_subdirectory(server)
 add_subdirectory(packaging)
 
-if(STRATA_TESTS)
+if(STRATA_FUZZ)
+  add_subdirectory(tests/fuzz)
+elseif(STRATA_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_subdirectory(client/typescript/test)

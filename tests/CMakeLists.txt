@@ -11,6 +11,6 @@ function(strata_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 endfunction()
 
-foreach(folder model storage core config protocol client e2e sdk bench)
+foreach(folder model storage core config protocol fuzz client e2e sdk bench)
   add_subdirectory(${folder})
 endforeach()

@@ -1,0 +1,30 @@
+add_library(strata_fuzz_targets OBJECT encodings.cpp main.cpp messages.cpp queries.cpp records.cpp round_trips.cpp
+                                       schemas.cpp typed.cpp vector_index.cpp)
+target_link_libraries(strata_fuzz_targets PUBLIC strata_core strata_protocol fmt::fmt ZLIB::ZLIB)
+
+if(NOT STRATA_FUZZ)
+  strata_test(fuzz_replay_test SOURCES replay_test.cpp LIBRARIES strata_fuzz_targets)
+  target_compile_options(strata_fuzz_targets PRIVATE -O0)
+  return()
+endif()
+
+add_executable(strata_fuzz)
+target_link_libraries(strata_fuzz PRIVATE strata_fuzz_targets)
+target_link_options(strata_fuzz PRIVATE -fsanitize=fuzzer,address,undefined)
+
+# The targets themselves are checked, but do not steer the fuzzer.
+set(checked -fsanitize=address,undefined -fno-sanitize-recover=all -gline-tables-only -D_GLIBCXX_ASSERTIONS)
+set(fuzzed ${checked} -fsanitize=fuzzer-no-link -O1)
+target_compile_options(strata_fuzz_targets PRIVATE ${checked})
+target_compile_options(strata_model PRIVATE ${fuzzed})
+target_compile_options(strata_protocol PRIVATE ${fuzzed})
+
+# Of these two layers only the parsers are instrumented, which takes several times as long to compile.
+function(fuzz_sources layer)
+  list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/${layer}/)
+  set_source_files_properties(${ARGN} TARGET_DIRECTORY strata_${layer} PROPERTIES COMPILE_OPTIONS "${fuzzed}")
+endfunction()
+fuzz_sources(storage index_rows.cpp log_entry.cpp record.cpp)
+fuzz_sources(core json/compare.cpp json/edit.cpp json/patch.cpp json/path.cpp record/packing.cpp record/payload.cpp
+             record/run.cpp schema/catalogue.cpp search/codes.cpp search/columns.cpp search/filter.cpp
+             search/graph.cpp search/index_file.cpp search/vector_index.cpp)
