@@ -10,12 +10,11 @@
 #include <algorithm>
 #include <array>
 
+#include "core/search/graph_file.hpp"
+
 namespace strata::search {
 namespace {
 
-constexpr std::size_t kLinks = 16;
-constexpr std::size_t kBuildEffort = 200;
-constexpr std::size_t kFirstCapacity = 8192;
 // After so many visits, the share of accepted nodes around the query is known well enough to give up on.
 constexpr std::size_t kVisitsToJudgeBy = 64;
 
@@ -57,6 +56,11 @@ Graph::Graph(const Codes& codes, const std::filesystem::path& file)
   while (first_copy_.size() < hnsw_->index.cur_element_count) {
     if (size() == codes.size()) throw std::runtime_error("the graph has more vertices than there are codes");
     place_next();
+  }
+  for (Vertex vertex = 0; vertex < first_copy_.size(); ++vertex) {
+    const auto* node = reinterpret_cast<const NodeId*>(hnsw_->index.getDataByInternalId(vertex));
+    if (*node != first_copy_[vertex] || hnsw_->index.getExternalLabel(vertex) != *node)
+      throw std::runtime_error("the graph is of other codes");
   }
 }
 

@@ -24,7 +24,7 @@ using Accept = absl::FunctionRef<bool(NodeId)>;
 class Graph {
  public:
   explicit Graph(const Codes& codes);
-  // Throws std::runtime_error.
+  // The file must pass is_sound_graph_file(). Throws std::runtime_error.
   Graph(const Codes& codes, const std::filesystem::path& file);
   ~Graph();
 

@@ -3,9 +3,12 @@
 #include <fmt/core.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <cstring>
 #include <fstream>
 #include <set>
+
+#include "core/search/graph_file.hpp"
 
 namespace strata::search {
 namespace {
@@ -59,6 +62,11 @@ void write_with_checksum(const fs::path& file, std::initializer_list<std::string
   if (!(out << tail).flush()) throw std::runtime_error("cannot write " + file.string());
 }
 
+bool is_sound_graph(const fs::path& file, std::uint64_t checksum) {
+  const std::string bytes = contents_of(file);
+  return checksum_of(bytes) == checksum && is_sound_graph_file(bytes);
+}
+
 }  // namespace
 
 void IndexFile::save(const fs::path& folder, const VectorIndex& index, const storage::Store& store) {
@@ -91,6 +99,18 @@ void IndexFile::save(const fs::path& folder, const VectorIndex& index, const sto
   fs::rename(new_nodes, file);
 }
 
+bool IndexFile::holds_together(const VectorIndex& index) {
+  const auto has_text = [size = index.text_.size()](const VectorIndex::Node& node) {
+    return node.text_at <= size && std::uint64_t{node.key_size} + node.metadata_size <= size - node.text_at;
+  };
+  const auto has_node = [&](const auto& key) {
+    return key.second.current == VectorIndex::kNoNode || key.second.current < index.nodes_.size();
+  };
+  return index.codes_.bytes().size() == index.nodes_.size() * index.codes_.text_of(0).size() &&
+         std::ranges::all_of(index.nodes_, has_text) &&
+         std::all_of(index.keys_.begin(), index.keys_.end(), has_node);
+}
+
 std::shared_ptr<VectorIndex> IndexFile::load(const fs::path& file, const storage::Store& store) {
   const std::string contents = contents_of(file);
   if (!contents.starts_with(kMagic) || contents.size() < kMagic.size() + kChecksumSize) return nullptr;
@@ -107,7 +127,7 @@ std::shared_ptr<VectorIndex> IndexFile::load(const fs::path& file, const storage
   if (index->absorbed_ > store.newest() ||
       static_cast<Timestamp>(in.varint()) != store.timestamp_of(index->absorbed_))
     return nullptr;
-  if (in.varint() != checksum_of(contents_of(graph_beside(file)))) return nullptr;
+  if (!is_sound_graph(graph_beside(file), in.varint())) return nullptr;
   index->covered_from_ = in.varint();
   index->dead_ = in.varint();
   for (std::uint64_t left = in.varint(); left > 0; --left) {
@@ -117,7 +137,10 @@ std::shared_ptr<VectorIndex> IndexFile::load(const fs::path& file, const storage
   index->also_covered_ = items_from<TxnId>(in.sized());
   index->nodes_ = items_from<VectorIndex::Node>(in.sized());
   index->text_ = in.sized();
+  const Collection shape = index->id_.shape;
+  if (shape.dim == 0 || shape.dim > in.rest().size() || shape.metric > Metric::Dot) return nullptr;
   index->codes_.restore({reinterpret_cast<const std::uint8_t*>(in.rest().data()), in.rest().size()});
+  if (!holds_together(*index)) return nullptr;
   index->graph_ = std::make_unique<Graph>(index->codes_, graph_beside(file));
   return index;
 }

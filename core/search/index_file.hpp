@@ -18,6 +18,8 @@ class IndexFile {
                                                             const storage::Store& store);
 
  private:
+  // Whether every number that points into the index does so. A checksum only shows that nothing has changed.
+  static bool holds_together(const VectorIndex& index);
   static std::shared_ptr<VectorIndex> load(const std::filesystem::path& file, const storage::Store& store);
 };
 
