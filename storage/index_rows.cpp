@@ -123,7 +123,7 @@ std::string expiry_position(Time time) {
 std::string expiry_key(std::string_view position) { return std::string(1, kExpiryTag).append(position); }
 
 Expiry expiry_from(std::string_view row_key) {
-  const std::string_view position = row_key.substr(1);
+  const std::string_view position = row_key.substr(Decoder(row_key).take(1).size());
   Decoder in(position);
   in.big_endian();
   return {{in.ordered(), in.byte()}, std::string(in.rest()), KeyRange::successor(position)};
@@ -138,7 +138,7 @@ std::string numbered_key(char tag, std::uint64_t number) {
 std::string timeline_value(std::span<const Stamp> stamps) {
   std::string value;
   put_varint(value, stamps.front().version);
-  Time previous = 0;
+  std::uint64_t previous = 0;
   for (const Stamp& stamp : stamps)
     put_varint(value, stamp.timestamp - std::exchange(previous, stamp.timestamp));
   return value;
@@ -148,9 +148,10 @@ std::vector<Stamp> timeline_from(std::string_view row_value) {
   std::vector<Stamp> stamps;
   Decoder in(row_value);
   for (Stamp stamp{in.varint(), 0}; !in.done(); ++stamp.version) {
-    stamp.timestamp += static_cast<Time>(in.varint());
+    stamp.timestamp = static_cast<Time>(static_cast<std::uint64_t>(stamp.timestamp) + in.varint());
     stamps.push_back(stamp);
   }
+  if (stamps.empty()) throw Failure(Failure::Kind::Corruption, "a stored timeline has no commit");
   return stamps;
 }
 

@@ -14,7 +14,8 @@ std::string encode_log_entry(std::span<const Record* const> records) {
   for (const Record* record : records) {
     // A step of 0 continues the commit of the record before.
     put_varint(entry, record->version() - previous.version);
-    if (record->version() != previous.version) put_varint(entry, record->timestamp() - previous.timestamp);
+    if (record->version() != previous.version)
+      put_varint(entry, static_cast<std::uint64_t>(record->timestamp()) - previous.timestamp);
     previous = record->stamp();
     put_varint(entry, record->space().branch);
     put_byte(entry, record->space().table);

@@ -2,12 +2,39 @@
 
 #include <algorithm>
 
+#include "core/model/scalar_types.hpp"
 #include "protocol/encoding.hpp"
 
 namespace strata::protocol {
 namespace {
 
 std::string key_for(std::string_view step) { return std::string("/").append(step); }
+
+void require(bool is_sound) {
+  if (!is_sound) throw Error(reason::corruption, "the stored notes on a value's type are damaged");
+}
+
+bool is_order(const Value& places) {
+  const auto* items = places.get_if<Array>();
+  if (!items) return false;
+  std::vector<bool> is_taken(items->size());
+  for (const Value& item : *items) {
+    const auto* place = item.get_if<std::int64_t>();
+    if (!place || *place < 0 || *place >= std::ssize(*items) || is_taken[*place]) return false;
+    is_taken[*place] = true;
+  }
+  return true;
+}
+
+// Writers index by an order, and copy a number into their JSON.
+void require_sound(const Value& tree) {
+  require(tree.is<Object>());
+  for (const auto& [key, note] : tree.as<Object>()) {
+    if (key.starts_with('/')) require_sound(note);
+    if (key == kOrderNote) require(is_order(note));
+    if (key == kNumberNote) require(fits_scalar(note, {.kind = TypeKind::Decimal}));
+  }
+}
 
 }  // namespace
 
@@ -53,6 +80,16 @@ std::vector<const Member*> Notes::in_written_order(const Object& members) const 
   return ordered;
 }
 
-Value parse_notes(std::string_view notes) { return notes.empty() ? Value() : json().decode(notes); }
+Value parse_notes(std::string_view notes) {
+  if (notes.empty()) return {};
+  Value tree;
+  try {
+    tree = json().decode(notes);
+  } catch (const Error&) {
+    require(false);
+  }
+  require_sound(tree);
+  return tree;
+}
 
 }  // namespace strata::protocol

@@ -43,6 +43,7 @@ class Notes {
   const Object* tree_ = nullptr;
 };
 
+// Throws `corruption`.
 Value parse_notes(std::string_view notes);
 
 }  // namespace strata::protocol
