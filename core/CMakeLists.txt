@@ -58,6 +58,7 @@ strata_layer(
   search/columns.cpp
   search/filter.cpp
   search/graph.cpp
+  search/graph_file.cpp
   search/index_file.cpp
   search/kernels.cpp
   search/layers.cpp

@@ -13,8 +13,8 @@ target_link_libraries(strata_fuzz PRIVATE strata_fuzz_targets)
 target_link_options(strata_fuzz PRIVATE -fsanitize=fuzzer,address,undefined)
 
 # The targets themselves are checked, but do not steer the fuzzer.
-set(checked -fsanitize=address,undefined -fno-sanitize-recover=all -gline-tables-only -D_GLIBCXX_ASSERTIONS)
-set(fuzzed ${checked} -fsanitize=fuzzer-no-link -O1)
+set(checked -fsanitize=address,undefined -fno-sanitize-recover=all -gline-tables-only -D_GLIBCXX_ASSERTIONS -O1)
+set(fuzzed ${checked} -fsanitize=fuzzer-no-link)
 target_compile_options(strata_fuzz_targets PRIVATE ${checked})
 target_compile_options(strata_model PRIVATE ${fuzzed})
 target_compile_options(strata_protocol PRIVATE ${fuzzed})
@@ -27,4 +27,4 @@ endfunction()
 fuzz_sources(storage index_rows.cpp log_entry.cpp record.cpp)
 fuzz_sources(core json/compare.cpp json/edit.cpp json/patch.cpp json/path.cpp record/packing.cpp record/payload.cpp
              record/run.cpp schema/catalogue.cpp search/codes.cpp search/columns.cpp search/filter.cpp
-             search/graph.cpp search/index_file.cpp search/vector_index.cpp)
+             search/graph.cpp search/graph_file.cpp search/index_file.cpp search/vector_index.cpp)

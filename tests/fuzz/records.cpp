@@ -171,7 +171,9 @@ Target records_target() {
                        R"("structure":{"$type":{"tag":"CString"},"data":{"tag":"CString"}}})"),
        noted("cvalue", R"({"tag":"CMap","value":[],"keysType":{"tag":"CInt"},"valuesType":{"tag":"CUnion",)"
                        R"("structure":{"o":{"tag":"COptional","innerType":{"tag":"CInt"}}}}})")},
-      {"l\x01", "v\xDD\xFF\xFF\xFF\xFF"}};
+      {"l\x01", "v\xDD\xFF\xFF\xFF\xFF", "x", "t\x01", 'n' + joined({"c3", R"({"a":1})", R"({"o":[7]})"}),
+       'n' + joined({"baboon", R"({"a":1,"b":2})", R"({"o":[0,0]})"}),
+       'n' + joined({"baboon", "{}", R"({"o":1})"}), 'n' + joined({"baboon", "1", R"({"n":"1,"})"})}};
 }
 
 }  // namespace strata::fuzz

@@ -121,7 +121,7 @@ Target baboon_target() {
                R"({"inner":[],"keys":["b","a"],"by":{"2":{"z":1.50,"a":[1e999]},"1":-0}}}})"}),
        joined({"baboon", "map[f64, set[bytes]]", "map[str, lst[bytes]]", R"({"2":["AP8="],"1.5":[]})"}),
        joined({"c3", "Pen", "any", R"({"lives":[{"legs":2}],"pick":[1.5],"note":{"b":1,"a":2}})"}),
-       joined({"ctype", "", "", R"({"m":{"1":null},"u":["a"]})"})},
+       joined({"ctype", "", "", R"({"m":[{"key":1,"value":null}],"u":["a"]})"})},
       {joined({"baboon", "set[i32]", "", "[1,1]"})});
 }
 
@@ -137,7 +137,7 @@ Target c3_target() {
        joined({"c3", "double | Keeper", "any", R"({"value":7,"type":"Boxed<double>"})"}),
        joined({"", "", "", R"({"y":[{"type":"binary","value":"AP8="}],"x":{"type":"Named","name":"n"}})"}),
        joined({"baboon", "lst[Beast]", "Raw", R"([{"Ant":{"id":1}}])"}),
-       joined({"ctype", "", "", R"({"m":{"1":null},"u":{"type":"[string]","value":["a"]}})"})},
+       joined({"ctype", "", "", R"({"m":[{"key":1,"value":null}],"u":{"type":"[string]","value":["a"]}})"})},
       {joined({"c3", "Keeper", "", "{}"})});
 }
 

@@ -52,9 +52,10 @@ void put(VectorIndex& index, std::string_view key, TxnId version, float slope) {
 void use(VectorIndex& index) {
   put(index, "a", 100, 3);
   index.end_unless(101, [](std::string_view key) { return key == "a"; });
+  require(index.codes().size() == index.nodes().size(), "each node has a code");
   for (const VectorIndex::Node& node : index.nodes()) {
-    require(index.has_row(index.key_of(node), storage::kNewest), "each node has its key");
-    checksum_of(index.metadata_of(node));
+    const std::string text = std::string(index.key_of(node)).append(index.metadata_of(node));
+    require(text.size() < index.bytes(), "a node's text lies within the index");
   }
   const auto found = index.graph()->search(
       index.codes()[0], 4, [](NodeId) { return true; }, 1000);
@@ -119,10 +120,17 @@ class SavedIndex {
 Target vector_index_target() {
   const auto files = std::make_shared<SavedIndex>();
   const std::string small = files->saved(2);
+  Inputs damaged{replaced(small, kGraphChecksum, "\1")};
+  // Each word of the graph's header and the first links, and where the first node's text is.
+  const std::size_t graph = small.find(kGraphStart) + kGraphStart.size();
+  for (std::size_t at = 0; at < 104; at += 4)
+    damaged.push_back(std::string(small).replace(graph + at, 4, "\1\1\1\1"));
+  const std::string current(sizeof(TxnId), '\xFF');
+  damaged.push_back(replaced(small, current + '\0', current + '\x7F'));
   return {"vector_index",
           [files](std::string_view input) { return files->check(input); },
           {small, files->saved(12)},
-          {replaced(small, kGraphChecksum, "\1")}};
+          damaged};
 }
 
 }  // namespace strata::fuzz
