@@ -1,5 +1,5 @@
-add_library(strata_fuzz_targets OBJECT encodings.cpp main.cpp messages.cpp queries.cpp records.cpp round_trips.cpp
-                                       schemas.cpp typed.cpp vector_index.cpp)
+add_library(strata_fuzz_targets OBJECT encodings.cpp log_segment.cpp main.cpp messages.cpp queries.cpp records.cpp
+                                       round_trips.cpp schemas.cpp typed.cpp vector_index.cpp)
 target_link_libraries(strata_fuzz_targets PUBLIC strata_core strata_protocol fmt::fmt ZLIB::ZLIB)
 
 if(NOT STRATA_FUZZ)
@@ -24,7 +24,7 @@ function(fuzz_sources layer)
   list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/${layer}/)
   set_source_files_properties(${ARGN} TARGET_DIRECTORY strata_${layer} PROPERTIES COMPILE_OPTIONS "${fuzzed}")
 endfunction()
-fuzz_sources(storage index_rows.cpp log_entry.cpp record.cpp)
+fuzz_sources(storage index_rows.cpp log_entry.cpp log_segment.cpp record.cpp)
 fuzz_sources(core json/compare.cpp json/edit.cpp json/patch.cpp json/path.cpp record/packing.cpp record/payload.cpp
              record/run.cpp schema/catalogue.cpp search/codes.cpp search/columns.cpp search/filter.cpp
              search/graph.cpp search/graph_file.cpp search/index_file.cpp search/vector_index.cpp)
