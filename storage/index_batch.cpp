@@ -43,6 +43,12 @@ class Rank {
 
 // Sorts ranks of keys that share their first `shared` bytes.
 void sort_ranks(std::span<Rank> ranks, std::span<const Record* const> records, std::size_t shared) {
+  // Keys may be too long to recurse through.
+  if (constexpr std::size_t kDeepest = 256; shared > kDeepest) {
+    return std::sort(ranks.begin(), ranks.end(), [&](const Rank& a, const Rank& b) {
+      return Place::of(*records[a.place()]) < Place::of(*records[b.place()]);
+    });
+  }
   // A hot key's versions come in the opposite order, and a stream's entries in this one.
   if (std::is_sorted(ranks.rbegin(), ranks.rend())) std::ranges::reverse(ranks);
   if (!std::is_sorted(ranks.begin(), ranks.end())) {
