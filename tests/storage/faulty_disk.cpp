@@ -184,7 +184,10 @@ IOStatus FaultyDisk::Files::NewDirectory(const std::string& path, const IOOption
   return {};
 }
 
-FaultyDisk::FaultyDisk() : env_(rocksdb::NewCompositeEnv(std::make_shared<Files>(*this))) {}
+FaultyDisk::FaultyDisk() : env_(rocksdb::NewCompositeEnv(std::make_shared<Files>(*this))) {
+  for (const auto pool : {rocksdb::Env::HIGH, rocksdb::Env::LOW})
+    env_->IncBackgroundThreadsIfNeeded(kMostAtOnce, pool);
+}
 
 FaultyDisk::~FaultyDisk() = default;
 

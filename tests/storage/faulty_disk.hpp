@@ -34,6 +34,9 @@ class FaultyDisk {
     int refused_writes = 0;
   };
 
+  // So many disks can be in use without one waiting for a thread of RocksDB that another holds.
+  static constexpr int kMostAtOnce = 8;
+
   FaultyDisk();
   ~FaultyDisk();
 

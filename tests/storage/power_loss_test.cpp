@@ -2,6 +2,8 @@
 // A seed fixes the commits and the faults, but not how the store's threads interleave.
 #include <gtest/gtest.h>
 
+#include <thread>
+
 #include "storage/erasures.hpp"
 #include "tests/storage/faulty_disk.hpp"
 
@@ -167,15 +169,24 @@ class Lives {
 
 TEST(PowerLoss, NothingAcknowledgedIsLostAndNoCommitIsHalfThere) {
   std::map<std::string, int> reached;
-  for (int seed = 0; seed < seeds(); ++seed) {
-    Lives lives(seed, /*sync_each_group=*/seed % 2 == 0);
-    EXPECT_EQ(lives.run(), "") << "with the seed " << seed;
-    reached["cuts in recovery"] += lives.cuts_in_recovery();
-    reached["ingested files"] += lives.counts().ingested_files;
-    reached["reused segments"] += lives.counts().reused_segments;
-    reached["trimmed segments"] += lives.counts().trimmed_segments;
-    reached["failed syncs"] += lives.counts().failed_syncs;
-  }
+  std::mutex mutex;
+  const auto run_from = [&](int first) {
+    for (int seed = first; seed < seeds(); seed += FaultyDisk::kMostAtOnce) {
+      Lives lives(seed, /*sync_each_group=*/seed % 2 == 0);
+      EXPECT_EQ(lives.run(), "") << "with the seed " << seed;
+      const std::scoped_lock lock(mutex);
+      reached["cuts in recovery"] += lives.cuts_in_recovery();
+      reached["ingested files"] += lives.counts().ingested_files;
+      reached["reused segments"] += lives.counts().reused_segments;
+      reached["trimmed segments"] += lives.counts().trimmed_segments;
+      reached["failed syncs"] += lives.counts().failed_syncs;
+    }
+  };
+  // Side by side, since RocksDB rests for a second after a failure.
+  std::vector<std::jthread> threads(FaultyDisk::kMostAtOnce);
+  for (int first = 0; first < FaultyDisk::kMostAtOnce; ++first)
+    threads[first] = std::jthread(run_from, first);
+  for (std::jthread& thread : threads) thread.join();
   for (const auto& [what, count] : reached) {
     EXPECT_GT(count, 0) << what;
     RecordProperty(what, count);
