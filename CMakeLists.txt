@@ -3,6 +3,7 @@ project(Strata VERSION 0.1.0 DESCRIPTION "A versioned database for the state of 
 
 option(STRATA_TESTS "Build the tests and benchmarks" OFF)
 option(STRATA_FUZZ "Build the fuzzer, with Clang, in place of the tests" OFF)
+option(STRATA_BY_FOLDER "Compile each folder as one unit: far faster from cold, slower after a small edit" ON)
 option(STRATA_WERROR "Treat compiler warnings in the source as errors" OFF)
 
 set(STRATA_SANITIZE "" CACHE STRING "Build with a sanitizer: address, which includes undefined, or thread")
@@ -47,4 +48,8 @@ elseif(STRATA_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_subdirectory(client/typescript/test)
+endif()
+
+if(STRATA_BY_FOLDER)
+  strata_compile_by_folder(${PROJECT_SOURCE_DIR})
 endif()

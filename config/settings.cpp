@@ -9,7 +9,7 @@
 namespace strata::config {
 namespace {
 
-[[noreturn]] void refuse(const std::string& origin, const BadValue& fault) {
+[[noreturn]] void refuse_setting(const std::string& origin, const BadValue& fault) {
   throw UsageError(fmt::format("{}: {}", origin, fault.what()));
 }
 
@@ -17,7 +17,7 @@ Source read_file(const ConfigFile& file) {
   try {
     return read_toml(read_text_file(parse_path(file.path)), file.path);
   } catch (const BadValue& fault) {
-    refuse(file.origin, fault);
+    refuse_setting(file.origin, fault);
   }
 }
 
@@ -26,7 +26,7 @@ void apply(const Source& source, Settings& settings) {
     try {
       setting->field.read(settings, text);
     } catch (const BadValue& fault) {
-      refuse(origin, fault);
+      refuse_setting(origin, fault);
     }
   }
 }

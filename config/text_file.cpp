@@ -18,7 +18,7 @@ using namespace std::string_view_literals;
 
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
-[[noreturn]] void refuse(const std::string& path, std::string_view why) {
+[[noreturn]] void refuse_file(const std::string& path, std::string_view why) {
   throw BadValue(fmt::format("cannot read {}: {}", in_quotes(path), why));
 }
 
@@ -26,9 +26,9 @@ std::string read_bytes(const std::string& path) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
   std::string bytes(kLargestTextFile + 1, '\0');
   if (file) bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
-  if (!file || std::ferror(file.get()) != 0) refuse(path, std::generic_category().message(errno));
+  if (!file || std::ferror(file.get()) != 0) refuse_file(path, std::generic_category().message(errno));
   if (bytes.size() > kLargestTextFile)
-    refuse(path, fmt::format("it is over {}", size_text(kLargestTextFile)));
+    refuse_file(path, fmt::format("it is over {}", size_text(kLargestTextFile)));
   return bytes;
 }
 
@@ -44,7 +44,7 @@ const char* wide_encoding_of(std::string_view bytes) {
 std::string to_utf8(std::string bytes, const char* encoding, const std::string& path) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) {
-    refuse(path, fmt::format("this system cannot convert {}; save it as UTF-8", encoding));
+    refuse_file(path, fmt::format("this system cannot convert {}; save it as UTF-8", encoding));
   }
   std::string text(2 * bytes.size(), '\0');
   char* in = bytes.data();
@@ -54,7 +54,8 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
   iconv(converter, &in, &in_left, &out, &out_left);
   iconv_close(converter);
   if (in_left > 0) {
-    refuse(path, fmt::format("it is not valid {} at byte {}; save it as UTF-8", encoding, in - bytes.data()));
+    refuse_file(path,
+                fmt::format("it is not valid {} at byte {}; save it as UTF-8", encoding, in - bytes.data()));
   }
   text.resize(text.size() - out_left);
   return text;

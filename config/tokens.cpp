@@ -26,21 +26,22 @@ const std::vector<std::string>& role_names() {
 
 bool is_hex(unsigned char c) { return std::isxdigit(c) != 0; }
 
-[[noreturn]] void refuse(const std::string& path, const toml::source_region& where, std::string_view fault) {
+[[noreturn]] void refuse_tokens(const std::string& path, const toml::source_region& where,
+                                std::string_view fault) {
   throw UsageError(fmt::format("{}:{}: {}", printable(path), where.begin.line, fault));
 }
 
-toml::table parse(std::string_view text, const std::string& path) {
+toml::table parse_tokens(std::string_view text, const std::string& path) {
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
-    refuse(path, error.source(),
-           fmt::format("not valid TOML ({}); save it as UTF-8, with each name once and text in quotes",
-                       printable(error.description())));
+    refuse_tokens(path, error.source(),
+                  fmt::format("not valid TOML ({}); save it as UTF-8, with each name once and text in quotes",
+                              printable(error.description())));
   }
 }
 
-const std::string& text_of(const toml::node& node) {
+const std::string& string_in(const toml::node& node) {
   if (!node.is_string()) throw BadValue("expected a string in quotes");
   return node.as_string()->get();
 }
@@ -48,7 +49,7 @@ const std::string& text_of(const toml::node& node) {
 std::vector<std::string> list_of(const toml::node& node, std::string (*parse_item)(std::string_view)) {
   if (!node.is_array()) throw BadValue(R"(expected a list, as in ["a", "b"])");
   std::vector<std::string> items;
-  for (const toml::node& item : *node.as_array()) items.push_back(parse_item(text_of(item)));
+  for (const toml::node& item : *node.as_array()) items.push_back(parse_item(string_in(item)));
   if (items.empty()) throw BadValue("an empty list could mean all or none; leave it out to mean all");
   return items;
 }
@@ -69,13 +70,13 @@ std::string parse_digest(std::string_view text) {
 
 void read_field(std::string_view key, const toml::node& node, Token& token) {
   if (key == "role") {
-    token.role = parse_role(text_of(node));
+    token.role = parse_role(string_in(node));
   } else if (key == "runs") {
     token.runs = list_of(node, parse_run_id);
   } else if (key == "prefixes") {
     token.prefixes = list_of(node, parse_prefix);
   } else if (key == "sha256") {
-    token.sha256 = parse_digest(text_of(node));
+    token.sha256 = parse_digest(string_in(node));
   } else {
     const std::vector<std::string> known{"role", "runs", "prefixes", "sha256"};
     throw BadValue("unknown key; " + suggestion(key, known, "a token has role, runs, prefixes and sha256"));
@@ -97,7 +98,7 @@ Token read_token(const toml::key& name, const toml::node& node, const std::strin
       if (!node.as_table()->contains(needed)) throw BadValue(fmt::format("the token has no {}", needed));
     }
   } catch (const BadValue& fault) {
-    refuse(path, place->source(), fmt::format("{}: {}", printable(place->str()), fault.what()));
+    refuse_tokens(path, place->source(), fmt::format("{}: {}", printable(place->str()), fault.what()));
   }
   return token;
 }
@@ -150,11 +151,12 @@ std::string read_token_file(const std::string& path) {
 std::vector<Token> tokens_in(std::string_view text, const std::string& path) {
   std::vector<Token> tokens;
   std::map<std::string, std::string> names_by_digest;
-  const toml::table table = parse(text, path);
+  const toml::table table = parse_tokens(text, path);
   for (const auto& [name, node] : table) {
     const Token& token = tokens.emplace_back(read_token(name, node, path));
     if (const auto [first, is_new] = names_by_digest.emplace(token.sha256, token.name); !is_new)
-      refuse(path, name.source(), fmt::format("{} has the same secret as {}", token.name, first->second));
+      refuse_tokens(path, name.source(),
+                    fmt::format("{} has the same secret as {}", token.name, first->second));
   }
   return tokens;
 }
@@ -179,7 +181,7 @@ std::string with_token(std::string_view text, const std::string& path, const Tok
 std::string without_token(std::string_view text, const std::string& path, std::string_view name) {
   std::vector<std::string> names;
   for (const Token& token : tokens_in(text, path)) names.push_back(token.name);
-  const toml::table table = parse(text, path);
+  const toml::table table = parse_tokens(text, path);
   const auto found = table.find(name);
   if (found == table.end()) {
     throw UsageError(fmt::format("{} has no token named {}; {}", printable(path), in_quotes(name),

@@ -13,7 +13,7 @@ std::string place_of(const toml::source_region& region, const std::string& path)
   return fmt::format("{}:{}", printable(path), region.begin.line);
 }
 
-toml::table parse(std::string_view text, const std::string& path) {
+toml::table parse_settings(std::string_view text, const std::string& path) {
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
@@ -28,7 +28,7 @@ toml::table parse(std::string_view text, const std::string& path) {
   }
 }
 
-const Setting& setting_for(const toml::key& key, const toml::node& node, const std::string& path) {
+const Setting& setting_for_key(const toml::key& key, const toml::node& node, const std::string& path) {
   std::vector<std::string> known;
   for (const Setting& setting : all_settings()) {
     if (known.emplace_back(setting.key) == key.str()) return setting;
@@ -38,7 +38,7 @@ const Setting& setting_for(const toml::key& key, const toml::node& node, const s
                                                : suggestion(key.str(), known, "see strata serve --help")));
 }
 
-[[noreturn]] void refuse(const toml::node& node, std::string_view expected, const std::string& origin) {
+[[noreturn]] void refuse_node(const toml::node& node, std::string_view expected, const std::string& origin) {
   std::ostringstream type;
   type << node.type();
   throw UsageError(fmt::format("{}: expected {}, got a TOML {}", origin, expected, type.str()));
@@ -56,22 +56,22 @@ std::string text_of(const toml::node& node, Shape shape, const std::string& orig
   if (const auto* items = node.as_array(); items != nullptr && shape == Shape::List) {
     std::string list;
     for (const toml::node& item : *items) {
-      if (!item.is_string()) refuse(item, "a string in quotes", origin);
+      if (!item.is_string()) refuse_node(item, "a string in quotes", origin);
       list += item.as_string()->get() + ',';
     }
     return list;
   }
-  if (shape == Shape::Switch) refuse(node, "true or false", origin);
-  refuse(node, shape == Shape::Number ? "a whole number or a string" : "a string in quotes", origin);
+  if (shape == Shape::Switch) refuse_node(node, "true or false", origin);
+  refuse_node(node, shape == Shape::Number ? "a whole number or a string" : "a string in quotes", origin);
 }
 
 }  // namespace
 
 Source read_toml(std::string_view text, const std::string& path) {
   Source source;
-  const toml::table table = parse(text, path);
+  const toml::table table = parse_settings(text, path);
   for (const auto& [key, node] : table) {
-    const Setting& setting = setting_for(key, node, path);
+    const Setting& setting = setting_for_key(key, node, path);
     const std::string origin = fmt::format("{}: {}", place_of(key.source(), path), setting.key);
     source.assignments.push_back({&setting, text_of(node, setting.field.shape, origin), origin});
   }

@@ -79,3 +79,5 @@ strata_layer(
   upkeep/trimmer.cpp)
 target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::function_ref 
                       PRIVATE strata_msgpack fmt::fmt absl::flat_hash_map absl::cleanup PkgConfig::Highway ZLIB::ZLIB)
+# Highway has this file include itself, once for each instruction set.
+set_source_files_properties(search/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

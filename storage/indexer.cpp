@@ -14,7 +14,7 @@ constexpr std::chrono::milliseconds kLongestGathering{500};
 // After this long without a write, the log's copy of what was written is dropped, if it is worth a file.
 constexpr std::chrono::seconds kQuiet{2};
 constexpr std::size_t kWorthSaving = 1U << 20U;
-constexpr std::chrono::milliseconds kRetryAfter{500};
+constexpr std::chrono::milliseconds kIndexAgainAfter{500};
 
 }  // namespace
 
@@ -113,7 +113,7 @@ bool Indexer::take_turn() {
 bool Indexer::recover() {
   std::unique_lock lock(mutex_);
   // What the index lacks is in the log, for the next start.
-  if (work_.wait_for(lock, kRetryAfter, [this] { return stopping_; })) return false;
+  if (work_.wait_for(lock, kIndexAgainAfter, [this] { return stopping_; })) return false;
   const Progress target = logged_;
   lock.unlock();
   // The log's spare files may be all the room that the index lacks.

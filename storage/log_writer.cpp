@@ -11,7 +11,7 @@ namespace {
 
 // Half of the second that is promised, which leaves the other half for the sync itself.
 constexpr std::chrono::milliseconds kSyncInterval{500};
-constexpr std::chrono::milliseconds kRetryAfter{250};
+constexpr std::chrono::milliseconds kAppendAgainAfter{250};
 
 }  // namespace
 
@@ -52,7 +52,8 @@ LogStats LogWriter::stats() const {
 
 void LogWriter::run() {
   pthread_setname_np(pthread_self(), "strata-log");
-  for (bool is_last = false;; is_last = !await_work(refusal_ ? Clock::now() + kRetryAfter : sync_due_)) {
+  for (bool is_last = false;;
+       is_last = !await_work(refusal_ ? Clock::now() + kAppendAgainAfter : sync_due_)) {
     try {
       take_turn(is_last);
       if (refusal_) refusal_.clear();

@@ -38,12 +38,12 @@ constexpr auto kLanguages = std::to_array<Language>({
     {"ctype", "json", value_from_file},
     {"typeschema", "pb", raw_bytes},
 });
-constexpr std::string_view kChoices = "baboon, c3, ctype or typeschema";
+constexpr std::string_view kLanguageChoices = "baboon, c3, ctype or typeschema";
 
 const Language& language_named(std::string_view name) {
   const auto* found = std::ranges::find(kLanguages, name, &Language::name);
   if (found != kLanguages.end()) return *found;
-  throw UsageError(fmt::format("the language must be {}, not {}", kChoices, in_quotes(name)));
+  throw UsageError(fmt::format("the language must be {}, not {}", kLanguageChoices, in_quotes(name)));
 }
 
 const Language& language_of(std::string_view path) {
@@ -54,7 +54,7 @@ const Language& language_of(std::string_view path) {
     }
   }
   throw UsageError(
-      fmt::format("the name {} tells no language; give --language {}", in_quotes(path), kChoices));
+      fmt::format("the name {} tells no language; give --language {}", in_quotes(path), kLanguageChoices));
 }
 
 int put_schema(Session& session, const Invocation& invocation) {

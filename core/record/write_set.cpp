@@ -3,7 +3,7 @@
 namespace strata {
 namespace {
 
-std::size_t size_of(const storage::RecordRef& record) {
+std::size_t bytes_written_by(const storage::RecordRef& record) {
   return record ? record->key().size() + record->payload().size() : 0;
 }
 
@@ -29,7 +29,7 @@ void WriteSet::put(storage::RecordRef record) {
   if (const auto old = records_.find(record); old != records_.end()) {
     replaced = std::move(records_.extract(old).value());
   }
-  bytes_ += size_of(record) - size_of(replaced);
+  bytes_ += bytes_written_by(record) - bytes_written_by(replaced);
   if (has_savepoint_) undo_.push_back({record, std::move(replaced)});
   records_.insert(std::move(record));
 }

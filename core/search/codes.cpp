@@ -13,7 +13,7 @@ namespace strata::search {
 namespace {
 
 // Component i stands for low + step * byte i. Under cosine that is the vector scaled to length 1.
-struct Header {
+struct CodeHeader {
   double low;
   double step;
   double byte_sum;
@@ -28,8 +28,8 @@ constexpr double kSteps = 255;
 constexpr double kSlack = 1e-11;
 constexpr std::size_t kHugePage = 2U << 20U;
 
-Header header_of(Codes::Code code) {
-  Header header{};
+CodeHeader header_of(Codes::Code code) {
+  CodeHeader header{};
   std::memcpy(&header, code, sizeof header);
   return header;
 }
@@ -45,7 +45,7 @@ double distance_between(std::span<const float> a, std::span<const float> b, Metr
   return std::clamp(1 - dot(a, b) / std::sqrt(dot(a, a) * dot(b, b)), 0.0, 2.0);
 }
 
-Codes::Codes(Collection shape) : shape_(shape), stride_(sizeof(Header) + shape.dim) {}
+Codes::Codes(Collection shape) : shape_(shape), stride_(sizeof(CodeHeader) + shape.dim) {}
 
 void Codes::add(std::span<const float> vector) {
   const double length = shape_.metric == Metric::Cosine ? std::sqrt(dot(vector, vector)) : 1;
@@ -63,7 +63,7 @@ void Codes::add(std::span<const float> vector) {
   make_room(bytes_.size() + stride_);
   bytes_.resize(bytes_.size() + stride_);
   std::uint8_t* code = &bytes_[bytes_.size() - stride_];
-  std::uint8_t* next = code + sizeof(Header);
+  std::uint8_t* next = code + sizeof(CodeHeader);
   std::uint64_t byte_sum = 0;
   double squared_length = 0;
   double squared_error = 0;
@@ -77,7 +77,7 @@ void Codes::add(std::span<const float> vector) {
     squared_length += coded * coded;
     squared_error += (coded - exact) * (coded - exact);
   }
-  const Header header{low, step, static_cast<double>(byte_sum), squared_length, std::sqrt(squared_error)};
+  const CodeHeader header{low, step, static_cast<double>(byte_sum), squared_length, std::sqrt(squared_error)};
   std::memcpy(code, &header, sizeof header);
   note_length(code);
 }
@@ -110,8 +110,8 @@ void Codes::restore(std::span<const std::uint8_t> bytes) {
 void Codes::prefetch(NodeId node) const { prefetch_bytes((*this)[node], stride_); }
 
 double Codes::estimate(Code a, Code b) const {
-  const Header x = header_of(a);
-  const Header y = header_of(b);
+  const CodeHeader x = header_of(a);
+  const CodeHeader y = header_of(b);
   const auto bytes =
       static_cast<double>(dot_of_bytes({a + sizeof x, shape_.dim}, {b + sizeof y, shape_.dim}));
   const double product = static_cast<double>(shape_.dim) * x.low * y.low + x.low * y.step * y.byte_sum +
@@ -120,8 +120,8 @@ double Codes::estimate(Code a, Code b) const {
 }
 
 Bounds Codes::bounds(Code a, Code b, double estimate) const {
-  const Header x = header_of(a);
-  const Header y = header_of(b);
+  const CodeHeader x = header_of(a);
+  const CodeHeader y = header_of(b);
   const double rounding = kSlack * (x.squared_length + y.squared_length +
                                     static_cast<double>(shape_.dim) * (x.low * x.low + y.low * y.low));
   if (shape_.metric == Metric::Dot) {

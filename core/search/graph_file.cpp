@@ -17,7 +17,7 @@ constexpr std::size_t kLowestListSize = (1 + 2 * kLinks) * sizeof(Word);
 constexpr std::size_t kVertexSize = kLowestListSize + sizeof(Word) + sizeof(std::size_t);
 
 // As it lies in the file, with the values that never change.
-struct Header {
+struct GraphHeader {
   std::size_t links_at = 0;
   std::size_t capacity = 0;
   std::size_t vertices = 0;
@@ -32,7 +32,7 @@ struct Header {
   double level_factor = 1 / std::log(double{kLinks});
   std::size_t build_effort = kBuildEffort;
 
-  bool operator==(const Header&) const = default;
+  bool operator==(const GraphHeader&) const = default;
 };
 
 template <class T>
@@ -42,11 +42,11 @@ T first_in(std::string_view bytes) {
   return first;
 }
 
-bool is_sound(const Header& header, std::size_t bytes_behind) {
-  const Header ours{.capacity = header.capacity,
-                    .vertices = header.vertices,
-                    .top_level = header.top_level,
-                    .entry = header.entry};
+bool is_sound(const GraphHeader& header, std::size_t bytes_behind) {
+  const GraphHeader ours{.capacity = header.capacity,
+                         .vertices = header.vertices,
+                         .top_level = header.top_level,
+                         .entry = header.entry};
   const std::size_t least_capacity = std::max(header.vertices, kFirstCapacity);
   return header == ours && header.entry < header.vertices && header.vertices <= bytes_behind / kVertexSize &&
          header.capacity >= least_capacity && header.capacity <= 2 * least_capacity;
@@ -68,8 +68,8 @@ bool is_sound_list(std::string_view list, std::size_t from, std::size_t level,
 }  // namespace
 
 bool is_sound_graph_file(std::string_view bytes) {
-  if (bytes.size() < sizeof(Header)) return false;
-  const auto header = first_in<Header>(bytes);
+  if (bytes.size() < sizeof(GraphHeader)) return false;
+  const auto header = first_in<GraphHeader>(bytes);
   const std::string_view lowest = bytes.substr(sizeof header);
   if (!is_sound(header, lowest.size())) return false;
 

@@ -9,7 +9,7 @@
 namespace strata {
 namespace {
 
-constexpr std::chrono::milliseconds kInterval{200};
+constexpr std::chrono::milliseconds kExpiryInterval{200};
 constexpr Timestamp kSoonMicros = 3'000'000;
 // Few enough that other writers do not notice the wait for the sequencer.
 constexpr std::size_t kKeysInACommit = 256;
@@ -19,7 +19,7 @@ constexpr std::size_t kKeysInACommit = 256;
 Expirer::Expirer(Engine& engine, FailureHandler on_failure)
     : engine_(engine),
       thread_(run_periodically(
-          "strata-expire", kInterval, [this](const std::stop_token& stop) { tick(stop); },
+          "strata-expire", kExpiryInterval, [this](const std::stop_token& stop) { tick(stop); },
           std::move(on_failure))) {}
 
 void Expirer::tick(const std::stop_token& stop) {

@@ -9,7 +9,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr auto kInterval = 500ms;
+constexpr auto kTrimInterval = 500ms;
 constexpr auto kLongestWaitForReaders = 1s;
 constexpr std::uint64_t kWorthFlushing = 4096;
 constexpr auto kLeastBetweenFlushes = 2s;
@@ -25,7 +25,7 @@ constexpr int kRestAfterCompaction = 4;
 Trimmer::Trimmer(Engine& engine, FailureHandler on_failure)
     : engine_(engine),
       thread_(run_periodically(
-          "strata-trim", kInterval, [this](const std::stop_token& stop) { tick(stop); },
+          "strata-trim", kTrimInterval, [this](const std::stop_token& stop) { tick(stop); },
           std::move(on_failure))) {}
 
 Trimmer::~Trimmer() {

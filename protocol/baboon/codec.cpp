@@ -15,14 +15,14 @@ namespace strata::protocol {
 namespace baboon {
 namespace {
 
-using Kind = JsonNode::Kind;
+using NodeKind = JsonNode::Kind;
 
 // A number that Strata cannot hold is the nearest Float, or failing that its text.
 Noted foreign_scalar(const JsonNode& node) {
   std::optional<Value> plain = natural_scalar(node);
   if (!plain) plain = read_scalar(node, {.kind = TypeKind::Float});
   Noted scalar{plain ? std::move(*plain) : Value(node.text), {}};
-  if (!node.is(Kind::Number)) return scalar;
+  if (!node.is(NodeKind::Number)) return scalar;
   std::string spelled;
   Output out(spelled, std::string::npos);
   write_scalar(scalar.plain, out);
@@ -39,8 +39,8 @@ class Reader final : public WireReader {
     switch (type.kind) {
       case TypeKind::Any: return read_foreign(node);
       case TypeKind::Int:
-        if (type.bits == 64 && node.is(Kind::String) && spells_scalar(node.text, type))
-          return read_shape({.kind = Kind::Number, .text = node.text}, type);
+        if (type.bits == 64 && node.is(NodeKind::String) && spells_scalar(node.text, type))
+          return read_shape({.kind = NodeKind::Number, .text = node.text}, type);
         break;
       case TypeKind::Bytes:
         if (options_.has_hex_bytes) return read_hex(node);
@@ -64,13 +64,13 @@ class Reader final : public WireReader {
 
   Reading read_foreign(const JsonNode& node) {
     if (is_trying()) return Noted();
-    if (node.is(Kind::Array)) return read_items(node, any_type());
-    if (node.is(Kind::Object)) return read_members(node, any_type(), any_type());
+    if (node.is(NodeKind::Array)) return read_items(node, any_type());
+    if (node.is(NodeKind::Object)) return read_members(node, any_type(), any_type());
     return foreign_scalar(node);
   }
 
   Reading read_hex(const JsonNode& node) {
-    if (!node.is(Kind::String) || node.text.size() % 2 != 0 ||
+    if (!node.is(NodeKind::String) || node.text.size() % 2 != 0 ||
         !std::ranges::all_of(node.text, absl::ascii_isxdigit))
       return refuse_type(node, {.name = "bytes in hex"});
     return Noted{Bytes{absl::HexStringToBytes(node.text)}, {}};
@@ -87,11 +87,11 @@ class Reader final : public WireReader {
     if (!branch) return false;
     // A bare branch may have a field of its own name.
     if (!branch->type->field(branch->name)) return true;
-    return node.items[0].is(Kind::Object) && (!adt.is_branch || options_.wraps_branches);
+    return node.items[0].is(NodeKind::Object) && (!adt.is_branch || options_.wraps_branches);
   }
 
   Reading read_adt(const JsonNode& node, const Type& adt) {
-    if (!node.is(Kind::Object) || is_wrapped(node, adt)) return read_shape(node, adt);
+    if (!node.is(NodeKind::Object) || is_wrapped(node, adt)) return read_shape(node, adt);
     const std::optional<std::size_t> choice = adt.is_branch ? 0 : choose(node, adt, Tie::Refuse);
     if (!choice) {
       return refuse([&] {

@@ -24,9 +24,9 @@ constexpr std::string_view kEmptyUnion = "a TypeSchema's union needs at least on
 // A message that is given more than once is the merger of its pieces.
 using Message = std::vector<std::string_view>;
 
-class Reader {
+class TypeSchemaReader {
  public:
-  Reader(std::string_view source, CTypes& types) : source_(source), types_(types) {}
+  TypeSchemaReader(std::string_view source, CTypes& types) : source_(source), types_(types) {}
 
   // `within` is what to blame if the message is missing.
   const CType* type(const Message& message, std::string_view within, std::size_t depth) {

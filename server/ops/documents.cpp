@@ -9,31 +9,31 @@ constexpr ParamSpec kPath =
     optional("path", Type::String, "A pointer such as `/a/0`, or `$.a[0]`. By default the root.");
 
 std::string_view path_of(const Call& call) { return call.params.optional_text("path").value_or(""); }
-WriteOptions options_of(const Call& call) { return write_options(call.params, VersionType::TxnId); }
+WriteOptions document_options(const Call& call) { return write_options(call.params, VersionType::TxnId); }
 
-Version set(const Call& call) {
+Version set_document(const Call& call) {
   return documents::set(call.txn(), call.params.text("key"), path_of(call),
-                        std::move(call.params.value("value")), options_of(call));
+                        std::move(call.params.value("value")), document_options(call));
 }
 
-std::optional<Versioned> get(const Call& call) {
+std::optional<Versioned> get_document(const Call& call) {
   return documents::get(call.txn(), call.params.text("key"), path_of(call));
 }
 
-void erase(const Call& call) {
+void erase_document(const Call& call) {
   call.out.integer(
-      documents::erase(call.txn(), call.params.text("key"), path_of(call), options_of(call)) ? 1 : 0);
+      documents::erase(call.txn(), call.params.text("key"), path_of(call), document_options(call)) ? 1 : 0);
 }
 
-void merge(const Call& call) {
+void merge_document(const Call& call) {
   documents::merge(call.txn(), call.params.text("key"), path_of(call), std::move(call.params.value("value")),
-                   options_of(call));
+                   document_options(call));
   call.out.null();
 }
 
 void patch(const Call& call) {
   documents::patch(call.txn(), call.params.text("key"), call.params.value("patch").as<Array>(),
-                   options_of(call));
+                   document_options(call));
   call.out.null();
 }
 
@@ -45,14 +45,14 @@ Ops document_ops() {
                           "substrate.json.set",
                           "Set a document or a part of it, making missing parents.",
                           {kKey, kPath, kValue, kIfVersion},
-                          set});
+                          set_document});
   add_rows(ops, GetRows{"json.get",
                         "json.getv",
                         "substrate.json.get",
                         "Read a document or a part of it.",
                         "Read a document or a part of it, with the document's version.",
                         {kKey, kPath},
-                        get});
+                        get_document});
   ops.push_back({"json.del",
                  "Remove a part of a document; the root removes the document.",
                  Scope::Data,
@@ -61,7 +61,7 @@ Ops document_ops() {
                  {kKey, kPath, kIfVersion},
                  Shape::Plain,
                  "1 if something was removed, else 0",
-                 erase});
+                 erase_document});
   ops.push_back(
       {"json.merge",
        "Merge into a document or a part of it, as RFC 7396 does.",
@@ -72,7 +72,7 @@ Ops document_ops() {
         kIfVersion},
        Shape::Nothing,
        "null",
-       merge});
+       merge_document});
   ops.push_back({"json.patch",
                  "Apply an RFC 6902 patch, all or nothing.",
                  Scope::Data,

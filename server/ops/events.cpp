@@ -17,12 +17,12 @@ void add(const Call& call) {
                                          write_options(call.params, VersionType::Sequence)));
 }
 
-void range(const Call& call) {
+void range_of_events(const Call& call) {
   write_range(call, events::range(call.txn(), stream_of(call), range_query(call.params)),
               events::interest(call.txn(), stream_of(call)));
 }
 
-void trim(const Call& call) {
+void trim_events(const Call& call) {
   const Sequence before = call.params.version("before", VersionType::Sequence).value_or(0);
   call.out.value(events::trim(call.txn(), stream_of(call), before));
 }
@@ -55,7 +55,7 @@ Ops event_ops() {
   add_twin(ops, "substrate.event.append");
   ops.push_back({"event.range", "Read a stream's events in order.", Scope::Data, kSlowRead,
                  needs_read(Reach::Stream), joined({kStream}, range_params()), Shape::VersionedList,
-                 "[{value: {type, payload}, version, timestamp}]", range});
+                 "[{value: {type, payload}, version, timestamp}]", range_of_events});
   add_twin(ops, "substrate.event.range");
   ops.push_back({"event.len",
                  "Count the events that a stream retains.",
@@ -83,7 +83,7 @@ Ops event_ops() {
                  {kStream, kTrimBefore},
                  Shape::Plain,
                  "How many were removed",
-                 trim});
+                 trim_events});
   return ops;
 }
 

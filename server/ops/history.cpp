@@ -18,7 +18,7 @@ void get_retention(const Call& call) {
       Object{{"keep_last", or_null(rules.keep_last)}, {"keep_for_ms", or_null(rules.keep_for_ms)}});
 }
 
-void trim(const Call& call) {
+void trim_history(const Call& call) {
   Session& session = call.caller.session;
   const std::string_view run = run_of(call.params);
   const std::optional<TxnId> before = call.params.version("before", VersionType::TxnId);
@@ -115,7 +115,7 @@ Ops history_ops() {
                   kRunId, kIdempotencyKey},
                  Shape::Plain,
                  "How many versions were removed",
-                 trim});
+                 trim_history});
   ops.push_back(
       {kFeedOp,
        "Read a run's commits in order, whole, with no gap and no repeat.",

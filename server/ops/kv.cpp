@@ -9,12 +9,12 @@ namespace {
 
 constexpr ParamSpec kKeys = required("keys", Type::Strings, "The keys.");
 
-Version set(const Call& call) {
+Version set_value(const Call& call) {
   return kv::set(call.txn(), call.params.text("key"), call.params.value("value"),
                  set_options(call.params, VersionType::TxnId));
 }
 
-std::optional<Versioned> get(const Call& call) { return kv::get(call.txn(), call.params.text("key")); }
+std::optional<Versioned> get_value(const Call& call) { return kv::get(call.txn(), call.params.text("key")); }
 
 void get_many(const Call& call) {
   write_array(call.out, kv::get_many(call.txn(), call.params.texts("keys")), write_data);
@@ -41,7 +41,7 @@ std::vector<std::string_view> keys_to_erase(const Params& params) {
   return params.texts("keys");
 }
 
-void erase(const Call& call) {
+void erase_values(const Call& call) {
   const std::vector<std::string_view> keys = keys_to_erase(call.params);
   const WriteOptions options = write_options(call.params, VersionType::TxnId);
   if (options.if_version && keys.size() != 1) {
@@ -51,7 +51,7 @@ void erase(const Call& call) {
       std::ranges::count_if(keys, [&](std::string_view key) { return kv::erase(call.txn(), key, options); }));
 }
 
-void exists(const Call& call) { call.out.boolean(get(call).has_value()); }
+void exists(const Call& call) { call.out.boolean(get_value(call).has_value()); }
 
 void exists_many(const Call& call) {
   call.out.integer(std::ranges::count_if(
@@ -72,14 +72,14 @@ Ops kv_ops() {
                           "substrate.kv.put",
                           "Store a value under a key.",
                           {kKey, kValue, kTtlMs, kIfVersion},
-                          set});
+                          set_value});
   add_rows(ops, GetRows{"kv.get",
                         "kv.getv",
                         "substrate.kv.get",
                         "Read a key.",
                         "Read a key with its version.",
                         {kKey},
-                        get});
+                        get_value});
   ops.push_back({"kv.mget",
                  "Read many keys from one snapshot.",
                  Scope::Data,
@@ -117,7 +117,7 @@ Ops kv_ops() {
                   optional("key", Type::String, "One key, in place of `keys`."), kIfVersion},
                  Shape::Plain,
                  "How many distinct keys existed",
-                 erase});
+                 erase_values});
   ops.push_back({"kv.exists",
                  "Tell whether a key exists.",
                  Scope::Data,

@@ -10,7 +10,8 @@ namespace strata::server {
 namespace {
 
 constexpr ParamSpec kSubject = required("run_id", Type::String, "The run's id or name.");
-constexpr ParamSpec kName = optional("name", Type::String, "A unique name that does not look like a UUID.");
+constexpr ParamSpec kRunName =
+    optional("name", Type::String, "A unique name that does not look like a UUID.");
 constexpr std::string_view kInfo = "{run_id, metadata, created_at, state}";
 
 void write_info(ValueWriter& out, const runs::Info& info) {
@@ -36,13 +37,13 @@ void write_description(ValueWriter& out, const runs::Description& run) {
   out.end_object();
 }
 
-void create(const Call& call) {
+void create_run(const Call& call) {
   write_info(call.out, runs::create(call.txn(), call.params.optional_text("name"),
                                     call.params.value_or("metadata", Object()).as<Object>(),
                                     call.params.written_type()));
 }
 
-void get(const Call& call) {
+void get_run(const Call& call) {
   const std::optional<runs::Info> info = runs::get(call.txn(), run_of(call.params));
   if (!info) return call.out.null();
   write_info(call.out, *info);
@@ -57,7 +58,7 @@ void describe(const Call& call) {
   write_description(call.out, runs::describe(call.txn(), run_of(call.params)));
 }
 
-void list(const Call& call) {
+void list_runs(const Call& call) {
   const Grant& grant = *call.caller.pass.grant();
   const std::optional<std::string_view> after = call.params.optional_text("after");
   // An id is only a position, but a name is looked up.
@@ -73,7 +74,7 @@ void fork(const Call& call) {
                         call.params.value_or("metadata", Object()).as<Object>(), call.params.written_type()));
 }
 
-void erase(const Call& call) {
+void erase_run(const Call& call) {
   runs::erase(call.txn(), run_of(call.params));
   call.out.null();
 }
@@ -110,7 +111,7 @@ forks::OnConflict on_conflict_of(const Params& params) {
   throw_not_one_of("on_conflict", choice, "fail, parent or fork");
 }
 
-void merge(const Call& call) {
+void merge_run(const Call& call) {
   write_commit(call.out, forks::merge(call.txn(), run_of(call.params), on_conflict_of(call.params)));
 }
 
@@ -123,10 +124,10 @@ Ops run_ops() {
                  Scope::Catalogue,
                  kQuickWrite,
                  needs_write(Reach::Server),
-                 {kName, kMetadata},
+                 {kRunName, kMetadata},
                  Shape::Report,
                  kInfo,
-                 create});
+                 create_run});
   add_twin(ops, "substrate.run.create");
   ops.push_back({"run.get",
                  "Look a run up.",
@@ -136,7 +137,7 @@ Ops run_ops() {
                  {kSubject},
                  Shape::Report,
                  "{run_id, metadata, created_at, state}, or null",
-                 get});
+                 get_run});
   add_twin(ops, "substrate.run.get");
   ops.push_back({"run.close",
                  "Make a run read-only for good.",
@@ -165,17 +166,17 @@ Ops run_ops() {
                  {kAfter, kPageLimit},
                  Shape::Report,
                  "{items: [{info, name, parent, forked_at, version}], next}",
-                 list});
-  ops.push_back(
-      {"run.fork",
-       "Start a new run from another's data and history, copying nothing.",
-       Scope::Catalogue,
-       kQuickWrite,
-       needs_write(Reach::RunAndName),
-       {kRunId, optional("at", Type::Version, "The TxnId to start from. By default now."), kName, kMetadata},
-       Shape::Report,
-       kInfo,
-       fork});
+                 list_runs});
+  ops.push_back({"run.fork",
+                 "Start a new run from another's data and history, copying nothing.",
+                 Scope::Catalogue,
+                 kQuickWrite,
+                 needs_write(Reach::RunAndName),
+                 {kRunId, optional("at", Type::Version, "The TxnId to start from. By default now."), kRunName,
+                  kMetadata},
+                 Shape::Report,
+                 kInfo,
+                 fork});
   ops.push_back(
       {"run.diff",
        "List what a fork has changed since it was made or last merged.",
@@ -196,7 +197,7 @@ Ops run_ops() {
                            "Where both changed a key: `fail` (the default), or let `parent` or `fork` win.")},
        Shape::Version,
        "The commit's Version, or null if there was nothing to write",
-       merge});
+       merge_run});
   ops.push_back({"run.delete",
                  "Delete a run that has no forks, and free its space.",
                  Scope::Catalogue,
@@ -205,7 +206,7 @@ Ops run_ops() {
                  {kSubject},
                  Shape::Nothing,
                  "null",
-                 erase});
+                 erase_run});
   return ops;
 }
 

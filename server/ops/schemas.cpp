@@ -6,7 +6,7 @@
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kName = required("name", Type::String, "The schema's name.");
+constexpr ParamSpec kSchemaName = required("name", Type::String, "The schema's name.");
 constexpr ParamSpec kPrimitive =
     required("primitive", Type::String, "kv, json, state, event, trace or vector.");
 constexpr ParamSpec kBoundPrefix =
@@ -19,7 +19,7 @@ void put(const Call& call) {
   call.out.null();
 }
 
-void get(const Call& call) {
+void get_schema(const Call& call) {
   const std::optional<SchemaSource> found = schemas::get(call.txn(), call.params.text("name"));
   if (!found) return call.out.null();
   const std::string_view language = call.params.optional_text("language").value_or(found->language);
@@ -29,12 +29,12 @@ void get(const Call& call) {
                         {"options", found->options}});
 }
 
-void list(const Call& call) {
+void list_schemas(const Call& call) {
   write_array(call.out, schemas::list(call.txn()),
               [](ValueWriter& out, const std::string& name) { out.string(name); });
 }
 
-void erase(const Call& call) {
+void erase_schema(const Call& call) {
   call.out.integer(schemas::erase(call.txn(), call.params.text("name")) ? 1 : 0);
 }
 
@@ -58,7 +58,7 @@ Ops schema_ops() {
                  Scope::Catalogue,
                  kSlowWrite,
                  needs_admin(Reach::Server),
-                 {kName, required("language", Type::String, "ctype, typeschema, baboon or c3."),
+                 {kSchemaName, required("language", Type::String, "ctype, typeschema, baboon or c3."),
                   required("source", Type::Any, "An Object for ctype, Bytes for typeschema, and else text."),
                   optional("options", Type::Object, "For baboon: `bytes` and `wrap_branches`.")},
                  Shape::Nothing,
@@ -69,10 +69,10 @@ Ops schema_ops() {
                  Scope::Catalogue,
                  kSlowRead,
                  needs_read(Reach::NoKeys),
-                 {kName, optional("language", Type::String, "Convert between ctype and typeschema.")},
+                 {kSchemaName, optional("language", Type::String, "Convert between ctype and typeschema.")},
                  Shape::Plain,
                  "{name, language, source, options}, or null",
-                 get});
+                 get_schema});
   ops.push_back({"schema.list",
                  "List the schemas.",
                  Scope::Catalogue,
@@ -81,16 +81,16 @@ Ops schema_ops() {
                  {},
                  Shape::Plain,
                  "Their names",
-                 list});
+                 list_schemas});
   ops.push_back({"schema.del",
                  "Delete a schema that is not bound. Values keep their written types.",
                  Scope::Catalogue,
                  kSlowWrite,
                  needs_admin(Reach::Server),
-                 {kName},
+                 {kSchemaName},
                  Shape::Plain,
                  "1 if it existed, else 0",
-                 erase});
+                 erase_schema});
   ops.push_back({"schema.bind",
                  "Hold every later write under a prefix to a type. The longest prefix wins.",
                  Scope::Run,

@@ -5,24 +5,24 @@
 namespace strata::server {
 namespace {
 
-SetOptions options_of(const Call& call) { return set_options(call.params, VersionType::Counter); }
+SetOptions state_options(const Call& call) { return set_options(call.params, VersionType::Counter); }
 
-Version set(const Call& call) {
-  return state::set(call.txn(), call.params.text("key"), call.params.value("value"), options_of(call));
+Version set_state(const Call& call) {
+  return state::set(call.txn(), call.params.text("key"), call.params.value("value"), state_options(call));
 }
 
 void compare_and_set(const Call& call) {
   call.out.boolean(state::compare_and_set(call.txn(), call.params.text("key"), call.params.data("expected"),
-                                          call.params.value("value"), options_of(call)));
+                                          call.params.value("value"), state_options(call)));
 }
 
-std::optional<Versioned> get(const Call& call) {
+std::optional<Versioned> get_state(const Call& call) {
   const std::string_view key = call.params.text("key");
   if (!call.params.is_tagged("at", VersionType::Counter)) return state::get(call.txn(), key);
   return state::get_at(call.txn(), key, call.params.version("at", VersionType::Counter).value_or(0));
 }
 
-void erase(const Call& call) {
+void erase_state(const Call& call) {
   call.out.integer(
       state::erase(call.txn(), call.params.text("key"), write_options(call.params, VersionType::Counter))
           ? 1
@@ -35,7 +35,8 @@ Ops state_ops() {
   Ops ops;
   add_rows(
       ops,
-      WriteRows{"state.set", "substrate.state.set", "Set a cell.", {kKey, kValue, kTtlMs, kIfVersion}, set});
+      WriteRows{
+          "state.set", "substrate.state.set", "Set a cell.", {kKey, kValue, kTtlMs, kIfVersion}, set_state});
   ops.push_back(
       {"state.cas_set",
        "Set a cell if it holds what you expect.",
@@ -53,7 +54,7 @@ Ops state_ops() {
                         "Read a cell. Here `at` may also be a tagged Counter.",
                         "Read a cell with its Counter.",
                         {kKey},
-                        get,
+                        get_state,
                         true});
   ops.push_back({"state.del",
                  "Delete a cell. Its Counter goes on.",
@@ -63,7 +64,7 @@ Ops state_ops() {
                  {kKey, kIfVersion},
                  Shape::Plain,
                  "1 if it existed, else 0",
-                 erase});
+                 erase_state});
   add_rows(ops,
            browse_rows<state::list, state::history>("state.list", "state.history", VersionType::Counter));
   return ops;

@@ -18,13 +18,13 @@ void record(const Call& call) {
                      call.params.version("parent", VersionType::Sequence), call.params.written_type()));
 }
 
-void get(const Call& call) { write_versioned(call.out, traces::get(call.txn(), sequence_of(call))); }
+void get_trace(const Call& call) { write_versioned(call.out, traces::get(call.txn(), sequence_of(call))); }
 
-void range(const Call& call) {
+void range_of_traces(const Call& call) {
   write_range(call, traces::range(call.txn(), range_query(call.params)), traces::interest(call.txn()));
 }
 
-void trim(const Call& call) {
+void trim_traces(const Call& call) {
   call.out.value(traces::trim(call.txn(), call.params.version("before", VersionType::Sequence).value_or(0)));
 }
 
@@ -63,11 +63,11 @@ Ops trace_ops() {
                  {kSequence},
                  Shape::Versioned,
                  "{value: {type, metadata}, version, timestamp}, or null",
-                 get});
+                 get_trace});
   add_twin(ops, "substrate.trace.get");
   ops.push_back({"trace.range", "Read the run's traces in order.", Scope::Data, kSlowRead,
                  needs_read(Reach::Run), range_params(), Shape::VersionedList,
-                 "[{value: {type, metadata}, version, timestamp}]", range});
+                 "[{value: {type, metadata}, version, timestamp}]", range_of_traces});
   add_twin(ops, "substrate.trace.range");
   ops.push_back({"trace.tree",
                  "Read a trace and its descendants, depth first.",
@@ -86,7 +86,7 @@ Ops trace_ops() {
                  {kTrimBefore},
                  Shape::Plain,
                  "How many were removed",
-                 trim});
+                 trim_traces});
   return ops;
 }
 

@@ -18,23 +18,23 @@ std::string_view collection_of(const Call& call) {
   return call.params.optional_text("collection").value_or(kDefaultCollection);
 }
 
-Version set(const Call& call) {
+Version set_vector(const Call& call) {
   return vectors::set(call.txn(), collection_of(call), call.params.text("key"),
                       vectors::components_of(call.params.value("vector")),
                       call.params.value_or("metadata", Object()),
                       write_options(call.params, VersionType::TxnId));
 }
 
-std::optional<Versioned> get(const Call& call) {
+std::optional<Versioned> get_vector(const Call& call) {
   return vectors::get(call.txn(), collection_of(call), call.params.text("key"));
 }
 
-void erase(const Call& call) {
+void erase_vector(const Call& call) {
   const WriteOptions options = write_options(call.params, VersionType::TxnId);
   call.out.integer(vectors::erase(call.txn(), collection_of(call), call.params.text("key"), options) ? 1 : 0);
 }
 
-Page<Listed> list(const Call& call, const PageQuery& query, bool values) {
+Page<Listed> list_collections(const Call& call, const PageQuery& query, bool values) {
   return vectors::list(call.txn(), collection_of(call), query, values);
 }
 
@@ -60,7 +60,7 @@ void search(const Call& call) {
   write_array(call.out, vectors::search(call.txn(), collection_of(call), query), write_hit);
 }
 
-void create(const Call& call) {
+void create_collection(const Call& call) {
   vectors::create(call.txn(), collection_of(call), call.params.integer("dim").value_or(0),
                   metric_of(call.params));
   call.out.null();
@@ -89,14 +89,14 @@ Ops vector_ops() {
                           "substrate.vector.upsert",
                           "Store a vector. The first in a collection fixes its dimension.",
                           {kKey, kVector, kMetadata, kCollection, kIfVersion},
-                          set});
+                          set_vector});
   add_rows(ops, GetRows{"vector.get",
                         "vector.getv",
                         "substrate.vector.get",
                         "Read a key's {vector, metadata}.",
                         "Read a key's {vector, metadata} with its version.",
                         {kKey, kCollection},
-                        get});
+                        get_vector});
   ops.push_back({"vector.del",
                  "Delete a vector.",
                  Scope::Data,
@@ -105,9 +105,11 @@ Ops vector_ops() {
                  {kKey, kCollection, kIfVersion},
                  Shape::Plain,
                  "1 if it existed, else 0",
-                 erase});
-  add_rows(ops,
-           BrowseRows{"vector.list", "vector.history", VersionType::TxnId, {kCollection}, list, history});
+                 erase_vector});
+  add_rows(
+      ops,
+      BrowseRows{
+          "vector.list", "vector.history", VersionType::TxnId, {kCollection}, list_collections, history});
   ops.push_back({"vector.search",
                  "Find the nearest vectors.",
                  Scope::Data,
@@ -131,7 +133,7 @@ Ops vector_ops() {
                   optional("metric", Type::String, "`cosine` (the default), `l2` or `dot`.")},
                  Shape::Nothing,
                  "null",
-                 create});
+                 create_collection});
   ops.push_back({"vector.collections",
                  "List the collections.",
                  Scope::Data,

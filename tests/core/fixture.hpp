@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "core/kv.hpp"
 #include "core/session.hpp"
 
 namespace strata::test {
@@ -78,5 +79,10 @@ class DatabaseTest : public testing::Test {
   std::unique_ptr<Database> database;
   std::unique_ptr<Session> session;
 };
+
+inline std::int64_t number_at(Transaction& txn, std::string_view key) {
+  const std::optional<Versioned> entry = kv::get(txn, key);
+  return entry && entry->value ? entry->value->value().as<std::int64_t>() : 0;
+}
 
 }  // namespace strata::test

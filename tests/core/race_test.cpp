@@ -30,11 +30,6 @@ struct Probe {
   std::int64_t (*expected)(std::int64_t n);
 };
 
-std::int64_t number_at(Transaction& txn, std::string_view key) {
-  const std::optional<Versioned> entry = kv::get(txn, key);
-  return entry && entry->value ? entry->value->value().as<std::int64_t>() : 0;
-}
-
 constexpr std::array<Probe, 4> kProbes{{
     {[](Transaction& txn) { return number_at(txn, "n"); }, [](std::int64_t n) { return n; }},
     {[](Transaction& txn) { return number_at(txn, "odd"); }, [](std::int64_t n) { return n % 2 * n; }},

@@ -9,11 +9,6 @@ namespace {
 
 using SessionTest = DatabaseTest;
 
-std::int64_t number_at(Transaction& txn, std::string_view key) {
-  const std::optional<Versioned> entry = kv::get(txn, key);
-  return entry && entry->value ? entry->value->value().as<std::int64_t>() : 0;
-}
-
 TEST_F(SessionTest, TimestampsRiseWhenTheClockStepsBackAlsoAcrossARestart) {
   Timestamp latest = 0;
   for (int round = 0; round < 4; ++round) {

@@ -9,7 +9,7 @@ namespace {
 using namespace protocol;
 
 constexpr std::size_t kMostBytes = 400;
-constexpr BuildLimits kLimits{.values = 100, .nesting = 16};
+constexpr BuildLimits kBuildLimits{.values = 100, .nesting = 16};
 
 struct Split {
   std::vector<std::string> messages;
@@ -74,7 +74,7 @@ void require_request_comes_back(const Encoding& encoding, const Request& request
 bool check_envelope(std::string_view message) {
   const Encoding& encoding = sniff_encoding(message);
   Request request;
-  const auto refusal = refusal_of([&] { read_request(encoding, message, kLimits, request); });
+  const auto refusal = refusal_of([&] { read_request(encoding, message, kBuildLimits, request); });
   if (refusal) {
     require_error_comes_back(encoding, request.id, *refusal);
   } else {
@@ -82,7 +82,8 @@ bool check_envelope(std::string_view message) {
   }
 
   Request typed;
-  if (&encoding == &json() && !refusal_of([&] { read_typed_request(message, kLimits, find_spec, typed); })) {
+  if (&encoding == &json() &&
+      !refusal_of([&] { read_typed_request(message, kBuildLimits, find_spec, typed); })) {
     require(refusal || (typed.id == request.id && typed.op == request.op), "types leave the envelope alone");
     const Value* data = find_spec(typed.op) ? typed.params.find("value") : nullptr;
     require(!data || (data->is<Bytes>() && !refusal_of([&] { parse_json(data->as<Bytes>().data); })),

@@ -10,8 +10,8 @@
 namespace strata::storage::test {
 namespace {
 
-constexpr Space kSpace{1, 1};
-constexpr std::size_t kKeys = 24;
+constexpr Space kCutSpace{1, 1};
+constexpr std::size_t kCutKeys = 24;
 constexpr int kDeaths = 4;
 
 int seeds() {
@@ -104,19 +104,19 @@ class Lives {
     Commit commit{.timestamp = ++time_};
     // The time tells a commit from a lost one that had the same version.
     for (std::size_t left = 1 + below(4); left > 0; --left) {
-      commit.writes[std::to_string(below(kKeys))] =
+      commit.writes[std::to_string(below(kCutKeys))] =
           std::to_string(time_) +
           std::string(below(below(20) == 0 ? 3000 : 200), static_cast<char>(random_()));
     }
     std::vector<RecordRef> records;
     records.reserve(commit.writes.size() + 1);
     for (const auto& [key, value] : commit.writes)
-      records.push_back(Record::make(kSpace, key, {Kind::Value, value}));
+      records.push_back(Record::make(kCutSpace, key, {Kind::Value, value}));
     if (!commits_.empty() && below(40) == 0) {
       const Version old = 1 + below(commits_.size());
       commit.erased = {commits_[old - 1].writes.begin()->first, old};
       Erasures erasures;
-      erasures.version({kSpace, commit.erased->first, old});
+      erasures.version({kCutSpace, commit.erased->first, old});
       records.push_back(erasures.to_record());
     }
     const Version version = store.commit(records, time_);
@@ -142,15 +142,15 @@ class Lives {
       if (commit.erased) expected.erase(*commit.erased);
     }
     Contents found;
-    for (std::size_t key = 0; key < kKeys; ++key) {
-      store.versions({kSpace, std::to_string(key)}, [&](const RecordRef& record) {
+    for (std::size_t key = 0; key < kCutKeys; ++key) {
+      store.versions({kCutSpace, std::to_string(key)}, [&](const RecordRef& record) {
         found[{std::to_string(key), record->version()}] = {record->timestamp(),
                                                            std::string(record->payload())};
         return true;
       });
     }
     require(found == expected, "the records are not those of commits 1 to " + std::to_string(last));
-    require(store.last_change(kSpace, last) == last, "the journal ends elsewhere");
+    require(store.last_change(kCutSpace, last) == last, "the journal ends elsewhere");
     require(store.version_at(time_) == last, "the timeline ends elsewhere");
   }
 

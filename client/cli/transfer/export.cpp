@@ -17,8 +17,8 @@
 namespace strata::cli {
 namespace {
 
-constexpr protocol::ParamSpec kFile{"file", protocol::ParamType::String, protocol::Presence::Optional,
-                                    "Where to write. By default standard output."};
+constexpr protocol::ParamSpec kTargetFile{"file", protocol::ParamType::String, protocol::Presence::Optional,
+                                          "Where to write. By default standard output."};
 
 // With its kind first, for those who read it.
 std::string line_of(const Object& record) {
@@ -59,7 +59,7 @@ std::int64_t write_run(Client& client, const std::string& run, OutputFile& file)
 }
 
 int run_export(Session& session, const Invocation& invocation) {
-  const Value* given = invocation.params.find(kFile.name);
+  const Value* given = invocation.params.find(kTargetFile.name);
   const std::string path = given != nullptr ? given->as<std::string>() : "-";
   const StopRequest stop;
   OutputFile file(path);
@@ -78,8 +78,8 @@ Command export_command() {
   return {.name = "export",
           .summary = "Write a run's current data as JSON Lines, from one snapshot.",
           .place = Place::OutsideShell,
-          .params = {kFile},
-          .slots = {{kFile, false}},
+          .params = {kTargetFile},
+          .slots = {{kTargetFile, false}},
           .action = run_export,
           .example = "--run trial trial.jsonl",
           .notes = "The file appears only once it is whole. History and TxnIds are not in it.\n"};

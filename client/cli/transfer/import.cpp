@@ -18,8 +18,8 @@ using protocol::ParamSpec;
 using protocol::ParamType;
 using protocol::Presence;
 
-constexpr ParamSpec kFile{"file", ParamType::String, Presence::Optional,
-                          "What to read. By default standard input."};
+constexpr ParamSpec kSourceFile{"file", ParamType::String, Presence::Optional,
+                                "What to read. By default standard input."};
 constexpr ParamSpec kAdd{"add", ParamType::Bool, Presence::Optional,
                          "Allow a run that has data: replace keys, and append to streams."};
 constexpr ParamSpec kInSteps{"in_steps", ParamType::Bool, Presence::Optional,
@@ -144,7 +144,7 @@ class Import {
 
 int run_import(Session& session, const Invocation& invocation) {
   Object params = invocation.params;
-  const Value path = params[kFile.name];
+  const Value path = params[kSourceFile.name];
   const std::string run = session.run().value_or("default");
   const StopRequest stop;
   Client client(session.server());
@@ -164,8 +164,8 @@ Command import_command() {
   return {.name = "import",
           .summary = "Read JSON Lines into a run: all of them, or none.",
           .place = Place::OutsideShell,
-          .params = {kFile, kAdd, kInSteps},
-          .slots = {{kFile, false}},
+          .params = {kSourceFile, kAdd, kInSteps},
+          .slots = {{kSourceFile, false}},
           .action = run_import,
           .example = "--run copy trial.jsonl",
           .notes = R"(It takes what 'strata export' writes, and lines such as {"key": "a", "value": 1}.

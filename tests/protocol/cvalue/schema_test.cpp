@@ -50,7 +50,7 @@ Text field(int number, const Text& content) {
 
 const Text kPbString = "\x0A\x00"s;
 const Text kPbInt = "\x0A\x02\x08\x01";
-const Text kOne = cint("1");
+const Text kIntOne = cint("1");
 
 Text entry(const Text& name, const Text& type) { return field(1, field(1, name) + field(2, type)); }
 
@@ -155,7 +155,7 @@ TEST_F(CTypeSchemas, AnotherTargetComesBeforeTheNotes) {
     return Named{{"a", union_type(twins)}, {"b", list_type(item)}};
   };
   const auto value = [&](const Text& item) {
-    return cproduct({{"a", cunion(kOne, twins, "y")}, {"b", clist({}, item)}}, record(item));
+    return cproduct({{"a", cunion(kIntOne, twins, "y")}, {"b", clist({}, item)}}, record(item));
   };
   const Type* with_ints = &ctype(product_type(record(kInt)));
   EXPECT_EQ(write(read(value(kBool), nullptr), with_ints), value(kInt));
@@ -171,23 +171,24 @@ TEST_F(CTypeSchemas, OtherLanguagesTypesMapToTheNearest) {
   const Type* dog = add({.kind = Record, .name = "Dog", .fields = {{"age", int_}}});
   const Named mixed{{"variant0", kInt}, {"variant1", kString}};
   const Named age{{"age", kInt}};
-  const Text one_year = cproduct({{"age", kOne}}, age);
+  const Text one_year = cproduct({{"age", kIntOne}}, age);
   const std::vector<std::tuple<const Type*, Text, Text>> rows{
       {wrap(List, u64), "[]", clist({}, kInt)},
       {wrap(List, u64), R"([1,"18446744073709551615"])",
-       clist({cunion(kOne, mixed, "variant0"), cunion(cstring("18446744073709551615"), mixed, "variant1")},
+       clist({cunion(kIntOne, mixed, "variant0"), cunion(cstring("18446744073709551615"), mixed, "variant1")},
              union_type(mixed))},
       {wrap(Optional, add({.kind = Uuid})), "null", cnone(kString)},
-      {wrap(Optional, any), "1", csome(kOne, kInt)},
+      {wrap(Optional, any), "1", csome(kIntOne, kInt)},
       {wrap(List, add({.kind = TypeKind::Bytes})), "[]",
        clist({}, product_type({{"$type", kString}, {"data", kString}}))},
       {add({.kind = Float}), R"({"$type":"float","data":"NaN"})", ctag("float", cstring("NaN"))},
       {add({.kind = TextMap, .element = int_, .key = u64}), R"({"7":1})",
-       cmap({{cstring("7"), kOne}}, kString, kInt)},
+       cmap({{cstring("7"), kIntOne}}, kString, kInt)},
       {add({.kind = Record,
             .fields = {{"z", int_}, {"a", wrap(Optional, int_)}},
             .may_omit_optionals = true}),
-       R"({"z":1})", cproduct({{"z", kOne}, {"a", cnone(kInt)}}, {{"z", kInt}, {"a", optional_type(kInt)}})},
+       R"({"z":1})",
+       cproduct({{"z", kIntOne}, {"a", cnone(kInt)}}, {{"z", kInt}, {"a", optional_type(kInt)}})},
       {add({.kind = Record, .name = "Pet", .subtypes = {dog}}), R"({"age":1})",
        cunion(one_year, {{"Pet", product_type({})}, {"Dog", product_type(age)}}, "Dog")},
       {add({.kind = Union, .fields = {{"", int_}, {"", add({.kind = Decimal})}}}), R"("1.5")",
