@@ -17,6 +17,10 @@ def read_frame(reader):
     return reader.read(struct.unpack(">I", header)[0])
 
 
+class LastWords(Exception):
+    """What to send before hanging up."""
+
+
 # A fault takes the request and a function that has the server answer it. It returns what to send back.
 def lose_request(request, forward):
     raise ConnectionResetError
@@ -29,6 +33,11 @@ def lose_reply(request, forward):
 
 def pass_on(request, forward):
     return forward()
+
+
+def stall(request, forward):
+    """Only the length arrives. The server's refusal is the last that the client hears."""
+    raise LastWords(forward(4))
 
 
 def delay_until(event):
@@ -81,8 +90,8 @@ class Relay(socketserver.ThreadingTCPServer):
         client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         with (contextlib.suppress(OSError), socket.create_connection((HOST, self._port)) as server,
               client.makefile("rb") as requests, server.makefile("rb") as replies):
-            def forward():
-                server.sendall(frame(body))
+            def forward(length=None):
+                server.sendall(frame(body)[:length])
                 return frame(read_frame(replies))
 
             while True:
@@ -90,7 +99,10 @@ class Relay(socketserver.ThreadingTCPServer):
                 request = msgpack.unpackb(body)
                 self.requests.append(request)
                 faults = self._faults[request["op"]]
-                client.sendall((faults.popleft() if faults else pass_on)(request, forward))
+                try:
+                    client.sendall((faults.popleft() if faults else pass_on)(request, forward))
+                except LastWords as words:
+                    return client.sendall(words.args[0])
 
     def shutdown_request(self, client):
         """Reads to the end first: closing over unread requests could take back replies already sent."""

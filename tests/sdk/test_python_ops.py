@@ -145,6 +145,40 @@ class Ops(ClientTestCase):
         schema.unbind("kv", "")
         self.assertEqual(schema.delete("shop"), 1)
 
+    def test_what_is_exported_is_imported_unchanged_a_batch_at_a_time(self):
+        value = [1, 1.0, 2**60, b"a", "a", None]
+        self.run_.kv.set("k", value)
+        self.run_.vector.set("v", [1, 0])
+        root = self.run_.trace.record("root", 1)
+        self.run_.trace.record("child", 2, parent=root)
+        page = self.run_.records.export()
+        copy, after = self.db.run(self.db.runs.create().run_id), None
+        for record in page["items"]:
+            if record["kind"] != "run":  # That one would make a run.
+                after = copy.records.import_([record], after=after)["next"]
+        self.assertEqual((page["next"], repr(copy.kv.get("k"))), (None, repr(value)))
+        self.assertEqual(copy.vector.get("v"), self.run_.vector.get("v"))
+        self.assertEqual(values(copy.trace.range()), values(self.run_.trace.range()))
+
+    def test_an_import_writes_all_or_nothing_and_once_under_a_key(self):
+        good = {"kind": "kv", "key": "a", "value": 1}
+        with self.assertFails(strata.InvalidKey, "empty") as caught:
+            self.run_.records.import_([good, good | {"key": ""}])
+        self.assertEqual((caught.exception.details["index"], self.run_.kv.exists("a")), (1, False))
+        for _ in range(2):
+            self.run_.records.import_([good], idempotency_key="key")
+        self.assertEqual(values(self.run_.kv.history("a")), [1])
+
+    def test_a_backup_has_all_that_was_written_before_it(self):
+        server = self.serve("--backup-dir", "backups")
+        db = self.connect(server.url)
+        written, backup = db.kv.set("a", 1), db.system.backup("nightly")
+        self.assertEqual(backup["name"], "nightly")
+        self.assertGreaterEqual(Version(**backup["version"]), written)
+        self.assertTrue((server.folder / "backups" / db.system.backup()["name"]).is_dir())
+        with self.assertFails(strata.ConstraintViolation, "already_exists"):
+            db.system.backup("nightly")
+
     def test_a_raw_call_gives_the_result_as_it_came(self):
         self.assertEqual(self.db.call("event.add", run_id=self.run_.id, type="a"),
                          {"type": "Sequence", "value": 1})

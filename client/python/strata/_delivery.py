@@ -5,12 +5,12 @@ from typing import Any
 
 from ._engine import Engine, Plan
 from ._errors import Error, TimeoutError
-from ._wire import Call, Exchange
+from ._wire import STALLED, Call, Exchange
 
 # Not the shared generator, whose sequence a program may have seeded.
 _jitter = random.SystemRandom()
 # A repeat that is refused for one of these says nothing of the attempt before it.
-_TURNED_AWAY = ("overloaded", "unavailable", "disk_full", "io", "unauthenticated", "forbidden")
+_TURNED_AWAY = ("overloaded", "unavailable", "disk_full", "io", "unauthenticated", "forbidden", STALLED)
 
 
 def pause(failures: int, first: float = 0.05, longest: float = 2.0) -> float:
@@ -38,7 +38,7 @@ def deliver(engine: Engine, calls: Sequence[Call]) -> Plan[list[Any]]:
             yield engine.exchange(exchange, timeout)
         except Error as failure:
             unanswered = exchange.calls[len(exchange.outcomes):]
-            if exchange.sent:
+            if exchange.sent and failure.reason != STALLED:
                 in_doubt.update(call for call in unanswered if call.writes)
             exchange.outcomes += [_copy(failure, call in in_doubt) for call in unanswered]
         outcomes += exchange.outcomes

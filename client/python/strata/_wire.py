@@ -21,7 +21,9 @@ _DECODERS = {ord("{"): json.loads, **dict.fromkeys(range(0x80, 0x90), msgpack.un
 # No server takes more, and one that is sent more hangs up on all who share the connection.
 _LARGEST_REQUEST = 64 << 20
 # With no id, these may refuse a request that was not read to the end, and then the server hangs up.
-_UNREAD = ("request_too_large", "request_timeout", "overloaded")
+_UNREAD = ("request_too_large", "overloaded")
+# This always does, so it also answers every request behind that one.
+STALLED = "request_timeout"
 _ids = itertools.count(1)
 
 
@@ -130,6 +132,8 @@ class Exchange:
         if reply["ok"] or reply["id"] not in (call.id, ""):
             raise ValueError("it answers another request")
         error = from_wire(reply["error"])
+        if error.reason == STALLED:
+            raise error
         self.ends_connection |= not reply["id"] and error.reason in _UNREAD
         # The server can name only a byte offset.
         return (misfit_in(call.params) or error) if error.reason == "malformed" else error

@@ -132,6 +132,11 @@ export class Connection {
     if (id === undefined || (reply.id !== id && (reply.ok || reply.id !== ""))) {
       throw new Error("it sent a reply out of turn");
     }
+    // The server has read nothing beyond a request that stalled, so that refusal answers all behind it too.
+    if (!reply.ok && reply.error.details?.reason === "request_timeout") {
+      this.close(reply);
+      return;
+    }
     if (this.#answered * 2 >= this.#owed.length) {
       this.#owed = this.#owed.slice(this.#answered);
       this.#answered = 0;

@@ -8,6 +8,10 @@ export type Reply = { id: string } & ({ ok: true; result: Value } | { ok: false;
 // The library refuses the key `__proto__`, so it gets a stand-in that no UTF-8 can spell.
 const PROTO_STAND_IN = "\ud800";
 
+// How an envelope starts.
+const MAP_OF_THREE = 0x83;
+const JSON_OBJECT = 0x7b;
+
 const decoder = new Decoder({
   useBigInt64: true, // The server writes every Int in 64 bits, so a `number` was a Float.
   rawStrings: true, // The library would drop a long string's leading U+FEFF.
@@ -32,17 +36,28 @@ export class ReplyReader {
     if (this.#held < this.#needed) return;
     let rest = this.#chunks.length === 1 ? chunk : Buffer.concat(this.#chunks);
     for (;;) {
-      // An envelope is a map of three. Checking that early spares a wait for a length that is none.
-      if (rest.length > 4 && rest[4] !== 0x83) throw new Error("its answer is not in Strata's protocol");
+      // Checking this early spares a wait for a length that is none.
+      if (rest.length > 4 && rest[4] !== MAP_OF_THREE && rest[4] !== JSON_OBJECT) {
+        throw new Error("its answer is not in Strata's protocol");
+      }
       this.#needed = rest.length < 4 ? 4 : 4 + rest.readUInt32BE();
       if (rest.length < this.#needed) break;
       const body = rest.subarray(4, this.#needed);
       rest = rest.subarray(this.#needed);
-      yield fromWire(decoder.decode(body), body) as unknown as Reply;
+      yield body[0] === JSON_OBJECT
+        ? refusalIn(body)
+        : (fromWire(decoder.decode(body), body) as unknown as Reply);
     }
     this.#chunks = rest.length > 0 ? [rest] : [];
     this.#held = rest.length;
   }
+}
+
+// The server falls back on JSON to refuse a request whose encoding it has not seen.
+function refusalIn(body: Buffer): Reply {
+  const reply = JSON.parse(body.toString()) as { id?: unknown; error?: WireError };
+  if (reply.id !== "" || !reply.error?.code) throw new Error("its answer is not in Strata's protocol");
+  return { id: "", ok: false, error: reply.error };
 }
 
 function fromWire(wire: unknown, body: Buffer): Value {

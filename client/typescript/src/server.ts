@@ -2,7 +2,7 @@
 import { type Listing, listing, type PageOptions } from "./listing.js";
 import { type NewRunOptions, Run, type RunDescription, type RunInfo } from "./run.js";
 import type { Scope } from "./scope.js";
-import type { CallOptions, WriteOptions } from "./types.js";
+import type { CallOptions, Version, WriteOptions } from "./types.js";
 import type { ValueObject } from "./value.js";
 
 /** Makes, finds and ends runs. A run is named by its handle, its id or its name. */
@@ -53,6 +53,13 @@ export interface OpHelp {
   writes: boolean;
 }
 
+export interface Backup {
+  name: string;
+  /** The copy has every commit up to this one. */
+  version: Version;
+  bytes: number;
+}
+
 export class System {
   constructor(private readonly scope: Scope) {}
 
@@ -72,7 +79,8 @@ export class System {
     return this.scope.read("system.stats", {}, options);
   }
 
-  backup(options?: CallOptions & { name?: string }): Promise<ValueObject> {
+  /** Copies the database into the server's backup folder. Only its own `timeoutMs` limits how long it takes. */
+  backup(options?: CallOptions & { name?: string }): Promise<Backup> {
     return this.scope.write("system.backup", {}, options);
   }
 }

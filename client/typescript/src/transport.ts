@@ -12,6 +12,8 @@ import type { Value } from "./value.js";
 
 const MAX_SPARE_CONNECTIONS = 8;
 const MAX_TIMER_MS = 2 ** 31 - 1;
+// It takes as long as the database is large.
+const BACKUP = "system.backup";
 
 interface Outgoing extends Call {
   id: string;
@@ -41,7 +43,7 @@ export class Transport {
 
   async send(call: Call): Promise<Value> {
     if (this.#closed) throw new ConnectionError("the client is closed");
-    const timeoutMs = call.timeoutMs ?? this.#settings.timeoutMs;
+    const timeoutMs = call.timeoutMs ?? (call.op === BACKUP ? Infinity : this.#settings.timeoutMs);
     checkTimeout(timeoutMs);
     const id = String(++this.#lastId);
     const frame = encodeRequest(id, call.op, call.params);
@@ -86,7 +88,7 @@ export class Transport {
   }
 
   async #try(call: Outgoing): Promise<{ outcome: Reply | Error; sent: boolean }> {
-    if (waitOf(call) === 0 && call.op !== "system.backup") return exchangeOn(this.#shared, call);
+    if (waitOf(call) === 0 && call.op !== BACKUP) return exchangeOn(this.#shared, call);
     if (this.#closed) return { outcome: new Error("the client is closed"), sent: false };
     const connection = this.#spare.pop() ?? new Connection(this.#settings);
     this.#lent.add(connection);
@@ -144,6 +146,6 @@ export function mayPass(error: StrataError | ConnectionError): boolean {
 
 // Whether a repeat's failure shows that no earlier try was committed: the server looked up the key, and went on.
 function isVerdict(error: StrataError | ConnectionError): boolean {
-  if (error instanceof ConnectionError || error instanceof StorageError) return false;
-  return !["overloaded", "unauthenticated", "forbidden", "txn", "run", "bug"].includes(error.reason);
+  if (error instanceof ConnectionError || error instanceof StorageError || mayPass(error)) return false;
+  return !["unauthenticated", "forbidden", "txn", "run", "bug"].includes(error.reason);
 }

@@ -12,7 +12,8 @@ export interface Request {
   params: Record<string, unknown>;
 }
 
-type Fault = "lose the request" | "lose the reply" | "hold the reply" | "swap the id" | { error: object };
+type Fault =
+  "lose the request" | "lose the reply" | "hold the reply" | "swap the id" | "stall" | { error: object };
 
 export class Proxy {
   /** All but the greetings. */
@@ -79,14 +80,18 @@ export class Proxy {
       upstream.destroy();
     };
     for (const socket of [client, upstream]) socket.on("error", cut).on("close", cut);
+    let stalled = false;
     const faults: { id: string; fault: Fault | undefined }[] = [];
     onFrames(client, (frame) => {
+      if (stalled) return;
       const request = decode(frame.subarray(4)) as Request;
       if (request.op !== "connection.hello") this.requests.push(request);
       const index = this.#faults.findIndex(({ op }) => op === request.op);
       const fault = index < 0 ? undefined : this.#faults.splice(index, 1)[0]?.fault;
       faults.push({ id: request.id, fault });
+      stalled = fault === "stall";
       if (fault === "lose the request") cut();
+      else if (stalled) upstream.write(frame.subarray(0, 4));
       // A ping keeps a refused request's place in the order of replies.
       else upstream.write(typeof fault === "object" ? framed({ id: request.id, op: "system.ping" }) : frame);
     });
