@@ -8,7 +8,6 @@
 #include <mutex>
 
 namespace strata::storage {
-namespace {
 
 // Many, so that evicting from one holds its lock for microseconds.
 constexpr unsigned kShardBits = 8;
@@ -57,6 +56,8 @@ struct SameKey {
   bool operator()(const Slot& slot, Glance glance) const { return slot.hash == glance.hash; }
   bool operator()(const Slot& a, const Slot& b) const { return (*this)(a, Probe(*b.head)); }
 };
+
+namespace {
 
 // Tables are half empty at worst, and the allocator rounds up.
 std::size_t cost_of(const Record& record) { return record.footprint() * 9 / 8 + 2 * sizeof(Slot); }

@@ -8,7 +8,6 @@
 #include "storage/courtesy.hpp"
 
 namespace strata::storage {
-namespace {
 
 struct ByPlace {
   using is_transparent = void;
@@ -16,6 +15,8 @@ struct ByPlace {
   bool operator()(const Record* a, const Place& b) const { return Place::of(*a) < b; }
   bool operator()(const Place& a, const Record* b) const { return a < Place::of(*b); }
 };
+
+namespace {
 
 auto first_after(auto& records, Version version) {
   return std::ranges::upper_bound(records, version, {}, [](const auto& record) { return record->version(); });

@@ -18,6 +18,10 @@ namespace {
 // After so many visits, the share of accepted nodes around the query is known well enough to give up on.
 constexpr std::size_t kVisitsToJudgeBy = 64;
 
+bool is_farther(const Neighbour& a, const Neighbour& b) { return b < a; }
+
+}  // namespace
+
 // All that hnswlib stores of a node is its number, so the codes are kept once.
 class NumberedCodes final : public hnswlib::SpaceInterface<double> {
  public:
@@ -35,10 +39,6 @@ class NumberedCodes final : public hnswlib::SpaceInterface<double> {
 
   const Codes* codes_;
 };
-
-bool is_farther(const Neighbour& a, const Neighbour& b) { return b < a; }
-
-}  // namespace
 
 struct Graph::Hnsw {
   explicit Hnsw(const Codes& codes) : space(codes), index(&space, kFirstCapacity, kLinks, kBuildEffort) {}

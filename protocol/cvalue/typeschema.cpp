@@ -191,7 +191,7 @@ void compile_typeschema(const Value& source, std::string_view type, Schema& into
   }
   const std::string_view bytes = source.as<Bytes>().data;
   cvalue::CTypes types;
-  cvalue::define_root(*cvalue::Reader(bytes, types).type({bytes}, bytes, 0), type, into);
+  cvalue::define_root(*cvalue::TypeSchemaReader(bytes, types).type({bytes}, bytes, 0), type, into);
 }
 
 Value to_typeschema(const Type& type) { return Bytes{cvalue::encode(type)}; }

@@ -50,7 +50,7 @@ void Presenter::present(const Value& plain, schemas::WrittenType written, std::s
                         bool is_named) {
   const std::shared_ptr<const Schema> schema =
       written.type ? schemas::compiled(txn_, *written.type) : nullptr;
-  const Type* type = schema ? schemas::type_at(*schema->root, path) : nullptr;
+  const strata::Type* type = schema ? schemas::type_at(*schema->root, path) : nullptr;
   if (type && is_named) {
     TypeChecker().require(plain, *type);
   } else if (type && !TypeChecker().fits(plain, *type)) {

@@ -12,7 +12,7 @@ using namespace protocol;
 bool is_storable(const Value& value) { return nesting_of(value) <= Limits().value_nesting; }
 
 void require_plain_trips(const Value& value) {
-  for (const Encoding* encoding : {&json(), &msgpack(), &fvj1()}) {
+  for (const Encoding* encoding : {&protocol::json(), &msgpack(), &fvj1()}) {
     const std::string message = encoding->encode(value);
     require(identical(encoding->decode(message), value), "a value comes back as it was written", message);
     require(!encoding->is_text() || message.find_first_of("\r\n") == std::string::npos, "text is one line");

@@ -50,7 +50,8 @@ void require_usable(const Schema& schema, const Type& type) {
   int room = 24;
   const Value example = example_of(type, room);
   if (refusal_of([&] { TypeChecker().require(example, type); })) return;
-  require(identical(json().decode(json().encode(example)), example), "a schema's names are text");
+  require(identical(protocol::json().decode(protocol::json().encode(example)), example),
+          "a schema's names are text");
   require_typed_trips(example, {&schema, &type});
 }
 
@@ -72,7 +73,8 @@ bool check_schema(std::string_view input) {
   if (source.language == "typeschema") source.source = Bytes{std::string(text)};
   // Every decoder sees to it that a String is UTF-8.
   if (!is_utf8(type) || (source.source.is<std::string>() && !is_utf8(text))) return false;
-  if (source.language == "ctype" && refusal_of([&] { source.source = json().decode(text); })) return false;
+  if (source.language == "ctype" && refusal_of([&] { source.source = protocol::json().decode(text); }))
+    return false;
 
   std::shared_ptr<const Schema> schema;
   if (const auto refusal = refusal_of([&] { schema = compile_schema(source, type); })) {
@@ -92,7 +94,7 @@ bool check_schema(std::string_view input) {
 }  // namespace
 
 Target schemas_target() {
-  const Value typeschema = convert_schema({"ctype", json().decode(kCTypeSample)}, "typeschema");
+  const Value typeschema = convert_schema({"ctype", protocol::json().decode(kCTypeSample)}, "typeschema");
   return {
       "schemas",
       check_schema,

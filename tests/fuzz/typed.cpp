@@ -19,7 +19,7 @@ std::shared_ptr<const Schema> compiled(std::string_view sample, std::string_view
       {"baboon", {"baboon", kBaboonSample}},
       {"hex", {"baboon", kBaboonSample, {{"bytes", "hex"}, {"wrap_branches", true}}}},
       {"c3", {"c3", kC3Sample}},
-      {"ctype", {"ctype", json().decode(kCTypeSample)}}};
+      {"ctype", {"ctype", protocol::json().decode(kCTypeSample)}}};
   constexpr std::size_t kMostKept = 2000;
   static std::map<std::string, std::shared_ptr<const Schema>> kept;
 
