@@ -21,6 +21,16 @@ constexpr std::uint64_t kLongestBody = std::numeric_limits<std::int64_t>::max();
 
 enum class Route : std::uint8_t { Rpc, Feed, Health, Readiness, Metrics, Preflight };
 
+// Beast's own takes memory for the declared length, which the client need never send.
+struct GrowingBody : beast::string_body {
+  struct reader : beast::string_body::reader {
+    using beast::string_body::reader::reader;
+    static void init(const boost::optional<std::uint64_t>& /*length*/, boost::system::error_code& failure) {
+      failure = {};
+    }
+  };
+};
+
 class HttpTransport final : public Transport {
  public:
   HttpTransport(const Service& service, Caller& caller) : service_(service), caller_(caller) {}
@@ -58,7 +68,7 @@ class HttpTransport final : public Transport {
   }
 
  private:
-  const beast::request<beast::string_body>& request() const { return parser_->get(); }
+  const beast::request<GrowingBody>& request() const { return parser_->get(); }
 
   // Returns whether a request is whole.
   bool read(std::string_view& input, std::string& out) {
@@ -267,7 +277,7 @@ class HttpTransport final : public Transport {
 
   const Service& service_;
   Caller& caller_;
-  std::optional<beast::request_parser<beast::string_body>> parser_;
+  std::optional<beast::request_parser<GrowingBody>> parser_;
   Route route_ = Route::Rpc;
   const protocol::Encoding* declared_ = nullptr;
   std::string accept_;
