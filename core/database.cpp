@@ -72,6 +72,8 @@ void Database::when_settled(TxnId version, std::function<void()> then) {
   engine_->store().when_settled(version, std::move(then));
 }
 
+void Database::try_settling_here() { engine_->store().try_logging_here(); }
+
 std::optional<Error> Database::loss() const {
   const std::optional<storage::Failure> failure = engine_->store().log_failure();
   if (!failure) return std::nullopt;

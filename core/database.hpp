@@ -58,6 +58,9 @@ class Database {
   // Calls `then`, perhaps on another thread, once `version` is durable or there is a loss(). It must be
   // quick.
   void when_settled(TxnId version, std::function<void()> then);
+  // Syncs on the calling thread, if the log is free. Before when_settled(), it is quicker for a caller who
+  // has nothing else to do.
+  void try_settling_here();
   // If commits above durable() could not be logged, and may never be: the error for those who made or saw
   // them.
   std::optional<Error> loss() const;

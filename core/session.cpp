@@ -1,5 +1,6 @@
 #include "core/session.hpp"
 
+#include "core/record/brevity.hpp"
 #include "core/record/engine.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
@@ -116,15 +117,25 @@ void Session::look_back(Transaction& txn, Moment moment, Work work) {
 std::optional<TxnId> Session::write(std::string_view run, Work work) {
   std::optional<TxnId> version;
   call([&] {
+    make_way();
     Engine::Turn turn(engine());
     seen_ = turn.newest();
     Transaction txn = turn.begin();
     enter(txn, run);
     work(txn);
+    const bool is_bulky = engine().store().is_bulky(txn.footprint());
     version = turn.commit(txn);
     seen_ = version.value_or(seen_);
+    if (is_bulky) bulky_commit_ = seen_;
   });
   return version;
+}
+
+// Otherwise one session's large values would congest the store, and small writers would wait for the index.
+void Session::make_way() {
+  if (bulky_commit_ <= engine().store().indexed()) return;
+  if (Brevity::is_asked()) throw TakesLong();
+  engine().store().wait_until_indexed(bulky_commit_);
 }
 
 OpenTransaction Session::begin(std::string_view run) {

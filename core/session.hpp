@@ -130,10 +130,12 @@ class Session {
   void look_back(Transaction& txn, Moment moment, Work work);
   void call(const auto& work);
   void settle();
+  void make_way();
 
   Database& database_;
   Pace pace_;
   TxnId seen_ = 0;
+  TxnId bulky_commit_ = 0;
   std::uint64_t last_branch_ = 0;
   // Tells the trimmer what a read that is under way needs.
   std::atomic<TxnId> reading_;

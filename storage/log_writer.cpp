@@ -52,20 +52,39 @@ LogStats LogWriter::stats() const {
 
 void LogWriter::run() {
   pthread_setname_np(pthread_self(), "strata-log");
-  for (bool is_last = false;;
-       is_last = !await_work(refusal_ ? Clock::now() + kAppendAgainAfter : sync_due_)) {
-    try {
-      take_turn(is_last);
-      if (refusal_) refusal_.clear();
-    } catch (const Failure& failure) {
-      refusal_.set(failure);
-      wake_waiters();
-    }
+  for (bool is_last = false;;) {
+    std::unique_lock turn(turn_mutex_);
+    take_turn(is_last);
     if (is_last) return;
+    const auto deadline = refusal_ ? Clock::now() + kAppendAgainAfter : sync_due_;
+    turn.unlock();
+    is_last = !await_work(deadline);
   }
 }
 
+void LogWriter::try_logging_here() {
+  if (!sync_each_group_ || refusal_) return;
+  const std::unique_lock turn(turn_mutex_, std::try_to_lock);
+  if (!turn) return;
+  take_turn(false);
+  if (!refusal_) return;
+  // The writer's thread is the one that tries again.
+  const std::scoped_lock lock(mutex_);
+  failed_elsewhere_ = true;
+  asked_.notify_one();
+}
+
 void LogWriter::take_turn(bool is_last) {
+  try {
+    attempt_turn(is_last);
+    if (refusal_) refusal_.clear();
+  } catch (const Failure& failure) {
+    refusal_.set(failure);
+    wake_waiters();
+  }
+}
+
+void LogWriter::attempt_turn(bool is_last) {
   // What was acknowledged before a stall must not wait for its end.
   if (stall_) sync_acknowledged();
   append_group();
@@ -80,12 +99,13 @@ void LogWriter::sync_acknowledged() {
 
 bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
   std::unique_lock lock(mutex_);
-  const auto asked = [this] { return stopping_ || !waiters_.empty(); };
+  const auto asked = [this] { return stopping_ || failed_elsewhere_ || !waiters_.empty(); };
   if (deadline) {
     asked_.wait_until(lock, *deadline, asked);
   } else {
     asked_.wait(lock, asked);
   }
+  failed_elsewhere_ = false;
   return !stopping_;
 }
 

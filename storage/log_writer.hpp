@@ -26,7 +26,7 @@ struct LogStats {
 
 class LogWriter {
  public:
-  // `on_logged` is called on the writer's thread after each group.
+  // `on_logged` is called after each group, by the thread that logged it.
   LogWriter(Log& log, const Overlay& overlay, const Progress& start, bool sync_each_group,
             std::function<void(const Progress&)> on_logged);
   // Logs and syncs what is left.
@@ -41,9 +41,12 @@ class LogWriter {
   LogStats stats() const;
 
   // Has `version` logged, and calls `then` once it is durable or the log has stalled: at once, or later on
-  // the writer's thread. Nothing is logged until somebody asks, so a pipelined batch is never split by
+  // the thread that logs it. Nothing is logged until somebody asks, so a pipelined batch is never split by
   // its own first write.
   void when_settled(Version version, std::function<void()> then);
+  // Logs what is committed on the calling thread, unless the log is busy or failing. For a caller with
+  // nothing else to do, this saves waking two threads. Only when_settled() tells how it went.
+  void try_logging_here();
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -55,6 +58,7 @@ class LogWriter {
   void run();
   bool await_work(std::optional<Clock::time_point> deadline);
   void take_turn(bool is_last);
+  void attempt_turn(bool is_last);
   void append_group();
   void sync_acknowledged();
   void wake_waiters();
@@ -63,6 +67,8 @@ class LogWriter {
   const Overlay& overlay_;
   const bool sync_each_group_;
   const std::function<void(const Progress&)> on_logged_;
+  // Held for a turn. Taken before `mutex_`.
+  std::mutex turn_mutex_;
   Position next_entry_;
   std::atomic<Version> durable_;
   std::optional<Clock::time_point> sync_due_;
@@ -74,6 +80,7 @@ class LogWriter {
   std::condition_variable asked_;
   std::vector<Waiter> waiters_;
   bool stopping_ = false;
+  bool failed_elsewhere_ = false;
   std::thread thread_;
 };
 

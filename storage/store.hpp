@@ -63,10 +63,13 @@ class Store {
   // Whether the index has fallen so far behind that writers should wait_for_room() first.
   bool congested() const { return overlay_.bytes() > overlay_limit_; }
   void wait_for_room();
+  // Whether a commit of this size takes so much of the overlay that a few would congest it for everyone.
+  bool is_bulky(std::size_t bytes) const { return bytes > overlay_limit_ / 8; }
 
   Version durable() const { return log_writer_.durable(); }
   // Calls `then`, perhaps on another thread, once `version` is durable or log_failure() is set.
   void when_settled(Version version, std::function<void()> then);
+  void try_logging_here() { log_writer_.try_logging_here(); }
   // Throws the log_failure() if that is how it ends.
   void wait_until_durable(Version version);
   // Why versions above durable() are not being logged. After a full disk they still will be, once there is

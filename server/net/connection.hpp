@@ -36,6 +36,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   // Does whatever can be done now, and arranges to be called again.
   void pump();
 
+  bool has_only_replies_left() const { return !with_worker_ && !readable_ && conversation_.is_idle(); }
+
   // Closes once all that has arrived is answered.
   void drain();
   void close();

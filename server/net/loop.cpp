@@ -36,7 +36,8 @@ void Loop::add(Connection& connection, int socket) {
 void Loop::remove(Connection& connection) {
   connections_.erase(&connection);
   // A wait would keep the thread from ever ending.
-  if (connections_.empty()) sockets_.cancel();
+  boost::system::error_code ignored;
+  if (connections_.empty()) sockets_.cancel(ignored);
 }
 
 Loop::Connections Loop::all() const {
@@ -74,6 +75,8 @@ void Loop::await_settled(Database& database, TxnId version, std::shared_ptr<Conn
 
 void Loop::ask_for_sync() {
   if (unsettled_.empty()) return;
+  // Nobody else waits for this thread, and a connection's replies go in order anyway.
+  if (connections_.size() == 1 && unsettled_.front()->has_only_replies_left()) database_->try_settling_here();
   // The connections are moved along, so that each ends on its own thread.
   database_->when_settled(std::exchange(awaited_, 0),
                           [this, settled = std::exchange(unsettled_, {})]() mutable {
