@@ -27,7 +27,8 @@ class Formats(TestCase):
                 for op, params, answer in msgpack.unpackb((kept / "answers.msgpack").read_bytes()):
                     with self.subTest(kept.name, op=op, params=params):
                         reply = client.request(op, **params)
-                        self.assertIdentical(reply["result"] if reply["ok"] else reply["error"]["code"], answer)
+                        given = reply["result"] if reply["ok"] else reply["error"]["code"]
+                        self.assertIdentical(given, answer)
                 client.call("kv.set", run_id=client.call("run.fork")["run_id"], key="new", value=1)
                 server.stop()
                 server.start()

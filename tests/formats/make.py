@@ -70,15 +70,18 @@ def questions():
     yield "run.get", {"run_id": "deleted"}
     yield "kv.get", {"run_id": "trimmed", "key": "value", "at": 1}
     for run in ("indexed", "indexed-fork", "logged", "logged-fork", "trimmed"):
-        asked = [("run.get", {}), ("retention.get", {}), ("event.streams", {}), ("event.range", {"stream": "s"}),
-                 ("event.range", {"stream": "s", "start": 1}), ("trace.tree", {"sequence": 1}),
-                 ("vector.collections", {}), ("kv.history", {"key": "value"}), ("kv.history", {"key": "once"}),
+        asked = [("run.get", {}), ("retention.get", {}), ("event.streams", {}),
+                 ("event.range", {"stream": "s"}), ("event.range", {"stream": "s", "start": 1}),
+                 ("trace.tree", {"sequence": 1}), ("vector.collections", {}),
+                 ("kv.history", {"key": "value"}), ("kv.history", {"key": "once"}),
                  ("json.history", {"key": "doc"}), ("state.history", {"key": "gone"}), ("run.diff", {}),
                  ("kv.set", {"key": "count:bad", "value": "text", "if_version": 1}),
                  *((f"{primitive}.list", {"values": True}) for primitive in ("kv", "json", "state")),
-                 *(("vector.search", {"collection": metric, "vector": [0, 1], "k": 1}) for metric in ("l2", "dot"))]
+                 *(("vector.search", {"collection": metric, "vector": [0, 1], "k": 1})
+                   for metric in ("l2", "dot"))]
         if run in ("indexed", "logged"):
-            asked += [("changes.read", {"after": 0, "limit": 30}), ("kv.set", {"key": "count:bad", "value": "text"})]
+            asked.append(("kv.set", {"key": "count:bad", "value": "text"}))
+        asked += [("changes.read", {"after": after, "limit": 30}) for after in (0, 45, 100)]
         yield from ((op, {"run_id": run, **params}) for op, params in asked)
 
 
@@ -99,8 +102,10 @@ def main():
         client.call("run.delete", run_id="deleted")
         replies = [(op, params, client.request(op, **params)) for op, params in questions()]
         server.kill()
-        shutil.copytree(server.data, kept / "data", ignore=shutil.ignore_patterns("LOG*", "LOCK", "OPTIONS*", "vectors"))
-    answers = [(op, params, reply["result"] if reply["ok"] else reply["error"]["code"]) for op, params, reply in replies]
+        shutil.copytree(server.data, kept / "data",
+                        ignore=shutil.ignore_patterns("LOG*", "LOCK", "OPTIONS*", "vectors"))
+    answers = [(op, params, reply["result"] if reply["ok"] else reply["error"]["code"])
+               for op, params, reply in replies]
     (kept / "answers.msgpack").write_bytes(msgpack.packb(answers))
 
 
