@@ -11,6 +11,7 @@ services:
       - STRATA_TOKEN
     volumes:
       - data:/data
+      - backups:/backups
     read_only: true
     cap_drop: [ALL]
     restart: unless-stopped
@@ -18,3 +19,4 @@ services:
 
 volumes:
   data:
+  backups:
