@@ -18,6 +18,20 @@ void roll_back(client::Link& link, const Value& txn) noexcept {
   }
 }
 
+// Returns false if it met a conflict, and is to be run again.
+bool try_commit(client::Link& link, const Value& txn, unsigned retry) {
+  try {
+    // No other transaction has this handle, so it serves as the key.
+    link.call("txn.commit", {{"txn", txn}, {"idempotency_key", txn}});
+    return true;
+  } catch (const Error& error) {
+    if (!error.is(reason::conflict)) roll_back(link, txn);
+    if (!error.is(reason::conflict) || retry == link.options().conflict_retries) throw;
+    if (!link.back_off(retry, kFirstConflictPause)) throw;
+    return false;
+  }
+}
+
 }  // namespace
 
 struct Handle::Txn {
@@ -135,15 +149,7 @@ void Handle::commit_all(const std::function<void(const Handle&)>& body, const Ob
     }
     // What it read was one snapshot. A commit under a key would be a write.
     if (!txn.has_written) return roll_back(*link_, txn.id);
-    try {
-      // No other transaction has this handle, so it serves as the key.
-      link_->call("txn.commit", {{"txn", txn.id}, {"idempotency_key", txn.id}});
-      return;
-    } catch (const Error& error) {
-      if (!error.is(reason::conflict)) roll_back(*link_, txn.id);
-      if (!error.is(reason::conflict) || retry == link_->options().conflict_retries) throw;
-      if (!link_->back_off(retry, kFirstConflictPause)) throw;
-    }
+    if (try_commit(*link_, txn.id, retry)) return;
   }
 }
 

@@ -23,10 +23,16 @@ bool may_repeat(std::span<const Request> requests) {
          (requests.size() == 1 && requests.front().has_key);
 }
 
-// Whether a repeat was refused before the server could look for the first attempt's receipt.
-bool leaves_doubt(const Error& error) {
-  return is_passing(error) || error.code() == ErrorCode::StorageError || error.is(reason::unauthenticated) ||
-         error.is(reason::forbidden);
+// A repeat may be refused before the server could look for the first attempt's receipt.
+void doubt_refusal(const Request& repeat, const Error& error) {
+  const bool leaves_doubt = is_passing(error) || error.code() == ErrorCode::StorageError ||
+                            error.is(reason::unauthenticated) || error.is(reason::forbidden);
+  if (!repeat.has_effect || !leaves_doubt) return;
+  throw ConnectionError("lost the answer to a write, and its repeat was refused: " + error.message(), true);
+}
+
+ConnectionError given_up(const ConnectionError& lost, bool may_have_arrived, bool was_cancelled) {
+  return {lost.what(), may_have_arrived, was_cancelled ? Cause::Cancelled : lost.cause()};
 }
 
 }  // namespace
@@ -100,7 +106,7 @@ std::vector<Handle::Outcome> Link::exchange(std::span<const Request> requests) {
       const bool goes_on =
           retry < retries && lost.cause() == Cause::Network && (is_repeatable || !may_have_arrived);
       if (goes_on && back_off(retry, kFirstNetworkPause)) continue;
-      throw ConnectionError(lost.what(), may_have_arrived, goes_on ? Cause::Cancelled : lost.cause());
+      throw given_up(lost, may_have_arrived, goes_on);
     } catch (const Error& error) {
       // Of the token, or of the connection as a whole.
       if (requests.size() != 1) throw_refusal(error);
@@ -110,10 +116,7 @@ std::vector<Handle::Outcome> Link::exchange(std::span<const Request> requests) {
     if (error == nullptr) return outcomes;
     if (is_repeatable && is_passing(*error) && retry < retries && back_off(retry, kFirstNetworkPause))
       continue;
-    if (may_have_arrived && requests.front().has_effect && leaves_doubt(*error)) {
-      throw ConnectionError("lost the answer to a write, and its repeat was refused: " + error->message(),
-                            true);
-    }
+    if (may_have_arrived) doubt_refusal(requests.front(), *error);
     return outcomes;
   }
 }

@@ -39,7 +39,8 @@ class GrowthGuard {
 
 // An estimate will do: it only decides when the guard looks at what has really been taken.
 inline void expect_growth(std::size_t bytes) {
-  if ((GrowthGuard::unchecked_ += bytes) < GrowthGuard::kStep) [[likely]]
+  GrowthGuard::unchecked_ += bytes;
+  if (GrowthGuard::unchecked_ < GrowthGuard::kStep) [[likely]]
     return;
   GrowthGuard::unchecked_ = 0;
   if (GrowthGuard::installed_) GrowthGuard::installed_->check(bytes);

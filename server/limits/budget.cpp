@@ -14,7 +14,7 @@ constexpr std::size_t kWorthPurging = 64U << 20U;
 // What is released, and what a growing buffer leaves behind, stays resident in one thread's arena while the
 // next holder fills another's.
 void Budget::note_turnover(std::size_t bytes, std::size_t used_before) {
-  if (used_before < kWorthPurging || (turnover_ += bytes) < kWorthPurging) return;
+  if (used_before < kWorthPurging || turnover_.fetch_add(bytes) + bytes < kWorthPurging) return;
   turnover_ = 0;
   allocator::purge();
 }

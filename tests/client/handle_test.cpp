@@ -221,7 +221,8 @@ TEST_F(HandleTest, AFeedResumesAfterACrashWithNoGapOrRepeat) {
   auto following = std::async(std::launch::async, [&] {
     std::string seen;
     for (const Value& commit : feed) {
-      if ((seen += key_of(commit)).ends_with('f')) break;
+      seen += key_of(commit);
+      if (seen.ends_with('f')) break;
     }
     return seen;
   });

@@ -18,7 +18,8 @@ class Backups(TestCase):
         self.backups, self.client = self.server.folder / "backups", self.server.client()
 
     def back_up(self):
-        self.client.call("kv.mset", entries={f"key{n}": hashlib.sha256(bytes(n)).digest() for n in range(500)})
+        entries = {f"key{n}": hashlib.sha256(bytes(n)).digest() for n in range(500)}
+        self.client.call("kv.mset", entries=entries)
         return self.backups / self.client.call("system.backup")["name"]
 
     def restored(self, backup):
@@ -67,15 +68,18 @@ class Backups(TestCase):
         self.client.call("system.backup", name="first")
         outside = self.server.folder / "outside"
         (self.backups / "link").symlink_to(outside)
-        for name in ("", ".", "..", "../outside", str(outside), "a/b", "a\\b", ".hidden", "-x", "a\0", "é", "x" * 101):
+        for name in ("", ".", "..", "../outside", str(outside), "a/b", "a\\b", ".hidden", "-x",
+                     "a\0", "é", "x" * 101):
             self.assertRefused(self.client.request("system.backup", name=name), "WrongType/bad_param")
         for name in ("first", "link"):
-            self.assertRefused(self.client.request("system.backup", name=name), "ConstraintViolation/already_exists")
+            self.assertRefused(self.client.request("system.backup", name=name),
+                               "ConstraintViolation/already_exists")
         self.assertFalse(outside.exists())
         self.assertEqual(sorted(path.name for path in self.backups.iterdir()), ["first", "link"])
 
     def test_without_a_usable_folder_it_is_refused_and_writes_go_on(self):
-        self.assertRefused(self.serve().client().request("system.backup"), "ConstraintViolation/no_backup_dir")
+        self.assertRefused(self.serve().client().request("system.backup"),
+                           "ConstraintViolation/no_backup_dir")
         self.backups.write_text("a file")
         self.assertRefused(self.client.request("system.backup"), "StorageError/io")
         self.assertEqual(self.client.call("kv.incr", key="a"), 1)
@@ -104,7 +108,8 @@ class Backups(TestCase):
         def remove(path):
             path.unlink()
 
-        cases = [(pattern, harm) for pattern in ("index/*.sst", "index/MANIFEST*", "FORMAT") for harm in (flip, cut, remove)]
+        cases = [(pattern, harm) for pattern in ("index/*.sst", "index/MANIFEST*", "FORMAT")
+                 for harm in (flip, cut, remove)]
         for number, (pattern, harm) in enumerate([*cases, ("log/*.log", remove)]):
             with self.subTest(pattern, harm=harm.__name__):
                 copy = shutil.copytree(backup, self.server.folder / f"copy{number}")

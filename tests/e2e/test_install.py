@@ -119,7 +119,8 @@ class DebianPackage(TestCase):
         program, verb, flag, settings = re.search(r"^ExecStart=(.*)", self.unit, re.M)[1].split()
         settings = pathlib.Path(f"{self.root}{settings}")
         self.assertEqual(verb, "serve")
-        self.assertEqual(tomllib.loads(settings.read_text()), {"data": "/var/lib/strata/data"})
+        self.assertEqual(tomllib.loads(settings.read_text()),
+                         {"data": "/var/lib/strata/data", "backup_dir": "/var/lib/strata/backups"})
         with mock.patch.object(harness, "BINARY", f"{self.root}{program}"):
             server = self.serve(flag, settings)
             self.assertEqual(harness.run_strata("--url", server.url, "incr", "a").stdout, "1\n")

@@ -44,7 +44,8 @@ class Starting(TestCase):
         server.kill()
         [log] = [path for path in server.data.glob("log/*.log") if b"value7" in path.read_bytes()]
         log.write_bytes(log.read_bytes().replace(b"value7", b"VALUE7"))
-        self.assertOneLine(["--data", server.data, "--listen", server.address], server.data, "the log is damaged")
+        self.assertOneLine(["--data", server.data, "--listen", server.address], server.data,
+                           "the log is damaged")
 
 
 class Stopping(TestCase):
