@@ -23,6 +23,10 @@ std::vector<PrimitiveTables> tables_for(const Query& query) {
   return chosen;
 }
 
+bool goes_by_collection(const Query& query, const PrimitiveTables& tables) {
+  return query.prefix_names_collections && tables.primitive == Primitive::Vector;
+}
+
 class Feed {
  public:
   Feed(Transaction& txn, const Query& query)
@@ -69,7 +73,8 @@ class Feed {
     for (; const storage::Change* change = source.journal.front(); source.journal.pop()) {
       if (change->version != commit.version) return;
       const std::string_view key = user_key_in(source.tables.records, change->key);
-      if (!key.starts_with(query_.prefix) || is_in_other_collection(source.tables, change->key)) continue;
+      const bool by_collection = goes_by_collection(query_, source.tables);
+      if (!(by_collection ? collection_in(change->key) : key).starts_with(query_.prefix)) continue;
       const RecordRef record = txn_.store().peek({source.journal.space(), change->key, commit.version});
       if (!record || record->version() != commit.version || record->kind() == storage::Kind::Gap)
         throw_gone();
@@ -82,12 +87,6 @@ class Feed {
       commit.timestamp = record->timestamp();
       commit.changes.push_back({subject_of(source.tables, change->key), versioned(record)});
     }
-  }
-
-  bool is_in_other_collection(const PrimitiveTables& tables, std::string_view stored) const {
-    const auto covers = [&](const std::string& prefix) { return collection_in(stored).starts_with(prefix); };
-    return tables.primitive == Primitive::Vector && !query_.collection_prefixes.empty() &&
-           std::ranges::none_of(query_.collection_prefixes, covers);
   }
 
   void check_journals() const {
@@ -138,7 +137,8 @@ Batch read(Transaction& txn, const Query& query) { return Feed(txn, query).read(
 Interest interest(Transaction& txn, const Query& query) {
   Interest interest{.prefix = query.prefix};
   for (const PrimitiveTables& tables : tables_for(query)) {
-    interest.spaces.push_back(space_of(txn.run().branch, tables.heads));
+    (goes_by_collection(query, tables) ? interest.whole_spaces : interest.spaces)
+        .push_back(space_of(txn.run().branch, tables.heads));
   }
   return interest;
 }

@@ -17,8 +17,8 @@ struct Query {
   std::optional<std::int64_t> limit;
   // No further commit is begun once the values come to this.
   std::size_t enough_bytes = 16U << 20U;
-  // If there are any, vectors are reported only from collections whose names start with one of these.
-  std::vector<std::string> collection_prefixes;
+  // For vectors, the prefix is then of the collection's name, in place of the key.
+  bool prefix_names_collections = false;
 };
 
 struct Change {

@@ -17,6 +17,8 @@ struct Watcher;
 struct Interest {
   std::vector<storage::Space> spaces;
   std::string prefix;
+  // In these, any key counts.
+  std::vector<storage::Space> whole_spaces;
 };
 
 // Once this is destroyed, its callback is not called. One thread at a time.

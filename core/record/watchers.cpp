@@ -25,9 +25,11 @@ void find_prefixes_of(std::string_view key, const WatchersByPrefix& watchers, st
 
 std::unique_ptr<Watcher> Watchers::add(const Interest& interest, std::function<void()> wake) {
   auto watcher = std::make_unique<Watcher>(Watcher{std::move(wake)});
-  for (const storage::Space space : interest.spaces) {
-    watcher->places.emplace_back(space, spaces_[space].emplace(interest.prefix, watcher.get()));
-  }
+  const auto place = [&](storage::Space space, const std::string& prefix) {
+    watcher->places.emplace_back(space, spaces_[space].emplace(prefix, watcher.get()));
+  };
+  for (const storage::Space space : interest.spaces) place(space, interest.prefix);
+  for (const storage::Space space : interest.whole_spaces) place(space, "");
   return watcher;
 }
 

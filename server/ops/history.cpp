@@ -67,7 +67,7 @@ void write_feed_commit(ValueWriter& out, const changes::Commit& commit) {
 
 void read_changes(const Call& call) {
   changes::Query query = feed_query(call.params);
-  query.collection_prefixes = call.caller.pass.grant()->token.prefixes;
+  query.prefix_names_collections = !call.caller.pass.grant()->token.prefixes.empty();
   const std::chrono::milliseconds patience = patience_of(call);
   const changes::Batch batch = changes::read(call.txn(), query);
   if (batch.commits.empty()) {

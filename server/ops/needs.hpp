@@ -18,6 +18,8 @@ enum class Reach : std::uint8_t {
   Collection,
   // All under its `prefix`.
   Prefix,
+  // The keys under its `prefix`; for vectors, those of every collection.
+  Binding,
   // What each of its `ops` reaches.
   Steps,
 

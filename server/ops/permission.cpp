@@ -66,6 +66,13 @@ void check_prefixes(const Grant& grant, const Op& op, const Object& given) {
     case Reach::Stream: return check_name(grant, "stream", text_or(given, "stream", kDefaultStream));
     case Reach::Collection:
       return check_name(grant, "collection", text_or(given, "collection", kDefaultCollection));
+    case Reach::Binding:
+      if (text_or(given, "primitive", "") == "vector") {
+        throw Error(reason::forbidden,
+                    "a binding for vectors holds in every collection, so it is for no token with prefixes",
+                    {{"param", "primitive"}});
+      }
+      [[fallthrough]];
     case Reach::Prefix: return check_name(grant, "prefix", text_or(given, "prefix", ""));
     default:
       throw Error(reason::forbidden,

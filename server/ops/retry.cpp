@@ -38,6 +38,10 @@ receipts::Ticket ticket_for(const Entry& entry, const Object& given, const Grant
   const Value* run = given.find(kRunId.name);
   if (entry.op.scope == Scope::Catalogue && run && !run->is_null())
     ticket.scope = "run/" + run->as<std::string>();
+  // So its replay cannot be checked against the run, and is refused once the token has other runs.
+  if (entry.op.scope == Scope::Catalogue) {
+    for (const std::string& id : owner.token.runs) ticket.fingerprint = sha256_of(ticket.fingerprint + id);
+  }
   return ticket;
 }
 

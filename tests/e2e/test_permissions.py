@@ -174,16 +174,28 @@ class Permissions(TestCase):
                   step("event.add", stream="b/s", type="t"),
                   step("vector.set", collection="b/c", key="a/1", vector=[1])]
         shown = [step("kv.set", key="a/1", value=1),
-                 step("vector.set", collection="a/c", key="a/2", vector=[1])]
+                 step("vector.set", collection="a/c", key="2", vector=[1])]
         for steps in (hidden, hidden + shown):
             self.root.call("txn.exec", run_id="mine", ops=steps)
         [commit] = client.call("changes.read", run_id="mine", prefix="a/", after=0, limit=1)["commits"]
         self.assertEqual([(each["key"], each.get("collection")) for each in commit["changes"]],
-                         [("a/1", None), ("a/2", "a/c")])
+                         [("a/1", None), ("2", "a/c")])
         stream = Stream(self.server, "run_id=mine&prefix=a/&after=0", bearer("it"))
         self.assertEqual(json.loads(stream.event()["data"]), commit)
         for query in ("run_id=mine", "prefix=a/", "run_id=theirs&prefix=a/", "run_id=mine&prefix=a/&prefix="):
             self.assertEqual(Stream(self.server, query, bearer("it")).head.status, 403)
+
+    def test_a_waiting_feed_wakes_for_any_key_in_the_tokens_collections(self):
+        self.token("read", prefixes=["a/"])
+        stream = Stream(self.server, "prefix=a/", bearer("it"))
+        for collection in ("b/c", "a/c"):
+            self.root.call("vector.set", collection=collection, key="doc", vector=[1])
+        self.assertEqual(json.loads(stream.event()["data"])["changes"][0]["collection"], "a/c")
+
+    def test_a_prefix_gives_no_say_over_the_vectors_of_other_collections(self):
+        client = self.token("admin", prefixes=["a/"])
+        self.assertForbidden(client, "schema.bind", primitive="vector", prefix="a/", schema="any")
+        self.assertForbidden(client, "schema.unbind", primitive="vector", prefix="a/")
 
     def test_runs_are_listed_without_a_trace_of_others(self):
         visible = [self.mine]
@@ -256,6 +268,10 @@ class Permissions(TestCase):
         request = {"ops": [step("kv.incr", key="b/1")], "idempotency_key": "k"}
         self.token().call("txn.exec", **request)
         self.assertForbidden(self.token(prefixes=["a/"]), "txn.exec", **request)
+        request = {"run_id": self.mine, "idempotency_key": "f"}
+        self.token(runs=[self.mine]).call("run.fork", **request)
+        self.assertRefused(self.token(runs=[self.theirs]).request("run.fork", **request),
+                           "ConstraintViolation/idempotency_mismatch")
 
     def test_a_confined_token_can_repeat_a_deletion(self):
         client, fork = self.token(runs=[self.mine]), self.fork(self.mine)
