@@ -19,10 +19,12 @@ void naming_failures(const std::string& what, const auto& work) try {
 FolderReport verify_folder(const std::filesystem::path& folder) {
   FolderReport report;
   naming_failures("cannot verify " + folder.string(), [&] {
-    report.version = storage::verify_folder(folder, [&](const storage::Record& record) {
+    const storage::Verified verified = storage::verify_folder(folder, [&](const storage::Record& record) {
       if (const Payload payload = payload_of(record); !payload.packed.empty()) unpack(payload.packed);
       ++report.records;
     });
+    report.version = verified.newest;
+    report.is_torn = verified.is_torn;
   });
   return report;
 }

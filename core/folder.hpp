@@ -12,6 +12,8 @@ struct FolderReport {
   TxnId version = 0;
   // Every retained version of every record, Strata's own included.
   std::uint64_t records = 0;
+  // After it, the log has an entry that is not whole: cut short by a crash, or damaged since.
+  bool is_torn = false;
 };
 
 // Checks every checksum and decodes every value, changing nothing. Throws Error at the first damage.

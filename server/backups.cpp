@@ -2,9 +2,11 @@
 
 #include <absl/cleanup/cleanup.h>
 #include <fmt/chrono.h>
+#include <unistd.h>
 
 #include <algorithm>
 
+#include "server/log.hpp"
 #include "storage/data_folder.hpp"
 
 namespace strata::server {
@@ -40,6 +42,13 @@ std::uint64_t bytes_in(const fs::path& folder) {
 
 }  // namespace
 
+Backups::Backups(fs::path folder) : folder_(std::move(folder)) {
+  // One that is missing is made by the first backup.
+  std::error_code ignored;
+  if (fs::exists(folder_, ignored) && ::access((folder_ / ".").c_str(), W_OK) != 0)
+    log::warn("the backup folder " + folder_.string() + " is no folder that this user can write to");
+}
+
 Backups::Made Backups::make(Database& database, std::optional<std::string_view> name) try {
   if (name) check_name(*name);
   if (folder_.empty())
@@ -62,10 +71,17 @@ Backups::Made Backups::make(Database& database, std::optional<std::string_view> 
   made.bytes = bytes_in(unfinished);
   fs::rename(unfinished, folder_ / made.name);
   storage::sync_path(folder_);
+  log::info(
+      fmt::format("made the backup {}, up to version {}", (folder_ / made.name).string(), made.version));
   return made;
+} catch (const Error& error) {
+  if (error.code() == ErrorCode::StorageError) log::error("a backup failed: " + error.message());
+  throw;
 } catch (const fs::filesystem_error& failure) {
-  throw Error(failure.code() == std::errc::no_space_on_device ? reason::disk_full : reason::io,
-              "cannot write to the backup folder: " + failure.code().message());
+  const std::string why =
+      fmt::format("cannot write to the backup folder {}: {}", folder_.string(), failure.code().message());
+  log::error("a backup failed: " + why);
+  throw Error(failure.code() == std::errc::no_space_on_device ? reason::disk_full : reason::io, why);
 }
 
 std::string Backups::free_name() const {

@@ -16,7 +16,7 @@ class Backups {
   };
 
   // With an empty folder, every backup is refused.
-  explicit Backups(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit Backups(std::filesystem::path folder);
 
   // By default the name is the time. It appears only once the backup is whole. Throws Error.
   Made make(Database& database, std::optional<std::string_view> name);

@@ -72,6 +72,11 @@ bool run_folder_command(std::span<const std::string> args) {
   const FolderReport report = restores ? restore_folder(args[1], args[2]) : verify_folder(args[1]);
   std::cout << (restores ? "Restored " : "Verified ") << report.records << " records, up to version "
             << report.version << '\n';
+  if (report.is_torn) {
+    std::cerr
+        << "strata: the log's last entry is not whole, and a start drops it. After a crash in the middle "
+           "of a write that loses nothing; otherwise the entry was damaged\n";
+  }
   return true;
 }
 

@@ -65,6 +65,8 @@ void DataFolder::claim(Mode mode) {
     sync_path(path_ / "..");
   }
   descriptor_ = ::open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor_ < 0 && errno == ENOENT)
+    refuse("there is no such folder; a backup's path is the server's backup folder, then the backup's name");
   if (descriptor_ < 0) cannot_use(last_error());
   if (::flock(descriptor_, (mode == Mode::Read ? LOCK_SH : LOCK_EX) | LOCK_NB) != 0) {
     if (errno != EWOULDBLOCK) cannot_use(last_error());
@@ -74,7 +76,7 @@ void DataFolder::claim(Mode mode) {
     if (mode == Mode::Fill) refuse("it holds Strata data already; name an empty or new folder");
     format_ = read_format();
   } else if (mode == Mode::Read) {
-    refuse("it holds no Strata data: there is no FORMAT file");
+    refuse("it holds no Strata data: there is no FORMAT file; name a data folder, or one backup's own");
   } else if (!is_vacant(path_)) {
     refuse("it holds other files and no Strata data; name an empty or new folder");
   } else if (mode == Mode::Use) {

@@ -16,7 +16,6 @@ namespace strata::storage {
 namespace {
 
 constexpr std::size_t kMostSpares = 8;
-constexpr std::string_view kSpareSuffix = ".spare";
 
 std::uint64_t random_marker() {
   std::random_device random;
@@ -127,12 +126,10 @@ class LocalLog final : public Log {
     check(env_.GetChildren(folder_, &files));
     std::ranges::sort(files);
     for (const std::string& file : files) {
-      if (const std::optional<SegmentName> name = SegmentName::parse(file)) {
+      if (const std::optional<SegmentName> name = segment_named(file)) {
         segments_.push_back(*name);
       } else if (file.ends_with(kSpareSuffix)) {
         spares_.push_back(folder_ / file);
-      } else if (!file.starts_with('.')) {
-        throw Failure(Failure::Kind::Corruption, "log/" + file + " is no part of a Strata log");
       }
     }
   }

@@ -69,6 +69,19 @@ std::optional<SegmentName> SegmentName::parse(std::string_view file_name) {
 
 std::string SegmentName::text() const { return hex_of(first) + '-' + hex_of(marker).append(kSuffix); }
 
+std::optional<SegmentName> segment_named(std::string_view file_name) {
+  const std::optional<SegmentName> name = SegmentName::parse(file_name);
+  if (name || file_name.ends_with(kSpareSuffix) || file_name.starts_with('.')) return name;
+  throw Failure(Failure::Kind::Corruption,
+                "log/" + std::string(file_name) + " is no part of a Strata log; move it away");
+}
+
+bool has_trace_of(const SegmentName& name, std::string_view bytes, Position position) {
+  std::string start;
+  for (const std::uint64_t field : {name.marker, position}) put_big_endian(start, field);
+  return bytes.find(start) != std::string_view::npos;
+}
+
 std::string frame_header(std::uint64_t marker, const Frame& frame) {
   std::string header;
   header.reserve(kFrameHeaderSize);

@@ -23,6 +23,12 @@ struct SegmentName {
   std::string text() const;
 };
 
+// A file that is kept to be written over.
+inline constexpr std::string_view kSpareSuffix = ".spare";
+
+// For a file of the log's folder. Nothing for a spare or a hidden file; throws Failure for a foreign one.
+std::optional<SegmentName> segment_named(std::string_view file_name);
+
 struct Frame {
   Position position = 0;
   // When this was written, every entry below this position had been synced.
@@ -41,5 +47,8 @@ std::string frame_header(std::uint64_t marker, const Frame& frame);
 Position read_segment(const SegmentName& name, std::string_view bytes,
                       const std::function<void(const Frame&)>& visit,
                       Position until = std::numeric_limits<Position>::max());
+
+// Whether a frame for this position was at least begun.
+bool has_trace_of(const SegmentName& name, std::string_view bytes, Position position);
 
 }  // namespace strata::storage

@@ -53,13 +53,14 @@ Progress verify_index(const fs::path& folder, const Visitor& visit) {
   return progress;
 }
 
-Version verify_log(const fs::path& folder, Progress progress, const Visitor& visit) {
+Verified verify_log(const fs::path& folder, Progress progress, const Visitor& visit) {
   std::vector<SegmentName> segments;
   for (const fs::directory_entry& file : fs::directory_iterator(folder)) {
-    if (const auto name = SegmentName::parse(file.path().filename().string())) segments.push_back(*name);
+    if (const auto name = segment_named(file.path().filename().string())) segments.push_back(*name);
   }
   std::ranges::sort(segments, {}, &SegmentName::first);
   Position end = 0;
+  bool is_torn = false;
   for (const SegmentName& name : segments) {
     if (name.first > progress.next_entry)
       throw_damaged("entry " + std::to_string(progress.next_entry) + " of the log is missing or damaged");
@@ -75,14 +76,17 @@ Version verify_log(const fs::path& folder, Progress progress, const Visitor& vis
       }
       ++progress.next_entry;
     });
+    is_torn = has_trace_of(name, bytes, end);
   }
   if (end < progress.next_entry)
     throw_damaged("the log ends before the index does, so part of it is missing");
-  return progress.last_commit.version;
+  return {progress.last_commit.version, is_torn};
 }
 
 void copy_files(const fs::path& from, const fs::path& to) {
   for (const fs::directory_entry& file : fs::directory_iterator(from)) {
+    // File managers and storage appliances leave folders of their own.
+    if (!file.is_regular_file()) continue;
     const fs::path copy = to / file.path().filename();
     fs::copy_file(file, copy);
     // A backup may have been made read-only.
@@ -94,7 +98,7 @@ void copy_files(const fs::path& from, const fs::path& to) {
 
 }  // namespace
 
-Version verify_folder(const fs::path& folder, const Visitor& visit) try {
+Verified verify_folder(const fs::path& folder, const Visitor& visit) try {
   const DataFolder held(folder, DataFolder::Mode::Read);
   return verify_log(held.log(), verify_index(held.index(), visit), visit);
 } catch (const fs::filesystem_error& error) {

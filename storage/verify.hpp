@@ -8,9 +8,14 @@
 
 namespace strata::storage {
 
-// Reads every byte that a store would, against its checksum, and visits every record. Returns the newest
-// commit.
-Version verify_folder(const std::filesystem::path& folder, const std::function<void(const Record&)>& visit);
+struct Verified {
+  Version newest = 0;
+  // The log ends in an entry that is not whole, which a start drops.
+  bool is_torn = false;
+};
+
+// Reads every byte that a store would, against its checksum, and visits every record.
+Verified verify_folder(const std::filesystem::path& folder, const std::function<void(const Record&)>& visit);
 
 // Into a new or empty folder, which becomes a data folder only once all of it is on the disk.
 void copy_folder(const std::filesystem::path& from, const std::filesystem::path& to);

@@ -83,6 +83,9 @@ class Backups(TestCase):
         self.backups.write_text("a file")
         self.assertRefused(self.client.request("system.backup"), "StorageError/io")
         self.assertEqual(self.client.call("kv.incr", key="a"), 1)
+        self.assertIn("a backup failed: cannot write to the backup folder backups", self.server.log())
+        self.server.crash_and_restart()
+        self.assertIn("the backup folder backups is no folder that", self.server.log())
 
     def test_verify_changes_nothing_and_reads_what_only_the_log_has(self):
         backup = self.back_up()
@@ -118,6 +121,22 @@ class Backups(TestCase):
                 self.assertFails(["restore", copy, self.server.folder / "target"], str(copy))
                 self.assertFalse((self.server.folder / "target").exists())
 
+    def test_what_is_verified_also_starts(self):
+        backup = self.back_up()
+        (backup / "index" / "@eaDir").mkdir()
+        (backup / "log" / "Thumbs.db").touch()
+        self.assertFails(["verify", backup], "log/Thumbs.db is no part of a Strata log")
+        (backup / "log" / "Thumbs.db").unlink()
+        self.assertTrue(self.restored(backup).call("kv.exists", key="key499"))
+
+    def test_verify_tells_of_a_last_entry_that_is_not_whole(self):
+        self.client.call("kv.set", key="a", value="the last value")
+        self.server.kill()
+        self.assertEqual(run_strata("verify", self.server.data).stderr, "")
+        for path in self.server.data.glob("log/*.log"):
+            path.write_bytes(path.read_bytes().replace(b"the last value", b"the lost value"))
+        self.assertIn("the log's last entry is not whole", run_strata("verify", self.server.data).stderr)
+
     def test_a_restore_replaces_nothing(self):
         backup, other = self.back_up(), self.server.folder / "other"
         other.mkdir()
@@ -130,7 +149,7 @@ class Backups(TestCase):
 
     def test_mistaken_arguments_are_named(self):
         missing = self.server.folder / "missing"
-        self.assertFails(["verify", missing], "No such file")
+        self.assertFails(["verify", missing], "there is no such folder")
         self.assertFalse(missing.exists())
         self.assertFails(["verify", self.server.folder], "no Strata data")
         self.assertFails(["restore", self.back_up()], "FOLDER", status=2)
