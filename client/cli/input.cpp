@@ -37,6 +37,11 @@ std::string_view missing_utf16_mark(std::string_view start) {
   return start[0] == '\0' ? kBigEndianMark : kLittleEndianMark;
 }
 
+std::size_t line_of_fault(std::string_view utf16, const Error& error) {
+  const auto offset = static_cast<std::size_t>(error.details().find("offset")->as<std::int64_t>());
+  return 1 + std::ranges::count(protocol::utf8_from_utf16(utf16.substr(0, offset)).value_or(""), '\n');
+}
+
 }  // namespace
 
 Input::Input(std::string_view path, Content content)
@@ -110,7 +115,8 @@ void Input::settle_encoding() {
     try {
       if (auto utf8 = protocol::utf8_from_utf16(text_)) text_ = std::move(*utf8);
     } catch (const Error& error) {
-      throw UsageError(fmt::format("cannot read {}: {}", name_, error.message()));
+      throw UsageError(
+          fmt::format("cannot read line {} of {}: {}", line_of_fault(text_, error), name_, error.message()));
     }
   }
   if (text_.starts_with(kUtf8Mark)) text_.erase(0, kUtf8Mark.size());

@@ -86,7 +86,12 @@ void write_expiring(const Record& record, Primitive primitive) {
   const std::optional<std::int64_t> expiry = record.fields.integer("expires_at");
   if (ttl && expiry)
     throw Error(reason::bad_param, "give ttl_ms or expires_at, not both", {{"param", "ttl_ms"}});
-  if (expiry) check_range(*expiry, "expires_at", 1);
+  // It is in 1973. A time in seconds or milliseconds would have the key expire unseen.
+  if (constexpr std::int64_t kEarliest = 100'000'000'000'000; expiry && *expiry < kEarliest) {
+    throw Error(reason::out_of_range,
+                "expires_at is in microseconds since 1970, and this is too small for that",
+                {{"param", "expires_at"}, {"actual", *expiry}});
+  }
   Set(record.txn, key, value, {.ttl_ms = ttl, .written_type = written_type(record, value)});
   if (expiry) transfer::expire_at(record.txn, primitive, key, *expiry);
 }

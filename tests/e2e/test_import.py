@@ -13,6 +13,8 @@ SCHEMA = {"kind": "schema", "name": "shop", "language": "baboon", "source": "dat
 BAD_LINES = {
     b'{"key": "a", "value": }': (2, "invalid JSON"),
     b'{"key": "caf\xe9", "value": 1}': (2, "UTF-8"),
+    b'[': (2, "jq -c"),
+    b'{"key": "a", "value": 1, "expires_at": 1900000000}': (1, "in microseconds"),
     b'[1]': (2, "one whole object"),
     b'{"kind": "end"}': (2, "first line is missing"),
     b'{"kind": "run", "format": 1}': (2, "must be the first"),
@@ -44,7 +46,8 @@ class Import(TransferTestCase):
     def test_lines_written_by_hand(self):
         server = self.serve()
         output = self.succeed(server, "import", data=jsonl(
-            {"key": "a", "value": None, "ttl_ms": 600_000}, {"key": "expired", "value": 1, "expires_at": 5},
+            {"key": "a", "value": None, "ttl_ms": 600_000},
+            {"key": "expired", "value": 1, "expires_at": 10**15},
             {"kind": "json", "key": "a", "value": {"b": 1}}, {"kind": "state", "key": "a", "value": 2},
             {"kind": "event", "type": "t"}, {"kind": "vector", "key": "a", "vector": [1, 0]},
             {"kind": "trace", "type": "root"}, {"kind": "trace", "type": "child", "parent": 1}))
@@ -75,6 +78,13 @@ class Import(TransferTestCase):
                 with self.subTest(run=run, line=line):
                     self.assertFails(server, "--run", run, data=good + b"\n" + line + b"\n", status=status,
                                      saying=["line 5 of standard input: ", message])
+
+    def test_bad_utf16_is_placed_by_its_line(self):
+        server, good = self.serve(), jsonl(*keys(2)).decode()
+        for encoding in ("utf-16", "utf-16-be"):
+            for data in ((good + "{").encode(encoding)[:-1],
+                         (good + "\ud800{").encode(encoding, "surrogatepass")):
+                self.assertFails(server, data=data, status=2, saying=["line 3 of standard input", "UTF-16"])
 
     def test_the_first_bad_line_is_the_one_named(self):
         status, _, errors = strata(self.serve(), "import", "--json", data=b'\n{"key": "a"}\n{\n')

@@ -18,6 +18,8 @@ constexpr std::string_view kBlanks = " \t\r";
 
 std::string_view hint_for(std::string_view text) {
   if (text.starts_with("\x1f\x8b")) return "; this is gzip, so pipe it through gunzip";
+  if (text.starts_with('['))
+    return ". Each line must be one whole object; for a JSON array, pipe it through jq -c '.[]'";
   if (text.find("}\r{") != std::string_view::npos) return "; lines must end in LF or CRLF, not in CR alone";
   return R"(. Each line must be one whole object in UTF-8, such as {"key": "a", "value": 1})";
 }
