@@ -48,15 +48,14 @@ bool check_segment(std::string_view input) {
   const std::vector<Written> written = write_entries(lines, sound);
   const std::string file = damaged(sound, flips).append(tail);
 
-  // How many frames come before the first damage, and how many are known to have been synced.
-  Position whole = 0;
+  // Where the first damage after the trimmed entry is, and how many frames are known to have been synced.
+  Position end = kName.first;
   Position synced = 0;
   for (const Written& each : written) {
     if (file.compare(each.start, each.size, sound, each.start, each.size) != 0) continue;
-    if (each.frame.position == whole) ++whole;
+    if (each.frame.position == end) ++end;
     synced = each.frame.synced;
   }
-  const Position end = std::max(whole, kName.first);
 
   Position next = kName.first;
   const auto visit = [&](const Frame& frame) {

@@ -80,6 +80,8 @@ void start(std::span<char*> arguments) {
     if (flag("--list")) fmt::print("{}\n", target.name);
     if (flag("--target=") == target.name) chosen = target;
   }
+  // A target may hold a store, which must close before RocksDB's own statics end.
+  static_cast<void>(std::atexit([] { chosen = {}; }));
   if (flag("--list")) std::exit(0);
   if (!chosen.check) {
     fmt::print(stderr, "give --target=NAME; --list shows the names\n");
