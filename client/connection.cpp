@@ -6,10 +6,11 @@ namespace {
 // Replies come in order, so ids need not differ.
 constexpr std::string_view kRequestId = "c";
 
-// A server stops reading a stream once it has refused a request for its size, and may for overload.
+// A server stops reading a stream once it has refused a request as too large or slow, and may for overload.
 bool ends_stream(const protocol::Reply& reply) {
   const Error* error = std::get_if<Error>(&reply.outcome);
-  return error != nullptr && (error->is(reason::request_too_large) || error->is(reason::overloaded));
+  return error != nullptr && (error->is(reason::request_too_large) || error->is(reason::overloaded) ||
+                              error->is(reason::request_timeout));
 }
 
 }  // namespace

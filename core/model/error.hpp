@@ -97,6 +97,7 @@ inline constexpr Reason unauthenticated{ErrorCode::ConstraintViolation, "unauthe
 inline constexpr Reason forbidden{ErrorCode::ConstraintViolation, "forbidden"};
 inline constexpr Reason request_too_large{ErrorCode::ConstraintViolation, "request_too_large"};
 inline constexpr Reason overloaded{ErrorCode::ConstraintViolation, "overloaded", true};
+inline constexpr Reason request_timeout{ErrorCode::ConstraintViolation, "request_timeout", true};
 inline constexpr Reason missing_param{ErrorCode::ConstraintViolation, "missing_param"};
 inline constexpr Reason unknown_param{ErrorCode::ConstraintViolation, "unknown_param"};
 inline constexpr Reason out_of_range{ErrorCode::ConstraintViolation, "out_of_range"};

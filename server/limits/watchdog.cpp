@@ -29,7 +29,7 @@ bool Watchdog::is_overdue(const Sight& sight) {
 }
 
 Error Watchdog::stalled_request() {
-  return {kRequestTimeout, "the rest of the request came too slowly, or not at all; send it again"};
+  return {reason::request_timeout, "the rest of the request came too slowly, or not at all; send it again"};
 }
 
 bool Watchdog::has_progressed(const Sight& sight) const {

@@ -10,8 +10,6 @@
 
 namespace strata::server {
 
-inline constexpr Reason kRequestTimeout{ErrorCode::ConstraintViolation, "request_timeout", true};
-
 class Watchdog {
  public:
   // Whose turn it is.

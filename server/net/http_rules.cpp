@@ -91,7 +91,7 @@ int status_of_violation(const Error& error) {
   }
   if (error.is(reason::unauthenticated)) return 401;
   if (error.is(reason::forbidden)) return 403;
-  if (error.is(kRequestTimeout)) return 408;
+  if (error.is(reason::request_timeout)) return 408;
   if (error.is(reason::request_too_large)) return 413;
   return error.is(reason::overloaded) ? 503 : 422;
 }
