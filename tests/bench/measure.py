@@ -3,7 +3,7 @@ import json
 import math
 import statistics
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from servers import BUILD, Server, output_of
@@ -20,6 +20,10 @@ class Effort:
     keys: int
     only: str | None = None
     plot: bool = False
+
+    def brisk(self) -> "Effort":
+        """About as much time in shorter turns, for close races: drift then falls on all contenders alike."""
+        return self if self.quick else replace(self, rounds=2 * self.rounds + 1, round_ms=self.round_ms // 2)
 
     @property
     def round_seconds(self) -> int:

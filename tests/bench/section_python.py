@@ -70,21 +70,22 @@ def rate(case: str, work: Work, seconds: float) -> float:
 
 def run(effort: Effort) -> Report:
     rates: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for name in turns(["Strata", "Redis"], effort):
-        # One server at a time, so that no background work falls in the other's turn.
-        with (Strata() if name == "Strata" else Redis()) as server:
-            client = (strata.Client(f"tcp://{HOST}:{server.port}") if name == "Strata" else
-                      redis.Redis(HOST, server.port))
-            with client:
-                works = strata_work(client) if isinstance(client, strata.Client) else redis_work(client)
-                works[CASES.index("set, pipelined")](KEYS)
-                for case, work in zip(CASES, works):
-                    rates[case, name].append(rate(case, work, seconds=0.2 if effort.quick else 0.9))
+    brisk = effort.brisk()
+    with (Strata() as ours, Redis() as theirs, strata.Client(f"tcp://{HOST}:{ours.port}") as our_client,
+          redis.Redis(HOST, theirs.port) as their_client):
+        works = {"Strata": strata_work(our_client), "Redis": redis_work(their_client)}
+        for own in works.values():
+            own[CASES.index("set, pipelined")](KEYS)
+        for place, case in enumerate(CASES):
+            for name in turns(list(works), brisk):
+                # So each server's background work falls in its own turns.
+                with (theirs if name == "Strata" else ours).paused():
+                    rates[case, name].append(rate(case, works[name][place], seconds=brisk.round_ms / 2000))
 
     parser = "the C parser of python3-hiredis" if redis.utils.HIREDIS_AVAILABLE else "its own Python parser"
     setup = (f"Calls a second from one thread; {len(KEYS):,} keys; {len(VALUE)}-byte values; pipelines of "
              f"{DEPTH}. Both servers sync each write before they answer. python3-redis {redis.__version__} "
-             f"uses {parser}.")
+             f"uses {parser}. {brisk.rounds} rounds.")
     rows = [[case, spread_text(rates[case, "Strata"]), spread_text(rates[case, "Redis"])] for case in CASES]
     goals = [Goal(f"Python: {case}, beside python3-redis",
                   quotient(rates[case, "Strata"], rates[case, "Redis"]), target=1) for case in CASES]

@@ -1,10 +1,10 @@
 """Beside Redis"""
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from connection import wait_until_indexed
 from goals import Goal, Report
+from history_versions import settle
 from measure import Effort, Sample, load, median, rate_text, table, turns
 from servers import Redis, Strata
 
@@ -35,24 +35,23 @@ CASES = (
 )
 
 
-def take_turn(protocol: str, effort: Effort) -> Iterator[tuple[Case, Sample]]:
-    # One server at a time, so that no background work falls in another's turn.
-    with Redis() if protocol == "resp" else Strata() as server:
-        load(server, protocol, "fill", keys=effort.keys)
-        for seed, case in enumerate(CASES, 1):
-            if protocol not in case.protocols():
-                continue
-            if case.workload == "get" and protocol != "resp":
-                wait_until_indexed(server)
-            yield case, load(server, protocol, case.workload, depth=case.depth, seed=seed,
-                             keys=1 if case.workload == "incr" else effort.keys, milliseconds=effort.round_ms)
-
-
 def run(effort: Effort) -> Report:
     samples: dict[tuple[Case, str], list[Sample]] = defaultdict(list)
-    for protocol in turns(list(CONTENDERS), effort):
-        for case, sample in take_turn(protocol, effort):
-            samples[case, protocol].append(sample)
+    brisk = effort.brisk()
+    with Redis() as redis, Strata() as strata:
+        load(redis, "resp", "fill", keys=effort.keys)
+        load(strata, "msgpack", "fill", keys=effort.keys)
+        for case in CASES:
+            if case.workload == "get" and not effort.quick:
+                wait_until_indexed(strata)
+                settle(strata)
+            for seed, protocol in enumerate(turns(case.protocols(), brisk), 1):
+                server, other = (redis, strata) if protocol == "resp" else (strata, redis)
+                # So each server's background work falls in its own turns.
+                with other.paused():
+                    samples[case, protocol].append(load(
+                        server, protocol, case.workload, depth=case.depth, seed=seed,
+                        keys=1 if case.workload == "incr" else effort.keys, milliseconds=brisk.round_ms))
 
     def row(case: Case, protocol: str) -> list[str]:
         own = samples[case, protocol]
@@ -64,7 +63,8 @@ def run(effort: Effort) -> Report:
 
     setup = (f"Connections x requests in flight on each; {effort.keys:,} keys chosen at random; "
              "100-byte values. Both servers sync each write before they answer. Redis's "
-             "`event.add` is `XADD`.")
+             f"`event.add` is `XADD`. {brisk.rounds} rounds of {brisk.round_ms / 1000:g} s; the gets begin once "
+             "compaction has ended.")
     header = ["Work", "Server", "Requests a second", "p50 ms", "p99 ms", "Generator's CPU"]
     return Report(
         [setup, table(header, (row(case, protocol) for case in CASES for protocol in case.protocols()))],
