@@ -13,6 +13,9 @@ namespace strata::storage {
 constexpr unsigned kShardBits = 8;
 constexpr std::size_t kShards = 1U << kShardBits;
 
+// A key that has only been written, once, counts as this much older, so a bulk load leaves hot keys alone.
+constexpr std::uint32_t kProbation = 1U << 30U;
+
 struct Slot {
   mutable RecordRef head;
   // Kept, so that a table grows without a look at its records.
@@ -131,6 +134,8 @@ void HeadCache::put(const RecordRef& record) {
     if (slot.head.get() != record.get()) {
       replaced = std::exchange(slot.head, record);
       record->older_ = {replaced.get(), replaced->version()};
+    } else {
+      slot.last_used -= kProbation;
     }
   }
   bytes_ += cost_of(*record) - (replaced ? cost_of(*replaced) : 0);

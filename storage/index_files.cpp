@@ -21,12 +21,49 @@ constexpr const char* kIncomingFile = "/incoming";
 
 thread_local bool is_ingesting = false;
 
-// When the sync of its manifest fails, RocksDB deletes the file that it was ingesting, though the manifest
-// may name it, and then never opens again. Left alone, the file goes once a sound manifest does without it.
-class KeepsIngestedFiles final : public rocksdb::FileSystemWrapper {
+// Hands a file to the disk a piece at a time, so that a sync of the log never queues behind much of it.
+class PacedFile final : public rocksdb::FSWritableFileOwnerWrapper {
+ public:
+  using FSWritableFileOwnerWrapper::Append;
+  using FSWritableFileOwnerWrapper::FSWritableFileOwnerWrapper;
+
+  rocksdb::IOStatus Append(const rocksdb::Slice& data, const rocksdb::IOOptions& options,
+                           rocksdb::IODebugContext* debug) override {
+    for (std::string_view rest = view_of(data); !rest.empty();) {
+      const std::string_view piece = rest.substr(0, kPiece - written_ % kPiece);
+      rocksdb::IOStatus status = target()->Append(piece, options, debug);
+      written_ += piece.size();
+      rest.remove_prefix(piece.size());
+      if (status.ok() && written_ % kPiece == 0)
+        status = target()->RangeSync(written_ - kPiece, kPiece, options, debug);
+      if (!status.ok()) return status;
+    }
+    return {};
+  }
+
+ private:
+  static constexpr std::uint64_t kPiece = 256U << 10U;
+  std::uint64_t written_ = 0;
+};
+
+class IndexFileSystem final : public rocksdb::FileSystemWrapper {
  public:
   using FileSystemWrapper::FileSystemWrapper;
-  const char* Name() const override { return "strata.KeepsIngestedFiles"; }
+  const char* Name() const override { return "strata.IndexFileSystem"; }
+
+  rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
+                                    std::unique_ptr<rocksdb::FSWritableFile>* file,
+                                    rocksdb::IODebugContext* debug) override {
+    rocksdb::FileOptions paced = options;
+    // RangeSync then waits for the piece before.
+    paced.strict_bytes_per_sync = true;
+    rocksdb::IOStatus status = target()->NewWritableFile(path, paced, file, debug);
+    if (status.ok()) *file = std::make_unique<PacedFile>(std::move(*file));
+    return status;
+  }
+
+  // When the sync of its manifest fails, RocksDB deletes the file that it was ingesting, though the manifest
+  // may name it, and then never opens again. Left alone, the file goes once a sound manifest does without it.
   rocksdb::IOStatus DeleteFile(const std::string& path, const rocksdb::IOOptions& options,
                                rocksdb::IODebugContext* debug) override {
     if (is_ingesting && path.ends_with(".sst")) return {};
@@ -129,7 +166,7 @@ void copy_file(rocksdb::Env& env, const rocksdb::LiveFileStorageInfo& file, cons
 
 std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base) {
   return rocksdb::NewCompositeEnv(
-      std::make_shared<KeepsIngestedFiles>((base ? base : rocksdb::Env::Default())->GetFileSystem()));
+      std::make_shared<IndexFileSystem>((base ? base : rocksdb::Env::Default())->GetFileSystem()));
 }
 
 std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
@@ -142,8 +179,6 @@ std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folde
   options.write_buffer_size = memory.write_buffer;
   options.listeners.push_back(std::make_shared<Listener>());
   shape_compaction(options);
-  // Spreads a file's writes out, so that they do not hold up a sync of the log.
-  options.bytes_per_sync = 1U << 20U;
   // There is one writer, so RocksDB's machinery for many only costs time.
   options.allow_concurrent_memtable_write = false;
   options.enable_write_thread_adaptive_yield = false;

@@ -25,7 +25,8 @@ bool is_absence(const Record& record) { return record.version() == 0; }
 }  // namespace
 
 Store::Store(const StoreOptions& options) try
-    : folder_(options.folder),
+    : uncached_table_(options.uncached_table),
+      folder_(options.folder),
       log_(options.open_log ? options.open_log(folder_.log())
                             : open_local_log(folder_.log(), options.env, 0, options.log_sizes)),
       index_(folder_.index(), index_share(options), options.env),
@@ -49,7 +50,7 @@ Version Store::commit(std::span<RecordRef> records, Time timestamp) {
   last_commit_ = {last_commit_.version + 1, timestamp};
   for (const RecordRef& record : records) {
     record->stamp_ = last_commit_;
-    if (record->space() != kErasureSpace) cache_.put(record);
+    if (record->space() != kErasureSpace && is_cached(record->space())) cache_.put(record);
   }
   overlay_.append(records);
   newest_.store(last_commit_.version, std::memory_order_release);
@@ -87,6 +88,10 @@ void Store::wait_until_indexed(Version version) {
 }
 
 RecordRef Store::get(const Place& place, Lineage lineage) const {
+  if (!is_cached(place.space)) {
+    RecordRef own = peek(place);
+    return own ? std::move(own) : inherited(place, lineage);
+  }
   auto [cached, record] = cache_.find(place);
   if (!cached) record = load_head(place, lineage);
   if (record && record->version() <= place.version)
@@ -118,7 +123,12 @@ RecordRef Store::inherited(const Place& place, Lineage lineage) const {
 }
 
 RecordRef Store::peek(const Place& place) const {
-  RecordRef record = cache_.find(place).record;
+  RecordRef record;
+  if (is_cached(place.space)) {
+    record = cache_.find(place).record;
+  } else if (place.version > indexed()) {
+    if (const std::vector<RecordRef> recent = overlay_.versions(place); !recent.empty()) record = recent[0];
+  }
   if (!record) return index_.get(place);
   return is_absence(*record) ? RecordRef() : std::move(record);
 }

@@ -34,6 +34,8 @@ struct StoreOptions {
   std::size_t memory = 0;
   // Otherwise a commit counts as durable once the operating system has it.
   bool sync_each_group = true;
+  // A table whose keys are written once and read in ranges, and would only push others out of the cache.
+  std::optional<std::uint8_t> uncached_table;
   // The file system, for tests that break it. Null for the real one.
   rocksdb::Env* env = nullptr;
   // By default, the local log.
@@ -123,10 +125,12 @@ class Store {
  private:
   friend class Cursor;
 
+  bool is_cached(Space space) const { return space.table != uncached_table_; }
   RecordRef load_head(const Place& place, Lineage lineage) const;
   RecordRef inherited(const Place& place, Lineage lineage) const;
   bool own_versions(const Place& place, const RecordVisitor& visit) const;
 
+  const std::optional<std::uint8_t> uncached_table_;
   DataFolder folder_;
   std::unique_ptr<Log> log_;
   Index index_;

@@ -97,7 +97,8 @@ Timestamp Engine::time_of_snapshot(TxnId snapshot) {
 }
 
 storage::StoreOptions store_options_for(const DatabaseOptions& options) {
-  return {options.folder, options.memory, options.durability == Durability::Always};
+  return {options.folder, options.memory, options.durability == Durability::Always,
+          static_cast<std::uint8_t>(Table::Events)};
 }
 
 Error with_unknown_outcome(const storage::Failure& failure) {
