@@ -78,7 +78,7 @@ class Server:
         """Returns once /readyz answers 200. `arguments` replaces all that follows `serve`."""
         if arguments is None:
             arguments = ["--data", self.data, "--listen", self.address, *self.flags]
-        with open(self.folder / "server.log", "ab") as log:
+        with open(self.folder / "harness.log", "ab") as log:
             self.process = subprocess.Popen([BINARY, "serve", *arguments], env=environment(self.env),
                                             cwd=self.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         deadline = time.monotonic() + TIMEOUT
@@ -115,7 +115,7 @@ class Server:
         shutil.rmtree(self.folder)
 
     def log(self):
-        return (self.folder / "server.log").read_text(errors="replace")
+        return (self.folder / "harness.log").read_text(errors="replace")
 
     def metrics(self, headers=None):
         """Each sample of /metrics, by its name and labels."""

@@ -7,6 +7,7 @@ in order, in one shell, against one fresh server.
 import collections
 import os
 import re
+import signal
 import subprocess
 
 from clients import TIMEOUT
@@ -38,10 +39,16 @@ def outputs_of(commands, server):
     script += "".join(f"{aimed_at(server, command)}\nend\n" for command in commands)
     variables = {"PATH": f"{BINARY.parent}:{os.environ['PATH']}", "HOME": str(server.folder),
                  "STRATA_URL": server.url, "no_proxy": "*"}
-    done = subprocess.run(["bash", "-c", script], cwd=server.folder, env=environment(variables),
+    with subprocess.Popen(["bash", "-c", script], cwd=server.folder, env=environment(variables),
                           stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                          timeout=TIMEOUT)
-    return done.stdout.decode(errors="replace").split("\0")[:-1]
+                          start_new_session=True) as shell:
+        try:
+            output = shell.communicate(timeout=TIMEOUT)[0]
+        except subprocess.TimeoutExpired:
+            # An example may have started a server of its own.
+            os.killpg(shell.pid, signal.SIGKILL)
+            output = shell.communicate()[0]
+    return output.decode(errors="replace").split("\0")[:-1]
 
 
 class Manual(TestCase):
@@ -53,11 +60,11 @@ class Manual(TestCase):
             server, examples = self.serve("--backup-dir", "backups"), examples_in(text)
             outputs = outputs_of([example.command for example in examples], server)
             self.assertTrue(examples, f"{page.name} has a console fence with no command")
-            self.assertEqual(len(outputs), len(examples), f"the shell ended early in {page.name}")
             for (command, expected), output in zip(examples, outputs):
                 with self.subTest(page=page.name, command=command):
                     self.assertTrue(matches(output, aimed_at(server, expected)),
                                     f"\nthe page shows:\n{expected}\nit printed:\n{output}")
+            self.assertEqual(len(outputs), len(examples), f"the shell hung or ended early in {page.name}")
 
     def test_links_lead_to_files(self):
         for page in PAGES:
