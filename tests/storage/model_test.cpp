@@ -36,6 +36,7 @@ class Comparison {
         options_{.folder = folder_.path(),
                  .memory = memory,
                  .sync_each_group = false,
+                 .uncached_table = 0,
                  .worth_a_file = worth_a_file} {
     reopen();
   }
@@ -199,6 +200,32 @@ TEST(StoreModel, AKeysVersionsMayFillSeveralPagesOfTheOverlay) {
   Version expected = 3 * Overlay::kPage;
   store.versions({{}, "hot"}, [&](const RecordRef& record) { return record->version() == expected--; });
   EXPECT_EQ(expected, 0);
+}
+
+TEST(StoreModel, ABulkLoadLeavesHotKeysInTheCache) {
+  constexpr Space kKeyed{0, 1};
+  constexpr Space kStreamed{0, 2};
+  const TemporaryFolder folder;
+  Store store({.folder = folder.path(), .memory = 8U << 20U, .sync_each_group = false, .uncached_table = 2});
+  const auto write = [&](Space space, const std::string& stem, int count) {
+    for (int number = 0; number < count; ++number) {
+      RecordRef record = Record::make(space, stem + std::to_string(number), {Kind::Value, "value"});
+      store.commit({&record, 1}, 0);
+      store.wait_for_room();
+    }
+    store.wait_until_indexed(store.newest());
+  };
+  const auto misses_of_hot_keys = [&] {
+    const std::uint64_t before = store.stats().cache.misses;
+    for (int number = 0; number < 1'000; ++number)
+      EXPECT_TRUE(store.get({kKeyed, "hot" + std::to_string(number)}));
+    return store.stats().cache.misses - before;
+  };
+  write(kKeyed, "hot", 1'000);
+  EXPECT_EQ(misses_of_hot_keys(), 0);
+  write(kStreamed, "event", 100'000);
+  write(kKeyed, "cold", 100'000);
+  EXPECT_EQ(misses_of_hot_keys(), 0);
 }
 
 // Commit N writes N to the key N % kKeys, so a reader can work out what any snapshot holds.
