@@ -8,6 +8,7 @@
 #include "core/model/error.hpp"
 #include "core/model/growth.hpp"
 #include "core/model/scalar_types.hpp"
+#include "core/model/utf8.hpp"
 #include "protocol/json/tags.hpp"
 
 namespace strata::protocol::cvalue {
@@ -24,6 +25,7 @@ void require(bool is_sound) {
 // Base64 for the same Bytes can differ only in how it ends: in its last letter, and in the padding after
 // that.
 constexpr std::size_t kPaddings = 3;
+constexpr std::size_t kAsciiLetters = 128;
 
 std::size_t ending_of(std::string_view base64) {
   const std::size_t last = base64.find_last_not_of('=');
@@ -32,7 +34,7 @@ std::size_t ending_of(std::string_view base64) {
 
 std::string with_ending(std::string base64, std::size_t ending) {
   if (ending == 0) return base64;
-  require(!base64.empty());
+  require(!base64.empty() && ending / kPaddings < kAsciiLetters);
   base64.replace(base64.find_last_not_of('='), std::string::npos, 1, static_cast<char>(ending / kPaddings));
   return base64.append(ending % kPaddings, '=');
 }
@@ -174,6 +176,7 @@ class Restorer {
     for (std::size_t left = form.has_structure() ? take() : form.type_fields.size(); left > 0; --left) {
       const std::size_t size = form.has_structure() ? take() : 0;
       const std::string_view name = rest_.substr(0, size);
+      require(is_utf8(name));
       rest_.remove_prefix(name.size());
       parts.push_back({std::string(name), numbered(take())});
     }

@@ -63,8 +63,8 @@ def run(effort: Effort) -> Report:
 
     setup = (f"Connections x requests in flight on each; {effort.keys:,} keys chosen at random; "
              "100-byte values. Both servers sync each write before they answer. Redis's "
-             f"`event.add` is `XADD`. {brisk.rounds} rounds of {brisk.round_ms / 1000:g} s; the gets begin once "
-             "compaction has ended.")
+             f"`event.add` is `XADD`. {brisk.rounds} rounds of {brisk.round_ms / 1000:g} s; the gets begin "
+             "once compaction has ended.")
     header = ["Work", "Server", "Requests a second", "p50 ms", "p99 ms", "Generator's CPU"]
     return Report(
         [setup, table(header, (row(case, protocol) for case in CASES for protocol in case.protocols()))],

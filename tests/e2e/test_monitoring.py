@@ -144,7 +144,7 @@ class UsersTextStaysText(TestCase):
                 client = server.client()
                 envelope = {"id": AWKWARD, "op": AWKWARD, "params": {"a": SLOW_VALUE}}
                 client.exchange(client.codec.encode(envelope))
-                log = (server.folder / "server.log").read_bytes().decode()
+                log = (server.folder / "harness.log").read_bytes().decode()
                 self.assertEqual(acting_characters(log), [])
                 lines = log.splitlines()
                 self.assertTrue(all(re.match(r'(\{"time":")?\d{4}-', line) for line in lines), log)

@@ -2,6 +2,9 @@
 // damage it: pairs of a distance and bits to flip; what follows the last frame; and entries, one a line.
 #include "storage/log_segment.hpp"
 
+#include <algorithm>
+
+#include "storage/coding.hpp"
 #include "storage/failure.hpp"
 #include "tests/fuzz/target.hpp"
 
@@ -41,12 +44,24 @@ std::string damaged(std::string file, std::string_view flips) {
   return file;
 }
 
+// The fuzzer learns checksums from comparisons. Nobody else can forge a frame, for want of the marker.
+bool has_forged_frame(std::string_view file, const std::vector<Written>& written) {
+  for (std::size_t at = 0; at + kFrameHeaderSize <= file.size(); ++at) {
+    Decoder in(file.substr(at));
+    if (in.big_endian() != kName.marker || std::ranges::count(written, at, &Written::start) != 0) continue;
+    const Frame frame{in.big_endian(), in.big_endian(), file.substr(at + kFrameHeaderSize, in.big_endian())};
+    if (file.substr(at).starts_with(frame_header(kName.marker, frame))) return true;
+  }
+  return false;
+}
+
 bool check_segment(std::string_view input) {
   const auto [flips, tail, lines] = parts_of<3>(input);
   if (const auto name = SegmentName::parse(tail)) require(name->text() == tail, "a name has one spelling");
   std::string sound;
   const std::vector<Written> written = write_entries(lines, sound);
   const std::string file = damaged(sound, flips).append(tail);
+  if (has_forged_frame(file, written)) return false;
 
   // Where the first damage after the trimmed entry is, and how many frames are known to have been synced.
   Position end = kName.first;

@@ -144,6 +144,12 @@ std::string noted(std::string_view name, std::string_view wire) {
   return 'n' + joined({name, protocol::json().encode(stored.plain), stored.notes});
 }
 
+// CValue's notes on a product that spells Bytes: the name of its first field, and how its Base64 ends.
+std::string tagged_bytes_noted(const std::string& field, const std::string& ending) {
+  const std::string notes = "\1\1\4\2\5" + field + "\1\4data\1\5\0\1\1\0\1\0"s + ending + "\0\1"s;
+  return 'n' + joined({"cvalue", R"({"$type":"bytes","data":"AP8="})", notes});
+}
+
 }  // namespace
 
 Target records_target() {
@@ -169,11 +175,13 @@ Target records_target() {
        noted("cvalue", R"({"tag":"CProduct","value":{"data":{"tag":"CString","value":"AP9"},)"
                        R"("$type":{"tag":"CString","value":"bytes"}},)"
                        R"("structure":{"$type":{"tag":"CString"},"data":{"tag":"CString"}}})"),
+       tagged_bytes_noted("$type", "\xAB\1"),
        noted("cvalue", R"({"tag":"CMap","value":[],"keysType":{"tag":"CInt"},"valuesType":{"tag":"CUnion",)"
                        R"("structure":{"o":{"tag":"COptional","innerType":{"tag":"CInt"}}}}})")},
       {"l\x01", "v\xDD\xFF\xFF\xFF\xFF", "x", "t\x01", 'n' + joined({"c3", R"({"a":1})", R"({"o":[7]})"}),
        'n' + joined({"baboon", R"({"a":1,"b":2})", R"({"o":[0,0]})"}),
-       'n' + joined({"baboon", "{}", R"({"o":1})"}), 'n' + joined({"baboon", "1", R"({"n":"1,"})"})}};
+       'n' + joined({"baboon", "{}", R"({"o":1})"}), 'n' + joined({"baboon", "1", R"({"n":"1,"})"}),
+       tagged_bytes_noted("$typ\xE5", "\xAB\1"), tagged_bytes_noted("$type", "\xAB\3")}};
 }
 
 }  // namespace strata::fuzz
