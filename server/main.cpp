@@ -15,11 +15,10 @@
 #include "server/version.hpp"
 
 // jemalloc's settings. By default it hands each large block back at once, so every batch of the index would
-// be paged in anew, while an idle server would keep all its other freed memory. Huge pages
-// spare the look-up of a random key most of its misses; each arena takes some, so there are few.
+// be paged in anew, while an idle server would keep all its other freed memory. Huge pages are not
+// asked for: in a virtual machine they stalled requests for milliseconds.
 extern "C" {
-const char* malloc_conf =
-    "thp:always,narenas:2,oversize_threshold:0,background_thread:true,dirty_decay_ms:2000";
+const char* malloc_conf = "narenas:2,oversize_threshold:0,background_thread:true,dirty_decay_ms:2000";
 }
 
 namespace {

@@ -78,7 +78,7 @@ std::vector<const Record*> Overlay::between(Version after, Version upto) const {
 
 void Overlay::release(Version upto) {
   // Declared first, so that they are freed with no lock held.
-  std::vector<RecordRef> released;
+  std::deque<RecordRef> released;
   auto views = std::make_unique<Views>(upto);
   {
     const std::scoped_lock lock(views_mutex_, mutex_);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <atomic>
+#include <deque>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -46,7 +47,8 @@ class Overlay {
   struct Views;
 
   mutable std::mutex mutex_;
-  std::vector<RecordRef> records_;
+  // A vector would stall a writer each time that it grew.
+  std::deque<RecordRef> records_;
   std::atomic<std::size_t> bytes_ = 0;
 
   // Taken before mutex_, and held while a view is built, which therefore never holds up a writer.
