@@ -66,6 +66,10 @@ endfunction()
 
 # Records are made on one thread and freed on another, which glibc's allocator does slowly.
 find_library(JEMALLOC jemalloc REQUIRED)
+strata_program(strata main.cpp strata_cli)
 # A sanitizer brings an allocator of its own.
-strata_program(strata main.cpp strata_cli $<$<NOT:$<BOOL:${STRATA_SANITIZE}>>:${JEMALLOC}>)
+if(NOT STRATA_SANITIZE)
+  target_sources(strata PRIVATE heap.cpp)
+  target_link_libraries(strata PRIVATE ${JEMALLOC})
+endif()
 strata_program(strata_reference reference.cpp)

@@ -14,13 +14,6 @@
 #include "server/ops/table.hpp"
 #include "server/version.hpp"
 
-// jemalloc's settings. By default it hands each large block back at once, so every batch of the index would
-// be paged in anew, while an idle server would keep all its other freed memory. Huge pages are not
-// asked for: in a virtual machine they stalled requests for milliseconds.
-extern "C" {
-const char* malloc_conf = "narenas:2,oversize_threshold:0,background_thread:true,dirty_decay_ms:2000";
-}
-
 namespace {
 
 using namespace strata;

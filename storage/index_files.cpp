@@ -132,9 +132,9 @@ void shape_compaction(rocksdb::Options& options) {
   options.target_file_size_base = 32U << 20U;
   options.level_compaction_dynamic_level_bytes = true;
   // Files come several a second, and each spans all keys. Merging more at once rewrites each row less often.
-  options.level0_file_num_compaction_trigger = 12;
-  options.level0_slowdown_writes_trigger = 48;
-  options.level0_stop_writes_trigger = 48;
+  options.level0_file_num_compaction_trigger = 24;
+  options.level0_slowdown_writes_trigger = 64;
+  options.level0_stop_writes_trigger = 64;
   options.compression = rocksdb::kLZ4Compression;
   options.table_properties_collector_factories.push_back(std::make_shared<GiveWay::Factory>());
   // A long run of erased rows slows every seek into it, so its file is compacted early.
