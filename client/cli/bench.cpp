@@ -175,11 +175,16 @@ int run_bench(Session& session, const Invocation& invocation) {
   client.call("system.ping");
   // A reader that leaves early must not keep the run from being deleted.
   std::signal(SIGPIPE, SIG_IGN);
-  // The second Ctrl-C ends the process, in case the server no longer answers.
-  const OnInterrupt stopping([](int signal) {
+  // The second signal ends the process, in case the server no longer answers.
+  const auto stop = [](int signal) {
     interrupted = true;
     std::signal(signal, SIG_DFL);
-  });
+  };
+  const OnInterrupt on_ctrl_c(stop);
+  const OnInterrupt on_kill(stop, SIGTERM);
+  std::optional<OnInterrupt> on_hangup;
+  // Under nohup it goes on.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) on_hangup.emplace(stop, SIGHUP);
   const Scratch scratch(client, session.run());
   try {
     measure_all(choices, load, bench::Envelopes(protocol::msgpack(), scratch.run(), server.token),

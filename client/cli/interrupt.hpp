@@ -5,19 +5,20 @@
 
 namespace strata::cli {
 
-// While one lives, Ctrl-C calls `handler` and ends nothing.
+// While one lives, Ctrl-C, or another signal, calls `handler` and ends nothing.
 class OnInterrupt {
  public:
-  explicit OnInterrupt(void (*handler)(int signal)) {
+  explicit OnInterrupt(void (*handler)(int signal), int signal = SIGINT) : signal_(signal) {
     struct sigaction action {};
     action.sa_handler = handler;
-    ::sigaction(SIGINT, &action, &previous_);
+    ::sigaction(signal_, &action, &previous_);
   }
   OnInterrupt(const OnInterrupt&) = delete;
   OnInterrupt& operator=(const OnInterrupt&) = delete;
-  ~OnInterrupt() { ::sigaction(SIGINT, &previous_, nullptr); }
+  ~OnInterrupt() { ::sigaction(signal_, &previous_, nullptr); }
 
  private:
+  int signal_;
   struct sigaction previous_ {};
 };
 

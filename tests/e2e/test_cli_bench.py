@@ -21,8 +21,8 @@ class Bench(TestCase):
     def bench(self, *arguments, url=None):
         return run_strata("--url", url or self.server.url, "bench", *arguments)
 
-    def start(self, *arguments, stderr=subprocess.PIPE):
-        command = [BINARY, "--url", self.server.url, "bench", "--seconds", "600", *arguments]
+    def start(self, *arguments, stderr=subprocess.PIPE, seconds=600):
+        command = [BINARY, "--url", self.server.url, "bench", "--seconds", str(seconds), *arguments]
         process = self.enterContext(
             subprocess.Popen(command, env=environment(), stdout=subprocess.PIPE, stderr=stderr, text=True))
         self.addCleanup(process.kill)
@@ -30,7 +30,8 @@ class Bench(TestCase):
 
     def wait_for_load(self):
         deadline = time.monotonic() + TIMEOUT
-        while self.client.call("system.stats")["requests"] < 2000:
+        enough = self.client.call("system.stats")["requests"] + 2000
+        while self.client.call("system.stats")["requests"] < enough:
             self.assertLess(time.monotonic(), deadline)
             time.sleep(0.05)
 
@@ -65,14 +66,26 @@ class Bench(TestCase):
         self.assertEqual(latencies, sorted(latencies))
         self.assertGreater(latencies[0], 0)
 
-    def test_ctrl_c_prints_what_it_has_and_cleans_up(self):
-        process = self.start("set", "get", "--json", *SMALL)
-        self.wait_for_load()
-        process.send_signal(signal.SIGINT)
-        output, notes = process.communicate(timeout=TIMEOUT)
-        self.assertEqual((process.returncode, json.loads(output)["workload"]), (0, "set"))
-        self.assertIn("stopped early", notes)
-        self.assertEqual(self.run_names(), ["default"])
+    def test_a_signal_has_it_print_what_it_has_and_clean_up(self):
+        self.addCleanup(signal.signal, signal.SIGHUP, signal.signal(signal.SIGHUP, signal.SIG_DFL))
+        for sent in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            with self.subTest(sent):
+                process = self.start("set", "get", "--json", *SMALL)
+                self.wait_for_load()
+                process.send_signal(sent)
+                output, notes = process.communicate(timeout=TIMEOUT)
+                self.assertEqual((process.returncode, json.loads(output)["workload"]), (0, "set"))
+                self.assertIn("stopped early", notes)
+                self.assertEqual(self.run_names(), ["default"])
+
+    def test_a_counter_that_skips_a_number_fails_it(self):
+        process = self.start("incr", "--run", "default", *SMALL, seconds=3)
+        prefix = re.search(r"prefix (\S+)", process.stderr.readline())[1]
+        while not self.client.call("kv.exists", key=prefix + "counter:0000000000"):
+            self.assertIsNone(process.poll())
+        self.client.call("kv.incr", key=prefix + "counter:0000000000")
+        self.assertEqual(process.wait(TIMEOUT), 1)
+        self.assertIn("skipped or repeated", process.stderr.read())
 
     def test_a_terminal_gets_a_progress_line(self):
         ours, theirs = pty.openpty()
