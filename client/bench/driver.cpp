@@ -7,6 +7,7 @@
 #include <array>
 
 #include "client/bench/link.hpp"
+#include "client/bench/tally.hpp"
 #include "client/client.hpp"
 
 namespace strata::bench {
@@ -67,7 +68,7 @@ struct Network {
 class Driver {
  public:
   Driver(Network& network, const Load& load, const Dialect& dialect, const Workload& workload)
-      : network_(network), load_(load), dialect_(dialect), workload_(workload), highest_(workload.counts) {}
+      : network_(network), load_(load), dialect_(dialect), workload_(workload), tallies_(workload.counts) {}
 
   Measurement run() && {
     for (Connection& connection : network_.connections) send(connection);
@@ -81,6 +82,8 @@ class Driver {
       watch_the_time();
     }
     note_time(Clock::now());
+    if (result_.latencies.count() == sent_ && !std::ranges::all_of(tallies_, &Tally::is_unbroken))
+      throw WrongReply("wrong replies: a count skipped or repeated a number");
     return std::move(result_);
   }
 
@@ -107,9 +110,7 @@ class Driver {
     return load_.requests > 0 ? sent_ < load_.requests : now < start_ + load_.duration || sent_ == 0;
   }
 
-  std::int64_t& highest_for(const Question& question) {
-    return highest_[highest_.size() > 1 ? question.subject : 0];
-  }
+  Tally& tally_for(const Question& question) { return tallies_[tallies_.size() > 1 ? question.subject : 0]; }
 
   void send(Connection& connection) {
     const auto now = Clock::now();
@@ -117,7 +118,7 @@ class Driver {
       Pending& pending = connection.ring[connection.after(connection.in_flight++)];
       pending = {{.id = sent_, .luck = scramble((load_.seed << 40U) + sent_)}, now};
       workload_.choose(pending.question);
-      if (!highest_.empty()) pending.floor = highest_for(pending.question);
+      if (!tallies_.empty()) pending.floor = tally_for(pending.question).highest();
       workload_.exchange.request.append(pending.question, network_.values, connection.unsent);
     }
     connection.link.send(connection.unsent);
@@ -154,11 +155,9 @@ class Driver {
 
   // Whether the count is new.
   bool take_count(const Pending& pending, std::int64_t count) {
-    if (highest_.empty()) return true;
-    std::int64_t& highest = highest_for(pending.question);
-    if (count <= pending.floor || count == highest) return false;
-    highest = std::max(highest, count);
-    return true;
+    if (tallies_.empty()) return true;
+    tally_for(pending.question).add(count);
+    return count > pending.floor;
   }
 
   // Returns only if the rest of the reply must come first.
@@ -172,7 +171,7 @@ class Driver {
   const Load& load_;
   const Dialect& dialect_;
   const Workload& workload_;
-  std::vector<std::int64_t> highest_;
+  std::vector<Tally> tallies_;
   Measurement result_;
   std::uint64_t sent_ = 0;
   std::clock_t cpu_start_ = std::clock();

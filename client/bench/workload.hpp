@@ -34,7 +34,7 @@ struct Workload {
   Exchange exchange;
   // Fills in the rest of a question that has its id and its luck.
   std::function<void(Question&)> choose = [](Question& /*question*/) {};
-  // How many counts the replies report on: none, one, or one for each subject. A count must always rise.
+  // How many counts the replies report on: none, one, or one for each subject. Each reply adds one to it.
   std::size_t counts = 0;
 };
 

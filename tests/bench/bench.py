@@ -55,7 +55,8 @@ def main() -> None:
     effort = dataclasses.replace(QUICK if arguments.quick else FULL, only=arguments.only, plot=arguments.plot)
     print(describe_machine())
     print("One short round: these figures are rough." if effort.quick else
-          f"Each figure is the median of {effort.rounds} rounds, with the range in brackets.", flush=True)
+          f"Each figure is the median of at least {effort.rounds} rounds, with the range in brackets.",
+          flush=True)
     for name in arguments.sections or SECTIONS:
         section = importlib.import_module(f"section_{name}")
         print(f"\n## {section.__doc__}\n", flush=True)

@@ -2,6 +2,7 @@
 
 #include "client/bench/envelopes.hpp"
 #include "client/bench/histogram.hpp"
+#include "client/bench/tally.hpp"
 
 namespace strata::bench {
 namespace {
@@ -21,6 +22,19 @@ TEST(Histogram, RoundsUpByUnderOnePercentAtEveryScale) {
     }
     EXPECT_EQ(histogram.milliseconds_at(1), static_cast<double>(1000 * step) / 1e6);
   }
+}
+
+TEST(Tally, TakesAnyOrderButNoGapOrRepeat) {
+  const auto is_unbroken = [](std::initializer_list<std::int64_t> counts) {
+    Tally tally;
+    for (const std::int64_t count : counts) tally.add(count);
+    return tally.is_unbroken();
+  };
+  EXPECT_TRUE(is_unbroken({}));
+  EXPECT_TRUE(is_unbroken({8, 6, 9, 7}));
+  EXPECT_FALSE(is_unbroken({6, 7, 9}));
+  EXPECT_FALSE(is_unbroken({6, 7, 7, 8}));
+  EXPECT_FALSE(is_unbroken({6, 7, 7, 9}));
 }
 
 TEST(Pattern, WaitsForAWholeReplyAndNoticesAnyChangedByte) {
