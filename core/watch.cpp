@@ -10,7 +10,7 @@ Watch::Watch(Engine& engine, std::unique_ptr<Watcher> watcher)
 Watch::Watch(Watch&& other) noexcept = default;
 
 Watch::~Watch() {
-  if (watcher_) engine_.between_commits([this] { engine_.watchers().remove(*watcher_); });
+  if (watcher_) engine_.watchers().remove(*watcher_);
 }
 
 TxnId Watch::quiet_through() const {

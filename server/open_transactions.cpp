@@ -3,6 +3,7 @@
 #include <absl/cleanup/cleanup.h>
 #include <fmt/core.h>
 
+#include "core/record/brevity.hpp"
 #include "server/digest.hpp"
 
 namespace strata::server {
@@ -77,7 +78,7 @@ std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(const GrantRef& o
 void OpenTransactions::step(const GrantRef& owner, std::string_view handle, Work work) {
   const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) throw_unknown();
-  const std::scoped_lock lock(held->mutex);
+  const std::unique_lock lock = Brevity::lock(held->mutex);
   OpenTransaction* txn = held->if_open();
   if (!txn) throw_unknown();
   const absl::Cleanup renew = [&] {
@@ -91,7 +92,7 @@ bool OpenTransactions::finish(const GrantRef& owner, std::string_view handle,
                               const std::function<void(OpenTransaction)>& how) {
   const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) return false;
-  const std::scoped_lock its_lock(held->mutex);
+  const std::unique_lock its_lock = Brevity::lock(held->mutex);
   const absl::Cleanup forget = [&] {
     held->txn.reset();
     const std::scoped_lock lock(mutex_);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <mutex>
 
 namespace strata {
 
@@ -23,6 +24,13 @@ class Brevity {
     if (!is_asked()) return;
     if (bytes > left_) throw TakesLong();
     left_ -= bytes;
+  }
+  // For a mutex that another may hold through long work.
+  static std::unique_lock<std::mutex> lock(std::mutex& mutex) {
+    if (!is_asked()) return std::unique_lock(mutex);
+    std::unique_lock taken(mutex, std::try_to_lock);
+    if (!taken) throw TakesLong();
+    return taken;
   }
 
  private:

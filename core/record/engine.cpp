@@ -92,7 +92,7 @@ Timestamp Engine::advance_time(Timestamp least_step) {
 // Otherwise a lease that was renewed in time would look expired until the renewal is durable.
 Timestamp Engine::time_of_snapshot(TxnId snapshot) {
   const Timestamp present = now();
-  if (snapshot == store_.newest() || store_.log_failure()) return present;
+  if (snapshot >= store_.newest() || store_.log_failure()) return present;
   return std::min(present, store_.timestamp_of(snapshot + 1) - 1);
 }
 

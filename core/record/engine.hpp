@@ -50,18 +50,18 @@ class Engine {
   // The latest time at which this commit was the newest.
   Timestamp time_of_snapshot(TxnId snapshot);
 
-  // Runs `work` while nobody commits.
+  // Runs `work` while nobody commits. Under a Brevity it does not wait out a long turn.
   auto between_commits(const auto& work) {
-    const std::scoped_lock lock(sequencer_);
+    const std::unique_lock lock = lock_sequencer();
     return work();
   }
   // For a background thread with nothing to do. Returns at the first commit after this one, or in two
   // seconds.
   void doze(TxnId after, const std::stop_token& stop);
-  // These two are only for those who hold the sequencer.
-  Watchers& watchers() { return watchers_; }
+  // Only for those who hold the sequencer.
   Agenda& agenda() { return agenda_; }
 
+  Watchers& watchers() { return watchers_; }
   Readers& readers() { return readers_; }
   SchemaCache& schemas() { return schemas_; }
   search::Registry& vector_indexes() { return *vector_indexes_; }

@@ -25,6 +25,8 @@ void find_prefixes_of(std::string_view key, const WatchersByPrefix& watchers, st
 
 std::unique_ptr<Watcher> Watchers::add(const Interest& interest, std::function<void()> wake) {
   auto watcher = std::make_unique<Watcher>(Watcher{std::move(wake)});
+  const std::scoped_lock lock(mutex_);
+  has_any_ = true;
   const auto place = [&](storage::Space space, const std::string& prefix) {
     watcher->places.emplace_back(space, spaces_[space].emplace(prefix, watcher.get()));
   };
@@ -34,6 +36,11 @@ std::unique_ptr<Watcher> Watchers::add(const Interest& interest, std::function<v
 }
 
 void Watchers::remove(Watcher& watcher) {
+  const std::scoped_lock lock(mutex_);
+  unlink(watcher);
+}
+
+void Watchers::unlink(Watcher& watcher) {
   for (const auto& [space, place] : std::exchange(watcher.places, {})) {
     const auto in_space = spaces_.find(space);
     in_space->second.erase(place);
@@ -42,6 +49,8 @@ void Watchers::remove(Watcher& watcher) {
 }
 
 void Watchers::notify(std::span<const RecordRef> records, std::uint64_t version) {
+  if (!has_any_) return;
+  const std::scoped_lock lock(mutex_);
   std::vector<Watcher*> found;
   for (const RecordRef& record : records) {
     found.clear();
@@ -55,10 +64,11 @@ void Watchers::notify(std::span<const RecordRef> records, std::uint64_t version)
     }
     for (Watcher* watcher : found) {
       if (std::exchange(watcher->woken_by, version) != 0) continue;
-      remove(*watcher);
+      unlink(*watcher);
       watcher->wake();
     }
   }
+  has_any_ = !spaces_.empty();
 }
 
 }  // namespace strata

@@ -1,9 +1,10 @@
 // Those who wait for a commit, by space and prefix, so that a write pays for a look-up and not for each of
-// them. The sequencer guards it.
+// them. Adding and notifying are for whoever holds the sequencer; anybody may remove.
 #pragma once
 
 #include <functional>
 #include <map>
+#include <mutex>
 #include <span>
 
 #include "core/watch.hpp"
@@ -27,6 +28,11 @@ class Watchers {
   void notify(std::span<const storage::RecordRef> records, std::uint64_t version);
 
  private:
+  void unlink(Watcher& watcher);
+
+  std::mutex mutex_;
+  // Spares commits the lock. The sequencer guards it.
+  bool has_any_ = false;
   std::map<storage::Space, WatchersByPrefix> spaces_;
 };
 

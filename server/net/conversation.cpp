@@ -50,8 +50,8 @@ Conversation::Need Conversation::advance(Thread thread) {
   // A request's time includes its queueing for a worker.
   if (thread == Thread::Network || !current_) stopwatch_.pause();
   for (; !over_; ++answered) {
-    // A message that has yet to be decoded lies in the input, so it cannot wait while more arrives.
-    const bool may_wait = !current_ || current_->entry;
+    // A message lies in the input, so it cannot wait while more arrives.
+    const bool may_wait = !current_ || current_->lasts();
     const bool is_costly = outbox_.size() > kUncounted && service_.capacity.inflight().is_spent();
     if (may_wait && (outbox_.is_full() || is_costly)) return Need::Room;
     if (answered == kRequestsInATurn) return Need::Turn;
@@ -162,8 +162,8 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
     return Need::Wake;
   const Demand demand = demand_of(current.entry->op, current.request.params);
   was_slow_ = demand.slow;
-  if (thread == Thread::Network && (demand.slow || (demand.writes && service_.database.congested())))
-    return Need::Worker;
+  const bool is_brief = !demand.slow && !current.lasts() && !(demand.writes && service_.database.congested());
+  if (thread == Thread::Network && !is_brief) return Need::Worker;
   std::optional<Brevity> brevity;
   if (thread == Thread::Network) brevity.emplace();
   if (waiting) waiting->watch(caller_.session, wake_, current.request.params);

@@ -80,6 +80,9 @@ class Conversation {
   struct Current {
     explicit Current(Message&& taken) : message(std::move(taken)) {}
 
+    // Any other may have to be decoded again, from the input. These outlive it, so they run on workers alone.
+    bool lasts() const { return waiting || feed; }
+
     Message message;
     protocol::Request request;
     // Null until the message has been decoded.

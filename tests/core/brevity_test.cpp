@@ -45,7 +45,8 @@ TEST_F(BrevityTest, AWriteThatMeetsALargeValueIsTurnedAwayAndChangesNothing) {
   EXPECT_EQ(count(), 2);
 }
 
-TEST_F(BrevityTest, AWriterDoesNotWaitOutAnothersLongTurn) {
+TEST_F(BrevityTest, NobodyWaitsOutAnothersLongTurn) {
+  std::optional<Watch> watch = session->watch({}, [] {});
   std::promise<void> begun;
   std::promise<void> may_end;
   std::jthread slow([&] {
@@ -58,6 +59,8 @@ TEST_F(BrevityTest, AWriterDoesNotWaitOutAnothersLongTurn) {
   begun.get_future().wait();
   EXPECT_TRUE(is_turned_away([&] { increment(*session); }));
   EXPECT_FALSE(is_turned_away([&] { EXPECT_EQ(count(), 0); }));
+  EXPECT_TRUE(is_turned_away([&] { session->read(kDefaultRun, AsOf{1}, [](Transaction& /*txn*/) {}); }));
+  EXPECT_FALSE(is_turned_away([&] { watch.reset(); }));
   may_end.set_value();
   slow.join();
   increment(*session);
