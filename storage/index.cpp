@@ -104,7 +104,13 @@ void Index::apply(std::span<const Record* const> records, const Progress& progre
   check(db_->Write(options, &batch));
 }
 
-void Index::resume() { check(db_->Resume()); }
+void Index::resume() {
+  // If earlier work fails during Resume(), it returns without waiting for the flush that it has asked for.
+  // RocksDB may then drop that flush and still count it as queued, and the next Resume() waits for ever.
+  check(db_->PauseBackgroundWork());
+  check(db_->ContinueBackgroundWork());
+  check(db_->Resume());
+}
 
 Progress Index::copy_to(const std::filesystem::path& folder) {
   copy_index_files(*db_, folder);

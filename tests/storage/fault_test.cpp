@@ -148,6 +148,8 @@ struct Filling {
   const char* files;
   std::size_t value_size;
   std::size_t worth_a_file;
+
+  friend std::ostream& operator<<(std::ostream& out, const Filling& filling) { return out << filling.name; }
 };
 
 class FullDisk : public Faults, public testing::WithParamInterface<Filling> {};
@@ -193,7 +195,7 @@ INSTANTIATE_TEST_SUITE_P(Of, FullDisk,
                                          Filling{"ManifestOfAnIngestion", "MANIFEST", 1000, 0},
                                          Filling{"Compaction", ".sst", 5000, 0},
                                          Filling{"Everything", "", 1000, 6000}),
-                         [](const auto& each) { return each.param.name; });
+                         testing::PrintToStringParamName());
 
 // A log of the entries "entry 0" to "entry 9", each synced.
 class Damage : public testing::Test {
