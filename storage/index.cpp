@@ -3,6 +3,7 @@
 #include <rocksdb/db.h>
 
 #include <algorithm>
+#include <thread>
 
 #include "storage/erasures.hpp"
 #include "storage/index_batch.hpp"
@@ -94,17 +95,17 @@ void Index::apply(std::span<const Record* const> records, const Progress& progre
   const IndexBatch rows(records, progress);
   // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
   // though, so while compaction is behind they take the way on which it does.
-  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !is_behind(*db_)) return ingest(*db_, rows);
+  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !has_resumed_ && !is_behind(*db_))
+    return ingest(*db_, rows);
   rocksdb::WriteBatch batch(rows.bytes());
   rows.visit([&](std::string_view key, std::string_view value) { check(batch.Put(key, value)); });
   // Last, since they may name rows of this same batch.
   for (const Record* erasures : rows.erasures()) add_erasures(batch, *erasures);
-  rocksdb::WriteOptions options;
-  options.disableWAL = true;
-  check(db_->Write(options, &batch));
+  write_to_buffer(*db_, batch);
 }
 
 void Index::resume() {
+  has_resumed_ = true;
   // If earlier work fails during Resume(), it returns without waiting for the flush that it has asked for.
   // RocksDB may then drop that flush and still count it as queued, and the next Resume() waits for ever.
   check(db_->PauseBackgroundWork());
@@ -113,6 +114,7 @@ void Index::resume() {
 }
 
 Progress Index::copy_to(const std::filesystem::path& folder) {
+  save();
   copy_index_files(*db_, folder);
   return Index(folder, {}, nullptr).progress();
 }
@@ -135,7 +137,13 @@ void Index::save() {
   rocksdb::FlushOptions options;
   // Otherwise it waits for compaction, which on a full disk never comes.
   options.allow_write_stall = true;
+  const Position applied = progress().next_entry;
   check(db_->Flush(options));
+  // Once RocksDB has resumed, Flush() no longer waits, though it still reports a failure.
+  while (saved_progress().next_entry < applied) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    check(db_->Flush(options));
+  }
 }
 
 RecordRef Index::get(const Place& place) const {
@@ -229,6 +237,7 @@ std::uint64_t Index::bytes_of(std::uint64_t branch) const {
 }
 
 void Index::compact() {
+  save();
   rocksdb::CompactRangeOptions options;
   options.exclusive_manual_compaction = false;
   // Otherwise a file may just be moved to the last level, erased rows and all.

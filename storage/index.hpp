@@ -85,6 +85,8 @@ class Index {
   Progress read_progress(bool saved) const;
 
   std::size_t worth_a_file_;
+  // RocksDB 7.8 counts itself as stopped even after it has resumed, and then aborts on ingesting a file.
+  bool has_resumed_ = false;
   std::unique_ptr<rocksdb::Env> env_;
   std::unique_ptr<rocksdb::DB> db_;
 };

@@ -10,6 +10,8 @@
 #include <rocksdb/table.h>
 #include <rocksdb/utilities/table_properties_collectors.h>
 
+#include <thread>
+
 #include "storage/courtesy.hpp"
 #include "storage/rocks.hpp"
 
@@ -142,6 +144,12 @@ void shape_compaction(rocksdb::Options& options) {
       /*sliding_window_size=*/4096, /*deletion_trigger=*/4000));
 }
 
+std::uint64_t property(rocksdb::DB& db, const std::string& name) {
+  std::uint64_t value = 0;
+  db.GetIntProperty(name, &value);
+  return value;
+}
+
 void copy_file(rocksdb::Env& env, const rocksdb::LiveFileStorageInfo& file, const std::string& target) {
   std::unique_ptr<rocksdb::WritableFile> out;
   check(env.NewWritableFile(target, &out, {}));
@@ -199,11 +207,22 @@ std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folde
 }
 
 bool is_behind(rocksdb::DB& db) {
-  std::uint64_t stopped = 0;
-  std::uint64_t slowed_to = 0;
-  db.GetIntProperty(rocksdb::DB::Properties::kIsWriteStopped, &stopped);
-  db.GetIntProperty(rocksdb::DB::Properties::kActualDelayedWriteRate, &slowed_to);
-  return stopped != 0 || slowed_to != 0;
+  return property(db, rocksdb::DB::Properties::kIsWriteStopped) != 0 ||
+         property(db, rocksdb::DB::Properties::kActualDelayedWriteRate) != 0;
+}
+
+void write_to_buffer(rocksdb::DB& db, rocksdb::WriteBatch& batch) {
+  rocksdb::WriteOptions options;
+  options.disableWAL = true;
+  const auto failures = [&] { return property(db, rocksdb::DB::Properties::kBackgroundErrors); };
+  const std::uint64_t before = failures();
+  rocksdb::Status status = db.Write(options, &batch);
+  // RocksDB never forgets a compaction that lacked room, and gives that error wherever it would have waited.
+  while (status.IsIncomplete() && failures() == before) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    status = db.Write(options, &batch);
+  }
+  check(status);
 }
 
 void ingest(rocksdb::DB& db, const IndexBatch& rows) {
@@ -229,7 +248,6 @@ void ingest(rocksdb::DB& db, const IndexBatch& rows) {
 }
 
 void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder) {
-  check(db.Flush({}));
   check(db.DisableFileDeletions());
   const absl::Cleanup enable = [&] { db.EnableFileDeletions(/*force=*/false).PermitUncheckedError(); };
   std::vector<rocksdb::LiveFileStorageInfo> files;

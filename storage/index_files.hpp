@@ -4,6 +4,10 @@
 #include "storage/index.hpp"
 #include "storage/index_batch.hpp"
 
+namespace rocksdb {
+class WriteBatch;
+}
+
 namespace strata::storage {
 
 // What ingest() needs of the file system, on top of `base`, or of the real one if that is null.
@@ -13,9 +17,11 @@ std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folde
 
 // Whether RocksDB is slowing writes down, to let compaction catch up.
 bool is_behind(rocksdb::DB& db);
+// Waits while compaction is behind, unless that is because it fails.
+void write_to_buffer(rocksdb::DB& db, rocksdb::WriteBatch& batch);
 // Adds the rows as one synced file, after saving all that was written before.
 void ingest(rocksdb::DB& db, const IndexBatch& rows);
-// Real copies, since a link would share any later damage.
+// Of what has been saved. Real copies, since a link would share any later damage.
 void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder);
 
 }  // namespace strata::storage

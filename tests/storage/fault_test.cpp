@@ -143,6 +143,37 @@ TEST_F(Faults, WhatWasAcknowledgedIsSyncedThoughTheDiskStaysFull) {
   EXPECT_TRUE(eventually([&] { return disk.counts().log_syncs > 0; }));
 }
 
+class AfterAFullDisk : public Faults {
+ protected:
+  void SetUp() override {
+    value_size = 1000;
+    options.worth_a_file = 1U << 20U;
+    open();
+    disk.set({.full = ".sst"});
+    ASSERT_EQ(put_until_refused().kind(), Failure::Kind::DiskFull);
+    disk.set({});
+    ASSERT_TRUE(eventually([&] { return !store->write_failure(); }));
+  }
+};
+
+TEST_F(AfterAFullDisk, ABatchThatIsWorthAFileIsIndexed) {
+  value_size = options.worth_a_file;
+  put();
+  const Version last = store->newest();
+  store->wait_until_indexed(last);
+  lose_power_and_open();
+  const RecordRef record = store->get({{}, std::to_string(last), last});
+  EXPECT_TRUE(record && record->payload() == value_of(last, value_size));
+}
+
+TEST_F(AfterAFullDisk, ACopyHoldsAllThatWasAcknowledged) {
+  for (int round = 0; round < 10; ++round) {
+    put();
+    const TemporaryFolder copy;
+    EXPECT_EQ(store->copy_to(copy.path()), store->durable());
+  }
+}
+
 struct Filling {
   const char* name;
   const char* files;
