@@ -92,6 +92,7 @@ Index::Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::E
 Index::~Index() = default;
 
 void Index::apply(std::span<const Record* const> records, const Progress& progress) {
+  pace_.set_unmerged_files(unmerged_files(*db_));
   const IndexBatch rows(records, progress);
   // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
   // though, so while compaction is behind they take the way on which it does.
@@ -134,6 +135,7 @@ Progress Index::read_progress(bool saved) const {
 }
 
 void Index::save() {
+  pace_.set_unmerged_files(unmerged_files(*db_));
   rocksdb::FlushOptions options;
   // Otherwise it waits for compaction, which on a full disk never comes.
   options.allow_write_stall = true;

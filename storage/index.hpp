@@ -8,6 +8,7 @@
 #include <span>
 
 #include "storage/index_rows.hpp"
+#include "storage/pace.hpp"
 
 namespace rocksdb {
 class DB;
@@ -49,6 +50,8 @@ class Index {
 
   // Adds whole commits, oldest first, and the progress that they amount to, all at once.
   void apply(std::span<const Record* const> records, const Progress& progress);
+  // As of the last apply() or save().
+  const Pace& pace() const { return pace_; }
   Progress progress() const;
   // The progress that a crash would leave.
   Progress saved_progress() const;
@@ -85,6 +88,7 @@ class Index {
   Progress read_progress(bool saved) const;
 
   std::size_t worth_a_file_;
+  Pace pace_;
   // RocksDB 7.8 counts itself as stopped even after it has resumed, and then aborts on ingesting a file.
   bool has_resumed_ = false;
   std::unique_ptr<rocksdb::Env> env_;

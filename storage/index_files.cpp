@@ -134,9 +134,10 @@ void shape_compaction(rocksdb::Options& options) {
   options.target_file_size_base = 32U << 20U;
   options.level_compaction_dynamic_level_bytes = true;
   // Files come several a second, and each spans all keys. Merging more at once rewrites each row less often.
-  options.level0_file_num_compaction_trigger = 24;
-  options.level0_slowdown_writes_trigger = 64;
-  options.level0_stop_writes_trigger = 64;
+  options.level0_file_num_compaction_trigger = Pace::kMergeAt;
+  // RocksDB's own slowing holds each write back by its size, and a whole batch would wait for seconds.
+  options.level0_slowdown_writes_trigger = Pace::kStopAt;
+  options.level0_stop_writes_trigger = Pace::kStopAt;
   options.compression = rocksdb::kLZ4Compression;
   options.table_properties_collector_factories.push_back(std::make_shared<GiveWay::Factory>());
   // A long run of erased rows slows every seek into it, so its file is compacted early.
@@ -204,6 +205,12 @@ std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folde
   // A crash may have left it.
   options.env->DeleteFile(folder.string() + kIncomingFile).PermitUncheckedError();
   return std::unique_ptr<rocksdb::DB>(opened);
+}
+
+int unmerged_files(rocksdb::DB& db) {
+  std::string count = "0";
+  db.GetProperty(rocksdb::DB::Properties::kNumFilesAtLevelPrefix + "0", &count);
+  return std::stoi(count);
 }
 
 bool is_behind(rocksdb::DB& db) {

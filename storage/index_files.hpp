@@ -15,7 +15,9 @@ std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base);
 std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
                                               rocksdb::Env* env);
 
-// Whether RocksDB is slowing writes down, to let compaction catch up.
+// Those of the first level, each of which spans all keys.
+int unmerged_files(rocksdb::DB& db);
+// Whether RocksDB is holding writes back, to let compaction catch up.
 bool is_behind(rocksdb::DB& db);
 // Waits while compaction is behind, unless that is because it fails.
 void write_to_buffer(rocksdb::DB& db, rocksdb::WriteBatch& batch);

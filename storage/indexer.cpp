@@ -11,6 +11,8 @@ namespace {
 
 // How long a batch may gather before it is indexed however small it is.
 constexpr std::chrono::milliseconds kLongestGathering{500};
+// Slowed writers would otherwise make as many files as before, only smaller.
+constexpr std::chrono::milliseconds kLongestSlowedGathering{2000};
 // After this long without a write, the log's copy of what was written is dropped, if it is worth a file.
 constexpr std::chrono::seconds kQuiet{2};
 constexpr std::size_t kWorthSaving = 1U << 20U;
@@ -103,7 +105,7 @@ bool Indexer::take_turn() {
     save_and_trim();
     return more;
   }
-  work_.wait_for(lock, kLongestGathering, urgent);
+  work_.wait_for(lock, parts_.index.pace().is_slowed() ? kLongestSlowedGathering : kLongestGathering, urgent);
   const Progress target = logged_;
   lock.unlock();
   index_batch(target);

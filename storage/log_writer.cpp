@@ -15,10 +15,11 @@ constexpr std::chrono::milliseconds kAppendAgainAfter{250};
 
 }  // namespace
 
-LogWriter::LogWriter(Log& log, const Overlay& overlay, const Progress& start, bool sync_each_group,
-                     std::function<void(const Progress&)> on_logged)
+LogWriter::LogWriter(Log& log, const Overlay& overlay, const Pace& pace, const Progress& start,
+                     bool sync_each_group, std::function<void(const Progress&)> on_logged)
     : log_(log),
       overlay_(overlay),
+      pace_(pace),
       sync_each_group_(sync_each_group),
       on_logged_(std::move(on_logged)),
       next_entry_(start.next_entry),
@@ -56,6 +57,7 @@ void LogWriter::run() {
     std::unique_lock turn(turn_mutex_);
     take_turn(is_last);
     if (is_last) return;
+    std::this_thread::sleep_for(std::exchange(rest_due_, {}));
     const auto deadline = refusal_ ? Clock::now() + kAppendAgainAfter : sync_due_;
     turn.unlock();
     is_last = !await_work(deadline);
@@ -63,7 +65,7 @@ void LogWriter::run() {
 }
 
 void LogWriter::try_logging_here() {
-  if (!sync_each_group_ || refusal_) return;
+  if (!sync_each_group_ || refusal_ || pace_.is_slowed()) return;
   const std::unique_lock turn(turn_mutex_, std::try_to_lock);
   if (!turn) return;
   take_turn(false);
@@ -123,6 +125,7 @@ void LogWriter::append_group() {
   }
   const auto ended = Clock::now();
   if (!sync_each_group_ && !sync_due_) sync_due_ = ended + kSyncInterval;
+  rest_due_ = pace_.rest_after(entry.size());
   const Progress progress{++next_entry_, records.back()->stamp()};
   {
     const std::scoped_lock lock(mutex_);

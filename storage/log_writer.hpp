@@ -14,6 +14,7 @@
 #include "storage/histogram.hpp"
 #include "storage/index_rows.hpp"
 #include "storage/overlay.hpp"
+#include "storage/pace.hpp"
 
 namespace strata::storage {
 
@@ -27,7 +28,7 @@ struct LogStats {
 class LogWriter {
  public:
   // `on_logged` is called after each group, by the thread that logged it.
-  LogWriter(Log& log, const Overlay& overlay, const Progress& start, bool sync_each_group,
+  LogWriter(Log& log, const Overlay& overlay, const Pace& pace, const Progress& start, bool sync_each_group,
             std::function<void(const Progress&)> on_logged);
   // Logs and syncs what is left.
   ~LogWriter();
@@ -44,8 +45,8 @@ class LogWriter {
   // the thread that logs it. Nothing is logged until somebody asks, so a pipelined batch is never split by
   // its own first write.
   void when_settled(Version version, std::function<void()> then);
-  // Logs what is committed on the calling thread, unless the log is busy or failing. For a caller with
-  // nothing else to do, this saves waking two threads. Only when_settled() tells how it went.
+  // Logs what is committed on the calling thread, unless the log is busy, slowed or failing. For a caller
+  // with nothing else to do, this saves waking two threads. Only when_settled() tells how it went.
   void try_logging_here();
 
  private:
@@ -65,11 +66,13 @@ class LogWriter {
 
   Log& log_;
   const Overlay& overlay_;
+  const Pace& pace_;
   const bool sync_each_group_;
   const std::function<void(const Progress&)> on_logged_;
   // Held for a turn. Taken before `mutex_`.
   std::mutex turn_mutex_;
   Position next_entry_;
+  std::chrono::nanoseconds rest_due_{};
   std::atomic<Version> durable_;
   std::optional<Clock::time_point> sync_due_;
   Fault stall_;

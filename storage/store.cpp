@@ -38,7 +38,7 @@ Store::Store(const StoreOptions& options) try
       cache_(head_cache_share(options.memory), last_commit_.version),
       indexer_({*log_, index_, overlay_, cache_}, recovered_, overlay_limit_ / kBatchesInOverlay,
                options.sync_each_group),
-      log_writer_(*log_, overlay_, recovered_, options.sync_each_group,
+      log_writer_(*log_, overlay_, index_.pace(), recovered_, options.sync_each_group,
                   [this](const Progress& progress) { indexer_.note_logged(progress); }) {
 } catch (const Failure& failure) {
   throw Failure(failure.kind(),

@@ -12,6 +12,7 @@
 #include "core/state.hpp"
 #include "core/traces.hpp"
 #include "tests/core/fixture.hpp"
+#include "tests/support/eventually.hpp"
 
 namespace strata::test {
 namespace {
@@ -22,12 +23,6 @@ using Numbers = std::vector<std::int64_t>;
 constexpr Timestamp kSecond = 1000 * kMillisecond;
 constexpr Timestamp kDay = kSecond * 60 * 60 * 24;
 constexpr std::int64_t kDeleted = -1;
-
-bool eventually(const auto& holds) {
-  const auto deadline = std::chrono::steady_clock::now() + 30s;
-  while (!holds() && std::chrono::steady_clock::now() < deadline) std::this_thread::sleep_for(10ms);
-  return holds();
-}
 
 std::int64_t number_in(const std::optional<Versioned>& entry) {
   return entry && entry->value ? entry->value->value().as<std::int64_t>() : kDeleted;

@@ -6,22 +6,15 @@
 
 #include "storage/log_segment.hpp"
 #include "tests/storage/faulty_disk.hpp"
+#include "tests/support/eventually.hpp"
 
 namespace strata::storage::test {
 namespace {
 
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
+using strata::test::eventually;
 using testing::HasSubstr;
-
-bool eventually(const auto& holds) {
-  const auto deadline = std::chrono::steady_clock::now() + 30s;
-  while (!holds()) {
-    if (std::chrono::steady_clock::now() > deadline) return false;
-    std::this_thread::sleep_for(5ms);
-  }
-  return true;
-}
 
 // Commit N writes the key N.
 class Faults : public testing::Test {
@@ -129,7 +122,8 @@ TEST_F(Faults, WhatWasAcknowledgedIsSyncedThoughTheDiskStaysFull) {
   fs::create_directory(options.folder / "log");
   const std::unique_ptr<Log> log = open_local_log(options.folder / "log", options.env, 0, options.log_sizes);
   Overlay overlay(0);
-  LogWriter writer(*log, overlay, {}, /*sync_each_group=*/false, [](const Progress& /*progress*/) {});
+  const Pace pace;
+  LogWriter writer(*log, overlay, pace, {}, /*sync_each_group=*/false, [](const Progress& /*progress*/) {});
   const auto write = [&](Version version, std::size_t size) {
     RecordRef record = Record::make({}, "key", {Kind::Value, std::string(size, 'x')}, {version, 1});
     overlay.append({&record, 1});
