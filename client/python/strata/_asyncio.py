@@ -3,13 +3,13 @@ import asyncio
 import collections
 import contextlib
 import math
-import selectors
 from collections.abc import AsyncIterator
 from typing import Any, cast
 
 from ._endpoint import Endpoint
-from ._engine import Engine, Plan, Selector, Source
+from ._engine import Engine, Plan, Source
 from ._errors import Error, client_closed
+from ._readiness import Watch, watch
 from ._wire import Exchange
 
 
@@ -109,7 +109,7 @@ class _Connection(asyncio.Protocol):
         self._endpoint = endpoint
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport | None = None
-        self._readable = Selector()
+        self._readable: Watch = lambda _: False
         self._received = bytearray()
         # What waits for the greeting to be answered. None from then on.
         self._held: list[tuple[Exchange, asyncio.Future[None]]] | None = []
@@ -121,7 +121,7 @@ class _Connection(asyncio.Protocol):
 
     def is_usable(self) -> bool:
         """Asks the socket, since a loop that was kept busy has not yet noticed a server that hung up."""
-        if not self.failure and self._held is None and not self._sent and self._readable.select(0):
+        if not self.failure and self._held is None and not self._sent and self._readable(0):
             self.fail(self._endpoint.lost(None))
         return not self.failure and not self._is_ending
 
@@ -194,7 +194,7 @@ class _Connection(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        self._readable.register(transport.get_extra_info("socket"), selectors.EVENT_READ)
+        self._readable = watch(transport.get_extra_info("socket"))
 
     def data_received(self, data: bytes) -> None:
         self._received += data

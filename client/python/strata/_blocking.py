@@ -1,7 +1,6 @@
 """I/O for threads. A call has a connection to itself, which goes back to the pool only if all went well."""
 import contextlib
 import os
-import selectors
 import socket
 import ssl
 import time
@@ -9,13 +8,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from ._endpoint import Endpoint
-from ._engine import Engine, Plan, Selector, Source
+from ._engine import Engine, Plan, Source
 from ._errors import Error, client_closed
+from ._readiness import watch
 from ._wire import Exchange
 
-_READ, _WRITE = selectors.EVENT_READ, selectors.EVENT_WRITE
 _NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
-# More than a TLS record, so that nothing decrypted is left where the selector cannot see it.
+# More than a TLS record, so that nothing decrypted is left where poll() cannot see it.
 _READ_BYTES = 1 << 16
 # The most that poll() takes, in seconds.
 _LONGEST_POLL = 2_000_000
@@ -102,10 +101,8 @@ class _Connection:
         except OSError as failure:
             raise endpoint.unreachable(failure) from failure
         self._socket.setblocking(False)
-        self._readable = Selector()
-        self._readable.register(self._socket, _READ)
-        self._readable_or_writable = Selector()
-        self._readable_or_writable.register(self._socket, _READ | _WRITE)
+        self._readable = watch(self._socket)
+        self._readable_or_writable = watch(self._socket, or_writable=True)
         try:
             greeting = Exchange.greeting(endpoint.token)
             self.converse(greeting, timeout)
@@ -116,17 +113,16 @@ class _Connection:
 
     def is_usable(self) -> bool:
         """Not if it is a parent process's, or if the server has spoken unasked, as it does by hanging up."""
-        return self._process == os.getpid() and not self._received and not self._readable.select(0)
+        return self._process == os.getpid() and not self._received and not self._readable(0)
 
     def converse(self, exchange: Exchange, timeout: float) -> None:
         """Reads while it writes, since a server whose replies are not read stops reading too."""
         unsent = self._send(memoryview(exchange.begin()))
         while True:
-            selector = self._readable_or_writable if unsent else self._readable
-            ready = selector.select(min(timeout, _LONGEST_POLL))
-            if not ready:
+            wait = self._readable_or_writable if unsent else self._readable
+            if not wait(1000 * min(timeout, _LONGEST_POLL)):
                 raise self._endpoint.silent(timeout)
-            if ready[0][1] & _READ and self._receive() and exchange.take_replies(self._received):
+            if self._receive() and exchange.take_replies(self._received):
                 exchange.ends_connection |= bool(unsent)
                 return
             if unsent:

@@ -7,7 +7,6 @@ A rule is written once, as a Plan: a generator that yields where async code woul
 With the blocking engine the call has already happened, and its result is handed straight back. With asyncio
 it gives an awaitable, which the engine awaits.
 """
-import selectors
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeAlias, TypeVar
@@ -19,9 +18,6 @@ T = TypeVar("T")
 Plan: TypeAlias = Generator[Any, Any, T]
 # Each plan that it makes gets the next items, or None after the last.
 Source: TypeAlias = Callable[[], Plan[Sequence[Any] | None]]
-
-# Neither has state in the kernel, which a forked process would share.
-Selector = getattr(selectors, "PollSelector", selectors.SelectSelector)
 
 
 class Engine(ABC):
