@@ -15,6 +15,8 @@ namespace {
 
 // Stepping over a few rows is cheaper than a seek; over a hot key's many versions it is not.
 constexpr int kStepsBeforeSeek = 8;
+// So long without a large batch is taken for the end of a burst.
+constexpr std::chrono::seconds kCalm{5};
 
 }  // namespace
 
@@ -96,13 +98,22 @@ void Index::apply(std::span<const Record* const> records, const Progress& progre
   const IndexBatch rows(records, progress);
   // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
   // though, so while compaction is behind they take the way on which it does.
-  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !has_resumed_ && !is_behind(*db_))
+  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !has_resumed_ && !is_behind(*db_)) {
+    if (!last_file_) set_merging(*db_, Merging::Deferred);
+    last_file_ = std::chrono::steady_clock::now();
     return ingest(*db_, rows);
+  }
   rocksdb::WriteBatch batch(rows.bytes());
   rows.visit([&](std::string_view key, std::string_view value) { check(batch.Put(key, value)); });
   // Last, since they may name rows of this same batch.
   for (const Record* erasures : rows.erasures()) add_erasures(batch, *erasures);
   write_to_buffer(*db_, batch);
+}
+
+void Index::stop_deferring_if_calm(std::chrono::steady_clock::time_point now) {
+  if (!last_file_ || now - *last_file_ < kCalm) return;
+  set_merging(*db_, Merging::Prompt);
+  last_file_.reset();
 }
 
 void Index::resume() {

@@ -2,9 +2,11 @@
 // is replayed from progress(). One thread applies; any thread reads. Every call may throw Failure.
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "storage/index_rows.hpp"
@@ -50,6 +52,9 @@ class Index {
 
   // Adds whole commits, oldest first, and the progress that they amount to, all at once.
   void apply(std::span<const Record* const> records, const Progress& progress);
+  // While large batches come, their files are left to gather before they are merged.
+  bool defers_merging() const { return last_file_.has_value(); }
+  void stop_deferring_if_calm(std::chrono::steady_clock::time_point now);
   // As of the last apply() or save().
   const Pace& pace() const { return pace_; }
   Progress progress() const;
@@ -89,6 +94,8 @@ class Index {
 
   std::size_t worth_a_file_;
   Pace pace_;
+  // Set while merging is deferred.
+  std::optional<std::chrono::steady_clock::time_point> last_file_;
   // RocksDB 7.8 counts itself as stopped even after it has resumed, and then aborts on ingesting a file.
   bool has_resumed_ = false;
   std::unique_ptr<rocksdb::Env> env_;

@@ -21,6 +21,10 @@ namespace {
 // RocksDB leaves a file of this name alone.
 constexpr const char* kIncomingFile = "/incoming";
 
+constexpr int kFilesInPromptMerge = 4;
+constexpr int kFilesInDeferredMerge = 24;
+static_assert(kFilesInDeferredMerge < Pace::kSlowAbove);
+
 thread_local bool is_ingesting = false;
 
 // Hands a file to the disk a piece at a time, so that a sync of the log never queues behind much of it.
@@ -133,8 +137,7 @@ rocksdb::TableFactory* table_factory(IndexMemory memory) {
 void shape_compaction(rocksdb::Options& options) {
   options.target_file_size_base = 32U << 20U;
   options.level_compaction_dynamic_level_bytes = true;
-  // Files come several a second, and each spans all keys. Merging more at once rewrites each row less often.
-  options.level0_file_num_compaction_trigger = Pace::kMergeAt;
+  options.level0_file_num_compaction_trigger = kFilesInPromptMerge;
   // RocksDB's own slowing holds each write back by its size, and a whole batch would wait for seconds.
   options.level0_slowdown_writes_trigger = Pace::kStopAt;
   options.level0_stop_writes_trigger = Pace::kStopAt;
@@ -205,6 +208,11 @@ std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folde
   // A crash may have left it.
   options.env->DeleteFile(folder.string() + kIncomingFile).PermitUncheckedError();
   return std::unique_ptr<rocksdb::DB>(opened);
+}
+
+void set_merging(rocksdb::DB& db, Merging merging) {
+  const int files = merging == Merging::Prompt ? kFilesInPromptMerge : kFilesInDeferredMerge;
+  check(db.SetOptions({{"level0_file_num_compaction_trigger", std::to_string(files)}}));
 }
 
 int unmerged_files(rocksdb::DB& db) {

@@ -15,6 +15,10 @@ std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base);
 std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
                                               rocksdb::Env* env);
 
+// Merging more files at once rewrites each row less often, but until then every seek looks into each.
+enum class Merging : std::uint8_t { Prompt, Deferred };
+// It is prompt at first.
+void set_merging(rocksdb::DB& db, Merging merging);
 // Those of the first level, each of which spans all keys.
 int unmerged_files(rocksdb::DB& db);
 // Whether RocksDB is holding writes back, to let compaction catch up.

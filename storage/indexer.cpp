@@ -96,8 +96,9 @@ bool Indexer::take_turn() {
   const auto urgent = [this] {
     return stopping_ || awaited_ > indexed_ || parts_.overlay.bytes() >= batch_bytes_;
   };
+  parts_.index.stop_deferring_if_calm(std::chrono::steady_clock::now());
   std::unique_lock lock(mutex_);
-  if (bytes_since_save_ < kWorthSaving) work_.wait(lock, has_work);
+  if (bytes_since_save_ < kWorthSaving && !parts_.index.defers_merging()) work_.wait(lock, has_work);
   work_.wait_for(lock, kQuiet, has_work);
   if (!behind()) {
     const bool more = !stopping_;

@@ -10,8 +10,7 @@ namespace strata::storage {
 
 class Pace {
  public:
-  // Counts of the index's unmerged files: merging starts, writers are slowed, and RocksDB stops them.
-  static constexpr int kMergeAt = 24;
+  // Counts of the index's unmerged files: writers are slowed, and RocksDB stops them.
   static constexpr int kSlowAbove = 28;
   static constexpr int kStopAt = 96;
 

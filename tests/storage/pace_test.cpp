@@ -1,4 +1,4 @@
-// Writers are slowed, and not stopped, while compaction is behind.
+// When the index merges its files, and how writers are slowed while that is behind.
 #include <absl/cleanup/cleanup.h>
 #include <gtest/gtest.h>
 #include <rocksdb/env.h>
@@ -18,6 +18,31 @@ RecordRef version_of_a_key(Version version, std::size_t size) {
   return Record::make({}, "key", {Kind::Value, std::string(size, 'x')}, {version, 1});
 }
 
+constexpr IndexMemory kAFileForEachBatch{
+    .block_cache = 1U << 20U, .write_buffer = 1U << 20U, .worth_a_file = 0};
+
+void add_file(Index& index, Version version) {
+  const RecordRef record = version_of_a_key(version, 10);
+  index.apply(std::array{record.get()}, {version, record->stamp()});
+}
+
+TEST(Merging, WaitsForTheEndOfABurst) {
+  const TemporaryFolder folder;
+  const auto files = [&] {
+    return std::ranges::count_if(std::filesystem::directory_iterator(folder.path()),
+                                 [](const auto& file) { return file.path().extension() == ".sst"; });
+  };
+  Index index(folder.path(), kAFileForEachBatch, nullptr);
+  for (Version version = 1; version <= 20; ++version) add_file(index, version);
+  index.stop_deferring_if_calm(std::chrono::steady_clock::now() - 1min);
+  EXPECT_TRUE(index.defers_merging());
+  EXPECT_EQ(files(), 20);
+
+  index.stop_deferring_if_calm(std::chrono::steady_clock::now() + 1min);
+  EXPECT_FALSE(index.defers_merging());
+  EXPECT_TRUE(eventually([&] { return files() < 10; }));
+}
+
 TEST(Pace, RestsLongerTheMoreFilesWaitButNeverForLong) {
   Pace pace;
   pace.set_unmerged_files(Pace::kSlowAbove);
@@ -31,8 +56,7 @@ TEST(Pace, RestsLongerTheMoreFilesWaitButNeverForLong) {
 
 TEST(Pace, FollowsTheFilesThatCompactionHasYetToMerge) {
   const TemporaryFolder folder;
-  Index index(folder.path(), {.block_cache = 1U << 20U, .write_buffer = 1U << 20U, .worth_a_file = 0},
-              nullptr);
+  Index index(folder.path(), kAFileForEachBatch, nullptr);
   // Without a thread, RocksDB only queues its compactions.
   rocksdb::Env& env = *rocksdb::Env::Default();
   const int threads = env.GetBackgroundThreads();
@@ -40,8 +64,7 @@ TEST(Pace, FollowsTheFilesThatCompactionHasYetToMerge) {
   absl::Cleanup allow_compaction = [&] { env.SetBackgroundThreads(threads); };
 
   for (Version version = 1; version <= 2 * Version{Pace::kSlowAbove}; ++version) {
-    const RecordRef record = version_of_a_key(version, 10);
-    index.apply(std::array{record.get()}, {version, record->stamp()});
+    add_file(index, version);
     EXPECT_TRUE(version > Pace::kSlowAbove || !index.pace().is_slowed()) << version;
   }
   EXPECT_TRUE(index.pace().is_slowed());
