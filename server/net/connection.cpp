@@ -227,6 +227,7 @@ void Connection::await_turn() {
   if (std::exchange(awaiting_turn_, true)) return;
   asio::post(loop_.io, [self = shared_from_this()] {
     self->awaiting_turn_ = false;
+    self->look_ahead();
     self->pump();
   });
 }

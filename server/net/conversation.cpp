@@ -11,8 +11,8 @@
 namespace strata::server {
 namespace {
 
-constexpr std::uint64_t kRequestsInATurn = 256;
-constexpr std::size_t kKeysAhead = 64;
+// Replies leave after each turn, so a client with a long pipeline reads some while the next are made.
+constexpr std::size_t kRequestsInATurn = 64;
 // Decoding and storing more than this takes long enough to be noticed by other connections.
 constexpr std::size_t kLargeRequest = 32U << 10U;
 // Room for a request's framing.
@@ -40,12 +40,12 @@ bool Conversation::is_idle() const {
 
 void Conversation::look_ahead() {
   if (!last_entry_ || !last_entry_->primitive || input_.unused().size() > kLargeRequest) return;
-  std::array<std::string_view, kKeysAhead> keys;
+  std::array<std::string_view, kRequestsInATurn> keys;
   caller_.session.expect(*last_entry_->primitive, protocol::likely_keys(input_.unused(), was_text_, keys));
 }
 
 Conversation::Need Conversation::advance(Thread thread) {
-  std::uint64_t answered = 0;
+  std::size_t answered = 0;
   const absl::Cleanup settle = [&] { account(); };
   // A request's time includes its queueing for a worker.
   if (thread == Thread::Network || !current_) stopwatch_.pause();
