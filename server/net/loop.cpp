@@ -62,7 +62,8 @@ void Loop::take_round() {
 
   is_polling_ = !connections_.empty();
   if (!is_polling_) return;
-  if (ready > 0) return asio::post(io, [this] { take_round(); });
+  // After a lone request another round would seldom find more; if there is more, the wait ends at once.
+  if (ready > 1) return asio::post(io, [this] { take_round(); });
   sockets_.async_wait(sockets_.wait_read, [this](boost::system::error_code /*cancelled*/) { take_round(); });
 }
 
