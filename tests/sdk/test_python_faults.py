@@ -1,6 +1,7 @@
 """What the Python client sends again, and what it says, when connections and servers fail."""
 import pickle
 import threading
+from unittest import mock
 
 import msgpack
 import strata
@@ -94,12 +95,22 @@ class Faults(ClientTestCase):
 
     def test_a_wait_may_outlast_the_timeout(self):
         self.assertEqual(self.connect(self.server.url, timeout=1).event.range(wait_ms=1200), [])
+        with self.connect(self.server.url, timeout=1).pipeline() as pipeline:
+            calls = [pipeline.kv.get("a"), pipeline.event.range(wait_ms=1200)]
+        self.assertEqual([call.result() for call in calls], [None, []])
 
     def test_an_idle_connection_that_was_closed_puts_no_write_in_doubt(self):
         once = self.connect(self.relay.url, retries=0).run(self.run_.id)
         for count in (1, 2, 3):
             self.assertEqual(once.kv.incr("n"), count)
             self.relay.hang_up()
+
+    def test_a_hang_up_just_after_a_reply_fails_no_read_and_puts_no_write_in_doubt(self):
+        with mock.patch("strata._blocking._FRESH_SECONDS", 60):
+            for count in (1, 2):
+                self.assertEqual(self.relayed.kv.incr("n"), count)
+                self.relay.hang_up()
+            self.assertEqual(self.relayed.kv.get("n"), 2)
 
     def test_what_is_no_reply_to_the_call_is_refused(self):
         for answer in (b"HTTP/1.1 400 Bad Request\r\n\r\n", frame(b"\x81"), frame(b"{}"),

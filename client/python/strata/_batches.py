@@ -65,7 +65,7 @@ class PipelineBlock(_Batch[M, Primitives[Queued]]):
         super().__init__(scope, Primitives(scope.queueing(self._add)))
 
     def _send(self) -> Plan[list[Any]]:
-        return deliver(self._engine, self._calls)
+        return deliver(self._engine, self._calls, max([call.wait for call in self._calls]))
 
 
 class AtomicBlock(_Batch[M, Atomic]):

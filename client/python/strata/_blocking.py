@@ -18,6 +18,8 @@ _NOT_YET = (BlockingIOError, ssl.SSLWantReadError, ssl.SSLWantWriteError)
 _READ_BYTES = 1 << 16
 # The most that poll() takes, in seconds.
 _LONGEST_POLL = 2_000_000
+# So soon after a reply a hang-up is rare, and costs a read only a retry: a lone one does not look for it.
+_FRESH_SECONDS = 0.000_1
 
 
 class BlockingEngine(Engine):
@@ -49,7 +51,8 @@ class BlockingEngine(Engine):
         if self.closed:
             raise client_closed()
         timeout = timeout or self.endpoint.timeout
-        connection = self._take_idle() or _Connection(self.endpoint, min(timeout, self.endpoint.timeout))
+        connection = (self._take_idle(for_a_read=len(exchange.calls) == 1 and not exchange.calls[0].writes)
+                      or _Connection(self.endpoint, min(timeout, self.endpoint.timeout)))
         self._busy.add(connection)
         try:
             if self.closed:
@@ -76,13 +79,13 @@ class BlockingEngine(Engine):
         while idle := self._take_idle():
             idle.close()
 
-    def _take_idle(self) -> "_Connection | None":
+    def _take_idle(self, for_a_read: bool = False) -> "_Connection | None":
         while True:
             try:
                 connection = self._idle.pop()
             except IndexError:
                 return None
-            if connection.is_usable():
+            if connection.is_usable(for_a_read):
                 return connection
             connection.close()
 
@@ -92,6 +95,7 @@ class _Connection:
         self._endpoint = endpoint
         self._process = os.getpid()
         self._received = bytearray()
+        self._fresh_until = 0.0
         try:
             self._socket = socket.create_connection((endpoint.host, endpoint.port),
                                                     min(timeout, _LONGEST_POLL))
@@ -111,31 +115,34 @@ class _Connection:
             self.close()
             raise
 
-    def is_usable(self) -> bool:
+    def is_usable(self, for_a_read: bool) -> bool:
         """Not if it is a parent process's, or if the server has spoken unasked, as it does by hanging up."""
-        return self._process == os.getpid() and not self._received and not self._readable(0)
+        return (self._process == os.getpid() and not self._received
+                and (for_a_read and time.monotonic() < self._fresh_until or not self._readable(0)))
 
     def converse(self, exchange: Exchange, timeout: float) -> None:
         """Reads while it writes, since a server whose replies are not read stops reading too."""
-        unsent = self._send(memoryview(exchange.begin()))
+        unsent = self._send(exchange.begin())
         while True:
             wait = self._readable_or_writable if unsent else self._readable
             if not wait(1000 * min(timeout, _LONGEST_POLL)):
                 raise self._endpoint.silent(timeout)
             if self._receive() and exchange.take_replies(self._received):
                 exchange.ends_connection |= bool(unsent)
+                self._fresh_until = time.monotonic() + _FRESH_SECONDS
                 return
             if unsent:
                 unsent = self._send(unsent)
 
-    def _send(self, unsent: memoryview) -> memoryview:
+    def _send(self, unsent: bytes | memoryview) -> bytes | memoryview:
         try:
-            return unsent[self._socket.send(unsent):]
+            sent = self._socket.send(unsent)
+            return memoryview(unsent)[sent:] if sent < len(unsent) else b""
         except _NOT_YET:
             return unsent
         except OSError:
             # The server may have said why before it hung up. Reading will tell.
-            return unsent[:0]
+            return b""
 
     def _receive(self) -> bool:
         try:

@@ -19,15 +19,14 @@ def pause(failures: int, first: float = 0.05, longest: float = 2.0) -> float:
 
 
 def request(engine: Engine, call: Call) -> Plan[Any]:
-    [outcome] = yield from deliver(engine, [call])
+    [outcome] = yield from deliver(engine, [call], call.wait)
     if isinstance(outcome, Error):
         raise outcome
     return outcome
 
 
-def deliver(engine: Engine, calls: Sequence[Call]) -> Plan[list[Any]]:
-    """A result or an Error for each call."""
-    wait = max([call.wait for call in calls])
+def deliver(engine: Engine, calls: Sequence[Call], wait: float) -> Plan[list[Any]]:
+    """A result or an Error for each call. The server may rightly stay silent for `wait` seconds."""
     timeout = engine.endpoint.timeout + wait if wait else None
     outcomes: list[Any] = []
     in_doubt: set[Call] = set()
@@ -44,6 +43,8 @@ def deliver(engine: Engine, calls: Sequence[Call]) -> Plan[list[Any]]:
         outcomes += exchange.outcomes
         if in_doubt:
             _keep_doubts(calls, outcomes, in_doubt)
+        if not isinstance(outcomes[-1], Error):
+            return outcomes
         settled = _settled(calls, outcomes)
         if settled == len(calls) or failures == engine.endpoint.retries:
             return outcomes

@@ -2,6 +2,7 @@
 import itertools
 import json
 import numbers
+import operator
 import struct
 from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
@@ -24,6 +25,7 @@ _LARGEST_REQUEST = 64 << 20
 _UNREAD = ("request_too_large", "overloaded")
 # This always does, so it also answers every request behind that one.
 STALLED = "request_timeout"
+_FRAME_OF = operator.attrgetter("frame")
 _ids = itertools.count(1)
 
 
@@ -46,7 +48,7 @@ class Pending(Generic[T]):
 class Call(Pending[Any]):
     """One request, encoded at once so that later changes to its arguments do not reach it."""
 
-    __slots__ = ("op", "params", "reader", "writes", "wait", "id", "body")
+    __slots__ = ("op", "params", "reader", "writes", "wait", "id", "frame")
 
     def __init__(self, op: str, params: dict[str, Any], reader: Reader | None = None,
                  writes: bool = False) -> None:
@@ -58,16 +60,17 @@ class Call(Pending[Any]):
         # How many seconds the server may rightly stay silent.
         self.wait = _seconds(params["wait_ms"]) if "wait_ms" in params else 0
         self.id = f"{next(_ids)}"
-        self.body = pack({"id": self.id, "op": op, "params": params})
-        if len(self.body) > _LARGEST_REQUEST:
+        body = pack({"id": self.id, "op": op, "params": params})
+        if (size := len(body)) > _LARGEST_REQUEST:
             raise ConstraintViolation(
-                f"the request has {len(self.body)} bytes, and the most is {_LARGEST_REQUEST}",
-                {"reason": "request_too_large", "limit": _LARGEST_REQUEST, "actual": len(self.body)})
+                f"the request has {size} bytes, and the most is {_LARGEST_REQUEST}",
+                {"reason": "request_too_large", "limit": _LARGEST_REQUEST, "actual": size})
+        self.frame = _LENGTH.pack(size) + body
 
     def as_step(self) -> dict[str, Any]:
         """For `txn.exec`, with the arguments as they were when the call was made."""
         try:
-            return {"op": self.op, "params": msgpack.unpackb(self.body)["params"]}
+            return {"op": self.op, "params": msgpack.unpackb(self.frame[_LENGTH.size:])["params"]}
         except ValueError as failure:
             raise misfit_in(self.params) or failure from None
 
@@ -103,7 +106,7 @@ class Exchange:
 
     def begin(self) -> bytes:
         self.sent = True
-        return b"".join([_LENGTH.pack(len(call.body)) + call.body for call in self.calls])
+        return b"".join(map(_FRAME_OF, self.calls))
 
     def take_replies(self, received: bytearray) -> bool:
         """Moves its own whole replies out of `received`. Returns whether it has them all."""
