@@ -81,3 +81,7 @@ target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::funct
                       PRIVATE strata_msgpack fmt::fmt absl::flat_hash_map absl::cleanup PkgConfig::Highway ZLIB::ZLIB)
 # Highway has this file include itself, once for each instruction set.
 set_source_files_properties(search/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(STRATA_SANITIZE)
+  # Unoptimised, linking the tests' vector graphs would take many minutes.
+  target_compile_options(strata_core PRIVATE -O1)
+endif()

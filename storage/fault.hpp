@@ -16,7 +16,8 @@ class Fault {
   std::optional<Failure> get() const {
     if (!is_set_) return std::nullopt;
     const std::scoped_lock lock(mutex_);
-    return failure_;
+    // A plain copy would share its text, by a count that ThreadSanitizer cannot see.
+    return failure_ ? std::optional(Failure(failure_->kind(), failure_->what())) : std::nullopt;
   }
 
   void set(const Failure& failure) {

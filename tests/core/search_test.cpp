@@ -371,3 +371,7 @@ TEST(Codes, BoundTheTrueDistance) {
 
 }  // namespace
 }  // namespace strata::test
+
+// Tracking the order of hnswlib's lock for each node would take ThreadSanitizer many minutes.
+// NOLINTNEXTLINE(bugprone-reserved-identifier,readability-identifier-naming)
+extern "C" const char* __tsan_default_options() { return "detect_deadlocks=0"; }
