@@ -69,8 +69,9 @@ class Call(Pending[Any]):
 
     def as_step(self) -> dict[str, Any]:
         """For `txn.exec`, with the arguments as they were when the call was made."""
+        body = memoryview(self.frame)[_LENGTH.size:]
         try:
-            return {"op": self.op, "params": msgpack.unpackb(self.frame[_LENGTH.size:])["params"]}
+            return {"op": self.op, "params": msgpack.unpackb(body)["params"]}
         except ValueError as failure:
             raise misfit_in(self.params) or failure from None
 
