@@ -82,6 +82,6 @@ target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::funct
 # Highway has this file include itself, once for each instruction set.
 set_source_files_properties(search/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(STRATA_SANITIZE)
-  # Unoptimised, linking the tests' vector graphs would take many minutes.
+  # Shortens the slowest tests, which link vector graphs.
   target_compile_options(strata_core PRIVATE -O1)
 endif()
