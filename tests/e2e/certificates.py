@@ -38,9 +38,9 @@ class Authority:
                                          parent, 30, ELLIPTIC)
         self.chain = self.cert.read_bytes() + parent.chain if parent else b""
 
-    def issue(self, name="server", hosts=LOOPBACK, days=30, key_type=ELLIPTIC):
+    def issue(self, name="server", hosts=LOOPBACK, days=30, key_type=ELLIPTIC, usage="serverAuth"):
         """A server's certificate, with the intermediates after it. With days=-1 it has expired."""
-        identity = self._make(name, [f"subjectAltName={hosts}", "extendedKeyUsage=serverAuth"], self, days,
+        identity = self._make(name, [f"subjectAltName={hosts}", f"extendedKeyUsage={usage}"], self, days,
                               key_type)
         identity.cert.write_bytes(identity.cert.read_bytes() + self.chain)
         return identity

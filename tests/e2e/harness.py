@@ -47,12 +47,16 @@ def reserve_port():
 class Server:
     """One `strata serve` with a port and a temporary folder of its own, both kept across restarts."""
 
+    # tests/cluster sets this to a function that starts a writer for a server, which then joins as a replica.
+    start_writer = None
+
     def __init__(self, *flags, env=None):
         self.flags = [str(flag) for flag in flags]
         self.env = env
         self.folder = pathlib.Path(tempfile.mkdtemp(prefix="strata-test-"))
         self.data = self.folder / "data"
         self.process = None
+        self.writer = None
         self._clients = []
         self._port_holder = reserve_port()
         self.port = self._port_holder.getsockname()[1]
@@ -74,10 +78,16 @@ class Server:
         if died:
             raise AssertionError(f"the server died with status {self.process.returncode}:\n{log}")
 
+    def arguments(self):
+        return ["--data", self.data, "--listen", self.address, *self.flags]
+
     def start(self, arguments=None):
         """Returns once /readyz answers 200. `arguments` replaces all that follows `serve`."""
+        if self.start_writer and not self.writer:
+            self.writer = self.start_writer()
+            self.flags += self.writer.cluster_flags
         if arguments is None:
-            arguments = ["--data", self.data, "--listen", self.address, *self.flags]
+            arguments = self.arguments()
         with open(self.folder / "harness.log", "ab") as log:
             self.process = subprocess.Popen([BINARY, "serve", *arguments], env=environment(self.env),
                                             cwd=self.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
@@ -113,6 +123,8 @@ class Server:
             self.kill()
         self._port_holder.close()
         shutil.rmtree(self.folder)
+        if self.writer:
+            self.writer.__exit__(None)
 
     def log(self):
         return (self.folder / "harness.log").read_text(errors="replace")

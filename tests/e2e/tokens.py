@@ -31,12 +31,13 @@ class GuardedServer(Server):
 
     def reload(self):
         """Returns once the log has told how it went."""
-        before = self.log().count("tokens.toml")
-        self.process.send_signal(signal.SIGHUP)
-        deadline = time.monotonic() + TIMEOUT
-        while self.log().count("tokens.toml") == before:
-            assert time.monotonic() < deadline, self.log()
-            time.sleep(0.002)
+        for server in filter(None, (self.writer, self)):
+            before = server.log().count("tokens.toml")
+            server.process.send_signal(signal.SIGHUP)
+            deadline = time.monotonic() + TIMEOUT
+            while server.log().count("tokens.toml") == before:
+                assert time.monotonic() < deadline, server.log()
+                time.sleep(0.002)
 
     def set_tokens(self, *sections):
         """These, and root."""

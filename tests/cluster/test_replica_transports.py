@@ -1,0 +1,12 @@
+"""Framing, HTTP, waiting, event streams and the CLI are the same through a node that is not the writer."""
+from borrowed import borrow
+
+LEFT_OUT = (
+    # The log is not on this node's disk.
+    "test_a_commit_that_the_disk_refuses_is_never_shown",
+)
+
+
+def load_tests(loader, *_):
+    return borrow(loader, ["test_framing", "test_http", "test_waiting", "test_event_stream", "test_cli"],
+                  LEFT_OUT)
