@@ -5,6 +5,7 @@ import secrets
 import shutil
 import signal
 import subprocess
+from collections.abc import Sequence
 
 from servers import HOST, Server, output_of, reserve_port
 
@@ -18,6 +19,8 @@ class Etcd(Server):
     def __init__(self) -> None:
         super().__init__()
         self._peer_port_holder = reserve_port()
+        self.peer_url = f"http://{HOST}:{self._peer_port_holder.getsockname()[1]}"
+        self.cluster: Sequence[Etcd] = [self]
 
     def __exit__(self, *_: object) -> None:
         super().__exit__()
@@ -25,10 +28,10 @@ class Etcd(Server):
 
     def command(self) -> list[str]:
         clients = f"http://{HOST}:{self.port}"
-        peers = f"http://{HOST}:{self._peer_port_holder.getsockname()[1]}"
-        return ["etcd", "--name", "alone", "--data-dir", "data", "--initial-cluster", f"alone={peers}",
+        members = ",".join(f"{member.port}={member.peer_url}" for member in self.cluster)
+        return ["etcd", "--name", str(self.port), "--data-dir", "data", "--initial-cluster", members,
                 "--listen-client-urls", clients, "--advertise-client-urls", clients,
-                "--listen-peer-urls", peers, "--initial-advertise-peer-urls", peers]
+                "--listen-peer-urls", self.peer_url, "--initial-advertise-peer-urls", self.peer_url]
 
 
 class Postgres(Server):
