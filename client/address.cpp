@@ -50,6 +50,18 @@ std::uint16_t read_port(std::string_view url, std::string_view rest) {
   return port;
 }
 
+void refuse_password(std::string_view url) {
+  if (url.find('@') != std::string_view::npos) {
+    throw std::invalid_argument("a URL takes no user or password; give a token instead");
+  }
+}
+
+std::string_view without_spaces(std::string_view url) {
+  while (url.starts_with(' ')) url.remove_prefix(1);
+  while (url.ends_with(' ')) url.remove_suffix(1);
+  return url;
+}
+
 }  // namespace
 
 std::string Address::authority() const {
@@ -59,9 +71,7 @@ std::string Address::authority() const {
 
 Address parse_url(std::string_view url) {
   // Checked first, since the other messages would repeat the password.
-  if (url.find('@') != std::string_view::npos) {
-    throw std::invalid_argument("a URL takes no user or password; give a token instead");
-  }
+  refuse_password(url);
   std::string_view rest;
   Address address = take_scheme(url, rest);
   if (rest.ends_with('/')) rest.remove_suffix(1);
@@ -69,6 +79,25 @@ Address parse_url(std::string_view url) {
   address.host = take_host(url, rest);
   address.port = read_port(url, rest);
   return address;
+}
+
+std::vector<Address> parse_urls(std::string_view urls) {
+  if (urls.find(',') == std::string_view::npos) return {parse_url(urls)};
+  refuse_password(urls);
+  std::vector<Address> addresses;
+  for (std::size_t start = 0; start <= urls.size();) {
+    const std::size_t end = std::min(urls.find(',', start), urls.size());
+    const std::string_view url = without_spaces(urls.substr(start, end - start));
+    if (url.empty())
+      throw std::invalid_argument("the list of URLs " + in_quotes(urls) + " has an empty item");
+    addresses.push_back(parse_url(url));
+    if (addresses.back().is_encrypted != addresses.front().is_encrypted) {
+      throw std::invalid_argument("the list of URLs " + in_quotes(urls) +
+                                  " must use TLS for all or for none");
+    }
+    start = end + 1;
+  }
+  return addresses;
 }
 
 void check_token(std::string_view token) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace strata::client {
 
@@ -26,8 +27,10 @@ struct Address {
   std::string authority() const;
 };
 
-// Both throw std::invalid_argument.
+// All throw std::invalid_argument.
 Address parse_url(std::string_view url);
+// One or more, with commas between them. Either all are encrypted or none is.
+std::vector<Address> parse_urls(std::string_view urls);
 void check_token(std::string_view token);
 
 }  // namespace strata::client

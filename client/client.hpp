@@ -12,7 +12,8 @@ namespace strata {
 class Client : public Handle {
  public:
   struct Options {
-    // http://HOST:PORT or tcp://HOST:PORT; with TLS, https:// or tls://.
+    // http://HOST:PORT or tcp://HOST:PORT; with TLS, https:// or tls://. For a cluster, several with
+    // commas between them.
     std::string url = "http://127.0.0.1:7420";
     std::string token;
     // How long the server may stay silent during a call, on top of the call's wait_ms. Zero is for ever.

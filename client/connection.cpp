@@ -1,7 +1,16 @@
 #include "client/connection.hpp"
 
+#include <algorithm>
+
 namespace strata::client {
 namespace {
+
+using std::chrono::milliseconds;
+using Cause = ConnectionError::Cause;
+
+// How long one of several servers may take to accept a connection, and to answer its greeting.
+constexpr milliseconds kLongestGreeting{2000};
+constexpr milliseconds kForEver = std::chrono::years(100);
 
 // Replies come in order, so ids need not differ.
 constexpr std::string_view kRequestId = "c";
@@ -28,10 +37,20 @@ std::string envelope_of(std::string_view op, const Object& params) {
   return envelope;
 }
 
+bool is_passing(const Error& error) {
+  const Value* retryable = error.details().find("retryable");
+  return retryable != nullptr && *retryable == Value(true) && !error.is(reason::conflict);
+}
+
 Connection::Connection(const Client::Options& options, const std::atomic<bool>* cancelled)
-    : address_(parse_url(options.url)), token_(options.token), patience_{options.timeout, cancelled} {
+    : addresses_(parse_urls(options.url)), token_(options.token), patience_{options.timeout, cancelled} {
   check_token(token_);
-  if (address_.is_encrypted) {
+  if (addresses_.size() > 1) {
+    const milliseconds whole = options.timeout > milliseconds::zero() ? options.timeout : kForEver;
+    patience_.timeout = std::clamp(whole / std::ssize(addresses_), milliseconds(1), kLongestGreeting);
+    rest_of_timeout_ = std::min(whole, kForEver) - patience_.timeout;
+  }
+  if (addresses_.front().is_encrypted) {
     tls_ = protocol::TlsContext::for_client(options.tls_ca);
   } else if (!options.tls_ca.empty()) {
     throw std::invalid_argument("a TLS authority is given, but the URL " + in_quotes(options.url) +
@@ -41,17 +60,27 @@ Connection::Connection(const Client::Options& options, const std::atomic<bool>* 
 
 void Connection::send(std::string_view envelope) {
   // Bytes left over in either direction mean that the stream is out of step.
-  if (awaited_ == 0 &&
-      (!socket_ || is_closing_ || unsent() > 0 || !received_.empty() || socket_->is_stale())) {
-    open();
+  if (awaited_ == 0 && (!socket_ || is_closing_ || current_ != preferred_ || unsent() > 0 ||
+                        !received_.empty() || socket_->is_stale())) {
+    addresses_.size() == 1 ? open() : open_any();
   }
   queue(envelope);
 }
 
-bool Connection::receive(const Receiver& receiver, int other, std::chrono::milliseconds grace) {
+bool Connection::receive(const Receiver& receiver, int other, milliseconds grace) {
+  try {
+    return take_replies(receiver, other, grace + rest_of_timeout_);
+  } catch (const ConnectionError& lost) {
+    if (lost.cause() != Cause::Cancelled) move_on();
+    throw;
+  }
+}
+
+bool Connection::take_replies(const Receiver& receiver, int other, milliseconds grace) {
+  const Address& address = addresses_[current_];
   const Socket::Events events = socket_->transfer(received_, other, grace);
   if (events.closed) {
-    throw ConnectionError("lost the connection to " + address_.authority() + " before it answered", true);
+    throw ConnectionError("lost the connection to " + address.authority() + " before it answered", true);
   }
   std::string_view unread = received_;
   while (awaited_ > 0) {
@@ -63,10 +92,12 @@ bool Connection::receive(const Receiver& receiver, int other, std::chrono::milli
       reply = protocol::read_reply(*message->encoding, message->bytes);
     } catch (const Error& error) {
       throw ConnectionError(
-          address_.authority() + " did not answer as a Strata server does: " + error.message(), true);
+          address.authority() + " did not answer as a Strata server does: " + error.message(), true);
     }
     --awaited_;
     is_closing_ = transport_->is_closing() || ends_stream(reply);
+    const Error* refusal = std::get_if<Error>(&reply.outcome);
+    if (refusal != nullptr && refusal->is(reason::unavailable)) move_on();
     receiver(*message, reply);
   }
   received_.erase(0, received_.size() - unread.size());
@@ -80,19 +111,53 @@ void Connection::close() {
   is_closing_ = false;
 }
 
-void Connection::open() {
+void Connection::connect() {
   close();
-  socket_ = std::make_unique<Socket>(address_, tls_, patience_);
-  transport_ = make_transport(address_, token_);
-  if (address_.scheme != Scheme::Tcp || token_.empty()) return;
+  current_ = preferred_;
+  socket_ = std::make_unique<Socket>(addresses_[current_], tls_, patience_);
+  transport_ = make_transport(addresses_[current_], token_);
+}
 
-  queue(envelope_of("connection.hello", {{"token", token_}}));
-  try {
-    while (awaited_ > 0) {
-      receive([](const Message&, protocol::Reply& reply) {
-        if (Error* error = std::get_if<Error>(&reply.outcome)) throw std::move(*error);
-      });
+void Connection::open() {
+  connect();
+  if (addresses_[current_].scheme == Scheme::Tcp && !token_.empty()) {
+    greet("connection.hello", {{"token", token_}});
+  } else if (addresses_.size() > 1) {
+    // The kernel accepts connections for a paused server too, and a write sent there would be in doubt.
+    greet("system.ping", {});
+    // An HTTP proxy may take only one request on each connection.
+    if (is_closing_) connect();
+  }
+}
+
+void Connection::open_any() {
+  std::string problems;
+  std::optional<Cause> cause;
+  for (std::size_t tried = 0; tried < addresses_.size(); ++tried, move_on()) {
+    if (tried > 0) problems += "; ";
+    try {
+      return open();
+    } catch (const ConnectionError& failure) {
+      if (failure.cause() == Cause::Cancelled) throw;
+      problems += failure.what();
+      // One server that may be back soon makes another round worth while.
+      if (cause != Cause::Network) cause = failure.cause();
+    } catch (const Error& refusal) {
+      if (!is_passing(refusal)) throw;
+      problems += addresses_[current_].authority() + " refused: " + refusal.message();
+      cause = Cause::Network;
     }
+  }
+  throw ConnectionError("no URL works: " + problems, false, cause.value_or(Cause::Network));
+}
+
+void Connection::greet(std::string_view op, const Object& params) {
+  queue(envelope_of(op, params));
+  const auto throw_if_refused = [](const Message&, protocol::Reply& reply) {
+    if (Error* error = std::get_if<Error>(&reply.outcome)) throw std::move(*error);
+  };
+  try {
+    while (awaited_ > 0) take_replies(throw_if_refused, -1, {});
   } catch (const ConnectionError& error) {
     // The caller's own request has not been sent.
     throw ConnectionError(error.what(), false, error.cause());

@@ -1,11 +1,12 @@
-// Envelopes to and from one server, any number in flight. It owns the socket, and opens a new one when a
-// request finds the old one closed. One thread at a time.
+// Envelopes to and from one server at a time, any number in flight. It owns the socket, and opens a new one
+// when a request finds the old one closed, or its server given up for the next URL's. One thread at a time.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "client/client.hpp"
 #include "client/socket.hpp"
@@ -16,6 +17,9 @@ namespace strata::client {
 
 // A request in MessagePack. Throws Error if no server would take one so large.
 std::string envelope_of(std::string_view op, const Object& params);
+
+// Whether it says that the server cannot take the request just now.
+bool is_passing(const Error& error);
 
 // After any of its methods has thrown, close() it before using it again.
 class Connection {
@@ -38,12 +42,22 @@ class Connection {
   void close();
 
  private:
+  void connect();
   void open();
+  void open_any();
+  void greet(std::string_view op, const Object& params);
+  bool take_replies(const Receiver& receiver, int other, std::chrono::milliseconds grace);
+  void move_on() { preferred_ = (current_ + 1) % addresses_.size(); }
   void queue(std::string_view envelope);
 
-  Address address_;
+  std::vector<Address> addresses_;
+  // Which of them the socket leads to, and which the next one will.
+  std::size_t current_ = 0;
+  std::size_t preferred_ = 0;
   std::string token_;
+  // A socket has one timeout for life. Among several URLs that is the greeting's, and calls get the rest.
   Patience patience_;
+  std::chrono::milliseconds rest_of_timeout_{0};
   std::optional<protocol::TlsContext> tls_;
   std::unique_ptr<Socket> socket_;
   std::unique_ptr<Transport> transport_;

@@ -18,6 +18,11 @@ void roll_back(client::Link& link, const Value& txn) noexcept {
   }
 }
 
+// False if the retries are used up, or the pause is cancelled.
+bool pause_to_start_over(const client::Link& link, unsigned retry) {
+  return retry < link.options().conflict_retries && link.back_off(retry, kFirstConflictPause);
+}
+
 // Returns false if it met a conflict, and is to be run again.
 bool try_commit(client::Link& link, const Value& txn, unsigned retry) {
   try {
@@ -26,8 +31,7 @@ bool try_commit(client::Link& link, const Value& txn, unsigned retry) {
     return true;
   } catch (const Error& error) {
     if (!error.is(reason::conflict)) roll_back(link, txn);
-    if (!error.is(reason::conflict) || retry == link.options().conflict_retries) throw;
-    if (!link.back_off(retry, kFirstConflictPause)) throw;
+    if (!error.is(reason::conflict) || !pause_to_start_over(link, retry)) throw;
     return false;
   }
 }
@@ -35,19 +39,31 @@ bool try_commit(client::Link& link, const Value& txn, unsigned retry) {
 }  // namespace
 
 struct Handle::Txn {
-  // Nothing is sent twice inside a transaction, so after a loss nobody knows what it holds.
   auto watch(const auto& send) {
     try {
       return send();
     } catch (const ConnectionError&) {
+      // Nothing is sent twice inside a transaction, so after a loss nobody knows what it holds.
       is_broken = true;
       throw;
+    } catch (const Error& error) {
+      note(error);
+      throw;
     }
+  }
+
+  // After these it has ended with its cluster's writer, or may hold a step that seemed to fail.
+  void note(const Error& error) {
+    if (!error.is(reason::conflict) && !error.is(reason::unavailable)) return;
+    if (!must_start_over.exchange(true)) setback = error;
   }
 
   Value id;
   std::atomic<bool> has_written = false;
   std::atomic<bool> is_broken = false;
+  std::atomic<bool> must_start_over = false;
+  // Why it must. To be read only once the body has returned.
+  std::optional<Error> setback;
 };
 
 std::optional<Handle::Versioned> Handle::Versioned::from(Value result) {
@@ -94,7 +110,12 @@ std::vector<Handle::Outcome> Handle::pipeline(std::span<const Call> calls) const
                                      : client::Request(op, params));
   }
   const auto send = [&] { return link_->exchange(requests); };
-  return txn_ ? txn_->watch(send) : send();
+  if (!txn_) return send();
+  std::vector<Outcome> outcomes = txn_->watch(send);
+  for (const Outcome& outcome : outcomes) {
+    if (const Error* error = std::get_if<Error>(&outcome)) txn_->note(*error);
+  }
+  return outcomes;
 }
 
 std::optional<Value> Handle::get(std::string_view primitive, std::string_view key, Object params) const {
@@ -139,12 +160,14 @@ void Handle::commit_all(const std::function<void(const Handle&)>& body, const Ob
       body(inside);
       if (txn.is_broken)
         throw ConnectionError("a call in the transaction got no answer; nothing is committed", false);
+      if (txn.setback) client::throw_refusal(*txn.setback);
     } catch (const ConnectionError& lost) {
       // A server that is silent would keep a rollback waiting too.
       if (lost.cause() == ConnectionError::Cause::Network) roll_back(*link_, txn.id);
       throw;
     } catch (...) {
       roll_back(*link_, txn.id);
+      if (txn.must_start_over && pause_to_start_over(*link_, retry)) continue;
       throw;
     }
     // What it read was one snapshot. A commit under a key would be a write.

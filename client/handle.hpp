@@ -70,8 +70,9 @@ class Handle {
   // Calls run.fork, and returns the new run.
   Handle fork(const Object& params = {}) const;
 
-  // Calls `body` with a Handle inside a transaction, commits, and returns what `body` did. After a conflict
-  // it starts over; if `body` throws, it rolls back. `params` are those of txn.begin.
+  // Calls `body` with a Handle inside a transaction, commits, and returns what `body` did. It starts over
+  // after a conflict, or a call inside that met `unavailable`; if `body` throws, it rolls back. `params` are
+  // those of txn.begin.
   template <class Body>
   auto transact(Body&& body, const Object& params = {}) const {
     using Result = std::decay_t<std::invoke_result_t<Body&, const Handle&>>;

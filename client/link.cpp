@@ -23,11 +23,16 @@ bool may_repeat(std::span<const Request> requests) {
          (requests.size() == 1 && requests.front().has_key);
 }
 
+bool is_in_doubt(const Error& error) {
+  const Value* outcome = error.details().find("outcome");
+  return outcome != nullptr && *outcome == Value("unknown");
+}
+
 // A repeat may be refused before the server could look for the first attempt's receipt.
 void doubt_refusal(const Request& repeat, const Error& error) {
   const bool leaves_doubt = is_passing(error) || error.code() == ErrorCode::StorageError ||
                             error.is(reason::unauthenticated) || error.is(reason::forbidden);
-  if (!repeat.has_effect || !leaves_doubt) return;
+  if (!repeat.has_effect || !leaves_doubt || is_in_doubt(error)) return;
   throw ConnectionError("lost the answer to a write, and its repeat was refused: " + error.message(), true);
 }
 
@@ -62,11 +67,6 @@ void throw_refusal(const Error& error) {
     case ErrorCode::InternalError: break;
   }
   throw InternalError(message, details);
-}
-
-bool is_passing(const Error& error) {
-  const Value* retryable = error.details().find("retryable");
-  return retryable != nullptr && *retryable == Value(true) && !error.is(reason::conflict);
 }
 
 Request::Request(std::string_view op, const Object& params)
@@ -114,8 +114,10 @@ std::vector<Handle::Outcome> Link::exchange(std::span<const Request> requests) {
     }
     const Error* error = outcomes.size() == 1 ? std::get_if<Error>(&outcomes.front()) : nullptr;
     if (error == nullptr) return outcomes;
-    if (is_repeatable && is_passing(*error) && retry < retries && back_off(retry, kFirstNetworkPause))
+    if (is_repeatable && is_passing(*error) && retry < retries && back_off(retry, kFirstNetworkPause)) {
+      may_have_arrived |= is_in_doubt(*error);
       continue;
+    }
     if (may_have_arrived) doubt_refusal(requests.front(), *error);
     return outcomes;
   }

@@ -14,8 +14,6 @@ bool gives(const Object& params, std::string_view name);
 Value take_member(Value& result, std::string_view name);
 // Throws it as the class of its code.
 [[noreturn]] void throw_refusal(const Error& error);
-// Whether it says that the server cannot take the request just now.
-bool is_passing(const Error& error);
 
 // A call as it will be sent.
 struct Request {

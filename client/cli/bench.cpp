@@ -88,7 +88,7 @@ bench::Load read_load(const std::string& url, const Object& params) {
   if (::strncasecmp(url.c_str(), "http:", 5) != 0 && ::strncasecmp(url.c_str(), "tcp:", 4) != 0) {
     throw UsageError("bench does not speak TLS; give it an http:// or tcp:// URL");
   }
-  bench::Load load{.address = client::parse_url(url),
+  bench::Load load{.address = client::parse_urls(url).front(),
                    .connections = read_number(params, kConnections),
                    .depth = read_number(params, kDepth),
                    .value_bytes = read_number(params, kValueBytes),

@@ -27,6 +27,7 @@ To begin, start 'strata serve', and in another terminal:
 
 Options:
   --url URL                         http://HOST:PORT or tcp://HOST:PORT; with TLS, https:// or tls://.
+                                    For a cluster, several with commas between them.
                                     By default STRATA_URL, or else http://127.0.0.1:7420.
   --tls-ca FILE                     The authorities to trust. By default STRATA_TLS_CA, or else
                                     the system's.

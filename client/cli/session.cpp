@@ -21,12 +21,14 @@ std::string setting(const std::optional<std::string>& flag, const char* variable
 }
 
 Client::Options server_of(const Options& options) {
-  // Whoever typed the command is told at once, and decides whether to try again.
-  Client::Options server{.retries = 0};
+  Client::Options server;
   server.url = setting(options.url, "STRATA_URL", server.url);
+  const std::vector<client::Address> addresses = client::parse_urls(server.url);
+  // Each server gets one chance. Then whoever typed the command is told, and decides whether to try again.
+  server.retries = static_cast<unsigned>(addresses.size() - 1);
   server.token = setting(options.token, "STRATA_TOKEN", server.token);
   // The variable may be meant for another server. The flag, with a plain URL, is a mistake to be told of.
-  if (options.tls_ca || client::parse_url(server.url).is_encrypted) {
+  if (options.tls_ca || addresses.front().is_encrypted) {
     server.tls_ca = setting(options.tls_ca, "STRATA_TLS_CA", server.tls_ca);
   }
   return server;

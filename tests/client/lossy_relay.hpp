@@ -1,5 +1,5 @@
-// Stands between one client and a server on loopback, and loses replies on request. It owns a thread, and any
-// other may call it.
+// Stands between one client and a server on loopback, and loses or replaces replies on request. It owns a
+// thread, and any other may call it.
 #pragma once
 
 #include <poll.h>
@@ -7,6 +7,8 @@
 #include <atomic>
 #include <mutex>
 
+#include "protocol/encoding.hpp"
+#include "protocol/framing.hpp"
 #include "tests/client/server_process.hpp"
 
 namespace strata::test {
@@ -29,6 +31,18 @@ class LossyRelay {
     const std::lock_guard lock(mutex_);
     op_ = op;
     losses_ = times;
+    refusal_.clear();
+  }
+
+  // As lose(), but the client is told that the requests failed, and may be tried again.
+  void refuse(std::string_view op, std::string_view code, Object details, int times = 1) {
+    lose(op, times);
+    details["retryable"] = true;
+    const Object error{{"code", code}, {"message", "refused by the relay"}, {"details", details}};
+    const std::lock_guard lock(mutex_);
+    const std::size_t start = protocol::begin_message(protocol::Framing::Frames, refusal_);
+    refusal_ += protocol::msgpack().encode(Object{{"id", "c"}, {"ok", false}, {"error", error}});
+    protocol::end_message(protocol::Framing::Frames, refusal_, start);
   }
 
  private:
@@ -37,6 +51,11 @@ class LossyRelay {
   bool is_doomed(std::string_view request) {
     const std::lock_guard lock(mutex_);
     return request.find(op_) != std::string_view::npos && losses_-- > 0;
+  }
+
+  bool send_refusal(int client) {
+    const std::lock_guard lock(mutex_);
+    return !refusal_.empty() && ::send(client, refusal_.data(), refusal_.size(), MSG_NOSIGNAL) > 0;
   }
 
   void relay(const std::stop_token& stop) {
@@ -50,7 +69,12 @@ class LossyRelay {
       const bool is_request = ends[0].revents != 0;
       std::array<char, 4096> bytes{};
       const ssize_t size = ::read(is_request ? client : server, bytes.data(), bytes.size());
-      if (size <= 0 || (doomed && !is_request)) break;
+      if (size <= 0) break;
+      if (doomed && !is_request) {
+        doomed = false;
+        is_open = send_refusal(client);
+        continue;
+      }
       doomed = doomed || (is_request && is_doomed(std::string_view(bytes.data(), size)));
       is_open = ::send(is_request ? server : client, bytes.data(), size, MSG_NOSIGNAL) == size;
     }
@@ -62,6 +86,7 @@ class LossyRelay {
   std::uint16_t server_port_;
   std::mutex mutex_;
   std::string op_;
+  std::string refusal_;
   int losses_ = 0;
   std::jthread thread_;
 };
