@@ -6,7 +6,7 @@ import math
 from collections.abc import AsyncIterator
 from typing import Any, cast
 
-from ._endpoint import Endpoint
+from ._endpoint import Endpoint, Server
 from ._engine import Engine, Plan, Source
 from ._errors import Error, client_closed
 from ._readiness import Watch, watch
@@ -44,11 +44,11 @@ class AsyncEngine(Engine):
     async def sleep(self, seconds: float) -> None:
         await asyncio.sleep(seconds)
 
-    async def exchange(self, exchange: Exchange, timeout: float | None) -> None:
+    async def exchange(self, exchange: Exchange, server: Server, timeout: float | None) -> None:
         if self.closed:
             raise client_closed()
         pool = self._pools.get(asyncio.get_running_loop()) or self._add_pool()
-        await (pool.share(exchange) if timeout is None else pool.lend(exchange, timeout))
+        await (pool.share(exchange, server) if timeout is None else pool.lend(exchange, server, timeout))
 
     async def close(self) -> None:
         self.closed = True
@@ -75,19 +75,19 @@ class _Pool:
         self._spare: list[_Connection] = []
         self._shared: _Connection | None = None
 
-    async def share(self, exchange: Exchange) -> None:
-        if not self._shared or not self._shared.is_usable():
-            self._shared = self._connect(self._endpoint.timeout)
+    async def share(self, exchange: Exchange, server: Server) -> None:
+        if not self._shared or not self._shared.serves(server):
+            self._shared = self._connect(server, self._endpoint.timeout)
         await self._shared.converse(exchange, self._endpoint.timeout)
 
-    async def lend(self, exchange: Exchange, timeout: float) -> None:
-        while self._spare and not self._spare[-1].is_usable():
+    async def lend(self, exchange: Exchange, server: Server, timeout: float) -> None:
+        while self._spare and not self._spare[-1].serves(server):
             self._spare.pop()
-        connection = self._spare.pop() if self._spare else self._connect(min(timeout, self._endpoint.timeout))
+        connection = self._spare.pop() if self._spare else self._connect(server, timeout)
         try:
             await connection.converse(exchange, timeout)
         except BaseException:
-            connection.fail(self._endpoint.lost(None))
+            connection.fail(server.lost(None))
             raise
         self._spare.append(connection)
 
@@ -95,8 +95,8 @@ class _Pool:
         for connection in self._open:
             connection.fail(client_closed())
 
-    def _connect(self, timeout: float) -> "_Connection":
-        connection = _Connection(self._endpoint, timeout)
+    def _connect(self, server: Server, timeout: float) -> "_Connection":
+        connection = _Connection(self._endpoint, server, min(timeout, self._endpoint.greeting_timeout))
         self._open = {each for each in self._open if not each.failure} | {connection}
         return connection
 
@@ -104,9 +104,10 @@ class _Pool:
 class _Connection(asyncio.Protocol):
     """Replies come in order. A cancelled call keeps its place, and its reply is dropped."""
 
-    def __init__(self, endpoint: Endpoint, timeout: float) -> None:
+    def __init__(self, endpoint: Endpoint, server: Server, timeout: float) -> None:
         self.failure: Error | None = None
         self._endpoint = endpoint
+        self._server = server
         self._loop = asyncio.get_running_loop()
         self._transport: asyncio.Transport | None = None
         self._readable: Watch = lambda _: False
@@ -115,14 +116,20 @@ class _Connection(asyncio.Protocol):
         self._held: list[tuple[Exchange, asyncio.Future[None]]] | None = []
         self._sent: collections.deque[tuple[Exchange, asyncio.Future[None]]] = collections.deque()
         self._is_ending = False
+        self._is_retired = False
         self._timeout = timeout
         self._alarm: asyncio.TimerHandle | None = None
         self._opening = self._loop.create_task(self._open(timeout))
 
-    def is_usable(self) -> bool:
-        """Asks the socket, since a loop that was kept busy has not yet noticed a server that hung up."""
+    def serves(self, server: Server) -> bool:
+        """Whether it can take a call. If that is for another server, it closes once its own are answered."""
+        if server is not self._server:
+            self._is_retired = True
+            self._close_if_done()
+            return False
+        # Asks the socket, since a loop that was kept busy has not yet noticed a server that hung up.
         if not self.failure and self._held is None and not self._sent and self._readable(0):
-            self.fail(self._endpoint.lost(None))
+            self.fail(self._server.lost(None))
         return not self.failure and not self._is_ending
 
     async def converse(self, exchange: Exchange, timeout: float) -> None:
@@ -149,21 +156,25 @@ class _Connection(asyncio.Protocol):
         self._sent.clear()
         self._set_alarm()
 
+    def _close_if_done(self) -> None:
+        if self._is_retired and self._held is None and not self._sent:
+            self.fail(self._server.lost(None))
+
     async def _open(self, timeout: float) -> None:
-        endpoint, greeting = self._endpoint, Exchange.greeting(self._endpoint.token)
+        server, greeting = self._server, Exchange.greeting(self._endpoint.token)
         try:
             async with asyncio.timeout(None if math.isinf(timeout) else timeout):
-                await self._loop.create_connection(lambda: self, endpoint.host, endpoint.port,
-                                                   ssl=endpoint.tls)
+                await self._loop.create_connection(lambda: self, server.host, server.port,
+                                                   ssl=self._endpoint.tls)
                 self._send(greeting, greeted := self._loop.create_future())
                 await greeted
             greeting.raise_refusal()
         except Error as refusal:
             return self.fail(refusal)
         except OSError as failure:
-            return self.fail(endpoint.unreachable(failure))
+            return self.fail(server.unreachable(failure))
         except asyncio.CancelledError:
-            self.fail(endpoint.lost(None))
+            self.fail(server.lost(None))
             raise
         held, self._held = self._held or [], None
         for exchange, done in held:
@@ -190,7 +201,7 @@ class _Connection(asyncio.Protocol):
         if self._transport and self._transport.get_write_buffer_size() < unsent_before:
             self._set_alarm()  # A long request is still going out.
         else:
-            self.fail(self._endpoint.silent(self._timeout))
+            self.fail(self._server.silent(self._timeout))
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
@@ -205,15 +216,16 @@ class _Connection(asyncio.Protocol):
                     done.set_result(None)
                 self._is_ending |= exchange.ends_connection
             if not self._sent and (self._received or self._is_ending):
-                raise self._endpoint.lost(None)
+                raise self._server.lost(None)
         except Error as failure:
             self.fail(failure)
+        self._close_if_done()
         self._set_alarm()
 
     def eof_received(self) -> None:
         """Left to itself, the transport would first send all that it holds, and nobody would answer."""
-        self.fail(self._endpoint.lost(None))
+        self.fail(self._server.lost(None))
 
     def connection_lost(self, cause: Exception | None) -> None:
         self._transport = None  # It does not bear being aborted now.
-        self.fail(self._endpoint.lost(cause))
+        self.fail(self._server.lost(cause))

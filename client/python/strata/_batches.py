@@ -52,6 +52,8 @@ class _Batch(Block[M, B]):
         outcomes = yield from self._send()
         for call, outcome in zip(self._calls, outcomes):
             call._outcome = outcome
+            if call.on_error and isinstance(outcome, Error):
+                call.on_error(outcome)
         # The handle refers back to this batch, so only a collection would free them.
         self._calls = []
         errors = [outcome for outcome in outcomes if isinstance(outcome, Error)]

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from ._endpoint import Endpoint
+from ._endpoint import Endpoint, Server
 from ._engine import Engine, Plan, Source
 from ._errors import Error, client_closed
 from ._readiness import watch
@@ -47,12 +47,13 @@ class BlockingEngine(Engine):
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
 
-    def exchange(self, exchange: Exchange, timeout: float | None) -> None:
+    def exchange(self, exchange: Exchange, server: Server, timeout: float | None) -> None:
         if self.closed:
             raise client_closed()
         timeout = timeout or self.endpoint.timeout
-        connection = (self._take_idle(for_a_read=len(exchange.calls) == 1 and not exchange.calls[0].writes)
-                      or _Connection(self.endpoint, min(timeout, self.endpoint.timeout)))
+        for_a_read = len(exchange.calls) == 1 and not exchange.calls[0].writes
+        connection = (self._take_idle(server, for_a_read)
+                      or _Connection(self.endpoint, server, min(timeout, self.endpoint.greeting_timeout)))
         self._busy.add(connection)
         try:
             if self.closed:
@@ -76,34 +77,34 @@ class BlockingEngine(Engine):
         self.closed = True
         for busy in self._busy.copy():
             busy.interrupt()
-        while idle := self._take_idle():
-            idle.close()
+        with contextlib.suppress(IndexError):
+            while True:
+                self._idle.pop().close()
 
-    def _take_idle(self, for_a_read: bool = False) -> "_Connection | None":
+    def _take_idle(self, server: Server, for_a_read: bool) -> "_Connection | None":
         while True:
             try:
                 connection = self._idle.pop()
             except IndexError:
                 return None
-            if connection.is_usable(for_a_read):
+            if connection.server is server and connection.is_usable(for_a_read):
                 return connection
             connection.close()
 
 
 class _Connection:
-    def __init__(self, endpoint: Endpoint, timeout: float) -> None:
-        self._endpoint = endpoint
+    def __init__(self, endpoint: Endpoint, server: Server, timeout: float) -> None:
+        self.server = server
         self._process = os.getpid()
         self._received = bytearray()
         self._fresh_until = 0.0
         try:
-            self._socket = socket.create_connection((endpoint.host, endpoint.port),
-                                                    min(timeout, _LONGEST_POLL))
+            self._socket = socket.create_connection((server.host, server.port), min(timeout, _LONGEST_POLL))
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if endpoint.tls:
-                self._socket = endpoint.tls.wrap_socket(self._socket, server_hostname=endpoint.host)
+                self._socket = endpoint.tls.wrap_socket(self._socket, server_hostname=server.host)
         except OSError as failure:
-            raise endpoint.unreachable(failure) from failure
+            raise server.unreachable(failure) from failure
         self._socket.setblocking(False)
         self._readable = watch(self._socket)
         self._readable_or_writable = watch(self._socket, or_writable=True)
@@ -126,7 +127,7 @@ class _Connection:
         while True:
             wait = self._readable_or_writable if unsent else self._readable
             if not wait(1000 * min(timeout, _LONGEST_POLL)):
-                raise self._endpoint.silent(timeout)
+                raise self.server.silent(timeout)
             if self._receive() and exchange.take_replies(self._received):
                 exchange.ends_connection |= bool(unsent)
                 self._fresh_until = time.monotonic() + _FRESH_SECONDS
@@ -150,9 +151,9 @@ class _Connection:
         except _NOT_YET:
             return False
         except OSError as failure:
-            raise self._endpoint.lost(failure) from failure
+            raise self.server.lost(failure) from failure
         if not data:
-            raise self._endpoint.lost(None)
+            raise self.server.lost(None)
         self._received += data
         return True
 

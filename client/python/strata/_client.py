@@ -1,6 +1,7 @@
 """The two clients. Each is a handle on the run `default` that also owns the connections."""
 import functools
 import os
+from collections.abc import Sequence
 from typing import Any, Self
 
 from ._asyncio import AsyncEngine
@@ -18,12 +19,13 @@ from ._wire import Call
 class _Client(Run[M]):
     _engine_type: type[Engine]
 
-    def __init__(self, url: str | None = None, *, token: str | None = None,
+    def __init__(self, url: str | Sequence[str] | None = None, *, token: str | None = None,
                  tls_ca: str | os.PathLike[str] | None = None, timeout: float | None = 30,
                  retries: int = 5) -> None:
         """Connects at the first call.
 
-        url: by default STRATA_URL, or else tcp://127.0.0.1:7420.
+        url: by default STRATA_URL, or else tcp://127.0.0.1:7420. For a cluster, several: in a list, or with
+            commas between them.
         token: by default STRATA_TOKEN.
         tls_ca: a PEM file of the authorities to trust. By default STRATA_TLS_CA, or else the system's.
         timeout: how many seconds the server may stay silent, beyond a call's `wait_ms`.

@@ -5,6 +5,7 @@ from typing import Any
 
 from ._engine import Engine, Plan
 from ._errors import Error, TimeoutError
+from ._failover import exchange_with_any
 from ._wire import STALLED, Call, Exchange
 
 # Not the shared generator, whose sequence a program may have seeded.
@@ -21,6 +22,8 @@ def pause(failures: int, first: float = 0.05, longest: float = 2.0) -> float:
 def request(engine: Engine, call: Call) -> Plan[Any]:
     [outcome] = yield from deliver(engine, [call], call.wait)
     if isinstance(outcome, Error):
+        if call.on_error:
+            call.on_error(outcome)
         raise outcome
     return outcome
 
@@ -34,7 +37,10 @@ def deliver(engine: Engine, calls: Sequence[Call], wait: float) -> Plan[list[Any
     while True:
         exchange = Exchange(calls[len(outcomes):])
         try:
-            yield engine.exchange(exchange, timeout)
+            if engine.endpoint.has_several:
+                yield from exchange_with_any(engine, exchange, timeout)
+            else:
+                yield engine.exchange(exchange, engine.endpoint.current, timeout)
         except Error as failure:
             unanswered = exchange.calls[len(exchange.outcomes):]
             if exchange.sent and failure.reason != STALLED:

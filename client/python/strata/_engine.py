@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
-from ._endpoint import Endpoint
+from ._endpoint import Endpoint, Server
 from ._wire import Exchange
 
 T = TypeVar("T")
@@ -36,7 +36,7 @@ class Engine(ABC):
         """An iterator over all the items, blocking or async."""
 
     @abstractmethod
-    def exchange(self, exchange: Exchange, timeout: float | None) -> Any:
+    def exchange(self, exchange: Exchange, server: Server, timeout: float | None) -> Any:
         """Fills in the outcomes, or raises Error. One with a timeout of its own shares no connection."""
 
     @abstractmethod

@@ -13,7 +13,8 @@ from ._batches import Atomic, AtomicBlock, PipelineBlock
 from ._blocks import Block
 from ._delivery import pause, request
 from ._engine import Plan
-from ._errors import ConstraintViolation, Error
+from ._errors import Error
+from ._failover import exchange_with_any
 from ._modes import Awaiting, Blocking, M, Queued, Reply, listing, op
 from ._ops import Primitives
 from ._ops.runs import Changes, History, Retention, Schemas
@@ -128,7 +129,7 @@ class Run(View[M]):
 
     def transact(self, work: Callable[[Any], Any], *, attempts: int = 50,
                  timeout_ms: int | None = None) -> Any:
-        """Calls `work` in a transaction, and again after each conflict. Returns what it returned."""
+        """Calls `work` in a transaction, and again after a conflict or `unavailable`. Returns its result."""
         if attempts < 1:
             raise ValueError("attempts must be at least 1")
         return self._scope.engine.run(_transact(self._scope, work, attempts, timeout_ms))
@@ -139,24 +140,36 @@ class _TransactionBlock(Block[M, Transaction[M]]):
         super().__init__(scope.engine)
         self._scope = scope
         self._timeout_ms = timeout_ms
+        # The error of a call inside, after which it must not be committed.
+        self.setback: Error | None = None
 
     def _begin(self) -> Plan[Transaction[M]]:
         begin = self._scope.call("txn.begin", {"timeout_ms": self._timeout_ms})
         begun = yield from request(self._engine, begin)
         self._params = {"txn": begun["txn"]}
-        self._wrote = False
-        scope = dataclasses.replace(self._scope, params=self._params, before_write=self._note_write)
+        self._wrote, self.setback = False, None
+        scope = dataclasses.replace(self._scope, params=self._params, before_write=self._note_write,
+                                    on_error=self._note_error)
         self._transaction: Transaction[M] = Transaction(scope, _readers.version(begun["version"]))
         return self._transaction
 
     def _note_write(self) -> None:
         self._wrote = True
 
+    def _note_error(self, error: Error) -> None:
+        # After these it has ended with its cluster's writer, or may hold a step that seemed to fail.
+        if error.reason in ("conflict", "unavailable"):
+            self.setback = self.setback or error
+
     def _end(self, failed: bool) -> Plan[None]:
-        if failed:
+        if failed or self.setback:
+            rollback = Exchange([Call("txn.rollback", self._params)])
             with contextlib.suppress(Error):
-                yield self._engine.exchange(Exchange([Call("txn.rollback", self._params)]), _ROLLBACK_SECONDS)
+                yield from exchange_with_any(self._engine, rollback, _ROLLBACK_SECONDS)
+        if failed:
             return
+        if self.setback:
+            raise self.setback
         # The key lets a commit whose reply was lost be sent again. Keeping one is itself a write.
         key = {"idempotency_key": str(uuid.uuid4())} if self._wrote else {}
         commit = Call("txn.commit", self._params | key, _readers.version, self._wrote)
@@ -165,6 +178,7 @@ class _TransactionBlock(Block[M, Transaction[M]]):
 
 def _transact(scope: Scope, work: Callable[[Any], Any], attempts: int, timeout_ms: int | None) -> Plan[Any]:
     for conflicts in range(attempts):
+        is_last = conflicts + 1 == attempts
         block: _TransactionBlock[Any] = _TransactionBlock(scope, timeout_ms)
         transaction = yield from block._begin()
         try:
@@ -174,13 +188,15 @@ def _transact(scope: Scope, work: Callable[[Any], Any], attempts: int, timeout_m
             result = yield result
         except GeneratorExit:
             raise
-        except BaseException:
+        except BaseException as failure:
             yield from block._end(failed=True)
-            raise
-        try:
-            yield from block._end(failed=False)
-            return result
-        except ConstraintViolation as error:
-            if error.reason != "conflict" or conflicts + 1 == attempts:
+            if is_last or not block.setback or not isinstance(failure, Exception):
                 raise
+        else:
+            try:
+                yield from block._end(failed=False)
+                return result
+            except Error as error:
+                if is_last or not (error is block.setback or error.reason == "conflict"):
+                    raise
         yield scope.engine.sleep(pause(conflicts, first=0.002, longest=0.2))

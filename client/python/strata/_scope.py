@@ -5,6 +5,7 @@ from typing import Any
 
 from ._delivery import request
 from ._engine import Engine, Source
+from ._errors import Error
 from ._modes import InMode, M, Reply
 from ._readers import Reader
 from ._sources import pages
@@ -22,6 +23,8 @@ class Scope:
     # Takes the calls of a batch, in place of the engine.
     queue: Callable[[Call], Any] | None = None
     before_write: Callable[[], None] | None = None
+    # Sees each error before the caller does, who may swallow it.
+    on_error: Callable[[Error], None] | None = None
 
     def adding(self, **params: Any) -> "Scope":
         return dataclasses.replace(self, params={**self.params, **params})
@@ -31,7 +34,7 @@ class Scope:
         return dataclasses.replace(self, params={})
 
     def queueing(self, queue: Callable[[Call], Any]) -> "Scope":
-        return Scope(self.engine, self.params, queue, self.before_write)
+        return Scope(self.engine, self.params, queue, self.before_write, self.on_error)
 
     def send(self, call: Call) -> Reply[Any]:
         reply: Reply[Any] = self.engine.run(request(self.engine, call))
@@ -45,7 +48,7 @@ class Scope:
                 given[name] = value
         if writes and self.before_write:
             self.before_write()
-        return Call(op, given, reader, writes)
+        return Call(op, given, reader, writes, self.on_error)
 
     def iterate(self, source: Source) -> Reply[Any]:
         if self.queue:

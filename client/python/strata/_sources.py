@@ -21,7 +21,8 @@ def pages(engine: Engine, first: Call, reader: Reader) -> Source:
         if call is None:
             return None
         page = yield from request(engine, call)
-        call = None if page["next"] is None else Call(first.op, first.params | {"after": page["next"]})
+        params = first.params | {"after": page["next"]}
+        call = None if page["next"] is None else Call(first.op, params, on_error=first.on_error)
         return [reader(item) for item in page["items"]]
 
     return fetch
