@@ -1,10 +1,14 @@
 // A client's options, checked and completed from the environment.
 import { readFileSync } from "node:fs";
 import { checkCount, checkTimeout, refuseUnknown } from "./checks.js";
+import { type Address, Route } from "./route.js";
 
 export interface StrataOptions {
-  /** `tcp://`, `tls://`, `http://` or `https://`, a host and a port. By default `STRATA_URL`, or this machine. */
-  url?: string | undefined;
+  /**
+   * `tcp://`, `tls://`, `http://` or `https://`, a host and a port. By default `STRATA_URL`, or this machine.
+   * For a cluster, several: in an array, or with commas between them.
+   */
+  url?: string | readonly string[] | undefined;
   /** By default `STRATA_TOKEN`. */
   token?: string | undefined;
   /** A PEM file of the authorities to trust, in place of Node's. By default `STRATA_TLS_CA`. */
@@ -16,10 +20,7 @@ export interface StrataOptions {
 }
 
 export interface Settings {
-  host: string;
-  port: number;
-  /** The two together, for messages. */
-  address: string;
+  route: Route;
   tls: { ca: string | undefined } | undefined;
   token: string | undefined;
   timeoutMs: number;
@@ -41,18 +42,30 @@ export function settingsFrom(options: StrataOptions): Settings {
   }
   checkTimeout(timeoutMs);
   checkCount("retries", retries, 0);
-  const { secure, ...place } = parseUrl(url);
+  const { secure, addresses } = parseUrls(typeof url === "string" ? url : url.join(","));
   const tls = secure ? { ca: tlsCa === undefined ? undefined : readAuthorities(tlsCa) } : undefined;
-  return { ...place, tls, token, timeoutMs, retries };
+  return { route: new Route(addresses), tls, token, timeoutMs, retries };
 }
 
 function variable(name: string): string | undefined {
   return process.env[name] === "" ? undefined : process.env[name];
 }
 
+function parseUrls(urls: string): { secure: boolean; addresses: [Address, ...Address[]] } {
+  if (urls.includes("@")) throw new TypeError("a URL takes no user or password; give a token instead");
+  const items = urls.split(",").map((url) => url.trim());
+  if (items.length > 1 && items.includes(""))
+    throw new TypeError(`the list of URLs '${urls}' has an empty item`);
+  const first = parseUrl(items[0] ?? "");
+  const others = items.slice(1).map(parseUrl);
+  if (others.some(({ secure }) => secure !== first.secure)) {
+    throw new TypeError(`the list of URLs '${urls}' must use TLS for all or for none`);
+  }
+  return { secure: first.secure, addresses: [first, ...others] };
+}
+
 // One port serves every framing, so the scheme only says whether to use TLS. `URL` would hide port 80 or 443.
-function parseUrl(url: string) {
-  if (url.includes("@")) throw new TypeError("a URL takes no user or password; give a token instead");
+function parseUrl(url: string): Address & { secure: boolean } {
   const parts = /^(tcp|tls|https?):\/\/(\[[^\]\s]+\]|[^\s:/?#[\]]+)(?::(\d+))?\/?$/i.exec(url);
   const [, scheme = "", host = "", digits = "7420"] = parts ?? [];
   const port = Number(digits);
@@ -60,7 +73,7 @@ function parseUrl(url: string) {
     throw new TypeError(`the URL '${url}' must be tcp://, tls://, http:// or https://, and then HOST:PORT`);
   }
   const secure = ["tls", "https"].includes(scheme.toLowerCase());
-  return { secure, host: host.replace(/^\[|\]$/g, ""), port, address: `${host}:${port}` };
+  return { secure, host: host.replace(/^\[|\]$/g, ""), port, name: `${host}:${port}` };
 }
 
 // Node would take any file, and then trust nobody.

@@ -6,19 +6,17 @@ import { Transport } from "./transport.js";
 import type { CallOptions } from "./types.js";
 import type { Value } from "./value.js";
 
-/** A client of one server, and the handle on its default run. It connects at the first call. */
+/** A client of a server or a cluster, and the handle on its default run. It connects at the first call. */
 export class Strata extends Run {
   readonly runs: Runs;
   readonly system: System;
   readonly #transport: Transport;
   readonly #scope: Scope;
 
-  constructor(url?: string, options?: Omit<StrataOptions, "url">);
+  constructor(url?: string | readonly string[], options?: Omit<StrataOptions, "url">);
   constructor(options?: StrataOptions);
-  constructor(first?: string | StrataOptions, options?: StrataOptions) {
-    const transport = new Transport(
-      settingsFrom({ ...options, ...(typeof first === "string" ? { url: first } : first) }),
-    );
+  constructor(first?: string | readonly string[] | StrataOptions, options?: StrataOptions) {
+    const transport = new Transport(settingsFrom({ ...options, ...(isUrl(first) ? { url: first } : first) }));
     const scope = new Scope(transport);
     super(scope);
     this.runs = new Runs(scope);
@@ -41,4 +39,8 @@ export class Strata extends Run {
   close(): Promise<void> {
     return this.#transport.close();
   }
+}
+
+function isUrl(given: unknown): given is string | readonly string[] {
+  return typeof given === "string" || Array.isArray(given);
 }

@@ -1,4 +1,4 @@
-// Runs a function in a serializable transaction, and again for as long as its commit conflicts.
+// Runs a function in a serializable transaction, and again for as long as that conflicts or its server is cut off.
 import { randomUUID } from "node:crypto";
 import { backoffMs, pause } from "./backoff.js";
 import { checkCount, refuseUnknown } from "./checks.js";
@@ -27,12 +27,12 @@ export async function transact<T>(
     // Beginning twice is harmless, as a read is: the server forgets the one that nobody uses.
     const { txn } = await scope.read<{ txn: string }>("txn.begin", { timeout_ms: idleTimeoutMs }, control);
     const transaction = new Transaction(scope.server.with({ txn }), control);
-    const result = await transaction.run(body);
     try {
+      const result = await transaction.run(body);
       await transaction.commit();
       return result;
     } catch (error) {
-      if (!(error instanceof StrataError && error.reason === "conflict") || attempt >= attempts) throw error;
+      if (!transaction.setback || attempt >= attempts) throw error;
     }
     await pause(backoffMs(attempt, 1), signal);
   }
@@ -40,6 +40,8 @@ export async function transact<T>(
 
 class Transaction implements Sender {
   closed = false;
+  /** The refusal after which it cannot be committed, though a new one may be. */
+  setback: StrataError | undefined;
   #wrote = false;
   /** Set once it is unknown what the transaction holds, which must then not be committed. */
   #spoiled: { cause: unknown } | undefined;
@@ -59,6 +61,8 @@ class Transaction implements Sender {
     try {
       return await result;
     } catch (cause) {
+      // After these it has ended with its cluster's writer, or may hold a step that seemed to fail.
+      this.#noteSetback(cause, "conflict", "unavailable");
       const unanswered = cause instanceof ConnectionError ? cause.outcomeUnknown : signal?.aborted;
       if (!call.writes || !unanswered) throw cause;
       this.#spoiled = { cause };
@@ -74,6 +78,7 @@ class Transaction implements Sender {
       this.closed = true;
       await Promise.all(this.#underWay); // A call that was not awaited must not fail unseen.
       this.control.signal?.throwIfAborted();
+      if (this.setback) throw this.setback;
       if (this.#spoiled) throw notCommitted(this.#spoiled.cause);
       return result;
     } catch (error) {
@@ -85,7 +90,16 @@ class Transaction implements Sender {
 
   async commit(): Promise<void> {
     if (!this.#wrote) return this.#rollBack(); // It read one snapshot, so there is nothing to check.
-    await this.scope.write("txn.commit", { idempotency_key: randomUUID() }, this.control);
+    try {
+      await this.scope.write("txn.commit", { idempotency_key: randomUUID() }, this.control);
+    } catch (error) {
+      this.#noteSetback(error, "conflict");
+      throw error;
+    }
+  }
+
+  #noteSetback(error: unknown, ...reasons: string[]): void {
+    if (error instanceof StrataError && reasons.includes(error.reason)) this.setback ??= error;
   }
 
   // If this fails, the server rolls back by itself once the transaction has been idle.

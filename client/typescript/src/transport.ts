@@ -1,10 +1,11 @@
 // Carries a call to its end: picks its connection, watches its time and signal, and repeats it where that is safe.
 import { backoffMs, pause } from "./backoff.js";
 import { checkTimeout } from "./checks.js";
-import { Connection, type Exchange } from "./connection.js";
+import { Connection, type Exchange, problemOf } from "./connection.js";
 import type { Reply } from "./decode.js";
 import { encodeRequest } from "./encode.js";
 import { ConnectionError, errorFromWire, StorageError, type StrataError, TimeoutError } from "./errors.js";
+import type { Address } from "./route.js";
 import type { Call } from "./scope.js";
 import type { Settings } from "./settings.js";
 import { onAbort } from "./signals.js";
@@ -20,6 +21,12 @@ interface Outgoing extends Call {
   frame: Uint8Array;
   allowedMs: number;
   deadline: number;
+}
+
+interface Attempt {
+  outcome: Reply | Error;
+  /** Set if a server may have seen it. */
+  sentTo: Address | undefined;
 }
 
 export class Transport {
@@ -70,16 +77,16 @@ export class Transport {
     let doubt: Error | undefined; // The failure of an earlier try that may have been committed.
     for (let failures = 0; ; failures++) {
       call.signal?.throwIfAborted();
-      const { outcome, sent } = await this.#try(call);
+      const { outcome, sentTo } = await this.#try(call);
       if (!(outcome instanceof Error) && outcome.ok) return outcome.result;
       call.signal?.throwIfAborted();
 
       const error =
-        outcome instanceof Error ? this.#noAnswer(call, outcome, sent) : errorFromWire(outcome.error);
+        outcome instanceof Error ? this.#noAnswer(call, outcome, sentTo) : errorFromWire(outcome.error);
       if (error.outcomeUnknown) doubt = error;
       const pauseMs = backoffMs(failures);
       // What was not sent has already waited out the connection's own retries.
-      const again = repeatable && sent && mayPass(error) && failures < this.#settings.retries;
+      const again = repeatable && sentTo && mayPass(error) && failures < this.#settings.retries;
       if (!again || this.#closed || performance.now() + pauseMs >= call.deadline) {
         throw doubt && !isVerdict(error) ? doubt : error;
       }
@@ -87,9 +94,9 @@ export class Transport {
     }
   }
 
-  async #try(call: Outgoing): Promise<{ outcome: Reply | Error; sent: boolean }> {
+  async #try(call: Outgoing): Promise<Attempt> {
     if (waitOf(call) === 0 && call.op !== BACKUP) return exchangeOn(this.#shared, call);
-    if (this.#closed) return { outcome: new Error("the client is closed"), sent: false };
+    if (this.#closed) return { outcome: new Error("the client is closed"), sentTo: undefined };
     const connection = this.#spare.pop() ?? new Connection(this.#settings);
     this.#lent.add(connection);
     try {
@@ -101,19 +108,19 @@ export class Transport {
     }
   }
 
-  #noAnswer(call: Outgoing, cause: NodeJS.ErrnoException, sent: boolean): ConnectionError {
-    const what = `no answer to ${call.op} from ${this.#settings.address}`;
-    const unknown = sent && call.writes;
+  #noAnswer(call: Outgoing, cause: Error, sentTo: Address | undefined): ConnectionError {
+    const addresses = sentTo ? [sentTo] : this.#settings.route.addresses;
+    const what = `no answer to ${call.op} from ${addresses.map(({ name }) => name).join(" or ")}`;
+    const unknown = sentTo !== undefined && call.writes;
     if (cause === TIME_UP) return new TimeoutError(`${what} within ${call.allowedMs} ms`, unknown);
-    // A failure at each of a name's addresses has a code, but no message.
-    return new ConnectionError(`${what}: ${cause.message || String(cause.code)}`, unknown, { cause });
+    return new ConnectionError(`${what}: ${problemOf(cause)}`, unknown, { cause });
   }
 }
 
 const TIME_UP = new Error("the time is up");
 
 function exchangeOn(connection: Connection, { id, frame, deadline, signal }: Outgoing) {
-  return new Promise<{ outcome: Reply | Error; sent: boolean }>((resolve) => {
+  return new Promise<Attempt>((resolve) => {
     const exchange: Exchange = {
       id,
       frame,
@@ -121,12 +128,12 @@ function exchangeOn(connection: Connection, { id, frame, deadline, signal }: Out
       settle(outcome) {
         clearTimeout(timer);
         stopListening?.();
-        resolve({ outcome, sent: exchange.sent });
+        resolve({ outcome, sentTo: exchange.sent ? connection.address : undefined });
       },
     };
     const giveUp = () => {
       exchange.settle(TIME_UP);
-      connection.abandon(exchange);
+      connection.abandon(exchange, !signal?.aborted);
     };
     const leftMs = Math.ceil(deadline - performance.now());
     const timer = leftMs > MAX_TIMER_MS ? undefined : setTimeout(giveUp, Math.max(leftMs, 1));

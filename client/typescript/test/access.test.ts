@@ -17,7 +17,7 @@ test.each([
   ["https://db:443", "db", 443, {}],
   ["tls://[::1]:1", "::1", 1, {}],
 ])("the URL %s is read", (url, host, port, tls) => {
-  expect(settingsFrom({ url })).toMatchObject({ host, port, tls });
+  expect(settingsFrom({ url })).toMatchObject({ route: { addresses: [{ host, port }] }, tls });
 });
 
 test.each<[StrataOptions, string]>([
