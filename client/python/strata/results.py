@@ -5,7 +5,8 @@ from typing import Any, Generic, Literal, TypeVar
 from ._values import Version
 
 __all__ = ["Versioned", "Item", "Event", "Stream", "Trace", "TraceNode", "Embedding", "Hit", "Collection",
-           "RunInfo", "RunDescription", "Difference", "Change", "Commit", "Changes"]
+           "RunInfo", "RunDescription", "Difference", "Change", "Commit", "Changes", "Node", "Shard",
+           "Cluster"]
 
 _T = TypeVar("_T")
 
@@ -124,3 +125,32 @@ class Changes:
 
     commits: list[Commit]
     cursor: int
+
+
+@dataclass(frozen=True)
+class Node:
+    address: str
+    shard: str
+    role: Literal["writer", "replica", "joining", "down"]
+    version: int
+    lag: int
+
+
+@dataclass(frozen=True)
+class Shard:
+    name: str
+    writer: str | None
+    log_start: int
+    log_end: int
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """`node` and `shard` are those of the node that answered."""
+
+    node: str
+    shard: str
+    home: str
+    run_shard: str | None
+    nodes: list[Node]
+    shards: list[Shard]

@@ -24,7 +24,7 @@ export type { ErrorCode } from "./errors.js";
 export type { Change, Commit } from "./changes.js";
 export type { Listing } from "./listing.js";
 export type { Difference, Run, RunDescription, RunInfo } from "./run.js";
-export type { Backup } from "./server.js";
+export type { Backup, Cluster, ClusterNode, Shard } from "./server.js";
 export type { StrataOptions } from "./settings.js";
 export type { CallOptions, Primitive, Revision, Version, Versioned } from "./types.js";
 export type { Input, Value, ValueObject } from "./value.js";

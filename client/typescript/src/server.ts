@@ -60,6 +60,32 @@ export interface Backup {
   bytes: number;
 }
 
+export interface ClusterNode {
+  address: string;
+  shard: string;
+  role: "writer" | "replica" | "joining" | "down";
+  version: number;
+  lag: number;
+}
+
+export interface Shard {
+  name: string;
+  writer: string | null;
+  log_start: number;
+  log_end: number;
+}
+
+export interface Cluster {
+  /** The node that answered. */
+  node: string;
+  shard: string;
+  home: string;
+  /** The shard that holds the run that was asked about. */
+  run_shard: string | null;
+  nodes: ClusterNode[];
+  shards: Shard[];
+}
+
 export class System {
   constructor(private readonly scope: Scope) {}
 
@@ -77,6 +103,15 @@ export class System {
 
   stats(options?: CallOptions): Promise<ValueObject> {
     return this.scope.read("system.stats", {}, options);
+  }
+
+  cluster(options?: CallOptions & { runId?: string }): Promise<Cluster> {
+    return this.scope.read("system.cluster", {}, options);
+  }
+
+  /** Takes a node off the cluster's list. Gives 1, or 0 if it was not there. */
+  forgetNode(address: string, options?: CallOptions): Promise<number> {
+    return this.scope.write("system.forget_node", { address }, options);
   }
 
   /** Copies the database into the server's backup folder. Only its own `timeoutMs` limits how long it takes. */

@@ -91,6 +91,8 @@ const others = (db: Strata, run: Run): Calls => [
   () => db.system.capabilities(),
   () => db.system.help("kv.get"),
   () => db.system.stats(),
+  () => db.system.cluster({ runId: "default" }),
+  () => db.system.forgetNode("127.0.0.1:1"),
   () => db.system.backup({ name: "backup" }),
 ];
 

@@ -6,7 +6,7 @@ from .. import _readers
 from .._modes import M, Reply, listing, op
 from .._scope import Scoped
 from .._values import Object
-from ..results import RunDescription, RunInfo
+from ..results import Cluster, RunDescription, RunInfo
 
 
 class Runs(Scoped[M]):
@@ -60,6 +60,16 @@ class System(Scoped[M]):
     def stats(self) -> Reply[dict[str, Any]]:
         """Report the server's load and size."""
         return self._read("system.stats")
+
+    @op
+    def cluster(self, run_id: str | None = None) -> Reply[Cluster]:
+        """Describe the cluster's nodes and shards, and tell which shard holds a run."""
+        return self._read("system.cluster", _readers.cluster, run_id=run_id)
+
+    @op
+    def forget_node(self, address: str) -> Reply[int]:
+        """Take a node off the cluster's list. Returns 1, or 0 if it was not there."""
+        return self._write("system.forget_node", address=address)
 
     @op
     def backup(self, name: str | None = None) -> Reply[dict[str, Any]]:
