@@ -44,6 +44,16 @@ void sync_path(const fs::path& path) {
   if (!synced) throw fs::filesystem_error("sync", path, cause);
 }
 
+void replace_file(const fs::path& path, std::string_view text) {
+  const fs::path unfinished = path.string() + ".new";
+  std::ofstream file(unfinished);
+  file << text << std::flush;
+  if (!file) throw fs::filesystem_error("write", unfinished, last_error());
+  sync_path(unfinished);
+  fs::rename(unfinished, path);
+  sync_path(path.parent_path());
+}
+
 DataFolder::DataFolder(fs::path path, Mode mode) : path_(std::move(path)) {
   try {
     try {
@@ -75,11 +85,15 @@ void DataFolder::claim(Mode mode) {
   if (fs::exists(path_ / kFormatFile)) {
     if (mode == Mode::Fill) refuse("it holds Strata data already; name an empty or new folder");
     format_ = read_format();
+    if (mode == Mode::Use && fs::exists(membership())) {
+      refuse(
+          "it is a cluster node's; give --cluster, or have strata restore make a single node's folder of it");
+    }
   } else if (mode == Mode::Read) {
     refuse("it holds no Strata data: there is no FORMAT file; name a data folder, or one backup's own");
   } else if (!is_vacant(path_)) {
     refuse("it holds other files and no Strata data; name an empty or new folder");
-  } else if (mode == Mode::Use) {
+  } else if (mode != Mode::Fill) {
     write_format(kFormatVersion);
   }
   if (mode == Mode::Read) return;
@@ -104,13 +118,7 @@ int DataFolder::read_format() const {
 }
 
 void DataFolder::write_format(int format) const {
-  const fs::path unfinished = path_ / kUnfinishedFormatFile;
-  std::ofstream file(unfinished);
-  file << "strata " << format << '\n' << std::flush;
-  if (!file) cannot_use(last_error());
-  sync_path(unfinished);
-  fs::rename(unfinished, path_ / kFormatFile);
-  sync_path(path_);
+  replace_file(path_ / kFormatFile, "strata " + std::to_string(format) + '\n');
 }
 
 std::uint64_t DataFolder::bytes_on_disk() const {

@@ -14,6 +14,8 @@ class DataFolder {
   enum class Mode : std::uint8_t {
     // It is made if it is missing or empty.
     Use,
+    // The same, for one whose log is kept elsewhere.
+    UseIndex,
     // It must be there, and nothing in it changes.
     Read,
     // It must be missing or empty, and is no data folder until write_format().
@@ -28,6 +30,8 @@ class DataFolder {
 
   std::filesystem::path log() const { return path_ / "log"; }
   std::filesystem::path index() const { return path_ / "index"; }
+  // Where there is such a file, the log is a cluster's, and it says which.
+  std::filesystem::path membership() const { return path_ / "CLUSTER"; }
   std::uint64_t bytes_on_disk() const;
   int format() const { return format_; }
   void write_format(int format) const;
@@ -41,7 +45,9 @@ class DataFolder {
   int format_ = kFormatVersion;
 };
 
-// Syncs a file or a folder. Throws std::filesystem::filesystem_error.
+// These two throw std::filesystem::filesystem_error. The first takes a file or a folder.
 void sync_path(const std::filesystem::path& path);
+// After a crash the file is whole, or as it was.
+void replace_file(const std::filesystem::path& path, std::string_view text);
 
 }  // namespace strata::storage

@@ -127,8 +127,13 @@ void Index::resume() {
 
 Progress Index::copy_to(const std::filesystem::path& folder) {
   save();
-  copy_index_files(*db_, folder);
+  copy_index_files(*db_, folder, Tables::Copied);
   return Index(folder, {}, nullptr).progress();
+}
+
+void Index::link_to(const std::filesystem::path& folder) {
+  save();
+  copy_index_files(*db_, folder, Tables::Linked);
 }
 
 Progress Index::progress() const { return read_progress(false); }

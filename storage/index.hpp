@@ -65,6 +65,8 @@ class Index {
   void resume();
   // Copies all that has been applied into an empty folder, and returns how far that is.
   Progress copy_to(const std::filesystem::path& folder);
+  // The same in no time or space, for a folder on this disk. A link shares any later damage.
+  void link_to(const std::filesystem::path& folder);
 
   // Null if the key has no version up to place.version.
   RecordRef get(const Place& place) const;

@@ -262,13 +262,16 @@ void ingest(rocksdb::DB& db, const IndexBatch& rows) {
   check(db.IngestExternalFile({path}, how));
 }
 
-void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder) {
+void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder, Tables tables) {
   check(db.DisableFileDeletions());
   const absl::Cleanup enable = [&] { db.EnableFileDeletions(/*force=*/false).PermitUncheckedError(); };
   std::vector<rocksdb::LiveFileStorageInfo> files;
   check(db.GetLiveFilesStorageInfo({}, &files));
   for (const rocksdb::LiveFileStorageInfo& file : files) {
-    if (file.file_type != rocksdb::kWalFile) copy_file(*db.GetEnv(), file, folder / file.relative_filename);
+    const std::string target = folder / file.relative_filename;
+    const bool is_linked = tables == Tables::Linked && file.file_type == rocksdb::kTableFile &&
+                           db.GetEnv()->LinkFile(file.directory + '/' + file.relative_filename, target).ok();
+    if (!is_linked && file.file_type != rocksdb::kWalFile) copy_file(*db.GetEnv(), file, target);
   }
 }
 

@@ -27,7 +27,8 @@ bool is_behind(rocksdb::DB& db);
 void write_to_buffer(rocksdb::DB& db, rocksdb::WriteBatch& batch);
 // Adds the rows as one synced file, after saving all that was written before.
 void ingest(rocksdb::DB& db, const IndexBatch& rows);
-// Of what has been saved. Real copies, since a link would share any later damage.
-void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder);
+enum class Tables : std::uint8_t { Copied, Linked };
+// Of what has been saved.
+void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder, Tables tables);
 
 }  // namespace strata::storage

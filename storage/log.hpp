@@ -23,7 +23,7 @@ class Log {
   // Where the next entry goes.
   virtual Position end() const = 0;
   // Fails unless `position` is end(). The entry then survives the process, and with `sync` the machine.
-  // After a failure it may or may not be in the log, and the caller may try again with a longer entry.
+  // After a failure it may or may not be in the log, and the caller may try again with the same entry.
   virtual void append(Position position, std::string_view entry, bool sync) = 0;
   // For the appending thread, between entries. Fails if there may soon be no room for another.
   virtual void make_room() = 0;

@@ -76,6 +76,13 @@ void LogWriter::try_logging_here() {
   asked_.notify_one();
 }
 
+Progress LogWriter::take_logged(Stamp last_commit, const std::function<void()>& add) {
+  const std::scoped_lock turn(turn_mutex_);
+  add();
+  durable_ = last_commit.version;
+  return {++next_entry_, last_commit};
+}
+
 void LogWriter::take_turn(bool is_last) {
   try {
     attempt_turn(is_last);
@@ -87,9 +94,13 @@ void LogWriter::take_turn(bool is_last) {
 }
 
 void LogWriter::attempt_turn(bool is_last) {
-  // What was acknowledged before a stall must not wait for its end.
-  if (stall_) sync_acknowledged();
-  append_group();
+  if (stall_) {
+    // What was acknowledged before a stall must not wait for its end.
+    sync_acknowledged();
+    // The log may have taken the group after all, so it must be offered the same again.
+    append_group(attempted_);
+  }
+  append_group(kNewest);
   wake_waiters();
   if (is_last || (sync_due_ && Clock::now() >= *sync_due_)) sync_acknowledged();
   if (!is_last) log_.make_room();
@@ -111,9 +122,10 @@ bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
   return !stopping_;
 }
 
-void LogWriter::append_group() {
-  const std::vector<const Record*> records = overlay_.between(durable_, kNewest);
+void LogWriter::append_group(Version upto) {
+  const std::vector<const Record*> records = overlay_.between(durable_, upto);
   if (records.empty()) return;
+  attempted_ = records.back()->version();
   const std::string entry = encode_log_entry(records);
   const auto began = Clock::now();
   try {

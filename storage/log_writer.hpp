@@ -48,6 +48,8 @@ class LogWriter {
   // Logs what is committed on the calling thread, unless the log is busy, slowed or failing. For a caller
   // with nothing else to do, this saves waking two threads. Only when_settled() tells how it went.
   void try_logging_here();
+  // For commits that another has logged. `add` puts them in the overlay, and they are durable at once.
+  Progress take_logged(Stamp last_commit, const std::function<void()>& add);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -60,7 +62,7 @@ class LogWriter {
   bool await_work(std::optional<Clock::time_point> deadline);
   void take_turn(bool is_last);
   void attempt_turn(bool is_last);
-  void append_group();
+  void append_group(Version upto);
   void sync_acknowledged();
   void wake_waiters();
 
@@ -72,6 +74,8 @@ class LogWriter {
   // Held for a turn. Taken before `mutex_`.
   std::mutex turn_mutex_;
   Position next_entry_;
+  // The last commit of the group that was last given to the log.
+  Version attempted_ = 0;
   std::chrono::nanoseconds rest_due_{};
   std::atomic<Version> durable_;
   std::optional<Clock::time_point> sync_due_;

@@ -26,7 +26,7 @@ bool is_absence(const Record& record) { return record.version() == 0; }
 
 Store::Store(const StoreOptions& options) try
     : uncached_table_(options.uncached_table),
-      folder_(options.folder),
+      folder_(options.folder, options.open_log ? DataFolder::Mode::UseIndex : DataFolder::Mode::Use),
       log_(options.open_log ? options.open_log(folder_.log())
                             : open_local_log(folder_.log(), options.env, 0, options.log_sizes)),
       index_(folder_.index(), index_share(options), options.env),
@@ -39,7 +39,10 @@ Store::Store(const StoreOptions& options) try
       indexer_({*log_, index_, overlay_, cache_}, recovered_, overlay_limit_ / kBatchesInOverlay,
                options.sync_each_group),
       log_writer_(*log_, overlay_, index_.pace(), recovered_, options.sync_each_group,
-                  [this](const Progress& progress) { indexer_.note_logged(progress); }) {
+                  [this, also = options.on_appended](const Progress& progress) {
+                    indexer_.note_logged(progress);
+                    if (also) also(progress.next_entry);
+                  }) {
 } catch (const Failure& failure) {
   throw Failure(failure.kind(),
                 "cannot open the data folder " + options.folder.string() + ": " + failure.what());
@@ -48,13 +51,27 @@ Store::Store(const StoreOptions& options) try
 Version Store::commit(std::span<RecordRef> records, Time timestamp) {
   if (const std::optional<Failure> failure = write_failure()) throw Failure(*failure);
   last_commit_ = {last_commit_.version + 1, timestamp};
+  for (const RecordRef& record : records) record->stamp_ = last_commit_;
+  add(records);
+  return last_commit_.version;
+}
+
+void Store::follow(std::span<RecordRef> records) {
+  if (const std::optional<Failure> failure = indexer_.fault().get()) throw Failure(*failure);
+  if (records.empty() || records.front()->version() != last_commit_.version + 1) {
+    throw Failure(Failure::Kind::Corruption,
+                  "the log does not go on from commit " + std::to_string(last_commit_.version));
+  }
+  last_commit_ = records.back()->stamp();
+  indexer_.note_logged(log_writer_.take_logged(last_commit_, [&] { add(records); }));
+}
+
+void Store::add(std::span<RecordRef> records) {
   for (const RecordRef& record : records) {
-    record->stamp_ = last_commit_;
     if (record->space() != kErasureSpace && is_cached(record->space())) cache_.put(record);
   }
   overlay_.append(records);
   newest_.store(last_commit_.version, std::memory_order_release);
-  return last_commit_.version;
 }
 
 void Store::wait_for_room() {
@@ -185,6 +202,11 @@ Version Store::copy_to(const std::filesystem::path& folder) {
   const Progress progress = index_.copy_to(copy.index());
   open_local_log(copy.log(), nullptr, progress.next_entry);
   return progress.last_commit.version;
+}
+
+void Store::link_index_to(const std::filesystem::path& folder) {
+  wait_until_indexed(durable());
+  index_.link_to(folder);
 }
 
 StoreStats Store::stats() const {

@@ -40,6 +40,8 @@ struct StoreOptions {
   rocksdb::Env* env = nullptr;
   // By default, the local log.
   std::function<std::unique_ptr<Log>(const std::filesystem::path&)> open_log;
+  // Told the end of the log after each append, once durable() has moved up to it.
+  std::function<void(Position)> on_appended;
   // Tests make these small, to reach with a few bytes what otherwise takes megabytes.
   LogSizes log_sizes;
   std::size_t worth_a_file = IndexMemory().worth_a_file;
@@ -62,6 +64,8 @@ class Store {
   Version newest() const { return newest_; }
   // Stamps the records, at least one and of distinct keys, with the next version, and takes them.
   Version commit(std::span<RecordRef> records, Time timestamp);
+  // In place of commit(), where another appends to the log: takes the records of its next entry.
+  void follow(std::span<RecordRef> records);
   // Whether the index has fallen so far behind that writers should wait_for_room() first.
   bool congested() const { return overlay_.bytes() > overlay_limit_; }
   void wait_for_room();
@@ -85,6 +89,8 @@ class Store {
   // The newest commit that the index holds, and whose erasures have therefore been carried out.
   Version indexed() const { return cache_.indexed(); }
   void wait_until_indexed(Version version);
+  // How far into the log the index would be after a crash.
+  Progress saved_progress() const { return index_.saved_progress(); }
 
   // The key's newest record up to place.version, which may be a deletion or a gap; null if it has none.
   // `lineage` must be that of the place's branch.
@@ -119,6 +125,8 @@ class Store {
 
   // Makes a data folder in an empty one, with every commit that is durable now. Writers go on meanwhile.
   Version copy_to(const std::filesystem::path& folder);
+  // Puts the files of the index alone in an empty folder on the same disk, as links where it can.
+  void link_index_to(const std::filesystem::path& folder);
 
   StoreStats stats() const;
 
@@ -126,6 +134,7 @@ class Store {
   friend class Cursor;
 
   bool is_cached(Space space) const { return space.table != uncached_table_; }
+  void add(std::span<RecordRef> records);
   RecordRef load_head(const Place& place, Lineage lineage) const;
   RecordRef inherited(const Place& place, Lineage lineage) const;
   bool own_versions(const Place& place, const RecordVisitor& visit) const;

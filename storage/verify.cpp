@@ -7,7 +7,7 @@
 
 #include "storage/data_folder.hpp"
 #include "storage/erasures.hpp"
-#include "storage/index_rows.hpp"
+#include "storage/index.hpp"
 #include "storage/log_entry.hpp"
 #include "storage/log_segment.hpp"
 #include "storage/rocks.hpp"
@@ -100,7 +100,9 @@ void copy_files(const fs::path& from, const fs::path& to) {
 
 Verified verify_folder(const fs::path& folder, const Visitor& visit) try {
   const DataFolder held(folder, DataFolder::Mode::Read);
-  return verify_log(held.log(), verify_index(held.index(), visit), visit);
+  const Progress indexed = verify_index(held.index(), visit);
+  if (fs::exists(held.membership())) return {indexed.last_commit.version};
+  return verify_log(held.log(), indexed, visit);
 } catch (const fs::filesystem_error& error) {
   throw Failure(Failure::Kind::Io, error.path1().string() + ": " + error.code().message());
 }
@@ -113,7 +115,11 @@ void copy_folder(const fs::path& from, const fs::path& to) try {
     for (const fs::path& part : {target.log(), target.index()}) fs::remove_all(part, ignored);
   };
   copy_files(source.index(), target.index());
-  copy_files(source.log(), target.log());
+  if (fs::exists(source.membership())) {
+    open_local_log(target.log(), nullptr, Index(target.index(), {}, nullptr).progress().next_entry);
+  } else {
+    copy_files(source.log(), target.log());
+  }
   target.write_format(source.format());
   std::move(undo).Cancel();
 } catch (const fs::filesystem_error& error) {
