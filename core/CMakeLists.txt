@@ -48,6 +48,7 @@ strata_layer(
   record/transaction.cpp
   record/watchers.cpp
   record/write_set.cpp
+  replica/replica.cpp
   schema/bindings.cpp
   schema/cache.cpp
   schema/catalogue.cpp

@@ -9,31 +9,19 @@
 #include "core/upkeep/trimmer.hpp"
 
 namespace strata {
-namespace {
-
-void create_default_run(Engine& engine) {
-  {
-    Engine::Turn turn(engine);
-    if (turn.newest() != 0) return;
-    Transaction txn = turn.begin();
-    add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
-    turn.commit(txn);
-  }
-  engine.store().wait_until_durable(kDefaultBranch);
-}
-
-}  // namespace
 
 Timestamp system_time() {
   using namespace std::chrono;
   return duration_cast<microseconds>(system_clock::now().time_since_epoch()).count();
 }
 
-Database::Database(const DatabaseOptions& options) {
+Database::Database(const DatabaseOptions& options) : Database(options, nullptr) {}
+
+Database::Database(const DatabaseOptions& options, const Replication* replication) {
   check_retention(options.retention);
   translating_failures([&] {
-    engine_ = std::make_unique<Engine>(options, store_options_for(options));
-    create_default_run(*engine_);
+    engine_ = std::make_unique<Engine>(options, store_options_for(options, replication), replication);
+    if (!replication) engine_->lead();
     expirer_ = std::make_unique<Expirer>(*engine_, options.on_background_failure);
     trimmer_ = std::make_unique<Trimmer>(*engine_, options.on_background_failure);
     vector_builder_ = std::make_unique<search::Builder>(*engine_, options.folder / "vectors",
@@ -72,7 +60,10 @@ void Database::when_settled(TxnId version, std::function<void()> then) {
   engine_->store().when_settled(version, std::move(then));
 }
 
-void Database::try_settling_here() { engine_->store().try_logging_here(); }
+void Database::try_settling_here() {
+  // A log across the network can take seconds to fail.
+  if (!engine_->replication()) engine_->store().try_logging_here();
+}
 
 std::optional<Error> Database::loss() const {
   const std::optional<storage::Failure> failure = engine_->store().log_failure();

@@ -14,6 +14,7 @@ namespace strata {
 class Engine;
 class Expirer;
 class Trimmer;
+struct Replication;
 namespace search {
 class Builder;
 }
@@ -70,7 +71,10 @@ class Database {
   bool congested() const;
 
  private:
+  friend class Replica;
   friend class Session;
+  Database(const DatabaseOptions& options, const Replication* replication);
+
   std::unique_ptr<Engine> engine_;
   std::unique_ptr<Expirer> expirer_;
   std::unique_ptr<Trimmer> trimmer_;

@@ -4,6 +4,7 @@
 #include "core/record/engine.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
+#include "core/replica/deference.hpp"
 #include "core/upkeep/trimmer.hpp"
 
 namespace strata {
@@ -83,6 +84,7 @@ void Session::read(std::string_view run, Work work) {
 void Session::read(std::string_view run, Moment moment, Work work) {
   if (const auto* as_of = std::get_if<AsOf>(&moment)) {
     check_range(as_of->time, "as_of", 0);
+    call([&] { Deference::check(engine().store(), database_.durable(), as_of->time); });
     // After this no commit can get a timestamp so early, so the answer never changes.
     check_not_future(as_of->time, engine().between_commits([&] { return engine().now(); }), "as_of");
     call([&] { seen_ = std::max(seen_, engine().store().version_at(as_of->time)); });

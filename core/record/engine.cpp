@@ -39,6 +39,8 @@ std::unique_lock<std::mutex> Engine::lock_sequencer() {
 }
 
 Engine::Turn::Turn(Engine& engine) : engine_(engine) {
+  if (!engine.is_leading_)
+    throw storage::Failure(storage::Failure::Kind::Unavailable, "this is not the writer");
   if (engine.store_.congested() && Brevity::is_asked()) throw TakesLong();
   engine.store_.wait_for_room();
   if (const auto failure = engine.store_.write_failure()) throw storage::Failure(*failure);
@@ -50,21 +52,57 @@ Engine::Turn::Turn(Engine& engine) : engine_(engine) {
 std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
   if (!txn.has_writes()) return std::nullopt;
   std::vector<RecordRef> records = txn.take_writes();
-  engine_.watchers_.notify(records, newest() + 1);
-  engine_.agenda_.note(records, newest() + 1);
-  if (std::exchange(engine_.has_dozers_, false)) engine_.committed_.notify_all();
+  engine_.announce(records, newest() + 1);
+  if (engine_.replication_) engine_.replication_->report_runs_in(records);
   return engine_.store_.commit(records, now_);
 }
 
-Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options)
+void Engine::announce(std::span<const RecordRef> records, TxnId version) {
+  watchers_.notify(records, version);
+  agenda_.note(records, version);
+  if (std::exchange(has_dozers_, false)) committed_.notify_all();
+}
+
+void Engine::follow(std::span<RecordRef> records) {
+  store_.wait_for_room();
+  const std::unique_lock lock = lock_sequencer();
+  for (auto first = records.begin(); first != records.end();) {
+    const storage::Stamp stamp = (*first)->stamp();
+    auto last = first;
+    for (; last != records.end() && (*last)->version() == stamp.version; ++last) {
+      if (table_of(**last) == Table::Schemas) schemas_.note_in_use();
+    }
+    announce({std::exchange(first, last), last}, stamp.version);
+    for (Timestamp latest = latest_time_;
+         latest < stamp.timestamp && !latest_time_.compare_exchange_weak(latest, stamp.timestamp);) {
+    }
+  }
+  store_.follow(records);
+}
+
+void Engine::lead() {
+  is_leading_ = true;
+  {
+    Turn turn(*this);
+    agenda_.note_expiry(store_.last_commit().timestamp);
+    if (turn.newest() != 0) return;
+    Transaction txn = turn.begin();
+    add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
+    turn.commit(txn);
+  }
+  store_.wait_until_durable(kDefaultBranch);
+}
+
+Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options,
+               const Replication* replication)
     : limits_(options.limits),
       default_retention_(options.retention),
       clock_(options.clock),
+      replication_(replication),
       store_(store_options),
       latest_time_(store_.last_commit().timestamp),
       vector_indexes_(std::make_unique<search::Registry>()),
       schemas_(options.compile_schema) {
-  agenda_.note_expiry(latest_time_);
   if (store_.last_change(space_of(kCatalogueBranch, Table::Schemas), store_.newest()) != 0)
     schemas_.note_in_use();
 }
@@ -96,9 +134,16 @@ Timestamp Engine::time_of_snapshot(TxnId snapshot) {
   return std::min(present, store_.timestamp_of(snapshot + 1) - 1);
 }
 
-storage::StoreOptions store_options_for(const DatabaseOptions& options) {
-  return {options.folder, options.memory, options.durability == Durability::Always,
-          static_cast<std::uint8_t>(Table::Events)};
+storage::StoreOptions store_options_for(const DatabaseOptions& options, const Replication* replication) {
+  storage::StoreOptions store{options.folder, options.memory, options.durability == Durability::Always,
+                              static_cast<std::uint8_t>(Table::Events)};
+  if (replication) {
+    store.open_log = [replication](const std::filesystem::path& /*local*/) {
+      return replication->open_log();
+    };
+    store.on_appended = replication->on_appended;
+  }
+  return store;
 }
 
 Error with_unknown_outcome(const storage::Failure& failure) {

@@ -10,6 +10,7 @@
 #include "core/record/readers.hpp"
 #include "core/record/transaction.hpp"
 #include "core/record/watchers.hpp"
+#include "core/replica/replication.hpp"
 #include "core/schema/cache.hpp"
 #include "storage/store.hpp"
 
@@ -40,8 +41,17 @@ class Engine {
     Timestamp now_ = 0;
   };
 
-  Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options);
+  // It takes no Turn until lead(). `replication`, if there is one, must outlive it.
+  Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options,
+         const Replication* replication = nullptr);
   ~Engine();
+
+  // Takes whole commits that another engine has logged.
+  void follow(std::span<RecordRef> records);
+  // From now on it makes the commits, of which the first creates the default run.
+  void lead();
+  bool is_leading() const { return is_leading_; }
+  const Replication* replication() const { return replication_; }
 
   const Limits& limits() const { return limits_; }
   const Retention& default_retention() const { return default_retention_; }
@@ -70,11 +80,14 @@ class Engine {
 
  private:
   std::unique_lock<std::mutex> lock_sequencer();
+  void announce(std::span<const RecordRef> records, TxnId version);
   Timestamp advance_time(Timestamp least_step);
 
   const Limits limits_;
   const Retention default_retention_;
   const std::function<Timestamp()> clock_;
+  const Replication* const replication_;
+  std::atomic<bool> is_leading_ = false;
   storage::Store store_;
   std::atomic<Timestamp> latest_time_;
   Readers readers_;
@@ -89,7 +102,8 @@ class Engine {
   Agenda agenda_;
 };
 
-storage::StoreOptions store_options_for(const DatabaseOptions& options);
+storage::StoreOptions store_options_for(const DatabaseOptions& options,
+                                        const Replication* replication = nullptr);
 
 Error error_from(const storage::Failure& failure);
 // For those who made or saw a commit that could not be logged.

@@ -7,9 +7,10 @@
 #include <random>
 
 #include "core/model/error.hpp"
+#include "core/record/brevity.hpp"
+#include "core/record/engine.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/transaction.hpp"
 #include "storage/coding.hpp"
 
 namespace strata {
@@ -72,7 +73,9 @@ void check_new_name(Transaction& txn, std::string_view name) {
     throw Error(reason::bad_param, "a run's name must not look like a UUID, or it would be taken for an id",
                 {{"param", "name"}});
   }
-  if (find_run(txn, name)) {
+  const Replication* replication = txn.engine().replication();
+  if (replication && Brevity::is_asked()) throw TakesLong();
+  if (find_run(txn, name) || (replication && !replication->claim_name(name))) {
     throw Error(reason::already_exists, "there is a run named " + in_quotes(name) + " already",
                 {{"name", name}});
   }
@@ -121,12 +124,14 @@ RecordRef find_run(Transaction& txn, std::string_view id_or_name) {
   return named ? txn.peek(Table::Runs, payload_of(*named).label) : RecordRef();
 }
 
+void throw_no_such_run(std::string_view id_or_name) {
+  throw Error(reason::run, "there is no run " + in_quotes(id_or_name) + "; run.list shows them all",
+              {{"run_id", id_or_name}});
+}
+
 RecordRef require_run(Transaction& txn, std::string_view id_or_name) {
   RecordRef record = find_run(txn, id_or_name);
-  if (!record) {
-    throw Error(reason::run, "there is no run " + in_quotes(id_or_name) + "; run.list shows them all",
-                {{"run_id", id_or_name}});
-  }
+  if (!record) throw_no_such_run(id_or_name);
   return record;
 }
 

@@ -63,7 +63,8 @@ void require_own_commit(const Transaction& txn);
 
 // The row of the run with this id or name; null if there is none.
 RecordRef find_run(Transaction& txn, std::string_view id_or_name);
-// The same, but throws NotFound.
+[[noreturn]] void throw_no_such_run(std::string_view id_or_name);
+// As find_run(), but throws that.
 RecordRef require_run(Transaction& txn, std::string_view id_or_name);
 Run resolve_run(Transaction& txn, std::string_view id_or_name);
 Run run_of(RecordRef record);

@@ -6,6 +6,7 @@
 #include "core/model/growth.hpp"
 #include "core/record/brevity.hpp"
 #include "core/record/engine.hpp"
+#include "core/replica/deference.hpp"
 #include "storage/cursor.hpp"
 
 namespace strata {
@@ -36,7 +37,10 @@ Timestamp Transaction::now() const {
 }
 
 bool Transaction::has_expired(const storage::Record& record) const {
-  return record.expires_at() != storage::kNever && record.expires_at() <= now();
+  if (record.expires_at() == storage::kNever) return false;
+  if (!past_ && record.expires_at() <= now() + Deference::kClockMargin)
+    Deference::check(store(), snapshot_, record.expires_at());
+  return record.expires_at() <= now();
 }
 
 const Limits& Transaction::limits() const { return engine_.limits(); }

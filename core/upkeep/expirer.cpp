@@ -23,6 +23,7 @@ Expirer::Expirer(Engine& engine, FailureHandler on_failure)
           std::move(on_failure))) {}
 
 void Expirer::tick(const std::stop_token& stop) {
+  if (!engine_.is_leading()) return;
   storage::Store& store = engine_.store();
   // The rows of later commits are not in the index yet, and must not be passed.
   if (store.indexed() < known_.version) return;

@@ -90,6 +90,7 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
 }
 
 void Trimmer::tick(const std::stop_token& stop) {
+  if (!engine_.is_leading()) return follow();
   if (!has_started_) sweep_every_run();
   has_started_ = true;
   const TxnId indexed = engine_.store().indexed();
@@ -107,6 +108,14 @@ void Trimmer::tick(const std::stop_token& stop) {
     if (more) pause_for(Clock::now() - began, stop);
   }
   if (backlogs_.empty()) engine_.doze(indexed, stop);
+}
+
+// Erasures come through the log, but each node has a disk of its own to tidy.
+void Trimmer::follow() {
+  engine_.between_commits([&] { return engine_.agenda().take(); });
+  if (!is_compaction_due_.exchange(false)) return;
+  engine_.store().compact();
+  ++compactions_;
 }
 
 // What was left to do before the start is not known.

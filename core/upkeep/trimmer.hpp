@@ -17,11 +17,15 @@ class Trimmer {
   std::uint64_t trim_now(std::uint64_t branch, TxnId seen, std::optional<TxnId> before);
   // Fills in the figures of trimming.
   void report(DatabaseStats& stats) const;
+  std::uint64_t compactions() const { return compactions_; }
+  // For an engine that follows, and so cannot tell how much has been erased.
+  void compact_soon() { is_compaction_due_ = true; }
 
  private:
   using Clock = std::chrono::steady_clock;
 
   void tick(const std::stop_token& stop);
+  void follow();
   void take_agenda();
   void sweep_every_run();
   bool work_on_backlogs(const std::stop_token& stop);
@@ -36,6 +40,7 @@ class Trimmer {
   // Erased, and still on the disk.
   std::atomic<std::uint64_t> garbage_bytes_ = 0;
   std::atomic<std::uint64_t> unflushed_versions_ = 0;
+  std::atomic<bool> is_compaction_due_ = false;
   // Since the start.
   std::atomic<std::uint64_t> trimmed_versions_ = 0;
   std::atomic<std::uint64_t> trimmed_bytes_ = 0;

@@ -1,0 +1,82 @@
+#include "core/replica/replica.hpp"
+
+#include <algorithm>
+#include <thread>
+
+#include "core/record/engine.hpp"
+#include "core/upkeep/trimmer.hpp"
+#include "storage/cursor.hpp"
+#include "storage/log_entry.hpp"
+
+namespace strata {
+namespace {
+
+std::vector<std::string> keys_in(const storage::Store& store, Table table) {
+  std::vector<std::string> keys;
+  storage::Cursor cursor(store, space_of(kCatalogueBranch, table), {}, store.newest());
+  while (const RecordRef record = cursor.next()) {
+    if (holds_value(record)) keys.emplace_back(record->key());
+  }
+  return keys;
+}
+
+}  // namespace
+
+Replica::Replica(const DatabaseOptions& options, Replication replication)
+    : replication_(std::move(replication)), database_(options, &replication_) {}
+
+void Replica::follow(std::string_view entry, const std::stop_token& stop) {
+  Engine& engine = *database_.engine_;
+  storage::Store& store = engine.store();
+  translating_failures([&] {
+    std::vector<RecordRef> records;
+    storage::decode_log_entry(entry, records);
+    const bool erases = std::ranges::any_of(
+        records, [](const RecordRef& record) { return record->space() == storage::kErasureSpace; });
+    // The writer spared what its own readers needed, and knew nothing of those here.
+    while (erases && engine.readers().needs(store.newest()).oldest() < store.newest()) {
+      if (stop.stop_requested()) throw Error(reason::unavailable, "the node is stopping");
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    engine.follow(records);
+    // What the writer has reported as trimmed must not be read here afterwards.
+    if (erases) store.wait_until_indexed(store.newest());
+  });
+}
+
+void Replica::lead() {
+  translating_failures([&] { database_.engine_->lead(); });
+}
+
+bool Replica::is_leading() const { return database_.engine_->is_leading(); }
+
+storage::Position Replica::saved() const {
+  return translating_failures([&] { return database_.engine_->store().saved_progress().next_entry; });
+}
+
+void Replica::save() {
+  storage::Store& store = database_.engine_->store();
+  translating_failures([&] {
+    store.wait_until_indexed(store.durable());
+    store.flush();
+  });
+}
+
+void Replica::make_checkpoint(const std::filesystem::path& folder) {
+  translating_failures([&] { database_.engine_->store().link_index_to(folder); });
+}
+
+std::uint64_t Replica::compactions() const { return database_.trimmer_->compactions(); }
+
+void Replica::compact_soon() { database_.trimmer_->compact_soon(); }
+
+Seed read_seed(const DatabaseOptions& options) {
+  return translating_failures([&] {
+    storage::Store store(store_options_for(options));
+    store.flush();
+    return Seed{store.saved_progress().next_entry, store.last_commit(), keys_in(store, Table::Runs),
+                keys_in(store, Table::RunNames)};
+  });
+}
+
+}  // namespace strata
