@@ -39,6 +39,7 @@ add_subdirectory(core)
 add_subdirectory(config)
 add_subdirectory(protocol)
 add_subdirectory(client)
+add_subdirectory(cluster)
 add_subdirectory(server)
 add_subdirectory(packaging)
 

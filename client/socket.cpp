@@ -160,4 +160,6 @@ bool Socket::is_stale() const {
   return state_->tls_has_ended() || ::poll(&watched, 1, 0) != 0;
 }
 
+std::string Socket::tls_failure() const { return state_->tls ? state_->tls->failure() : ""; }
+
 }  // namespace strata::client

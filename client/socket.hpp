@@ -46,6 +46,8 @@ class Socket {
 
   // For use between requests: whether the server has since closed the connection or spoken out of turn.
   bool is_stale() const;
+  // If it was closed over TLS: why. A server refuses a client's certificate only after the handshake.
+  std::string tls_failure() const;
 
  private:
   void shake_hands(const protocol::TlsContext& context, const std::string& host);

@@ -20,6 +20,10 @@ class TlsContext {
   // Trusts only the certificates in `ca_file`, or the system's if that is empty.
   static TlsContext for_client(const std::string& ca_file);
 
+  // These two are for a client's context that is not in use yet.
+  void show_certificate(const std::string& certificate_file, const std::string& key_file);
+  void ask_for_http2();
+
   // Of a server's certificate.
   std::string expiry() const;
   bool has_expired() const;

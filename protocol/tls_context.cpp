@@ -88,12 +88,22 @@ TlsContext::TlsContext() : context_(SSL_CTX_new(TLS_method()), SSL_CTX_free) {
 
 TlsContext TlsContext::for_server(const std::string& certificate_file, const std::string& key_file) {
   TlsContext result;
+  result.show_certificate(certificate_file, key_file);
+  return result;
+}
+
+void TlsContext::show_certificate(const std::string& certificate_file, const std::string& key_file) {
   const PemFile file("certificate", certificate_file);
-  if (SSL_CTX_use_certificate_chain_file(result.context_.get(), certificate_file.c_str()) != 1) {
+  if (SSL_CTX_use_certificate_chain_file(context_.get(), certificate_file.c_str()) != 1) {
     file.refuse_content("CERTIFICATE");
   }
-  use_key(result.context_.get(), key_file);
-  return result;
+  use_key(context_.get(), key_file);
+}
+
+void TlsContext::ask_for_http2() {
+  constexpr std::array<unsigned char, 3> kSizedName{2, 'h', '2'};
+  if (SSL_CTX_set_alpn_protos(context_.get(), kSizedName.data(), kSizedName.size()) != 0)
+    throw std::bad_alloc();
 }
 
 TlsContext TlsContext::for_client(const std::string& ca_file) {

@@ -6,7 +6,8 @@ from harness import ROOT
 
 # The most specific folder that holds a file decides.
 MAY_INCLUDE = {
-    "server/": ("server/", "client/", "protocol/", "config/", "core/", "storage/"),
+    "cluster/": ("cluster/", "client/", "protocol/", "core/", "storage/"),
+    "server/": ("server/", "cluster/", "client/", "protocol/", "config/", "core/", "storage/"),
     "client/": ("client/", "protocol/", "config/", "core/model/"),
     "protocol/": ("protocol/", "core/model/"),
     "config/": ("config/",),
@@ -18,7 +19,8 @@ LIBRARY_USERS = {
     "rocksdb/": ("storage/",),
     "rapidjson/": ("protocol/",),
     "msgpack": ("protocol/", "core/record/"),
-    "boost/asio": ("server/net/", "client/"),
+    "nghttp2/": ("cluster/etcd/",),
+    "boost/asio": ("server/net/", "server/peers/", "client/"),
     "boost/beast": ("server/net/", "client/"),
 }
 

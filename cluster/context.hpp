@@ -1,0 +1,45 @@
+// What all parts of one node share. Thread-safe.
+#pragma once
+
+#include "cluster/etcd/etcd.hpp"
+#include "cluster/keys.hpp"
+
+namespace strata::cluster {
+
+struct Options {
+  EtcdOptions etcd;
+  std::string cluster;
+  std::string shard;
+  // Where the other nodes reach this one, as HOST:PORT, and what they know it by.
+  std::string address;
+  bool is_encrypted = false;
+  std::chrono::seconds lease{};
+  // How much of the log is kept for a replica that is behind.
+  std::uint64_t log_bytes = 0;
+  // Becomes the cluster's, if this is its first node.
+  std::string new_secret;
+
+  // These are called from any thread.
+  std::function<void(const std::string&)> inform;
+  std::function<void(const std::string&)> warn;
+  // The node can go no further with its database, and must be made anew.
+  std::function<void()> on_outdated;
+};
+
+struct Context {
+  explicit Context(Options given) : options(std::move(given)) {}
+
+  // Has a transaction hold only while this node is its shard's writer. A lease only picks the writer: one
+  // that is paused cannot know that its own has run out, so whatever it writes depends on this.
+  Txn& fenced(Txn& txn) const {
+    return txn.if_created(keys.writer(options.shard), term == 0 ? -1 : term.load());
+  }
+
+  const Options options;
+  Etcd etcd{options.etcd};
+  const Keys keys{options.cluster};
+  // The revision at which this node won the election; 0 until it has.
+  std::atomic<Revision> term = 0;
+};
+
+}  // namespace strata::cluster

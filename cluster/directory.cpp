@@ -1,0 +1,170 @@
+#include "cluster/directory.hpp"
+
+#include <absl/cleanup/cleanup.h>
+
+#include "core/record/run.hpp"
+
+namespace strata::cluster {
+namespace {
+
+constexpr std::size_t kMostCached = 100'000;
+// A receipt is kept for a day, and one lease serves all the retries of an hour.
+constexpr std::chrono::hours kRetryLease{25};
+constexpr std::chrono::hours kRetryLeaseServes{1};
+// Names may be long, and etcd limits a request's size as well as its ops.
+constexpr std::size_t kMostBatchBytes = 256U << 10U;
+
+void for_batches_of(Etcd& etcd, const std::vector<std::string>& items, const auto& add_op) {
+  for (auto item = items.begin(); item != items.end();) {
+    Txn txn;
+    for (std::size_t ops = 0;
+         item != items.end() && ops < Txn::kMostOps && txn.request().size() < kMostBatchBytes; ++ops) {
+      add_op(txn, *item++);
+    }
+    etcd.run(txn);
+  }
+}
+
+}  // namespace
+
+std::string Directory::key_for(std::string_view run) const {
+  return is_uuid_shaped(run) ? context_.keys.run(canonical_id(run)) : context_.keys.name(std::string(run));
+}
+
+std::optional<std::string> Directory::cached_shard_of(std::string_view run) {
+  const std::string key = key_for(run);
+  const std::scoped_lock lock(mutex_);
+  const auto found = cache_.find(key);
+  if (found == cache_.end() || (found->second.as_of < last_release_ && !is_uuid_shaped(run)))
+    return std::nullopt;
+  return found->second.shard;
+}
+
+std::optional<std::string> Directory::shard_of(std::string_view run) {
+  const std::string key = key_for(run);
+  const Outcome seen = context_.etcd.run(Txn().get(key));
+  if (seen.found.at(0).empty()) return std::nullopt;
+  const std::scoped_lock lock(mutex_);
+  if (cache_.size() == kMostCached) cache_.clear();
+  return (cache_[key] = {seen.first_of(0).value, seen.revision}).shard;
+}
+
+void Directory::note_last_release(Revision revision) {
+  const std::scoped_lock lock(mutex_);
+  last_release_ = revision;
+}
+
+std::optional<std::string> Directory::shard_of_retry(const std::string& ticket,
+                                                     const std::optional<std::string>& shard) {
+  const std::string key = context_.keys.retry(ticket);
+  Txn txn;
+  if (shard) txn.if_missing(key).put(key, *shard, lease_for_retries()).get(key).otherwise();
+  const Outcome outcome = context_.etcd.run(txn.get(key));
+  return outcome.found.at(0).empty() ? std::nullopt : std::optional(outcome.first_of(0).value);
+}
+
+LeaseId Directory::lease_for_retries() {
+  const auto now = std::chrono::steady_clock::now();
+  std::unique_lock lock(mutex_);
+  if (retry_lease_ != 0 && now - retry_lease_granted_ < kRetryLeaseServes) return retry_lease_;
+  lock.unlock();
+  const LeaseId lease = context_.etcd.grant(kRetryLease);
+  lock.lock();
+  retry_lease_granted_ = now;
+  return retry_lease_ = lease;
+}
+
+bool Directory::claim_name(std::string_view name) {
+  const std::string key = key_for(name);
+  const std::string& shard = context_.options.shard;
+  note_name(name, false);
+  for (Revision seen = 0;;) {
+    // It is put even if it is this shard's already, which stops a release that is under way.
+    Txn txn;
+    context_.fenced(txn).if_modified(key, seen).put(key, shard).otherwise().get(key);
+    const Outcome outcome = context_.etcd.run(txn);
+    if (outcome.held) return true;
+    const Pair& claim = outcome.first_of(0);
+    if (!claim.key.empty() && claim.value != shard) return false;
+    if (std::exchange(seen, claim.modified) == claim.modified)
+      throw storage::Failure(storage::Failure::Kind::Unavailable, "this node is no longer the writer");
+  }
+}
+
+void Directory::note_run(std::string_view id, bool exists) {
+  const std::scoped_lock lock(mutex_);
+  (exists ? new_ids_ : deleted_ids_).emplace_back(id);
+}
+
+void Directory::note_name(std::string_view name, bool exists) {
+  const std::scoped_lock lock(mutex_);
+  if (exists) {
+    doubted_names_.erase(std::string(name));
+  } else {
+    doubted_names_.emplace(name);
+  }
+}
+
+void Directory::enter_new_runs() {
+  std::unique_lock lock(mutex_);
+  const std::vector<std::string> ids = new_ids_;
+  lock.unlock();
+  enter(ids, {});
+  lock.lock();
+  new_ids_.erase(new_ids_.begin(), new_ids_.begin() + std::ssize(ids));
+}
+
+void Directory::enter(const std::vector<std::string>& ids, const std::vector<std::string>& names) {
+  for (const auto* runs : {&ids, &names}) {
+    for_batches_of(context_.etcd, *runs,
+                   [&](Txn& txn, const std::string& run) { txn.put(key_for(run), context_.options.shard); });
+  }
+}
+
+void Directory::tidy(Database& database) {
+  const std::scoped_lock alone(tidy_mutex_);
+  std::unique_lock lock(mutex_);
+  std::vector<std::string> ids = std::exchange(deleted_ids_, {});
+  auto names = std::exchange(doubted_names_, {});
+  lock.unlock();
+  const absl::Cleanup keep_the_rest = [&] {
+    lock.lock();
+    deleted_ids_.insert(deleted_ids_.end(), ids.begin(), ids.end());
+    doubted_names_.merge(names);
+  };
+  for (; !names.empty(); names.erase(names.begin())) release_if_unused(database, *names.begin());
+  if (ids.empty()) return;
+  // This returns once the deletions are logged.
+  Session(database).write(kDefaultRun, [](Transaction& /*txn*/) {});
+  for_batches_of(context_.etcd, ids, [&](Txn& txn, const std::string& id) { txn.erase(key_for(id)); });
+  ids.clear();
+}
+
+// A claim and its commit are made in one turn among the writers. If that is before the turn taken here, the
+// run is found; if it is after, the claim has a later revision than the one read here.
+void Directory::release_if_unused(Database& database, const std::string& name) {
+  const std::string key = key_for(name);
+  const Pair claim = context_.etcd.run(Txn().get(key)).first_of(0);
+  if (claim.value != context_.options.shard) return;
+  bool is_used = false;
+  Session(database).write(kDefaultRun,
+                          [&](Transaction& txn) { is_used = static_cast<bool>(find_run(txn, name)); });
+  if (is_used) return;
+  Txn txn;
+  context_.etcd.run(context_.fenced(txn)
+                        .if_modified(key, claim.modified)
+                        .erase(key)
+                        .put(context_.keys.last_release(), "1"));
+}
+
+void Directory::doubt_left_names(Database& database) {
+  Session session(database);
+  context_.etcd.scan(context_.keys.name(), [&](const Pair& claim) {
+    if (claim.value != context_.options.shard) return;
+    session.read(kDefaultRun, [&](Transaction& txn) {
+      if (!find_run(txn, claim.key)) note_name(claim.key, false);
+    });
+  });
+}
+
+}  // namespace strata::cluster

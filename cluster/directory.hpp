@@ -1,0 +1,70 @@
+// Which shard each run is on, as etcd records it. Thread-safe; all but the note_ and cached_ calls wait for
+// etcd, and may throw.
+//
+// A shard's log is the truth about its runs. The directory only says that if there is such a run, it is on
+// that shard. So a writer enters a run before it logs its creation, and removes it after its deletion, and a
+// crash in between leaves nothing worse than an entry too many.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "cluster/context.hpp"
+#include "core/database.hpp"
+
+namespace strata::cluster {
+
+class Directory {
+ public:
+  explicit Directory(Context& context) : context_(context) {}
+
+  // `run` is an id or a name. An id stays with its shard for good, but what the cache says of a name holds
+  // only as of the last note_last_release().
+  std::optional<std::string> cached_shard_of(std::string_view run);
+  std::optional<std::string> shard_of(std::string_view run);
+  void note_last_release(Revision revision);
+
+  // For a request that may be repeated for a day, by when its run may be gone or have a place elsewhere.
+  // Returns the shard that it went to first. If it is new, that is now `shard`, unless there is none.
+  std::optional<std::string> shard_of_retry(const std::string& ticket,
+                                            const std::optional<std::string>& shard);
+
+  // The rest are for the writer. These three do as Replication says.
+  bool claim_name(std::string_view name);
+  void note_run(std::string_view id, bool exists);
+  void note_name(std::string_view name, bool exists);
+  // Comes before each append.
+  void enter_new_runs();
+  // Removes the runs that were deleted, and the names that were claimed and not taken.
+  void tidy(Database& database);
+  // Has the next tidy() remove the names that an earlier writer has left.
+  void doubt_left_names(Database& database);
+
+  // For a new cluster's first data.
+  void enter(const std::vector<std::string>& ids, const std::vector<std::string>& names);
+
+ private:
+  struct Cached {
+    std::string shard;
+    Revision as_of = 0;
+  };
+
+  std::string key_for(std::string_view run) const;
+  LeaseId lease_for_retries();
+  void release_if_unused(Database& database, const std::string& name);
+
+  Context& context_;
+  // Held throughout a tidy(), so that whoever calls it finds all done that was due.
+  std::mutex tidy_mutex_;
+
+  std::mutex mutex_;
+  std::map<std::string, Cached> cache_;
+  Revision last_release_ = 0;
+  std::vector<std::string> new_ids_;
+  std::vector<std::string> deleted_ids_;
+  std::set<std::string, std::less<>> doubted_names_;
+  LeaseId retry_lease_ = 0;
+  std::chrono::steady_clock::time_point retry_lease_granted_;
+};
+
+}  // namespace strata::cluster

@@ -1,0 +1,34 @@
+// Waits until some keys in etcd may have changed. etcd does not promise that a watch's events ever arrive,
+// so they only end a wait early, and the caller reads the keys itself. One thread waits; any may ring.
+#pragma once
+
+#include "cluster/etcd/etcd.hpp"
+
+namespace strata::cluster {
+
+class Lookout {
+ public:
+  // `key` and `end` are as for Txn::get().
+  Lookout(Etcd& etcd, std::string_view key, std::string_view end = {});
+  ~Lookout();
+  Lookout(const Lookout&) = delete;
+  Lookout& operator=(const Lookout&) = delete;
+
+  void wait(std::chrono::milliseconds longest);
+  // Only a ring ends this one early. The watch is dropped, so that its events do not pile up.
+  void rest(std::chrono::milliseconds longest);
+  // Ends the wait that is under way, or else the next.
+  void ring() const;
+
+ private:
+  void await_bell(std::chrono::milliseconds longest) const;
+  void begin_watch();
+
+  Etcd& etcd_;
+  std::string request_;
+  int bell_;
+  Etcd::Line line_;
+  std::chrono::steady_clock::time_point heard_;
+};
+
+}  // namespace strata::cluster

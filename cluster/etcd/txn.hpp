@@ -1,0 +1,66 @@
+// etcd's transaction, through which all keys are read and written, and its outcome. Each is atomic and
+// linearizable. One thread at a time.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace strata::cluster {
+
+// Counts the changes to all of etcd.
+using Revision = std::int64_t;
+using LeaseId = std::int64_t;
+
+struct Pair {
+  std::string key;
+  std::string value;
+  Revision created = 0;
+  Revision modified = 0;
+  LeaseId lease = 0;
+};
+
+struct Outcome {
+  // Throws if `response` is no TxnResponse.
+  static Outcome from(std::string_view response);
+
+  // What the get of that number, from 0, found first; or a Pair that is all empty and 0.
+  const Pair& first_of(std::size_t get) const;
+
+  Revision revision = 0;
+  // Whether every condition held.
+  bool held = false;
+  // For each get that was run.
+  std::vector<std::vector<Pair>> found;
+};
+
+class Txn {
+ public:
+  // etcd's default for --max-txn-ops.
+  static constexpr std::size_t kMostOps = 128;
+
+  // False for a key that is missing.
+  Txn& if_value(std::string_view key, std::string_view value);
+  Txn& if_created(std::string_view key, Revision revision);
+  Txn& if_modified(std::string_view key, Revision revision);
+  Txn& if_missing(std::string_view key) { return if_created(key, 0); }
+
+  Txn& put(std::string_view key, std::string_view value, LeaseId lease = 0);
+  // With `end`, these take all keys from `key` up to, and without, that one.
+  Txn& erase(std::string_view key, std::string_view end = {});
+  Txn& get(std::string_view key, std::string_view end = {}, std::int64_t limit = 0);
+  // The ops after this are run in place of those before it, if a condition does not hold.
+  Txn& otherwise();
+
+  const std::string& request() const { return request_; }
+
+ private:
+  std::string request_;
+  bool is_otherwise_ = false;
+};
+
+// The `end` for all keys under a prefix that ends with a slash.
+std::string end_of(std::string prefix);
+
+}  // namespace strata::cluster

@@ -1,0 +1,197 @@
+#include "cluster/etcd_log.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <random>
+#include <sstream>
+
+#include "storage/coding.hpp"
+
+namespace strata::cluster {
+namespace {
+
+using storage::Failure;
+
+// etcd refuses a request of over 1.5 MiB.
+constexpr std::size_t kPartBytes = 1U << 20U;
+// Its key, the end's new revision, and their room in etcd's pages.
+constexpr std::uint64_t kBytesBesideAnEntry = 256;
+constexpr std::int64_t kKeysInAPage = 16;
+// etcd does nothing else while it deletes a range.
+constexpr Position kEntriesInATrim = 4096;
+// Sorts after the keys of an entry's parts.
+constexpr char kLastPart = '~';
+constexpr std::size_t kGetsOfALook = 2;
+
+std::string text_of(EtcdLog::Mark mark) { return fmt::format("{} {}", mark.position, mark.bytes); }
+
+// What an entry's last key holds.
+struct LastPart {
+  static LastPart from(std::string_view value) {
+    storage::Decoder in(value);
+    return {in.big_endian(), in.varint(), in.varint(), in.rest()};
+  }
+
+  std::string value() const {
+    std::string out;
+    storage::put_big_endian(out, tag);
+    storage::put_varint(out, bytes_before);
+    storage::put_varint(out, earlier_parts);
+    return out.append(bytes);
+  }
+
+  std::uint64_t tag = 0;
+  std::uint64_t bytes_before = 0;
+  std::uint64_t earlier_parts = 0;
+  std::string_view bytes;
+};
+
+[[noreturn]] void throw_gone(Position position) {
+  throw Failure(Failure::Kind::Corruption, fmt::format("entry {} of the log is not in etcd", position));
+}
+
+[[noreturn]] void throw_refused(Position position) {
+  throw Failure(Failure::Kind::Unavailable,
+                fmt::format("this node is not the writer, or the log does not end at {}", position));
+}
+
+}  // namespace
+
+void EtcdLog::found(Txn& txn, const std::string& prefix, Position first) {
+  txn.put(prefix + "start", text_of({first})).put(end_key(prefix), text_of({first}));
+}
+
+EtcdLog::Mark EtcdLog::mark_from(const Pair& pair) {
+  Mark mark;
+  if (std::istringstream(pair.value) >> mark.position >> mark.bytes) return mark;
+  throw Failure(Failure::Kind::Corruption, "etcd has lost this shard's log");
+}
+
+EtcdLog::EtcdLog(Etcd& etcd, std::string prefix, std::function<void(Txn&)> fence)
+    : etcd_(etcd), prefix_(std::move(prefix)), fence_(std::move(fence)) {
+  look([](Txn& /*txn*/) {});
+}
+
+std::string EtcdLog::key_of(Position position) const {
+  return fmt::format("{}entries/{:016x}/", prefix_, position);
+}
+
+std::string EtcdLog::last_key_of(Position position) const { return key_of(position) + kLastPart; }
+
+std::string EtcdLog::part_key_of(Position position, std::uint64_t tag, std::size_t part) const {
+  return fmt::format("{}{:016x}/{}", key_of(position), tag, part);
+}
+
+Txn EtcdLog::conditions_of(const Attempt& attempt) const {
+  Txn txn;
+  fence_(txn.if_value(end_key(prefix_), text_of(attempt.at)));
+  return txn;
+}
+
+void EtcdLog::append(Position position, std::string_view entry, bool /*sync*/) {
+  if (!unsettled_ || unsettled_->at.position != position) {
+    const Mark end = extent().end;
+    if (position != end.position) throw_refused(position);
+    std::random_device random;
+    unsettled_ = {end, std::uint64_t{random()} << 32U | random()};
+  }
+  const Attempt attempt = *unsettled_;
+  const Mark next{position + 1, attempt.at.bytes + entry.size() + kBytesBesideAnEntry};
+  LastPart last{attempt.tag, attempt.at.bytes, 0, entry};
+  for (; last.bytes.size() > kPartBytes; last.bytes.remove_prefix(kPartBytes)) {
+    const std::string key = part_key_of(position, attempt.tag, last.earlier_parts++);
+    // A condition that has failed never holds again, so the last transaction will tell why.
+    if (!etcd_.run(conditions_of(attempt).put(key, last.bytes.substr(0, kPartBytes))).held) {
+      last.bytes = {};
+      break;
+    }
+  }
+  const Outcome outcome = etcd_.run(conditions_of(attempt)
+                                        .put(last_key_of(position), last.value())
+                                        .put(end_key(prefix_), text_of(next))
+                                        .otherwise()
+                                        .get(last_key_of(position)));
+  unsettled_.reset();
+  // It may be an earlier try of this same append that has moved the end.
+  if (!outcome.held &&
+      (outcome.found.at(0).empty() || LastPart::from(outcome.first_of(0).value).tag != last.tag))
+    throw_refused(position);
+  note({.end = next});
+}
+
+void EtcdLog::read(Position from, const std::function<void(std::string_view)>& visit) const {
+  std::map<std::string, std::string> parts;
+  std::optional<Position> until;
+  for (std::string next_key = key_of(from); !until || from < *until;) {
+    Outcome page = look([&](Txn& txn) { txn.get(next_key, key_of(from + kKeysInAPage), kKeysInAPage); });
+    if (!until) until = mark_from(page.first_of(1)).position;
+    std::vector<Pair>& pairs = page.found.at(kGetsOfALook);
+    if (from < mark_from(page.first_of(0)).position || from > *until || (from < *until && pairs.empty()))
+      throw_gone(from);
+    for (Pair& pair : pairs) {
+      next_key = pair.key + '\0';
+      if (pair.key.back() != kLastPart) {
+        parts[pair.key] = std::move(pair.value);
+        continue;
+      }
+      if (pair.key != last_key_of(from)) throw_gone(from);
+      const LastPart last = LastPart::from(pair.value);
+      std::string whole;
+      for (std::size_t part = 0; part < last.earlier_parts; ++part) {
+        const auto found = parts.extract(part_key_of(from, last.tag, part));
+        if (!found) throw_gone(from);
+        whole += found.mapped();
+      }
+      // Any that are left are of an append that never landed.
+      parts.clear();
+      visit(whole.empty() ? last.bytes : whole.append(last.bytes));
+      ++from;
+    }
+  }
+}
+
+void EtcdLog::trim(Position before) {
+  for (Mark start = extent().start; start.position < std::min(before, end()); start = extent().start) {
+    const Mark next = mark_at(std::min(before, start.position + kEntriesInATrim));
+    const Outcome outcome = etcd_.run(Txn()
+                                          .if_value(prefix_ + "start", text_of(start))
+                                          .put(prefix_ + "start", text_of(next))
+                                          .erase(key_of(start.position), key_of(next.position)));
+    if (outcome.held) note({.start = next});
+  }
+}
+
+void EtcdLog::reclaim() {
+  etcd_.compact(look([](Txn& /*txn*/) {}).revision);
+}
+
+EtcdLog::Mark EtcdLog::mark_at(Position position) const {
+  const Outcome seen = look([&](Txn& txn) { txn.get(last_key_of(position)); });
+  if (const Pair& entry = seen.first_of(kGetsOfALook); !entry.key.empty())
+    return {position, LastPart::from(entry.value).bytes_before};
+  const Mark end = mark_from(seen.first_of(1));
+  return position >= end.position ? end : mark_from(seen.first_of(0));
+}
+
+Outcome EtcdLog::look(const std::function<void(Txn&)>& add_gets) const {
+  Txn txn;
+  add_gets(txn.get(prefix_ + "start").get(end_key(prefix_)));
+  Outcome outcome = etcd_.run(txn);
+  note({mark_from(outcome.first_of(0)), mark_from(outcome.first_of(1))});
+  return outcome;
+}
+
+EtcdLog::Extent EtcdLog::extent() const {
+  const std::scoped_lock lock(mutex_);
+  return extent_;
+}
+
+void EtcdLog::note(const Extent& seen) const {
+  const std::scoped_lock lock(mutex_);
+  extent_ = {std::ranges::max(extent_.start, seen.start, {}, &Mark::position),
+             std::ranges::max(extent_.end, seen.end, {}, &Mark::position)};
+}
+
+}  // namespace strata::cluster

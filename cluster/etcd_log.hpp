@@ -1,0 +1,75 @@
+// The commit log in etcd. Whatever is appended is on a majority of its members' disks. Any number of these
+// may read one log at once.
+//
+// An append is a transaction that holds only while the log ends where its writer thinks. A large entry is
+// first put down in parts, which count for nothing until that transaction names them.
+#pragma once
+
+#include "cluster/etcd/etcd.hpp"
+#include "storage/log.hpp"
+
+namespace strata::cluster {
+
+using storage::Position;
+
+class EtcdLog final : public storage::Log {
+ public:
+  // A place in the log, and about how much of etcd all entries before it have taken.
+  struct Mark {
+    Position position = 0;
+    std::uint64_t bytes = 0;
+  };
+  struct Extent {
+    Mark start;
+    Mark end;
+  };
+
+  // Adds to a transaction what makes an empty log under `prefix`.
+  static void found(Txn& txn, const std::string& prefix, Position first);
+  // The key that changes with every append, and what its value says.
+  static std::string end_key(const std::string& prefix) { return prefix + "end"; }
+  static Mark mark_from(const Pair& pair);
+
+  // `fence` may add conditions to every append.
+  EtcdLog(
+      Etcd& etcd, std::string prefix, std::function<void(Txn&)> fence = [](Txn& /*txn*/) {});
+
+  // As last seen.
+  Position end() const override { return extent().end.position; }
+  void append(Position position, std::string_view entry, bool sync) override;
+  void make_room() override {}
+  void sync() override {}
+  // Up to where the log ends when the call begins, whoever appended.
+  void read(Position from, const std::function<void(std::string_view)>& visit) const override;
+  void trim(Position before) override;
+  void reclaim() override;
+
+  Extent extent() const;
+  // Asks etcd. A position outside of the log gives the nearer of its ends.
+  Mark mark_at(Position position) const;
+
+ private:
+  // An append that may have landed.
+  struct Attempt {
+    Mark at;
+    // Tells its entry, and its parts, from any other's at that position.
+    std::uint64_t tag = 0;
+  };
+
+  std::string key_of(Position position) const;
+  std::string last_key_of(Position position) const;
+  std::string part_key_of(Position position, std::uint64_t tag, std::size_t part) const;
+  Txn conditions_of(const Attempt& attempt) const;
+  // Runs a transaction's gets, after two of its own that bring extent() up to date.
+  Outcome look(const std::function<void(Txn&)>& add_gets) const;
+  void note(const Extent& seen) const;
+
+  Etcd& etcd_;
+  const std::string prefix_;
+  const std::function<void(Txn&)> fence_;
+  std::optional<Attempt> unsettled_;
+  mutable std::mutex mutex_;
+  mutable Extent extent_;
+};
+
+}  // namespace strata::cluster

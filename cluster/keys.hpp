@@ -1,0 +1,34 @@
+// Where a cluster keeps what in etcd. docs/storage-format.md gives the values.
+#pragma once
+
+#include <string>
+
+namespace strata::cluster {
+
+class Keys {
+ public:
+  explicit Keys(const std::string& cluster) : root_('/' + cluster + '/') {}
+
+  std::string secret() const { return root_ + "secret"; }
+  std::string log(const std::string& shard) const { return root_ + "log/" + shard + '/'; }
+  std::string reports() const { return root_ + "reports/"; }
+  std::string reports(const std::string& shard) const { return reports() + shard + '/'; }
+
+  // What every node watches. Called with nothing, each of the last three gives its prefix.
+  std::string roster() const { return root_ + "roster/"; }
+  std::string home() const { return roster() + "home"; }
+  std::string shard(const std::string& name = {}) const { return roster() + "shards/" + name; }
+  std::string writer(const std::string& shard = {}) const { return roster() + "writers/" + shard; }
+  std::string node(const std::string& address = {}) const { return roster() + "nodes/" + address; }
+
+  // The directory.
+  std::string run(const std::string& id) const { return root_ + "runs/" + id; }
+  std::string name(const std::string& name = {}) const { return root_ + "names/" + name; }
+  std::string last_release() const { return root_ + "released"; }
+  std::string retry(const std::string& ticket) const { return root_ + "retries/" + ticket; }
+
+ private:
+  std::string root_;
+};
+
+}  // namespace strata::cluster

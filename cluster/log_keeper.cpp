@@ -1,0 +1,87 @@
+#include "cluster/log_keeper.hpp"
+
+#include <algorithm>
+
+#include "cluster/routine.hpp"
+#include "core/upkeep/periodic.hpp"
+
+namespace strata::cluster {
+namespace {
+
+constexpr std::chrono::milliseconds kKeepingInterval{500};
+// Each save makes a file, so it waits for this share of the bytes that the log may take.
+constexpr std::uint64_t kUnsavedShare = 8;
+
+}  // namespace
+
+LogKeeper::LogKeeper(Follower::Parts parts, const Follower& follower, Directory& directory)
+    : parts_(parts),
+      follower_(follower),
+      directory_(directory),
+      thread_(run_routine("strata-keeper", parts.context.options, "keep the log short",
+                          [this](const std::stop_token& stop) {
+                            take_step();
+                            pause_for(kKeepingInterval, stop);
+                          })) {}
+
+void LogKeeper::take_step() {
+  save_if_due();
+  report();
+  if (follower_.role() != Role::Writer) return compact_with_the_writer();
+  trim();
+  if (!has_checked_names_) directory_.doubt_left_names(parts_.replica.database());
+  has_checked_names_ = true;
+  directory_.tidy(parts_.replica.database());
+}
+
+void LogKeeper::save_if_due() {
+  const Position saved = parts_.replica.saved();
+  if (saved != saved_.position) saved_ = parts_.log.mark_at(saved);
+  const EtcdLog::Extent log = parts_.log.extent();
+  // What was trimmed and is not saved would have to be fetched from a peer after a crash.
+  if (saved < log.start.position ||
+      log.end.bytes - saved_.bytes >= parts_.context.options.log_bytes / kUnsavedShare)
+    parts_.replica.save();
+}
+
+void LogKeeper::report() {
+  const Options& options = parts_.context.options;
+  Replica& replica = parts_.replica;
+  const Report now{
+      options.shard,        options.address, false, replica.saved(), replica.database().durable(),
+      replica.compactions()};
+  if (now != reported_) put_report(parts_.context, now);
+  reported_ = now;
+}
+
+void LogKeeper::trim() {
+  EtcdLog& log = parts_.log;
+  const std::shared_ptr<const View> view = parts_.roster.view();
+  const Position start = log.extent().start.position;
+  const TrimBounds bounds =
+      trim_bounds(read_reports(parts_.context, parts_.context.options.shard), start,
+                  [&](const std::string& address) { return view->members.contains(address); });
+  Position before = bounds.unneeded;
+  if (before < bounds.safe) {
+    const std::uint64_t needed_from = log.mark_at(before).bytes;
+    if (log.extent().end.bytes - needed_from > parts_.context.options.log_bytes) before = bounds.safe;
+  }
+  // An append whose answer was lost is settled by reading its entry back.
+  before = std::min(before, reported_.saved);
+  is_reclaim_due_ |= before > start;
+  log.trim(before);
+  if (is_reclaim_due_) log.reclaim();
+  is_reclaim_due_ = false;
+}
+
+void LogKeeper::compact_with_the_writer() {
+  const std::string& shard = parts_.context.options.shard;
+  const std::vector<Report> reports = read_reports(parts_.context, shard);
+  const auto writer = std::ranges::find(reports, parts_.roster.view()->shard(shard).writer, &Report::address);
+  if (writer == reports.end() || writer->version > reported_.version) return;
+  if (writer->address == of_the_writer_.address && writer->compactions > of_the_writer_.compactions)
+    parts_.replica.compact_soon();
+  of_the_writer_ = *writer;
+}
+
+}  // namespace strata::cluster

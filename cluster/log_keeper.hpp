@@ -1,0 +1,32 @@
+// Keeps the log in etcd short. Every node saves its index and reports how far; the writer trims to what they
+// have, and tidies the directory. It owns a thread.
+#pragma once
+
+#include "cluster/follower.hpp"
+#include "cluster/reports.hpp"
+
+namespace strata::cluster {
+
+class LogKeeper {
+ public:
+  LogKeeper(Follower::Parts parts, const Follower& follower, Directory& directory);
+
+ private:
+  void take_step();
+  void save_if_due();
+  void report();
+  void trim();
+  void compact_with_the_writer();
+
+  const Follower::Parts parts_;
+  const Follower& follower_;
+  Directory& directory_;
+  EtcdLog::Mark saved_;
+  Report reported_;
+  Report of_the_writer_;
+  bool has_checked_names_ = false;
+  bool is_reclaim_due_ = false;
+  std::jthread thread_;
+};
+
+}  // namespace strata::cluster

@@ -1,0 +1,16 @@
+// Ties a data folder to one shard of one cluster. Each call may throw, and may be made again after a crash.
+#pragma once
+
+#include "cluster/directory.hpp"
+
+namespace strata::cluster {
+
+// Founds the shard if it is new. A single node's data seeds a new cluster, and is refused by any other.
+void enrol(Context& context, Directory& directory, const DatabaseOptions& database);
+
+// Replaces the folder's data with a checkpoint, whose files `fetch` puts in the empty folder that it is
+// given.
+void install_checkpoint(const std::filesystem::path& folder,
+                        const std::function<void(const std::filesystem::path&)>& fetch);
+
+}  // namespace strata::cluster

@@ -1,0 +1,97 @@
+#include "cluster/node.hpp"
+
+#include "cluster/membership.hpp"
+#include "cluster/shared_log.hpp"
+
+namespace strata::cluster {
+namespace {
+
+constexpr std::chrono::milliseconds kJoinAgainAfter{250};
+constexpr std::chrono::seconds kComplainAgainAfter{30};
+
+bool may_mend_itself(const std::exception& failure) {
+  if (const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure)) return of_etcd->is_passing();
+  const auto* error = dynamic_cast<const Error*>(&failure);
+  return error && error->is(reason::unavailable);
+}
+
+}  // namespace
+
+Node::Node(Options options, const DatabaseOptions& database, const FetchCheckpoint& fetch)
+    : context_(std::move(options)),
+      end_of_log_(context_.etcd, EtcdLog::end_key(context_.keys.log(context_.options.shard))),
+      barrier_(context_, directory_, [this] {
+        if (context_.term == 0) end_of_log_.ring();
+      }) {
+  patiently([&] {
+    enrol(context_, directory_, database);
+    secret_ = context_.etcd.run(Txn().get(context_.keys.secret())).first_of(0).value;
+    log_ = std::make_unique<EtcdLog>(context_.etcd, context_.keys.log(context_.options.shard),
+                                     [this](Txn& txn) { context_.fenced(txn); });
+    // Its folder may have been wiped, so what it reported before must count no longer.
+    put_report(context_, {context_.options.shard, context_.options.address});
+    roster_ = std::make_unique<Roster>(context_, [this] { end_of_log_.ring(); });
+  });
+  patiently([&] { open_replica(database, fetch); });
+  const Follower::Parts parts{context_, *roster_, *log_, end_of_log_, barrier_, *replica_};
+  follower_ = std::make_unique<Follower>(parts);
+  keeper_ = std::make_unique<LogKeeper>(parts, *follower_, directory_);
+}
+
+Node::~Node() { context_.etcd.hurry(); }
+
+void Node::patiently(const std::function<void()>& step) const {
+  for (auto complain_at = std::chrono::steady_clock::now();; std::this_thread::sleep_for(kJoinAgainAfter)) {
+    try {
+      return step();
+    } catch (const std::exception& failure) {
+      if (!may_mend_itself(failure)) throw;
+      if (std::chrono::steady_clock::now() < complain_at) continue;
+      complain_at = std::chrono::steady_clock::now() + kComplainAgainAfter;
+      context_.options.warn(std::string("waiting to join the cluster: ") + failure.what());
+    }
+  }
+}
+
+void Node::open_replica(const DatabaseOptions& database, const FetchCheckpoint& fetch) {
+  while (!replica_) {
+    if (is_behind_the_log_) fetch_checkpoint(database.folder, fetch);
+    is_behind_the_log_ = false;
+    try {
+      // The store holds the end of the log, as last seen, against its index.
+      log_->mark_at(0);
+      replica_ = std::make_unique<Replica>(database, replication());
+    } catch (const Error&) {
+      if (!is_behind_the_log_) throw;
+    }
+  }
+}
+
+void Node::fetch_checkpoint(const std::filesystem::path& folder, const FetchCheckpoint& fetch) {
+  const std::shared_ptr<const View> view = roster_->fresh_view();
+  std::vector<std::string> sources;
+  for (const Report& report : read_reports(context_, context_.options.shard)) {
+    if (!report.is_joining && view->members.contains(report.address)) sources.push_back(report.address);
+  }
+  if (sources.empty())
+    throw Error(reason::unavailable, "it needs a checkpoint, and no other node of its shard is up");
+  const std::string& source = sources[fetches_++ % sources.size()];
+  install_checkpoint(folder, [&](const std::filesystem::path& into) { fetch(peer_at(*view, source), into); });
+  context_.options.inform("fetched a checkpoint from " + source);
+}
+
+Replication Node::replication() {
+  return {.open_log =
+              [this] { return std::make_unique<SharedLog>(context_, *log_, directory_, is_behind_the_log_); },
+          .on_appended = [this](Position end) { barrier_.note_applied(end); },
+          .claim_name = [this](std::string_view name) { return directory_.claim_name(name); },
+          .on_run = [this](std::string_view id, bool exists) { directory_.note_run(id, exists); },
+          .on_name = [this](std::string_view name, bool exists) { directory_.note_name(name, exists); }};
+}
+
+Peer Node::peer_at(const View& view, const std::string& address) const {
+  const auto member = view.members.find(address);
+  return {address, member != view.members.end() && member->second.is_encrypted, secret_};
+}
+
+}  // namespace strata::cluster

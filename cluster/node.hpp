@@ -1,0 +1,57 @@
+// One member of a cluster: a replica of its shard, and all that keeps it one. Thread-safe.
+#pragma once
+
+#include "cluster/log_keeper.hpp"
+
+namespace strata::cluster {
+
+// Another node, and how to be let in there.
+struct Peer {
+  std::string address;
+  bool is_encrypted = false;
+  std::string secret;
+};
+
+class Node {
+ public:
+  // Puts the files of the peer's Replica::make_checkpoint() in an empty folder.
+  using FetchCheckpoint = std::function<void(const Peer&, const std::filesystem::path&)>;
+
+  // Returns once its database is open, however long etcd or a peer takes. Throws for what waiting cannot
+  // mend.
+  Node(Options options, const DatabaseOptions& database, const FetchCheckpoint& fetch);
+  ~Node();
+
+  Context& context() { return context_; }
+  Replica& replica() { return *replica_; }
+  Roster& roster() { return *roster_; }
+  EtcdLog& log() { return *log_; }
+  ReadBarrier& barrier() { return barrier_; }
+  Directory& directory() { return directory_; }
+
+  Role role() const { return follower_->role(); }
+  // What nodes show each other.
+  const std::string& secret() const { return secret_; }
+  Peer peer_at(const View& view, const std::string& address) const;
+
+ private:
+  void patiently(const std::function<void()>& step) const;
+  void open_replica(const DatabaseOptions& database, const FetchCheckpoint& fetch);
+  void fetch_checkpoint(const std::filesystem::path& folder, const FetchCheckpoint& fetch);
+  Replication replication();
+
+  Context context_;
+  Directory directory_{context_};
+  Lookout end_of_log_;
+  ReadBarrier barrier_;
+  std::string secret_;
+  std::unique_ptr<Roster> roster_;
+  std::unique_ptr<EtcdLog> log_;
+  bool is_behind_the_log_ = false;
+  std::size_t fetches_ = 0;
+  std::unique_ptr<Replica> replica_;
+  std::unique_ptr<Follower> follower_;
+  std::unique_ptr<LogKeeper> keeper_;
+};
+
+}  // namespace strata::cluster

@@ -1,0 +1,50 @@
+// Makes local reads linearizable, with no trust in any clock. It asks etcd where the log ends, and lets a
+// request pass once this node has come so far. The writer needs that too, since it may have been deposed.
+// All who wait at one time share one question. It owns a thread. Thread-safe.
+#pragma once
+
+#include <condition_variable>
+#include <thread>
+
+#include "cluster/directory.hpp"
+#include "cluster/etcd_log.hpp"
+#include "storage/fault.hpp"
+
+namespace strata::cluster {
+
+class ReadBarrier {
+ public:
+  struct Ticket {
+    // The node has all that was committed when this was asked for, and the directory's cache is as new.
+    std::atomic<bool> has_passed = false;
+    storage::Fault fault;
+    // Called when either is set, on any thread. It must be quick.
+    std::function<void()> wake;
+  };
+
+  // `on_behind` is told when somebody has to wait for this node.
+  ReadBarrier(Context& context, Directory& directory, std::function<void()> on_behind);
+
+  // To give up, drop it.
+  std::shared_ptr<const Ticket> ask(std::function<void()> wake);
+  // Reads now see all entries before this one.
+  void note_applied(Position end);
+
+ private:
+  using Tickets = std::vector<std::weak_ptr<Ticket>>;
+
+  void take_round(const std::stop_token& stop);
+  void pass_those_reached();
+
+  Context& context_;
+  Directory& directory_;
+  const std::function<void()> on_behind_;
+  std::mutex mutex_;
+  std::condition_variable_any asked_;
+  Tickets unasked_;
+  std::multimap<Position, std::weak_ptr<Ticket>> waiting_;
+  Position applied_ = 0;
+  std::jthread thread_;
+};
+
+}  // namespace strata::cluster

@@ -1,0 +1,112 @@
+#include "cluster/roster.hpp"
+
+#include <sstream>
+
+#include "cluster/routine.hpp"
+#include "core/upkeep/periodic.hpp"
+
+namespace strata::cluster {
+namespace {
+
+constexpr std::chrono::milliseconds kHeartbeat{500};
+
+View view_from(const Outcome& outcome, const Keys& keys) {
+  View view{.revision = outcome.revision};
+  for (const Pair& pair : outcome.found.at(0)) {
+    const std::string name = pair.key.substr(pair.key.rfind('/') + 1);
+    if (pair.key == keys.home()) view.home = pair.value;
+    if (pair.key == keys.shard(name)) view.shards.try_emplace(name);
+    if (pair.key == keys.writer(name)) view.shards[name] = {pair.value, pair.created};
+    if (pair.key == keys.node(name)) {
+      View::Member& member = view.members[name];
+      std::istringstream(pair.value) >> member.shard >> member.is_encrypted;
+    }
+  }
+  return view;
+}
+
+}  // namespace
+
+View::Shard View::shard(const std::string& name) const {
+  const auto found = shards.find(name);
+  return found == shards.end() ? Shard() : found->second;
+}
+
+Roster::Roster(Context& context, std::function<void()> on_new_writer)
+    : context_(context),
+      on_new_writer_(std::move(on_new_writer)),
+      lookout_(context.etcd, context.keys.roster(), end_of(context.keys.roster())) {
+  enter(true);
+  fresh_view();
+  renewer_ =
+      run_routine("strata-lease", context.options, "renew the lease", [this](const std::stop_token& stop) {
+        if (lease_ == 0 || !context_.etcd.renew(lease_)) enter(false);
+        pause_for(kHeartbeat, stop);
+      });
+  watcher_ =
+      run_routine("strata-roster", context.options, "see the cluster", [this](const std::stop_token& stop) {
+        const std::stop_callback wake(stop, [this] { lookout_.ring(); });
+        fresh_view();
+        lookout_.wait(kHeartbeat);
+      });
+}
+
+Roster::~Roster() {
+  watcher_.request_stop();
+  renewer_ = {};
+  try {
+    context_.etcd.revoke(lease_);
+  } catch (const EtcdFailure&) {
+    // It runs out by itself.
+  }
+}
+
+// At a start, whoever has this address is most likely this node's last process, which need not be waited for.
+void Roster::enter(bool may_evict) {
+  const Options& options = context_.options;
+  const std::string key = context_.keys.node(options.address);
+  lease_ = 0;
+  const LeaseId lease = context_.etcd.grant(options.lease);
+  const std::string member = options.shard + (options.is_encrypted ? " 1" : " 0");
+  for (;; may_evict = false) {
+    const Outcome outcome =
+        context_.etcd.run(Txn().if_missing(key).put(key, member, lease).otherwise().get(key));
+    if (outcome.held || outcome.first_of(0).lease == lease) break;
+    if (!may_evict) {
+      throw storage::Failure(
+          storage::Failure::Kind::Unavailable,
+          "another node goes by " + options.address + "; give each an --advertise of its own");
+    }
+    context_.etcd.revoke(outcome.first_of(0).lease);
+  }
+  lease_ = lease;
+}
+
+std::shared_ptr<const View> Roster::view() const {
+  const std::scoped_lock lock(mutex_);
+  return view_;
+}
+
+std::shared_ptr<const View> Roster::fresh_view() {
+  const std::string prefix = context_.keys.roster();
+  auto seen =
+      std::make_shared<View>(view_from(context_.etcd.run(Txn().get(prefix, end_of(prefix))), context_.keys));
+  seen->stale_after = std::chrono::steady_clock::now() + context_.options.lease + kHeartbeat;
+  const std::scoped_lock lock(mutex_);
+  if (seen->revision < view_->revision) return view_;
+  const std::string& shard = context_.options.shard;
+  if (std::exchange(view_, seen)->shard(shard).term != seen->shard(shard).term) on_new_writer_();
+  return view_;
+}
+
+Revision Roster::campaign() {
+  const std::string key = context_.keys.writer(context_.options.shard);
+  const LeaseId lease = lease_;
+  // Without one, the key would stay for ever.
+  if (lease == 0) return 0;
+  const Outcome outcome = context_.etcd.run(
+      Txn().if_missing(key).put(key, context_.options.address, lease).get(key).otherwise().get(key));
+  return outcome.first_of(0).lease == lease ? outcome.first_of(0).created : 0;
+}
+
+}  // namespace strata::cluster

@@ -1,0 +1,64 @@
+// Which nodes are alive, and which is each shard's writer. It keeps this node's lease, and owns two threads.
+// Thread-safe.
+#pragma once
+
+#include <map>
+#include <thread>
+
+#include "cluster/context.hpp"
+#include "cluster/etcd/lookout.hpp"
+
+namespace strata::cluster {
+
+// The cluster at one revision. It is good for routing, but may be out of date already.
+struct View {
+  struct Member {
+    std::string shard;
+    bool is_encrypted = false;
+  };
+  struct Shard {
+    // An address, and the revision at which it was elected. Empty and 0 while there is none.
+    std::string writer;
+    Revision term = 0;
+  };
+
+  Shard shard(const std::string& name) const;
+  // Whether etcd has not answered for so long that this node's lease may have run out.
+  bool is_stale() const { return std::chrono::steady_clock::now() > stale_after; }
+
+  // By address.
+  std::map<std::string, Member> members;
+  std::map<std::string, Shard> shards;
+  // The shard that holds the default run.
+  std::string home;
+  Revision revision = 0;
+  std::chrono::steady_clock::time_point stale_after;
+};
+
+class Roster {
+ public:
+  // Enters this node. `on_new_writer` is told, on any thread, when its shard's has come or gone.
+  Roster(Context& context, std::function<void()> on_new_writer);
+  // Gives the lease up, so that another may be the writer at once.
+  ~Roster();
+
+  std::shared_ptr<const View> view() const;
+  // Asks etcd.
+  std::shared_ptr<const View> fresh_view();
+  // Returns the term, if this node is now its shard's writer; else 0.
+  Revision campaign();
+
+ private:
+  void enter(bool may_evict);
+
+  Context& context_;
+  const std::function<void()> on_new_writer_;
+  std::atomic<LeaseId> lease_ = 0;
+  mutable std::mutex mutex_;
+  std::shared_ptr<const View> view_ = std::make_shared<View>();
+  Lookout lookout_;
+  std::jthread renewer_;
+  std::jthread watcher_;
+};
+
+}  // namespace strata::cluster
