@@ -114,7 +114,10 @@ std::vector<Handle::Outcome> Link::exchange(std::span<const Request> requests) {
     }
     const Error* error = outcomes.size() == 1 ? std::get_if<Error>(&outcomes.front()) : nullptr;
     if (error == nullptr) return outcomes;
-    if (is_repeatable && is_passing(*error) && retry < retries && back_off(retry, kFirstNetworkPause)) {
+    // A node that is cut off from its cluster does nothing, and the next may be well.
+    const bool was_turned_away = error->is(reason::unavailable) && !is_in_doubt(*error);
+    if ((is_repeatable || was_turned_away) && is_passing(*error) && retry < retries &&
+        back_off(retry, kFirstNetworkPause)) {
       may_have_arrived |= is_in_doubt(*error);
       continue;
     }

@@ -81,6 +81,11 @@ TEST_F(FailoverTest, AWriteInDoubtIsNotSentToTheNext) {
   EXPECT_EQ(count_up(refused), 102);
 }
 
+TEST_F(FailoverTest, AWriteThatWasTurnedAwayGoesToTheNext) {
+  relay.refuse("kv.incr", "StorageError", {{"reason", "unavailable"}});
+  EXPECT_EQ(count_up(Client(options(relayed, 1))), 101);
+}
+
 TEST_F(FailoverTest, AKeyedWriteGoesToTheNext) {
   const Object keyed{{"key", "n"}, {"idempotency_key", "once"}};
   relay.refuse("kv.incr", "StorageError", in_doubt);
