@@ -25,7 +25,8 @@ const std::map<std::string_view, OpTraits>& known_ops() {
         "substrate.trace.get substrate.trace.range substrate.vector.get");
     // A transaction whose handle was lost holds nothing, and times out.
     add({.has_effect = false},
-        "run.get run.describe run.diff substrate.run.get retention.get changes.read txn.begin");
+        "run.get run.describe run.diff substrate.run.get retention.get changes.read txn.begin "
+        "system.cluster");
     add({.has_effect = false, .takes_run = false},
         "run.list schema.get schema.list system.ping system.capabilities system.help system.stats "
         "connection.hello");
@@ -40,7 +41,8 @@ const std::map<std::string_view, OpTraits>& known_ops() {
         "txn.exec run.close run.merge run.delete retention.set history.trim schema.bind schema.unbind");
     add({.takes_at = true}, "run.fork");
     add({.takes_run = false},
-        "run.create substrate.run.create schema.put schema.del txn.commit txn.rollback system.backup");
+        "run.create substrate.run.create schema.put schema.del txn.commit txn.rollback system.backup "
+        "system.forget_node");
     return ops;
   }();
   return table;

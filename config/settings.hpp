@@ -45,6 +45,20 @@ struct Settings {
   std::size_t keep_last = 0;
   std::size_t keep_for_ms = 0;
 
+  std::vector<std::string> cluster;  // Empty for a single node. Each is http:// or https://, and HOST:PORT.
+  std::string cluster_name = "strata";
+  std::string shard = "main";
+  std::string advertise;
+  bool stale_reads = false;
+  std::size_t lease_seconds = 3;
+  std::size_t cluster_log_bytes = 128 * kMiB;
+  std::string etcd_ca;
+  std::string etcd_cert;
+  std::string etcd_key;
+  std::string etcd_user;
+  std::string etcd_password;
+  std::string peer_ca;
+
   std::size_t max_key_bytes = kKiB;
   std::size_t max_request_bytes = 64 * kMiB;
   std::size_t max_request_values = 4'000'000;

@@ -78,6 +78,21 @@ std::string parse_host(std::string_view text) {
   return lower_case(text.substr(0, text.find_last_not_of('.') + 1));
 }
 
+std::string parse_endpoint(std::string_view text) {
+  if (text.find('@') != npos)
+    throw BadValue("a URL takes no user or password; see etcd_user and etcd_password");
+  const std::string url = lower_case(text.substr(0, text.size() - (text.ends_with('/') ? 1 : 0)));
+  const std::size_t scheme_end = url.find("://");
+  const std::string scheme = scheme_end == npos ? "http" : url.substr(0, scheme_end);
+  try {
+    if (scheme == "http" || scheme == "https")
+      return scheme + "://" + parse_advertised(url.substr(scheme_end == npos ? 0 : scheme_end + 3));
+  } catch (const BadValue&) {
+    // It would give examples for another setting.
+  }
+  refuse(text, "URLs with a port, such as http://10.0.0.1:2379 or https://etcd:2379");
+}
+
 std::vector<std::string> parse_list(std::string_view text, std::string (*parse_item)(std::string_view)) {
   std::vector<std::string> items;
   for (std::size_t start = 0; start < text.size();) {
@@ -154,6 +169,33 @@ Address parse_address(std::string_view text) {
 std::vector<std::string> parse_origins(std::string_view text) { return parse_list(text, parse_origin); }
 
 std::vector<std::string> parse_hosts(std::string_view text) { return parse_list(text, parse_host); }
+
+std::vector<std::string> parse_endpoints(std::string_view text) {
+  std::vector<std::string> endpoints = parse_list(text, parse_endpoint);
+  // A variable that came out empty must not quietly make a single node.
+  if (endpoints.empty()) refuse(text, "at least one URL of etcd, such as http://10.0.0.1:2379");
+  return endpoints;
+}
+
+std::string parse_advertised(std::string_view text) {
+  const Address address = parse_address(text);
+  if (address.port == 0 || address.host == "0.0.0.0" || address.host == "::")
+    refuse(text, "a host and a port at which others can connect");
+  return address_text(address);
+}
+
+std::string parse_label(std::string_view text) {
+  constexpr std::size_t kLongest = 63;
+  if (text.size() > kLongest || !is_host(text, "-._"))
+    refuse(text, "up to 63 letters, digits, '-', '.' and '_'");
+  return std::string(text);
+}
+
+std::string parse_credential(std::string_view text) {
+  if (text.empty() || std::ranges::any_of(text, is_control))
+    throw BadValue("it is empty, or has a line break or another control character");
+  return std::string(text);
+}
 
 std::string size_text(std::size_t bytes) {
   for (const Unit& unit : kBinaryUnits) {

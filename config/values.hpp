@@ -30,6 +30,13 @@ Address parse_address(std::string_view text);
 std::vector<std::string> parse_origins(std::string_view text);
 // Likewise, but names without a port, in lower case.
 std::vector<std::string> parse_hosts(std::string_view text);
+// Likewise, but URLs. One with no scheme is given http://.
+std::vector<std::string> parse_endpoints(std::string_view text);
+// HOST:PORT with a real port, as address_text() spells it.
+std::string parse_advertised(std::string_view text);
+// A short name that can stand in a path.
+std::string parse_label(std::string_view text);
+std::string parse_credential(std::string_view text);  // Never repeats it in an error.
 
 // In the largest binary unit that divides it.
 std::string size_text(std::size_t bytes);

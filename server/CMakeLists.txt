@@ -21,14 +21,17 @@ strata_layer(
   net/connection.cpp
   net/conversation.cpp
   net/conversation_limits.cpp
+  net/conversation_routing.cpp
   net/event_stream.cpp
   net/http_rules.cpp
   net/http_transport.cpp
   net/loop.cpp
   net/outbox.cpp
+  net/peer_transport.cpp
   net/server.cpp
   net/socket.cpp
   net/tcp_transport.cpp
+  ops/cluster.cpp
   ops/dispatch.cpp
   ops/documents.cpp
   ops/events.cpp
@@ -50,11 +53,22 @@ strata_layer(
   ops/traces.cpp
   ops/transactions.cpp
   ops/typed_input.cpp
-  ops/vectors.cpp)
+  ops/vectors.cpp
+  peers/bearing.cpp
+  peers/call.cpp
+  peers/checkpoint.cpp
+  peers/cluster.cpp
+  peers/errand.cpp
+  peers/flights.cpp
+  peers/link.cpp
+  peers/router.cpp
+  peers/run_list.cpp
+  peers/schema_mirror.cpp
+  peers/wire.cpp)
 target_compile_definitions(strata_server PUBLIC STRATA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(
   strata_server
-  PUBLIC strata_core strata_protocol strata_config fmt::fmt
+  PUBLIC strata_cluster strata_core strata_protocol strata_config fmt::fmt
   PRIVATE strata_asio spdlog::spdlog OpenSSL::Crypto absl::flat_hash_map absl::cleanup absl::strings)
 
 function(strata_program name source)

@@ -3,6 +3,8 @@
 #include <absl/cleanup/cleanup.h>
 #include <fmt/core.h>
 
+#include <charconv>
+
 #include "core/record/brevity.hpp"
 #include "server/digest.hpp"
 
@@ -31,6 +33,16 @@ void grow(Claim& memory, std::size_t bytes) {
 
 }  // namespace
 
+std::optional<Issuer> Issuer::of(std::string_view handle) {
+  constexpr std::size_t kTermStart = 2 * kHandleBytes + 1;
+  if (handle.size() < kTermStart || handle[kTermStart - 1] != '-') return std::nullopt;
+  const char* end = handle.data() + handle.size();
+  std::int64_t term = 0;
+  const char* rest = std::from_chars(handle.data() + kTermStart, end, term).ptr;
+  if (term <= 0 || rest == end || *rest != '-') return std::nullopt;
+  return Issuer{term, std::string(rest + 1, end)};
+}
+
 struct OpenTransactions::Held {
   Held(GrantRef by, OpenTransaction begun, Clock::duration timeout, Budget& budget)
       : owner(std::move(by)),
@@ -58,6 +70,10 @@ struct OpenTransactions::Held {
 std::string OpenTransactions::add(GrantRef owner, OpenTransaction txn,
                                   std::chrono::milliseconds idle_timeout) {
   std::string handle = hex_of(random_bytes(kHandleBytes));
+  if (issuer_) {
+    const Issuer self = issuer_();
+    handle += fmt::format("-{}-{}", self.term, self.shard);
+  }
   const std::scoped_lock lock(mutex_);
   if (held_.size() >= most_) {
     throw Error(reason::overloaded,
@@ -77,10 +93,10 @@ std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(const GrantRef& o
 
 void OpenTransactions::step(const GrantRef& owner, std::string_view handle, Work work) {
   const std::shared_ptr<Held> held = find(owner, handle);
-  if (!held) throw_unknown();
+  if (!held) throw_unknown(handle);
   const std::unique_lock lock = Brevity::lock(held->mutex);
   OpenTransaction* txn = held->if_open();
-  if (!txn) throw_unknown();
+  if (!txn) throw_unknown(handle);
   const absl::Cleanup renew = [&] {
     held->deadline = Clock::now() + held->idle_timeout;
     held->memory.set(txn->footprint());
@@ -111,7 +127,13 @@ void OpenTransactions::sweep() {
   });
 }
 
-void OpenTransactions::throw_unknown() {
+void OpenTransactions::throw_unknown(std::string_view handle) const {
+  if (const std::optional<Issuer> issuer = Issuer::of(handle);
+      issuer && issuer_ && issuer->term < issuer_().term) {
+    throw Error(reason::conflict,
+                "the writer has changed since this transaction began, which ended it; begin another",
+                {{"param", "txn"}});
+  }
   throw Error(reason::txn, "there is no such transaction: it has ended, or was idle too long; begin another",
               {{"param", "txn"}});
 }

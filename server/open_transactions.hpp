@@ -14,10 +14,20 @@
 
 namespace strata::server {
 
+// The writer that a transaction is open on. In a cluster each handle ends with it, so any node can route one.
+struct Issuer {
+  // Nothing if it has no such end.
+  static std::optional<Issuer> of(std::string_view handle);
+
+  std::int64_t term = 0;
+  std::string shard;
+};
+
 class OpenTransactions {
  public:
-  // `most_bytes` is for what one of them holds, and for all together.
-  OpenTransactions(std::size_t most, std::size_t most_bytes) : most_(most), memory_(most_bytes) {}
+  // `most_bytes` is for what one of them holds, and for all together. `issuer` is null but in a cluster.
+  OpenTransactions(std::size_t most, std::size_t most_bytes, std::function<Issuer()> issuer)
+      : most_(most), memory_(most_bytes), issuer_(std::move(issuer)) {}
 
   // Returns an unguessable handle. Throws `overloaded`.
   std::string add(GrantRef owner, OpenTransaction txn, std::chrono::milliseconds idle_timeout);
@@ -26,7 +36,8 @@ class OpenTransactions {
   // Hands the transaction to `how`; or returns false for such a handle, once whoever took it first is done.
   bool finish(const GrantRef& owner, std::string_view handle,
               const std::function<void(OpenTransaction)>& how);
-  [[noreturn]] static void throw_unknown();
+  // It is a `conflict` if the handle is an earlier writer's.
+  [[noreturn]] void throw_unknown(std::string_view handle) const;
 
   // Rolls back those that were idle too long, or whose Grant was withdrawn.
   void sweep();
@@ -41,6 +52,7 @@ class OpenTransactions {
 
   std::size_t most_;
   Budget memory_;
+  std::function<Issuer()> issuer_;
   mutable std::mutex mutex_;
   std::map<std::string, std::shared_ptr<Held>, std::less<>> held_;
 };

@@ -2,6 +2,7 @@
 
 #include "protocol/schema/language.hpp"
 #include "server/log.hpp"
+#include "server/peers/cluster.hpp"
 
 namespace strata::server {
 namespace {
@@ -33,13 +34,29 @@ DatabaseOptions database_options(const config::Settings& settings) {
           .compile_schema = protocol::compile_schema};
 }
 
+std::function<Issuer()> issuer_in(Cluster* cluster) {
+  if (!cluster) return nullptr;
+  return [cluster] { return Issuer{cluster->node().context().term, cluster->shard()}; };
+}
+
 }  // namespace
 
-Service::Service(config::Settings given)
+Service::Service(config::Settings given, std::function<void()> on_outdated)
     : settings(std::move(given)),
       access(settings),
-      database(database_options(settings)),
-      transactions(settings.max_open_txns, settings.max_txn_bytes),
+      cluster(settings.cluster.empty()
+                  ? nullptr
+                  : std::make_unique<Cluster>(settings, database_options(settings), std::move(on_outdated))),
+      lone_database(cluster ? nullptr : std::make_unique<Database>(database_options(settings))),
+      database(cluster ? cluster->node().replica().database() : *lone_database),
+      transactions(settings.max_open_txns, settings.max_txn_bytes, issuer_in(cluster.get())),
       capacity(settings) {}
+
+Service::~Service() = default;
+
+std::optional<Error> Service::unreadiness() const {
+  const std::optional<Error> refusal = database.refusal();
+  return refusal || !cluster ? refusal : cluster->unreadiness();
+}
 
 }  // namespace strata::server

@@ -13,15 +13,26 @@
 
 namespace strata::server {
 
+class Checkpoint;
+class Cluster;
+
 // Thread-safe.
 struct Service {
-  // Opens the database. Throws Error.
-  explicit Service(config::Settings given);
+  // Opens the database. Throws Error. A node of a cluster calls `on_outdated`, on any thread, if it must be
+  // made anew.
+  Service(config::Settings given, std::function<void()> on_outdated);
+  ~Service();
+
+  // If it cannot serve all requests for now: why.
+  std::optional<Error> unreadiness() const;
 
   const config::Settings settings;
   Access access;
   TlsPolicy tls{settings};
-  Database database;
+  // The database is the first one's, or else the second.
+  const std::unique_ptr<Cluster> cluster;
+  const std::unique_ptr<Database> lone_database;
+  Database& database;
   Backups backups{settings.backup_dir};
   OpenTransactions transactions;
   Capacity capacity;
@@ -38,6 +49,13 @@ struct Caller {
   Session session;
   Pass pass;
   bool encrypted = false;
+  // Where the caller is another node of the cluster.
+  struct {
+    bool is_one = false;
+    // Its request is this shard's part of an op that spans the shards.
+    bool wants_part = false;
+    std::shared_ptr<Checkpoint> checkpoint;
+  } peer;
   // How JSON text is read on a TCP connection.
   const protocol::Encoding* text_encoding = &protocol::json();
 };

@@ -5,6 +5,7 @@ strata_layer(
   bench_report.cpp
   builtins.cpp
   cli.cpp
+  cluster.cpp
   command.cpp
   console.cpp
   convert.cpp

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "client/cli/bench.hpp"
+#include "client/cli/cluster.hpp"
 #include "client/cli/console.hpp"
 #include "client/cli/convert.hpp"
 #include "client/cli/help.hpp"
@@ -111,6 +112,11 @@ std::vector<Command> builtins(std::span<const OpSpec> ops) {
                               .summary = "Draw a trace and its descendants.",
                               .action = show_tree,
                               .example = "1"}),
+      over(op("system.cluster"),
+           {.name = "cluster",
+            .summary = "Show a cluster's nodes, their roles and their lag.",
+            .action = show_cluster,
+            .notes = "LAG counts commits, as each node reports them twice a second.\n"}),
       {.name = "serve",
        .summary = "Run the server.",
        .place = Place::OutsideShell,

@@ -42,7 +42,8 @@ bool cannot_be_rebound(std::string_view host) {
 
 Access::Access(const config::Settings& settings)
     : settings_(settings),
-      anonymous_(is_open(settings) ? grant_of({.role = config::TokenRole::Admin}) : nullptr) {
+      anonymous_(is_open(settings) ? grant_of({.role = config::TokenRole::Admin}) : nullptr),
+      node_(grant_of({.role = config::TokenRole::Admin})) {
   load();
 }
 

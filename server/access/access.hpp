@@ -16,6 +16,8 @@ class Access {
 
   // Null unless the server is open.
   const GrantRef& anonymous() const { return anonymous_; }
+  // For what another node of the cluster does of its own accord.
+  const GrantRef& node() const { return node_; }
   // Null if no token has this SHA-256, in hex. The time taken does not depend on it.
   GrantRef find(std::string_view sha256) const;
   // Reads the file of tokens again, and withdraws each Grant that has changed or gone. If the file is bad, it
@@ -32,6 +34,7 @@ class Access {
 
   const config::Settings& settings_;
   const GrantRef anonymous_;
+  const GrantRef node_;
   mutable std::mutex mutex_;
   std::vector<std::shared_ptr<Grant>> grants_;
 };

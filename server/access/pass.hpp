@@ -12,12 +12,19 @@ namespace strata::server {
 // The most that is read of one request from a client that has shown no token.
 inline constexpr std::size_t kMostStrangerBytes = 64U << 10U;
 
+// What one node tells another of a caller: which token it has shown, and what that allows there.
+std::string credentials_of(const Grant& grant);
+// In place of those, for what a node does of its own accord.
+inline constexpr std::string_view kNodeCredentials = "node";
+
 class Pass {
  public:
   explicit Pass(const Access& access) : access_(access), grant_(access.anonymous()) {}
 
   // Takes the place of the token shown before, even if it throws `unauthenticated`.
   void show(std::optional<std::string_view> secret);
+  // The same, for credentials that come from another node. The token must allow here what it does there.
+  void accept(std::string_view credentials);
   // Whether the tokens were reloaded, and this one has changed or gone.
   bool is_outdated() const { return grant_ && grant_->withdrawn; }
   // Catches up with a reload, and returns whether there is a token.
@@ -40,6 +47,8 @@ class Pass {
   GrantRef grant_;
   // The last one that was good, so that HTTP's next request need not be hashed.
   std::string secret_;
+  // What accept() last found for the credentials that are there in its place.
+  GrantRef accepted_;
 };
 
 }  // namespace strata::server

@@ -23,9 +23,11 @@ std::uint64_t read(std::uint64_t& counter) {
 Totals zeros() { return {std::vector<OfOp>(all_ops().size() + 1)}; }
 
 struct Shard {
-  OfOp& of(const Entry* entry) { return entry ? counts.ops[entry - first_op] : counts.ops.back(); }
+  OfOp& of(const Entry* entry) {
+    return entry && entry < ops.data() + ops.size() ? counts.ops[entry - ops.data()] : counts.ops.back();
+  }
 
-  const Entry* first_op = all_ops().data();
+  std::span<const Entry> ops = all_ops();
   Totals counts = zeros();
 };
 

@@ -8,6 +8,7 @@
 
 #include "server/monitor/counters.hpp"
 #include "server/ops/table.hpp"
+#include "server/peers/cluster.hpp"
 #include "server/service.hpp"
 #include "server/version.hpp"
 
@@ -131,6 +132,14 @@ void add_database(Page& page, const Database& database) {
   page.gauge("strata_vector_index_bytes", stats.vector_index_bytes, "Memory in vector indexes.");
 }
 
+void add_cluster(Page& page, cluster::Node& node) {
+  const cluster::EtcdLog::Extent log = node.log().extent();
+  page.gauge("strata_cluster_writer", node.role() == cluster::Role::Writer ? 1 : 0,
+             "1 while this node is its shard's writer.");
+  page.gauge("strata_cluster_log_bytes", log.end.bytes - log.start.bytes,
+             "About how much of etcd this shard's log takes.");
+}
+
 void add_process(Page& page, const Service& service) {
   using Seconds = std::chrono::duration<double>;
   page.family("strata_build_info", "gauge", "Always 1; the label is the release.");
@@ -154,6 +163,7 @@ std::string metrics_page(const Service& service) {
   add_requests(page, totals);
   add_load(page, service, totals);
   add_database(page, service.database);
+  if (service.cluster) add_cluster(page, service.cluster->node());
   add_process(page, service);
   return page.take();
 }

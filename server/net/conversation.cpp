@@ -3,10 +3,12 @@
 #include <absl/cleanup/cleanup.h>
 
 #include "core/record/brevity.hpp"
+#include "core/replica/deference.hpp"
 #include "protocol/likely_keys.hpp"
 #include "protocol/typed/request.hpp"
 #include "server/log.hpp"
 #include "server/ops/dispatch.hpp"
+#include "server/peers/router.hpp"
 
 namespace strata::server {
 namespace {
@@ -21,7 +23,10 @@ constexpr std::size_t kInputSlack = 128U << 10U;
 }  // namespace
 
 Conversation::Conversation(Service& service)
-    : service_(service), caller_(service), outbox_(service.database) {
+    : service_(service),
+      caller_(service),
+      router_(service.cluster ? std::make_unique<Router>(service, caller_, wake_) : nullptr),
+      outbox_(service.database) {
   ++service_.connections;
 }
 
@@ -34,7 +39,7 @@ bool Conversation::is_full() const {
 }
 
 bool Conversation::is_idle() const {
-  return !current_ && input_.unused().empty() && !(transport_ && transport_->is_midway()) &&
+  return !current_ && !has_flights() && input_.unused().empty() && !(transport_ && transport_->is_midway()) &&
          !(caller_.encrypted && outbox_.tls()->is_midway());
 }
 
@@ -45,8 +50,12 @@ void Conversation::look_ahead() {
 }
 
 Conversation::Need Conversation::advance(Thread thread) {
-  std::size_t answered = 0;
   const absl::Cleanup settle = [&] { account(); };
+  return router_ ? advance_in_cluster(thread) : answer_all(thread);
+}
+
+Conversation::Need Conversation::answer_all(Thread thread) {
+  std::size_t answered = 0;
   // A request's time includes its queueing for a worker.
   if (thread == Thread::Network || !current_) stopwatch_.pause();
   for (; !over_; ++answered) {
@@ -55,12 +64,14 @@ Conversation::Need Conversation::advance(Thread thread) {
     const bool is_costly = outbox_.size() > kUncounted && service_.capacity.inflight().is_spent();
     if (may_wait && (outbox_.is_full() || is_costly)) return Need::Room;
     if (answered == kRequestsInATurn) return Need::Turn;
+    if (router_ && must_await_flights()) return Need::Wake;
     if (!current_ && !take_message()) {
       input_.compact();
       return input_ended_ || over_ ? Need::Nothing : Need::Input;
     }
     if (!current_->message.answered) {
       if (const std::optional<Need> need = answer(*current_, thread)) return *need;
+      if (router_ && thread == Thread::Worker) router_->tidy_after_request();
       stopwatch_.finish(current_->entry, current_->request, current_->message.body.size());
       footprint_.end_request();
     }
@@ -71,7 +82,8 @@ Conversation::Need Conversation::advance(Thread thread) {
 }
 
 Waiting::Clock::time_point Conversation::wake_time() const {
-  return current_ && current_->waiting ? current_->waiting->deadline() : Waiting::Clock::now();
+  if (current_ && current_->waiting) return current_->waiting->deadline();
+  return router_ ? router_->wake_time() : Waiting::Clock::now();
 }
 
 std::string_view Conversation::sendable() {
@@ -103,6 +115,11 @@ bool Conversation::choose_transport() {
       return choose_transport();
     }
   }
+  if (const std::string_view start = input_.unused().substr(0, wire::kGreetingStart.size());
+      router_ && wire::kGreetingStart.starts_with(start)) {
+    if (start == wire::kGreetingStart) transport_ = peer_transport(service_, caller_);
+    if (transport_ || !input_ended_) return transport_ != nullptr;
+  }
   transport_ = framing == protocol::Framing::Http ? http_transport(service_, caller_)
                                                   : tcp_transport(framing, service_, caller_);
   return true;
@@ -113,9 +130,11 @@ bool Conversation::take_message() {
   if (!transport_ && !choose_transport()) return false;
   std::string_view input = input_.unused();
   std::optional<Message> message = transport_->next(input, input_ended_, outbox_.tail());
+  taken_ += input_.unused().size() - input.size();
   input_.use(input_.unused().size() - input.size());
   admit(message);
   if (message) current_.emplace(std::move(*message));
+  if (message && router_) router_->begin_request(taken_);
   return message.has_value();
 }
 
@@ -123,10 +142,15 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
   std::string& out = outbox_.tail();
   const std::size_t start = out.size();
   current.message.style.in_event_stream = current.feed && current.feed->has_begun();
-  const auto fail = [&](const Error& error) { refuse(current, start, error); };
+  std::optional<Need> need;
+  const auto fail = [&](const Error& error) {
+    if (!has_flights()) return refuse(current, start, error);
+    // Its turn comes after those that are in flight.
+    current.postponed_failure = error;
+    need = Need::Wake;
+  };
   stopwatch_.start();
   caller_.session.catch_up();
-  std::optional<Need> need;
   try {
     const Footprint::Metered metered(footprint_);
     need = attempt(current, thread);
@@ -136,6 +160,12 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
     current.entry = nullptr;
     current.takes_long = true;
     need = Need::Worker;
+  } catch (const ForTheWriter&) {
+    out.resize(start);
+    current.entry = nullptr;
+    current.keep_body();
+    router_->defer_to_writer();
+    need = Need::Turn;
   } catch (const Error& error) {
     fail(current.message.refusal.value_or(error));
   } catch (const std::bad_alloc&) {
@@ -151,19 +181,25 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
 }
 
 std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread thread) {
+  if (current.postponed_failure) throw Error(*current.postponed_failure);
   if (!current.entry) {
     current.takes_long |= current.message.body.size() > kLargeRequest;
     if (thread == Thread::Network && current.takes_long) return Need::Worker;
     decode(current);
     footprint_.note_decoded(current.entry->op.demand.writes);
   }
+  if (std::optional<Need> need; router_ && !is_for_this_node(current, need)) return need;
   Waiting* waiting = current.waiting.get();
   if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_ && !caller_.pass.is_outdated())
     return Need::Wake;
   const Demand demand = demand_of(current.entry->op, current.request.params);
   was_slow_ = demand.slow;
-  const bool is_brief = !demand.slow && !current.lasts() && !(demand.writes && service_.database.congested());
+  const bool is_brief = !demand.slow && !current.lasts() &&
+                        !(demand.writes && service_.database.congested()) &&
+                        !(router_ && router_->changes_runs());
   if (thread == Thread::Network && !is_brief) return Need::Worker;
+  std::optional<Deference> deference;
+  if (router_ && router_->must_defer() && !current.lasts()) deference.emplace();
   std::optional<Brevity> brevity;
   if (thread == Thread::Network) brevity.emplace();
   if (waiting) waiting->watch(caller_.session, wake_, current.request.params);
@@ -179,9 +215,10 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
   const std::size_t most_bytes =
       current.entry->op.scope == Scope::Server ? out.max_size() : service_.settings.max_response_bytes;
   if (current.entry->op.scope == Scope::Server) GrowthGuard::install(nullptr);
-  std::optional<WaitOffer> offer = dispatch(
-      service_, caller_, *current.entry, current.request,
-      {{*current.message.encoding, *style.encoding, most_bytes}, *style.encoding->writer(out, most_bytes)});
+  std::optional<WaitOffer> offer =
+      dispatch(service_, caller_, *current.entry, current.request,
+               {{*current.message.encoding, *style.encoding, most_bytes, caller_.peer.wants_part},
+                *style.encoding->writer(out, most_bytes)});
   if (offer && offer->patience.count() > 0 && !hurried_) {
     if (!current.waiting) current.waiting = std::make_unique<Waiting>(std::move(*offer));
     if (!current.waiting->is_over()) {
@@ -211,7 +248,10 @@ void Conversation::decode(Current& current) {
   if (current.message.feed) {
     current.feed.emplace(*current.message.feed, service_.settings.max_page_items, current.request);
   } else {
-    const BuildLimits limits{service_.settings.max_request_values, service_.settings.max_request_nesting};
+    // A part was made by another node, of what had been held to these limits.
+    const BuildLimits limits = caller_.peer.wants_part ? BuildLimits()
+                                                       : BuildLimits{service_.settings.max_request_values,
+                                                                     service_.settings.max_request_nesting};
     if (current.message.encoding->data_codec()) {
       protocol::read_typed_request(current.message.body, limits, find_spec, current.request);
     } else {
@@ -222,7 +262,8 @@ void Conversation::decode(Current& current) {
   if (!caller_.encrypted) service_.tls.admit_plain();
   if (current.request.op != kHelloOp) caller_.pass.require();
   if (!last_entry_ || last_entry_->op.name != current.request.op)
-    last_entry_ = &require_op(current.request.op);
+    last_entry_ =
+        caller_.peer.is_one ? &require_op_for_peer(current.request.op) : &require_op(current.request.op);
   current.entry = last_entry_;
   was_text_ = current.message.encoding->is_text();
 }

@@ -13,6 +13,8 @@
 
 namespace strata::server {
 
+class Router;
+
 class Conversation {
  public:
   enum class Thread : std::uint8_t { Network, Worker };
@@ -26,7 +28,7 @@ class Conversation {
     Turn,
     // The next request may take long, and is not for a network thread.
     Worker,
-    // A request waits for a commit, or for wake_time().
+    // A request waits for a commit, for another node, or for wake_time().
     Wake,
     // No request will be answered any more.
     Nothing,
@@ -82,6 +84,10 @@ class Conversation {
 
     // Any other may have to be decoded again, from the input. These outlive it, so they run on workers alone.
     bool lasts() const { return waiting || feed; }
+    // Lets it outlive the input too, for a wait on the cluster.
+    void keep_body() {
+      if (message.body.data() != body.data()) message.body = body.assign(message.body);
+    }
 
     Message message;
     protocol::Request request;
@@ -90,8 +96,11 @@ class Conversation {
     std::unique_ptr<Waiting> waiting;
     std::optional<EventStream> feed;
     bool takes_long = false;
+    std::string body;
+    std::optional<Error> postponed_failure;
   };
 
+  Need answer_all(Thread thread);
   void decrypt(std::string_view bytes);
   bool choose_transport();
   bool take_message();
@@ -107,6 +116,18 @@ class Conversation {
 
   void decode(Current& current);
 
+  // These are for a node of a cluster.
+  Need advance_in_cluster(Thread thread);
+  bool has_flights() const;
+  bool must_await_flights() const;
+  // Returns whether this node is to answer it now. If not, `need` is as answer() would return it.
+  bool is_for_this_node(Current& current, std::optional<Need>& need);
+  void forward(Current& current);
+  void reply_gathered(Current& current);
+  // Takes the replies to what was forwarded, while there is room for them.
+  void land_flights();
+  void land_for_feed(Current& current, std::string_view frame, const std::optional<Error>& loss);
+
   Service& service_;
   // Before all that it counts, so that it is given back after them.
   Footprint footprint_{service_.capacity};
@@ -121,6 +142,10 @@ class Conversation {
   bool was_text_ = false;
   std::atomic<bool> hurried_ = false;
   std::function<void()> wake_;
+  // Null but in a cluster.
+  std::unique_ptr<Router> router_;
+  // How much of the input has been taken as messages.
+  std::uint64_t taken_ = 0;
   std::optional<Current> current_;
   Outbox outbox_;
   Seat seat_{service_.capacity};

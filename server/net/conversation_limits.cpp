@@ -1,11 +1,13 @@
 // The part of a Conversation that holds its client to the server's limits.
 #include "server/monitor/counters.hpp"
 #include "server/net/conversation.hpp"
+#include "server/peers/router.hpp"
 
 namespace strata::server {
 
 std::size_t Conversation::buffered() const {
-  return input_.held() + outbox_.held() + (transport_ ? transport_->held() : 0);
+  return input_.held() + outbox_.held() + (transport_ ? transport_->held() : 0) +
+         (current_ ? current_->body.size() : 0) + (router_ ? router_->flights().held() : 0);
 }
 
 void Conversation::account() {
@@ -16,7 +18,7 @@ void Conversation::account() {
 
 void Conversation::admit(std::optional<Message>& message) {
   if (!message) {
-    if (is_idle() || (!is_stalled_ && footprint_.admit_buffers(buffered()))) return;
+    if (is_idle() || has_flights() || (!is_stalled_ && footprint_.admit_buffers(buffered()))) return;
     message = transport_->abandon(input_.unused(), is_stalled_ ? Watchdog::stalled_request()
                                                                : Error(service_.capacity.short_of_memory()));
     return;
@@ -46,10 +48,10 @@ void Conversation::refuse(Current& current, std::size_t start, const Error& erro
 
 bool Conversation::review(bool awaits_reader) {
   using Awaiting = Watchdog::Awaiting;
-  const Awaiting awaiting = awaits_reader                    ? Awaiting::Reader
-                            : current_ || outbox_.size() > 0 ? Awaiting::Server
-                            : is_idle()                      ? Awaiting::Request
-                                                             : Awaiting::RestOfRequest;
+  const Awaiting awaiting = awaits_reader                                     ? Awaiting::Reader
+                            : current_ || has_flights() || outbox_.size() > 0 ? Awaiting::Server
+                            : is_idle()                                       ? Awaiting::Request
+                                                                              : Awaiting::RestOfRequest;
   if (watchdog_.is_overdue({awaiting, outbox_.sent(), footprint_.claim(), seat_.take()})) {
     counters::count_timeout();
     // In a TLS handshake there is no way to answer yet.

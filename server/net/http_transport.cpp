@@ -57,6 +57,8 @@ class HttpTransport final : public Transport {
 
   bool is_midway() const override { return parser_.has_value(); }
 
+  bool may_reply_itself() const override { return true; }
+
   std::size_t begin_reply(std::string& out) override { return out.size(); }
 
   void end_reply(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) override {
@@ -263,7 +265,7 @@ class HttpTransport final : public Transport {
   }
 
   void answer_probe(std::string& out) {
-    if (route_ == Route::Readiness) message_.refusal = service_.database.refusal();
+    if (route_ == Route::Readiness) message_.refusal = service_.unreadiness();
     if (message_.refusal) return;
     constexpr std::string_view kBody = "ok\n";
     constexpr std::string_view kPermissions =

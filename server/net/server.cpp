@@ -12,6 +12,7 @@
 
 #include "server/log.hpp"
 #include "server/net/connection.hpp"
+#include "server/peers/cluster.hpp"
 #include "server/version.hpp"
 
 namespace strata::server {
@@ -30,6 +31,7 @@ constexpr std::size_t kLongTimeoutMs = 60'000;
 // Less than the ten seconds after which container runtimes kill.
 constexpr auto kLongestDrain = 8s;
 constexpr std::size_t kFewestWorkers = 4;
+constexpr std::array kStopSignals{SIGTERM, SIGINT};
 
 std::size_t core_count() {
   cpu_set_t allowed;
@@ -53,7 +55,7 @@ std::string text_of(const std::string& host, std::uint16_t port) {
                                              : fmt::format("[{}]:{}", host, port);
 }
 
-tcp::acceptor listen_on(asio::io_context& io, const config::Settings& settings) {
+tcp::acceptor bind_to(asio::io_context& io, const config::Settings& settings) {
   const config::Address& address = settings.listen;
   try {
     const auto found =
@@ -68,7 +70,12 @@ tcp::acceptor listen_on(asio::io_context& io, const config::Settings& settings) 
           "--allow-anonymous",
           text_of(address.host, address.port)));
     }
-    return {io, endpoint};
+    tcp::acceptor acceptor(io, endpoint.protocol());
+    acceptor.set_option(tcp::acceptor::reuse_address(true));
+    acceptor.bind(endpoint);
+    // Joining a cluster may take long, and clients that are refused meanwhile go to another node.
+    if (settings.cluster.empty()) acceptor.listen();
+    return acceptor;
   } catch (const boost::system::system_error& failure) {
     const bool taken = failure.code() == asio::error::address_in_use;
     throw std::runtime_error(
@@ -76,6 +83,12 @@ tcp::acceptor listen_on(asio::io_context& io, const config::Settings& settings) 
                     taken ? "the port is already in use; stop what has it, or choose another with --listen"
                           : failure.code().message()));
   }
+}
+
+// For a node that is joining. It serves nobody, and may be cut short at any point.
+void exit_at_signals() {
+  for (const int signal : kStopSignals)
+    static_cast<void>(std::signal(signal, [](int /*signal*/) { std::_Exit(0); }));
 }
 
 std::jthread run_on_thread(asio::io_context& io, const char* name) {
@@ -90,9 +103,19 @@ std::jthread run_on_thread(asio::io_context& io, const char* name) {
 class Server {
  public:
   explicit Server(const config::Settings& settings)
-      : acceptor_(listen_on(io_, settings)), loops_(loop_count(settings)), service_(settings) {}
+      : acceptor_(bind_to(io_, settings)),
+        loops_(loop_count(settings)),
+        service_(take_signals_unless_joining(settings),
+                 [this] { asio::post(io_, [this] { stop(Then::Rejoin); }); }) {}
 
-  void run() {
+  // What follows a stop.
+  enum class Then : std::uint8_t { Exit, Rejoin };
+
+  Then run() {
+    if (service_.cluster) {
+      take_signals();
+      acceptor_.listen();
+    }
     auto keep_workers = asio::make_work_guard(workers_.io);
     workers_.threads = std::max(core_count(), kFewestWorkers);
     std::vector<std::jthread> threads;
@@ -105,16 +128,32 @@ class Server {
       loop_threads.push_back(run_on_thread(loop.io, "strata-net"));
     }
     announce();
-    signals_.async_wait([this](error_code /*cancelled*/, int /*signal*/) { stop(); });
+    signals_.async_wait([this](error_code cancelled, int /*signal*/) {
+      if (!cancelled) stop(Then::Exit);
+    });
     reload_at_hangup();
     accept();
     keep_house();
     io_.run();
     loop_threads.clear();
     keep_workers.reset();
+    if (then_ == Then::Rejoin) {
+      signals_.clear();
+      exit_at_signals();
+    }
+    return then_;
   }
 
  private:
+  void take_signals() {
+    for (const int signal : kStopSignals) signals_.add(signal);
+  }
+
+  const config::Settings& take_signals_unless_joining(const config::Settings& settings) {
+    settings.cluster.empty() ? take_signals() : exit_at_signals();
+    return settings;
+  }
+
   void announce() const {
     const tcp::endpoint local = acceptor_.local_endpoint();
     log::info(fmt::format("Strata {} is listening on {}, with its data in {}", version(),
@@ -196,8 +235,10 @@ class Server {
     });
   }
 
-  void stop() {
-    log::info("stopping");
+  void stop(Then then) {
+    if (then == Then::Exit || acceptor_.is_open()) then_ = then;
+    if (!acceptor_.is_open()) return;
+    if (then == Then::Exit) log::info("stopping");
     acceptor_.close();
     hangups_.cancel();
     tell_connections(&Connection::drain);
@@ -208,8 +249,10 @@ class Server {
   void await_drained(std::chrono::steady_clock::time_point deadline) {
     timer_.expires_after(5ms);
     timer_.async_wait([this, deadline](error_code /*cancelled*/) {
-      if (std::ranges::all_of(loops_, [](const Loop& loop) { return loop.io.stopped(); })) return;
+      if (std::ranges::all_of(loops_, [](const Loop& loop) { return loop.io.stopped(); }))
+        return signals_.cancel();
       if (std::chrono::steady_clock::now() < deadline) return await_drained(deadline);
+      signals_.cancel();
       log::warn("closing connections whose clients have not finished");
       tell_connections(&Connection::close);
     });
@@ -224,7 +267,7 @@ class Server {
   }
 
   asio::io_context io_{1};
-  asio::signal_set signals_{io_, SIGTERM, SIGINT};
+  asio::signal_set signals_{io_};
   asio::signal_set hangups_{io_, SIGHUP};
   asio::steady_timer timer_{io_};
   tcp::acceptor acceptor_;
@@ -237,15 +280,18 @@ class Server {
   std::chrono::steady_clock::time_point reviewed_;
   bool accepting_ = true;
   bool refusing_ = false;
+  Then then_ = Then::Exit;
 };
 
 }  // namespace
 
 void serve(const config::Settings& settings) {
   raise_file_limit();
-  // Each of these would end the process: over what is better reported as an error, or over a reload.
-  for (const int signal : {SIGPIPE, SIGXFSZ, SIGHUP}) static_cast<void>(std::signal(signal, SIG_IGN));
-  Server(settings).run();
+  check_cluster_settings(settings);
+  do {
+    // Each of these would end the process: over what is better reported as an error, or over a reload.
+    for (const int signal : {SIGPIPE, SIGXFSZ, SIGHUP}) static_cast<void>(std::signal(signal, SIG_IGN));
+  } while (Server(settings).run() == Server::Then::Rejoin);
 }
 
 }  // namespace strata::server

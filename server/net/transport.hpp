@@ -48,6 +48,8 @@ class Transport {
   virtual std::optional<Message> next(std::string_view& input, bool ended, std::string& out) = 0;
   // Whether it has taken in a part of a message.
   virtual bool is_midway() const = 0;
+  // Whether next() may append to `out`.
+  virtual bool may_reply_itself() const { return false; }
   // How many bytes of messages it keeps.
   virtual std::size_t held() const { return 0; }
   // Gives up on the message that has begun to arrive, and so on the stream.
@@ -61,6 +63,8 @@ class Transport {
 
 // Both arguments must outlive the transport.
 std::unique_ptr<Transport> http_transport(const Service& service, Caller& caller);
+// For a connection that starts as another node's does.
+std::unique_ptr<Transport> peer_transport(const Service& service, Caller& caller);
 std::unique_ptr<Transport> tcp_transport(protocol::Framing framing, const Service& service, Caller& caller);
 
 }  // namespace strata::server

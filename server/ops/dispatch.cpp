@@ -20,13 +20,6 @@ namespace {
               {{"op", op.name}});
 }
 
-void refuse_stray_handle(const Entry& entry, Object& given) {
-  const Value* handle = given.find("txn");
-  if (!handle || std::ranges::count(entry.spec.params, "txn", &ParamSpec::name) != 0) return;
-  if (!handle->is_null()) throw_not_in_txn(entry.op);
-  given.erase("txn");
-}
-
 void check_fits_in(Transaction& txn, const Params& params) {
   for (const std::string_view name : {"at", "as_of", "idempotency_key"}) {
     if (!params.find(name)) continue;
@@ -156,6 +149,13 @@ class Dispatch {
 };
 
 }  // namespace
+
+void refuse_stray_handle(const Entry& entry, Object& given) {
+  const Value* handle = given.find("txn");
+  if (!handle || std::ranges::count(entry.spec.params, "txn", &ParamSpec::name) != 0) return;
+  if (!handle->is_null()) throw_not_in_txn(entry.op);
+  given.erase("txn");
+}
 
 std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry& entry,
                                   protocol::Request& request, Answer answer) {

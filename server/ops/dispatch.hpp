@@ -20,6 +20,9 @@ struct Answer {
 std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry& entry,
                                   protocol::Request& request, Answer answer);
 
+// Throws `not_in_txn` if an op that runs in no transaction is given one.
+void refuse_stray_handle(const Entry& entry, Object& given);
+
 // Runs one data op in the transaction of `outer`, and writes its result.
 void dispatch_step(const Call& outer, const Entry& entry, Object& given);
 

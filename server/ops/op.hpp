@@ -121,5 +121,8 @@ Ops export_ops();
 Ops history_ops();
 Ops schema_ops();
 Ops system_ops();
+Ops cluster_ops();
+// For other nodes alone, and in no list.
+Ops peer_ops();
 
 }  // namespace strata::server

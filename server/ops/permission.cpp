@@ -82,12 +82,6 @@ void check_prefixes(const Grant& grant, const Op& op, const Object& given) {
   }
 }
 
-void check_op(const Grant& grant, const Op& op, const Object& given) {
-  require_role(grant, op.needs.role, op.name);
-  if (op.needs.reach == Reach::Server) require_unconfined(grant, op.name);
-  if (!grant.token.prefixes.empty()) check_prefixes(grant, op, given);
-}
-
 // Before any of them runs, or is replayed. What is no data op will be refused as a step.
 void check_steps(const Grant& grant, const Value* steps) {
   if (!steps || !steps->is<Array>()) return;
@@ -98,7 +92,7 @@ void check_steps(const Grant& grant, const Value* steps) {
     const Entry* entry = name && name->is<std::string>() ? find_op(name->as<std::string>()) : nullptr;
     try {
       if (entry && entry->op.scope == Scope::Data)
-        check_op(grant, entry->op, params && params->is<Object>() ? params->as<Object>() : none);
+        admit_to_op(grant, entry->op, params && params->is<Object>() ? params->as<Object>() : none);
     } catch (Error& error) {
       error.details()["index"] = index;
       throw;
@@ -133,8 +127,14 @@ void check_parent(Transaction& txn, const Grant& grant, const Op& op, std::strin
 
 }  // namespace
 
+void admit_to_op(const Grant& grant, const Op& op, const Object& given) {
+  require_role(grant, op.needs.role, op.name);
+  if (op.needs.reach == Reach::Server) require_unconfined(grant, op.name);
+  if (!grant.token.prefixes.empty()) check_prefixes(grant, op, given);
+}
+
 void admit(Session& session, const Grant& grant, const Entry& entry, Object& given) {
-  check_op(grant, entry.op, given);
+  admit_to_op(grant, entry.op, given);
   const bool only_reads = grant.token.role == TokenRole::Read;
   if (!only_reads && !grant.is_confined()) return;
   if (entry.op.needs.reach == Reach::Steps) check_steps(grant, given.find("ops"));

@@ -12,6 +12,9 @@ namespace strata::server {
 // refuse. For a token with runs, it puts the run's id in place of its name, which could pass to another run.
 void admit(Session& session, const Grant& grant, const Entry& entry, Object& given);
 
+// The part of that which needs no data.
+void admit_to_op(const Grant& grant, const Op& op, const Object& given);
+
 // For an op of Scope::Catalogue, in its own transaction. It comes after any replay, since a run that has been
 // deleted is nobody's.
 void admit_to_catalogue(Transaction& txn, const Grant& grant, const Entry& entry, const Params& params);

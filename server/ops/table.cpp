@@ -27,14 +27,18 @@ protocol::OpSpec spec_of(const Op& op) {
 
 struct Table {
   Table() {
-    for (const auto family : {kv_ops, document_ops, state_ops, event_ops, trace_ops, vector_ops,
-                              transaction_ops, run_ops, export_ops, history_ops, schema_ops, system_ops}) {
+    for (const auto family :
+         {kv_ops, document_ops, state_ops, event_ops, trace_ops, vector_ops, transaction_ops, run_ops,
+          export_ops, history_ops, schema_ops, system_ops, cluster_ops}) {
       for (const Op& op : family()) entries.push_back({op, spec_of(op), primitive_named(family_of(op.name))});
     }
-    for (const Entry& entry : entries) by_name.emplace(entry.op.name, &entry);
+    listed = entries.size();
+    for (const Op& op : peer_ops()) entries.push_back({op, spec_of(op)});
+    for (const Entry& entry : std::span(entries).first(listed)) by_name.emplace(entry.op.name, &entry);
   }
 
   std::vector<Entry> entries;
+  std::size_t listed = 0;
   absl::flat_hash_map<std::string_view, const Entry*> by_name;
 };
 
@@ -45,7 +49,7 @@ const Table& table() {
 
 }  // namespace
 
-std::span<const Entry> all_ops() { return table().entries; }
+std::span<const Entry> all_ops() { return std::span(table().entries).first(table().listed); }
 
 const Entry* find_op(std::string_view name) {
   const auto& by_name = table().by_name;
@@ -68,6 +72,13 @@ const Entry& require_op(std::string_view name) {
   if (const Entry* entry = find_op(name)) return *entry;
   throw Error(reason::unknown_op,
               "there is no op " + in_quotes(name) + "; system.capabilities lists them all", {{"op", name}});
+}
+
+const Entry& require_op_for_peer(std::string_view name) {
+  for (const Entry& entry : std::span(table().entries).subspan(table().listed)) {
+    if (entry.op.name == name) return entry;
+  }
+  return require_op(name);
 }
 
 Demand demand_of(const Op& op, const Object& params) {

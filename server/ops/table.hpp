@@ -22,6 +22,8 @@ const Entry* find_op(std::string_view name);
 const protocol::OpSpec* find_spec(std::string_view name);
 // As find_op(), but throws `unknown_op`.
 const Entry& require_op(std::string_view name);
+// The same, with the ops that are for other nodes alone. Those lie just behind all_ops().
+const Entry& require_op_for_peer(std::string_view name);
 
 // What comes before the dot, `substrate.` aside.
 std::string_view family_of(std::string_view op);

@@ -40,12 +40,13 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
   if (!answered)
     session.write(kDefaultRun,
                   [&](Transaction& txn) { answered = replay(txn, by_handle, call.dialect, call.out); });
-  if (!answered) OpenTransactions::throw_unknown();
+  if (!answered) call.service.transactions.throw_unknown(handle);
 }
 
 void finish(const Call& call, const std::function<void(OpenTransaction)>& how) {
-  if (!call.service.transactions.finish(call.caller.pass.grant(), call.params.text("txn"), how))
-    OpenTransactions::throw_unknown();
+  const std::string_view handle = call.params.text("txn");
+  if (!call.service.transactions.finish(call.caller.pass.grant(), handle, how))
+    call.service.transactions.throw_unknown(handle);
 }
 
 void commit(const Call& call) {

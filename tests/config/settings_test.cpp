@@ -123,6 +123,19 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"max_txn_bytes", "19MiB"},
                      {"stall_timeout_ms", "20"},
                      {"idle_timeout_ms", "21"},
+                     {"cluster", "http://a:1,https://[::1]:2"},
+                     {"cluster_name", "blue"},
+                     {"shard", "east"},
+                     {"advertise", "db:7"},
+                     {"stale_reads", "true"},
+                     {"lease_seconds", "22"},
+                     {"cluster_log_bytes", "23MiB"},
+                     {"etcd_ca", "e.pem"},
+                     {"etcd_cert", "f.pem"},
+                     {"etcd_key", "g.pem"},
+                     {"etcd_user", "u"},
+                     {"etcd_password", "p w"},
+                     {"peer_ca", "h.pem"},
                      {"keep_last", "12"},
                      {"keep_for_ms", "13"}};
   Args all;
@@ -184,6 +197,11 @@ TEST(Settings, MistakesGetOneLineThatSaysWhatAndWhere) {
       {{.toml = "token = ''"}, "strata.toml:1: token: the token is empty"},
       {{{"--token", "hunter2\n"}}, "--token: the token has a line break"},
       {{{"--tokn=hunter2"}}, "did you mean --token?"},
+      {{.toml = "cluster = []"}, "strata.toml:1: cluster: expected at least one URL of etcd"},
+      {{.toml = "cluster = 'etcd'"}, "strata.toml:1: cluster: expected URLs with a port"},
+      {{.toml = "cluster = 'http://me:hunter2@etcd:1'"}, "strata.toml:1: cluster: a URL takes no user"},
+      {{.toml = "shard = 'a/b'"}, "strata.toml:1: shard: expected up to 63 letters"},
+      {{.toml = "advertise = '0.0.0.0:1'"}, "strata.toml:1: advertise: expected a host and a port at which"},
       {{.toml = "token = hunter2"}, "strata.toml:1: not valid TOML"},
       {{.env = {{"STRATA_DATA", ""}}}, "STRATA_DATA: expected a path, got nothing"},
       {{{"--data", "d\r"}}, "expected a path, got 'd\\x0d'"},
@@ -272,9 +290,13 @@ TEST(Settings, TheExampleFileShowsEverySettingAtItsDefault) {
   for (const std::string& line : lines_starting(example, "#")) {
     if (line.size() > 1 && line[1] != ' ') uncommented += line.substr(1) + '\n';
   }
-  EXPECT_THAT(changed_by({.toml = uncommented}),
-              testing::ElementsAre(testing::Key("backup_dir"), testing::Key("tls_cert"),
-                                   testing::Key("tls_key"), testing::Key("token"), testing::Key("tokens")));
+  EXPECT_THAT(
+      changed_by({.toml = uncommented}),
+      testing::ElementsAre(testing::Key("advertise"), testing::Key("backup_dir"), testing::Key("cluster"),
+                           testing::Key("etcd_ca"), testing::Key("etcd_cert"), testing::Key("etcd_key"),
+                           testing::Key("etcd_password"), testing::Key("etcd_user"), testing::Key("peer_ca"),
+                           testing::Key("tls_cert"), testing::Key("tls_key"), testing::Key("token"),
+                           testing::Key("tokens")));
   for (const Setting& setting : all_settings()) EXPECT_THAT(example, HasSubstr("\n#" + setting.key + " = "));
 }
 

@@ -26,9 +26,9 @@ NEEDS = {
                       "run": "get describe list diff export"},
     ("write", "run"): {"trace": "record", "run": "close fork merge delete import"},
     ("admin", "run"): {"trace": "trim", "retention": "set", "history": "trim"},
-    ("read", "server"): {"system": "stats", "schema": "list"},
+    ("read", "server"): {"system": "stats cluster", "schema": "list"},
     ("write", "server"): {"run": "create"},
-    ("admin", "server"): {"system": "backup", "schema": "put del"},
+    ("admin", "server"): {"system": "backup forget_node", "schema": "put del"},
 }
 NEEDS_OF = {f"{family}.{op}": needs for needs, families in NEEDS.items()
             for family, ops in families.items() for op in ops.split()}

@@ -1,0 +1,165 @@
+#include "server/peers/cluster.hpp"
+
+#include "core/record/engine.hpp"
+#include "core/record/rules.hpp"
+#include "server/ops/rows.hpp"
+#include "server/peers/checkpoint.hpp"
+#include "server/service.hpp"
+
+namespace strata::server {
+namespace {
+
+using cluster::Report;
+using cluster::View;
+
+constexpr Reason kNoCluster{ErrorCode::ConstraintViolation, "no_cluster"};
+constexpr Reason kNodeIsUp{ErrorCode::ConstraintViolation, "node_is_up"};
+// It shows no data, and so need not wait for any to be durable.
+constexpr Demand kSlowAside{.slow = true, .uses_data = false};
+
+Handler in_cluster(void (*handler)(const Call&, cluster::Node&)) {
+  return [handler](const Call& call) {
+    if (!call.service.cluster) throw Error(kNoCluster, "this server is a single node; see --cluster");
+    translating_failures([&] { handler(call, call.service.cluster->node()); });
+  };
+}
+
+std::string_view role_of(const Report& report, const View& view) {
+  const auto member = view.members.find(report.address);
+  if (member == view.members.end() || member->second.shard != report.shard) return "down";
+  if (view.shard(report.shard).writer == report.address) return "writer";
+  return report.is_joining ? "joining" : "replica";
+}
+
+Array describe_nodes(const std::vector<Report>& reports, const View& view) {
+  std::map<std::string, std::uint64_t> newest;
+  for (const Report& report : reports) newest[report.shard] = std::max(newest[report.shard], report.version);
+  Array nodes;
+  for (const Report& report : reports) {
+    nodes.emplace_back(Object{{"address", report.address},
+                              {"shard", report.shard},
+                              {"role", role_of(report, view)},
+                              {"version", report.version},
+                              {"lag", newest[report.shard] - report.version}});
+  }
+  return nodes;
+}
+
+Array describe_shards(cluster::Context& context, const View& view) {
+  Array shards;
+  for (const auto& [name, shard] : view.shards) {
+    const cluster::EtcdLog::Extent log = cluster::EtcdLog(context.etcd, context.keys.log(name)).extent();
+    shards.emplace_back(Object{{"name", name},
+                               {"writer", shard.writer.empty() ? Value() : Value(shard.writer)},
+                               {"log_start", log.start.position},
+                               {"log_end", log.end.position}});
+  }
+  return shards;
+}
+
+Value shard_of_run(const Call& call, cluster::Node& node, const View& view) {
+  const std::optional<std::string_view> run = call.params.optional_text("run_id");
+  if (!run) return {};
+  if (*run == kDefaultRun || *run == kDefaultRunId) return view.home;
+  if (!is_uuid_shaped(*run)) check_name(*run, "run_id", call.service.database.limits());
+  if (const std::optional<std::string> shard = node.directory().shard_of(*run)) return *shard;
+  throw_no_such_run(*run);
+}
+
+void describe_cluster(const Call& call, cluster::Node& node) {
+  cluster::Context& context = node.context();
+  const std::shared_ptr<const View> view = node.roster().fresh_view();
+  call.out.value(Object{{"node", context.options.address},
+                        {"shard", context.options.shard},
+                        {"home", view->home},
+                        {"run_shard", shard_of_run(call, node, *view)},
+                        {"nodes", describe_nodes(read_reports(context), *view)},
+                        {"shards", describe_shards(context, *view)}});
+}
+
+void forget_node(const Call& call, cluster::Node& node) {
+  const std::string_view address = call.params.text("address");
+  const std::shared_ptr<const View> view = node.roster().fresh_view();
+  bool is_up = false;
+  bool was_known = false;
+  for (const Report& report : read_reports(node.context())) {
+    if (report.address != address) continue;
+    if (role_of(report, *view) != "down") {
+      is_up = true;
+    } else {
+      erase_report(node.context(), report);
+      was_known = true;
+    }
+  }
+  if (is_up && !was_known)
+    throw Error(kNodeIsUp, "the node " + in_quotes(address) + " is up; stop it first",
+                {{"param", "address"}});
+  call.out.integer(was_known ? 1 : 0);
+}
+
+void make_checkpoint(const Call& call, cluster::Node& node) {
+  auto& checkpoint = call.caller.peer.checkpoint;
+  checkpoint = std::make_shared<Checkpoint>(node.replica(), call.service.settings.data);
+  write_array(call.out, checkpoint->files(),
+              [](ValueWriter& out, const std::string& name) { out.string(name); });
+}
+
+void read_checkpoint(const Call& call) {
+  const auto& checkpoint = call.caller.peer.checkpoint;
+  if (!checkpoint) throw Error(reason::unavailable, "this connection has made no checkpoint");
+  call.out.bytes(
+      checkpoint->read(call.params.integer("file").value(), call.params.integer("offset").value()));
+}
+
+}  // namespace
+
+Ops cluster_ops() {
+  Ops ops;
+  ops.push_back(
+      {"system.cluster",
+       "Report a cluster's nodes and shards, as etcd has them.",
+       Scope::Server,
+       kSlowAside,
+       needs_read(Reach::Server),
+       {optional("run_id", Type::String, "A run's id or name, to tell its shard.")},
+       Shape::Plain,
+       "{node, shard, home, run_shard, nodes: [{address, shard, role, version, lag}], shards: [{name, "
+       "writer, log_start, log_end}]}",
+       in_cluster(describe_cluster)});
+  ops.push_back({"system.forget_node",
+                 "Stop counting a node that is gone for good as one of its shard's replicas.",
+                 Scope::Server,
+                 {.writes = true, .slow = true, .uses_data = false},
+                 needs_admin(Reach::Server),
+                 {required("address", Type::String, "The node's HOST:PORT.")},
+                 Shape::Plain,
+                 "1 if it was known, else 0",
+                 in_cluster(forget_node)});
+  return ops;
+}
+
+Ops peer_ops() {
+  Ops ops;
+  ops.push_back({kMakeCheckpointOp,
+                 "Keep this node's data as it is now, for as long as the connection lasts.",
+                 Scope::Server,
+                 kSlowAside,
+                 needs_admin(Reach::Server),
+                 {},
+                 Shape::Plain,
+                 "The names of its files",
+                 in_cluster(make_checkpoint)});
+  ops.push_back({kReadCheckpointOp,
+                 "Read a piece of one of those files.",
+                 Scope::Server,
+                 kSlowAside,
+                 needs_admin(Reach::Server),
+                 {required("file", Type::Int, "Its place in the list."),
+                  required("offset", Type::Int, "Where to start.")},
+                 Shape::Plain,
+                 "Bytes, which are empty at its end",
+                 read_checkpoint});
+  return ops;
+}
+
+}  // namespace strata::server

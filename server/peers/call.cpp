@@ -1,0 +1,44 @@
+#include "server/peers/call.hpp"
+
+#include "client/errors.hpp"
+#include "protocol/framing.hpp"
+#include "server/ops/table.hpp"
+
+namespace strata::server {
+
+Route::Route(const cluster::Peer& peer, std::string_view shard, const protocol::TlsContext& trusted)
+    : address(client::parse_url("tcp://" + peer.address)),
+      tls(peer.is_encrypted ? std::optional(trusted) : std::nullopt),
+      greeting(wire::greeting(peer.secret, shard)) {}
+
+PeerCall::PeerCall(const Route& route, std::string credentials, std::chrono::milliseconds patience)
+    : credentials_(std::move(credentials)), name_(route.address.authority()) {
+  try {
+    socket_ = std::make_unique<client::Socket>(route.address, route.tls, client::Patience{patience});
+  } catch (const ConnectionError& failure) {
+    throw wire::no_answer(failure.what(), false);
+  }
+  socket_->send(route.greeting);
+}
+
+Value PeerCall::call(std::string_view op, const Object& params, std::chrono::milliseconds more_patience) {
+  std::string request;
+  wire::put_request(request, {.credentials = credentials_, .is_part = true}, wire::envelope_of(op, params));
+  socket_->send(request);
+  const Entry* entry = find_op(op);
+  const bool writes = entry && entry->op.demand.writes;
+  protocol::Splitter splitter(protocol::Framing::Frames, received_.max_size());
+  for (received_.clear();;) {
+    std::string_view unread = received_;
+    if (const std::optional<std::string_view> frame = splitter.next(unread, false))
+      return wire::result_in(*frame);
+    try {
+      if (socket_->transfer(received_, -1, more_patience).closed)
+        throw wire::no_answer(name_ + " hung up", writes);
+    } catch (const ConnectionError& silence) {
+      throw wire::no_answer(silence.what(), writes);
+    }
+  }
+}
+
+}  // namespace strata::server

@@ -1,0 +1,34 @@
+// A connection to another node, for one request at a time, which it waits for. One thread at a time.
+#pragma once
+
+#include "client/socket.hpp"
+#include "server/peers/wire.hpp"
+
+namespace strata::server {
+
+// How to reach a node.
+struct Route {
+  Route(const cluster::Peer& peer, std::string_view shard, const protocol::TlsContext& trusted);
+
+  client::Address address;
+  std::optional<protocol::TlsContext> tls;
+  std::string greeting;
+};
+
+// Every call may throw Error.
+class PeerCall {
+ public:
+  // The peer may stay silent for `patience`.
+  PeerCall(const Route& route, std::string credentials, std::chrono::milliseconds patience);
+
+  // Has that node's shard do its part of an op.
+  Value call(std::string_view op, const Object& params, std::chrono::milliseconds more_patience = {});
+
+ private:
+  std::string credentials_;
+  std::string name_;
+  std::unique_ptr<client::Socket> socket_;
+  std::string received_;
+};
+
+}  // namespace strata::server

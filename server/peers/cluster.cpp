@@ -1,0 +1,176 @@
+#include "server/peers/cluster.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
+
+#include "config/table.hpp"
+#include "config/values.hpp"
+#include "server/digest.hpp"
+#include "server/log.hpp"
+#include "server/peers/checkpoint.hpp"
+#include "server/peers/schema_mirror.hpp"
+
+namespace strata::server {
+namespace {
+
+using config::UsageError;
+
+constexpr std::size_t kSecretBytes = 32;
+// etcd looks for leases that have run out twice a second, and the new writer has to catch up.
+constexpr std::chrono::milliseconds kPatienceBeyondALease{1500};
+
+void require_both(std::string_view first, const std::string& given, std::string_view second,
+                  const std::string& other) {
+  if (given.empty() != other.empty())
+    throw UsageError(fmt::format("{} and {} go together", config::flag_of(first), config::flag_of(second)));
+}
+
+std::string advertised(const config::Settings& settings) try {
+  return config::parse_advertised(settings.advertise.empty() ? config::address_text(settings.listen)
+                                                             : settings.advertise);
+} catch (const config::BadValue&) {
+  throw UsageError("the other nodes cannot connect to " + config::address_text(settings.listen) +
+                   "; give --advertise HOST:PORT, and listen on a fixed port");
+}
+
+cluster::EtcdOptions etcd_options(const config::Settings& settings) {
+  cluster::EtcdOptions options{.user = settings.etcd_user, .password = settings.etcd_password};
+  for (const std::string& url : settings.cluster) options.members.push_back(client::parse_url(url));
+  if (std::ranges::none_of(options.members, &client::Address::is_encrypted)) return options;
+  options.tls = protocol::TlsContext::for_client(settings.etcd_ca);
+  options.tls->ask_for_http2();
+  if (!settings.etcd_cert.empty()) options.tls->show_certificate(settings.etcd_cert, settings.etcd_key);
+  return options;
+}
+
+cluster::Options node_options(const config::Settings& settings, std::function<void()> on_outdated) {
+  return {.etcd = etcd_options(settings),
+          .cluster = settings.cluster_name,
+          .shard = settings.shard,
+          .address = advertised(settings),
+          .is_encrypted = !settings.tls_cert.empty(),
+          .lease = std::chrono::seconds(settings.lease_seconds),
+          .log_bytes = settings.cluster_log_bytes,
+          .new_secret = hex_of(random_bytes(kSecretBytes)),
+          .inform = [](const std::string& news) { log::info(news); },
+          .warn = [](const std::string& news) { log::warn(news); },
+          .on_outdated = std::move(on_outdated)};
+}
+
+}  // namespace
+
+void check_cluster_settings(const config::Settings& settings) {
+  if (settings.cluster.empty()) {
+    const config::Settings plain;
+    if (settings.shard != plain.shard || settings.cluster_name != plain.cluster_name)
+      throw UsageError("--shard and --cluster-name need --cluster, with the URLs of etcd");
+    return;
+  }
+  advertised(settings);
+  require_both("etcd_cert", settings.etcd_cert, "etcd_key", settings.etcd_key);
+  require_both("etcd_user", settings.etcd_user, "etcd_password", settings.etcd_password);
+  const bool is_plain =
+      std::ranges::any_of(settings.cluster, [](const auto& url) { return url.starts_with("http:"); });
+  if (is_plain && !(settings.etcd_ca.empty() && settings.etcd_cert.empty()))
+    throw UsageError(
+        "certificates for etcd are given, but a URL in --cluster is not encrypted; write https://");
+}
+
+struct Cluster::Threads {
+  class Pool {
+   public:
+    Pool(std::size_t size, const char* name) {
+      while (threads_.size() < size) {
+        threads_.emplace_back([this, name] {
+          pthread_setname_np(pthread_self(), name);
+          io.run();
+        });
+      }
+    }
+    ~Pool() { io.stop(); }
+
+    boost::asio::io_context io;
+
+   private:
+    boost::asio::executor_work_guard<boost::asio::io_context::executor_type> keeps_running_{
+        io.get_executor()};
+    std::vector<std::jthread> threads_;
+  };
+
+  Pool links{1, "strata-peers"};
+  Pool asking_etcd{4, "strata-lookup"};
+  Pool asking_peers{4, "strata-span"};
+};
+
+Cluster::Cluster(const config::Settings& settings, const DatabaseOptions& database,
+                 std::function<void()> on_outdated)
+    : patience_(std::chrono::seconds(settings.lease_seconds) + kPatienceBeyondALease),
+      trusted_(protocol::TlsContext::for_client(settings.peer_ca)),
+      node_(node_options(settings, std::move(on_outdated)), database,
+            [&](const cluster::Peer& peer, const std::filesystem::path& into) {
+              fetch_checkpoint({peer, settings.shard, trusted_}, patience_, into);
+            }),
+      schemas_(std::make_unique<SchemaMirror>(*this)),
+      threads_(std::make_unique<Threads>()) {
+  Checkpoint::remove_all(database.folder);
+  log::info(
+      fmt::format("joined the cluster {} as {}, in shard {}", settings.cluster_name, address(), shard()));
+}
+
+Cluster::~Cluster() { node_.context().etcd.hurry(); }
+
+std::optional<Error> Cluster::unreadiness() {
+  const std::shared_ptr<const cluster::View> view = node_.roster().view();
+  if (view->is_stale()) return out_of_touch();
+  const cluster::Role role = node_.role();
+  const std::string writer = view->shard(shard()).writer;
+  if (writer.empty() || (writer == address() && role == cluster::Role::Replica))
+    return has_no_writer(shard());
+  if (role == cluster::Role::Replica || role == cluster::Role::Writer) return std::nullopt;
+  return Error(reason::unavailable, "this node is catching up with the log");
+}
+
+std::string Cluster::place_run() {
+  const std::shared_ptr<const cluster::View> view = node_.roster().view();
+  std::vector<std::string> able;
+  for (const auto& [name, each] : view->shards) {
+    if (!each.writer.empty()) able.push_back(name);
+  }
+  return able.empty() ? view->home : able[runs_placed_++ % able.size()];
+}
+
+Route Cluster::route_to_writer(const cluster::View& view, const std::string& shard) const {
+  const std::string writer = view.shard(shard).writer;
+  if (writer.empty()) throw has_no_writer(shard);
+  return {node_.peer_at(view, writer), shard, trusted_};
+}
+
+std::unique_ptr<PeerLink> Cluster::link_to_writer(const cluster::View& view, const std::string& shard,
+                                                  std::function<void()> wake) {
+  return std::make_unique<PeerLink>(threads_->links.io, route_to_writer(view, shard), std::move(wake));
+}
+
+PeerCall Cluster::call_writer(const cluster::View& view, const std::string& shard, std::string credentials) {
+  return {route_to_writer(view, shard), std::move(credentials), patience_};
+}
+
+void Cluster::run(Errand kind, std::function<void()> errand) {
+  boost::asio::post((kind == Errand::AsksEtcd ? threads_->asking_etcd : threads_->asking_peers).io,
+                    std::move(errand));
+}
+
+Error out_of_touch() {
+  return {reason::unavailable,
+          "etcd has no quorum, or this node cannot reach it; try again, or another node"};
+}
+
+Error has_no_writer(const std::string& shard) {
+  return {reason::unavailable,
+          "shard " + shard + " has no writer; try again, and see strata cluster",
+          {{"shard", shard}}};
+}
+
+}  // namespace strata::server

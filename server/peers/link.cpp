@@ -1,0 +1,221 @@
+#include "server/peers/link.hpp"
+
+#include <boost/asio/connect.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/post.hpp>
+#include <boost/asio/write.hpp>
+#include <deque>
+
+#include "protocol/framing.hpp"
+#include "server/access/pass.hpp"
+
+namespace strata::server {
+namespace {
+
+namespace asio = boost::asio;
+using asio::ip::tcp;
+using boost::system::error_code;
+using TlsState = protocol::TlsStream::State;
+
+// Beyond this it stops reading, so a client that does not read holds the peer back, as it would itself.
+constexpr std::size_t kMostUntaken = 1U << 20U;
+constexpr std::size_t kLinkReadBytes = 256U << 10U;
+
+}  // namespace
+
+class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
+ public:
+  Socket(asio::io_context& io, Route route, std::function<void()> wake)
+      : route_(std::move(route)), wake_(std::move(wake)), resolver_(io), socket_(io) {}
+
+  // Has a step taken on the socket's thread.
+  void post(void (Socket::*step)()) {
+    asio::post(socket_.get_executor(), [self = shared_from_this(), step] { (*self.*step)(); });
+  }
+
+  void connect() {
+    resolver_.async_resolve(route_.address.host, std::to_string(route_.address.port),
+                            then([this](const tcp::resolver::results_type& endpoints) {
+                              asio::async_connect(
+                                  socket_, endpoints,
+                                  then([this](const tcp::endpoint& /*reached*/) { begin(); }));
+                            }));
+  }
+
+  void write() {
+    const bool may_speak = !tls_ || tls_->state() == TlsState::Open;
+    if (!writing_.empty()) return;
+    if (may_speak) {
+      std::unique_lock lock(mutex);
+      std::string plain = std::exchange(unsent, {});
+      lock.unlock();
+      tls_ ? tls_->send(plain) : wire_.swap(plain);
+    }
+    if (wire_.empty()) return;
+    writing_.swap(wire_);
+    asio::async_write(socket_, asio::buffer(writing_), then([this](std::size_t /*size*/) {
+                        std::string().swap(writing_);
+                        write();
+                      }));
+  }
+
+  void read() {
+    socket_.async_wait(tcp::socket::wait_read, then([this] { take_in(); }));
+  }
+
+  void close() {
+    is_closed_ = true;
+    resolver_.cancel();
+    error_code ignored;
+    socket_.close(ignored);
+  }
+
+  std::mutex mutex;
+  State state = State::Connecting;
+  std::string failure;
+  std::string unsent;
+  std::deque<std::string> replies;
+  // Of those, and of one that has come in part.
+  std::size_t reply_bytes = 0;
+  std::size_t partial_bytes = 0;
+  bool is_paused = false;
+
+ private:
+  // A handler that keeps this alive, and takes the next step unless something has failed.
+  template <class Step>
+  struct Then {
+    void operator()(error_code error, const auto&... results) {
+      if (self->is_closed_) return;
+      try {
+        error ? self->fail(error.message()) : step(results...);
+      } catch (const std::exception& fault) {
+        self->fail(fault.what());
+      }
+    }
+    std::shared_ptr<Socket> self;
+    Step step;
+  };
+  template <class Step>
+  Then<Step> then(Step step) {
+    return {shared_from_this(), std::move(step)};
+  }
+
+  void begin() {
+    socket_.set_option(tcp::no_delay(true));
+    socket_.non_blocking(true);
+    if (route_.tls) tls_.emplace(*route_.tls, wire_, route_.address.host);
+    {
+      const std::scoped_lock lock(mutex);
+      unsent = route_.greeting;
+      wire::put_request(unsent, {kNodeCredentials}, wire::envelope_of("system.ping", {}));
+    }
+    write();
+    read();
+  }
+
+  void take_in() {
+    thread_local std::vector<char> buffer(kLinkReadBytes);
+    error_code error;
+    const std::string_view bytes(buffer.data(), socket_.read_some(asio::buffer(buffer), error));
+    if (error == asio::error::would_block) return read();
+    if (error) return fail(error == asio::error::eof ? "it hung up" : error.message());
+    if (tls_) {
+      tls_->receive(bytes, received_);
+      if (tls_->state() == TlsState::Failed) return fail(tls_->failure() + " (see --peer-ca)");
+      write();
+    } else {
+      received_ += bytes;
+    }
+    if (hand_over()) read();
+  }
+
+  // Returns whether there is room for more.
+  bool hand_over() {
+    std::string_view unread = received_;
+    std::unique_lock lock(mutex);
+    while (const std::optional<std::string_view> frame = splitter_.next(unread, false)) {
+      if (state == State::Open) {
+        reply_bytes += replies.emplace_back(*frame).size();
+      } else {
+        wire::result_in(*frame);
+        state = State::Open;
+      }
+    }
+    partial_bytes = unread.size();
+    const bool has_room = !(is_paused = reply_bytes >= kMostUntaken);
+    lock.unlock();
+    if (unread.size() == received_.size()) return has_room;
+    received_ = std::string(unread);
+    wake_();
+    return has_room;
+  }
+
+  void fail(const std::string& why) {
+    close();
+    {
+      const std::scoped_lock lock(mutex);
+      state = State::Broken;
+      failure = route_.address.authority() + ": " + why;
+    }
+    wake_();
+  }
+
+  const Route route_;
+  const std::function<void()> wake_;
+  tcp::resolver resolver_;
+  tcp::socket socket_;
+  std::string wire_;
+  std::string writing_;
+  std::optional<protocol::TlsStream> tls_;
+  std::string received_;
+  protocol::Splitter splitter_{protocol::Framing::Frames, received_.max_size()};
+  bool is_closed_ = false;
+};
+
+PeerLink::PeerLink(asio::io_context& io, Route route, std::function<void()> wake)
+    : socket_(std::make_shared<Socket>(io, std::move(route), std::move(wake))) {
+  socket_->post(&Socket::connect);
+}
+
+PeerLink::~PeerLink() { socket_->post(&Socket::close); }
+
+PeerLink::State PeerLink::state() const {
+  const std::scoped_lock lock(socket_->mutex);
+  return socket_->state;
+}
+
+std::string PeerLink::failure() const {
+  const std::scoped_lock lock(socket_->mutex);
+  return socket_->failure;
+}
+
+void PeerLink::send(const wire::RequestHead& head, std::string_view envelope) {
+  const std::scoped_lock lock(socket_->mutex);
+  wire::put_request(socket_->unsent, head, envelope);
+}
+
+void PeerLink::flush() {
+  if (unsent_bytes() > 0) socket_->post(&Socket::write);
+}
+
+std::optional<std::string> PeerLink::take_reply() {
+  const std::scoped_lock lock(socket_->mutex);
+  if (socket_->replies.empty()) return std::nullopt;
+  std::string frame = std::move(socket_->replies.front());
+  socket_->replies.pop_front();
+  socket_->reply_bytes -= frame.size();
+  if (socket_->replies.empty() && std::exchange(socket_->is_paused, false)) socket_->post(&Socket::read);
+  return frame;
+}
+
+std::size_t PeerLink::unsent_bytes() const {
+  const std::scoped_lock lock(socket_->mutex);
+  return socket_->unsent.size();
+}
+
+std::size_t PeerLink::untaken_bytes() const {
+  const std::scoped_lock lock(socket_->mutex);
+  return socket_->reply_bytes + socket_->partial_bytes;
+}
+
+}  // namespace strata::server

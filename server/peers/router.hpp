@@ -1,0 +1,96 @@
+// Decides, for each request of one connection in turn, which node is to answer it, and when. One thread at a
+// time.
+//
+// To keep their order, a request is answered here, or goes to another shard, only once all that were
+// forwarded before it have been answered. One barrier serves all the requests that had arrived when it was
+// asked for, so a pipeline pays for it once.
+#pragma once
+
+#include "server/peers/errand.hpp"
+#include "server/peers/flights.hpp"
+
+namespace strata::server {
+
+class Router {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  enum class Way : std::uint8_t {
+    // Ask again at the next wake, or at wake_time().
+    Later,
+    Here,
+    // Call forward().
+    Away,
+    // Its result is in take_result().
+    Gathered,
+  };
+
+  // The arguments must outlive it.
+  Router(Service& service, Caller& caller, const std::function<void()>& wake);
+
+  // Places count the bytes of the connection's input. This is where the next request ends.
+  void begin_request(std::uint64_t place);
+  // `arrived` is where the input ends now. Throws Error if it cannot be answered.
+  Way steer(const Entry& entry, const Object& params, std::uint64_t arrived);
+  Clock::time_point wake_time() const;
+
+  bool is_here() const { return course_.is_here; }
+  // For a request that is answered Here.
+  bool must_defer() const;
+  bool changes_runs() const { return course_.bearing && course_.bearing->changes_runs; }
+  // It has met something that only the writer can judge, and is to be steered again.
+  void defer_to_writer();
+  // For a worker, which alone answers one that changes_runs(). A name is free everywhere once this returns.
+  void tidy_after_request();
+
+  void forward(Flights::Flight flight, const protocol::Encoding& encoding, std::string_view envelope);
+  Flights& flights() { return flights_; }
+  const Flights& flights() const { return flights_; }
+  Value take_result() { return std::move(course_.result).value(); }
+
+ private:
+  // Of the request that is next to be answered.
+  struct Course {
+    std::uint64_t place = 0;
+    std::optional<Bearing> bearing;
+    std::string shard;
+    std::optional<Errand> errand;
+    std::optional<Value> result;
+    std::shared_ptr<const cluster::ReadBarrier::Ticket> ticket;
+    std::uint64_t ticket_through = 0;
+    // Set while it waits for something that may never come: what, and until when.
+    std::optional<Error> obstacle;
+    std::optional<Clock::time_point> deadline;
+    bool is_here = false;
+  };
+
+  Way choose_way(const Errand::Request& request);
+  // These return false if the request must wait.
+  bool find_shard(const Errand::Request& request, const cluster::View& view);
+  bool await_errand();
+  bool is_up_to_date();
+  bool pass_barrier();
+
+  bool may_be_stale() const;
+  void check_patience();
+  [[noreturn]] void give_up(const Error& why);
+
+  Cluster& cluster_;
+  const config::Settings& settings_;
+  Caller& caller_;
+  const std::function<void()>& wake_;
+  Flights flights_;
+  Course course_;
+  std::uint64_t arrived_ = 0;
+  // A barrier has been passed that was asked for after the input up to here had arrived.
+  std::uint64_t confirmed_through_ = 0;
+  // Since then, the writer has been sent something that this node may not have seen.
+  bool has_written_away_ = false;
+  // The requests up to here came with one that waited in vain, and do not wait again.
+  std::uint64_t impatient_through_ = 0;
+  std::optional<Error> last_obstacle_;
+  GrantRef credited_;
+  std::string credentials_;
+};
+
+}  // namespace strata::server
