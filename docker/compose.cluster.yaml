@@ -5,12 +5,15 @@
 name: strata-cluster
 
 x-etcd: &etcd
-  image: gcr.io/etcd-development/etcd:v3.4.28
-  command: [/usr/local/bin/etcd]
+  build:
+    dockerfile_inline: |
+      FROM debian:12-slim
+      RUN apt-get update && apt-get install -y --no-install-recommends etcd-server etcd-client
+  command: [etcd]
   # It asks for no password, so only the nodes may reach it.
   networks: [log]
   healthcheck:
-    test: [CMD, /usr/local/bin/etcdctl, endpoint, health]
+    test: [CMD, etcdctl, endpoint, health]
     interval: 5s
     timeout: 5s
     retries: 12

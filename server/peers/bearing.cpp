@@ -15,7 +15,7 @@ std::string_view text_in(const Object& params, std::string_view name) {
 
 Subject subject_of(const Op& op, const Object& params) {
   const std::string_view family = family_of(op.name);
-  if (op.name == "system.backup") return Subject::ThisNodesData;
+  if (op.name == "system.backup" || op.name == "system.stats") return Subject::ThisNodesData;
   if (family == "system" || family == "connection" || family == "peer") return Subject::ThisNode;
   if (op.scope != Scope::Catalogue)
     return text_in(params, "txn").empty() ? Subject::Run : Subject::Transaction;
@@ -29,6 +29,7 @@ Subject subject_of(const Op& op, const Object& params) {
 Bearing bearing_of(const Entry& entry, const Object& params, const config::Settings& settings) {
   const Op& op = entry.op;
   Bearing bearing{subject_of(op, params)};
+  bearing.settles_for_stale = op.name == "system.stats";
   if (bearing.subject == Subject::ThisNode || bearing.subject == Subject::ThisNodesData) return bearing;
   const std::string_view run = text_in(params, "run_id");
   const bool may_exist = run.size() <= settings.max_key_bytes || is_uuid_shaped(run);

@@ -32,6 +32,8 @@ struct Bearing {
   bool changes_runs = false;
   // Whether it may rightly go unanswered for long.
   bool waits = false;
+  // Whether an answer from the past is better than none.
+  bool settles_for_stale = false;
 };
 
 Bearing bearing_of(const Entry& entry, const Object& params, const config::Settings& settings);

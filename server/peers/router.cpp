@@ -16,6 +16,7 @@ constexpr std::chrono::milliseconds kLookAtFlightsAfter{200};
 Router::Router(Service& service, Caller& caller, const std::function<void()>& wake)
     : cluster_(*service.cluster),
       settings_(service.settings),
+      database_(service.database),
       caller_(caller),
       wake_(wake),
       flights_(cluster_, wake) {}
@@ -30,9 +31,9 @@ Router::Way Router::steer(const Entry& entry, const Object& params, std::uint64_
   if (course_.is_here) return Way::Here;
   arrived_ = arrived;
   if (!course_.bearing) course_.bearing = bearing_of(entry, params, settings_);
-  const Way way = choose_way({entry, params, *course_.bearing, *caller_.pass.grant()});
+  Way way = choose_way(entry, params);
   if (way == Way::Later && flights_.empty() && !course_.errand) {
-    check_patience();
+    way = wait_or_give_up();
   } else {
     course_.deadline.reset();
   }
@@ -40,32 +41,35 @@ Router::Way Router::steer(const Entry& entry, const Object& params, std::uint64_
   return way;
 }
 
-Router::Way Router::choose_way(const Errand::Request& request) {
-  const Bearing& bearing = request.bearing;
-  if (bearing.subject == Subject::ThisNode) return flights_.empty() ? Way::Here : Way::Later;
-  if (bearing.subject == Subject::ThisNodesData) return is_up_to_date() ? Way::Here : Way::Later;
+Router::Way Router::choose_way(const Entry& entry, const Object& params) {
+  const Bearing& bearing = *course_.bearing;
+  const auto here_if = [](bool may) { return may ? Way::Here : Way::Later; };
+  if (bearing.subject == Subject::ThisNode) return here_if(flights_.empty());
+  if (bearing.subject == Subject::ThisNodesData) return here_if(is_up_to_date());
 
+  const Errand::Request request{entry, params, bearing, caller_.pass.require()};
   const std::shared_ptr<const cluster::View> view = cluster_.node().roster().view();
-  if (!await_errand() || (!course_.result && course_.shard.empty() && !find_shard(request, *view)))
-    return Way::Later;
+  if (!await_errand()) return Way::Later;
   if (course_.result) return Way::Gathered;
+  if (course_.shard.empty() && !find_shard(request, *view)) return Way::Later;
 
   const cluster::Role role = cluster_.node().role();
-  if (course_.shard == cluster_.shard() &&
-      (role == cluster::Role::Writer || (!bearing.needs_writer && role != cluster::Role::Outdated))) {
-    if (bearing.subject != Subject::AllSchemas || caller_.peer.wants_part)
-      return is_up_to_date() ? Way::Here : Way::Later;
-    if (flights_.empty()) course_.errand = Errand::change_schemas(cluster_, request, wake_);
-    return Way::Later;
-  }
-  if (view->is_stale() && flights_.empty()) give_up(out_of_touch());
-  if (!caller_.peer.is_one)
-    return flights_.reach(*view, course_.shard, course_.obstacle) ? Way::Away : Way::Later;
-  // A request is forwarded once at most, so it cannot go round in circles. The sender may know better,
-  // though.
-  course_.obstacle = Error(reason::unavailable, cluster_.address() + " is not the writer; try again");
-  if (role == cluster::Role::Outdated) give_up(*course_.obstacle);
+  const bool is_able =
+      role == cluster::Role::Writer || (!bearing.needs_writer && role != cluster::Role::Outdated);
+  if (course_.shard != cluster_.shard() || !is_able) return reach_writer(*view) ? Way::Away : Way::Later;
+  if (bearing.subject != Subject::AllSchemas || caller_.peer.wants_part) return here_if(is_up_to_date());
+  if (is_all_settled()) course_.errand = Errand::change_schemas(cluster_, request, wake_);
   return Way::Later;
+}
+
+bool Router::reach_writer(const cluster::View& view) {
+  if (view.is_stale() && flights_.empty()) throw out_of_touch();
+  if (!caller_.peer.is_one)
+    return has_only_durable_writes() && flights_.reach(view, course_.shard, course_.obstacle);
+  // A request is forwarded once at most, so it cannot go in circles. This node may have just been elected.
+  course_.obstacle = Error(reason::unavailable, cluster_.address() + " is not the writer; try again");
+  if (cluster_.node().role() == cluster::Role::Outdated) throw Error(*course_.obstacle);
+  return false;
 }
 
 bool Router::find_shard(const Errand::Request& request, const cluster::View& view) {
@@ -85,12 +89,14 @@ bool Router::find_shard(const Errand::Request& request, const cluster::View& vie
     course_.shard = cluster_.node().directory().cached_shard_of(bearing.run).value_or("");
   }
   if (!course_.shard.empty()) return true;
-  if (!flights_.empty()) return false;
-  if (course_.place <= impatient_through_) give_up(last_obstacle_.value());
+  if (!is_all_settled()) return false;
   course_.errand = bearing.subject == Subject::AllRuns ? Errand::list_runs(cluster_, request, wake_)
                                                        : Errand::find_shard(cluster_, request, wake_);
   return false;
 }
+
+// Other nodes would not see the rest.
+bool Router::has_only_durable_writes() const { return caller_.session.seen() <= database_.durable(); }
 
 bool Router::await_errand() {
   if (!course_.errand) return true;
@@ -99,7 +105,7 @@ bool Router::await_errand() {
   course_.errand.reset();
   course_.shard = std::move(finding->shard);
   course_.result = std::move(finding->result);
-  has_written_away_ |= course_.result && course_.bearing->writes;
+  has_been_away_ |= course_.result.has_value();
   return true;
 }
 
@@ -108,7 +114,7 @@ bool Router::is_up_to_date() {
   // A transaction's snapshot was confirmed when it began, and its commit is fenced.
   const std::optional<Issuer> issuer = Issuer::of(course_.bearing->handle);
   if (issuer && issuer->term == cluster_.node().context().term) return true;
-  if (has_written_away_) {
+  if (has_been_away_) {
     confirmed_through_ = 0;
   } else if (may_be_stale() && !course_.ticket) {
     return true;
@@ -126,17 +132,16 @@ bool Router::pass_barrier() {
   const std::optional<storage::Failure> failure = course_.ticket ? course_.ticket->fault.get() : std::nullopt;
   const bool is_outdated = cluster_.node().role() == cluster::Role::Outdated;
   if (failure || is_outdated || cluster_.node().roster().view()->is_stale()) {
-    if (may_be_stale()) return true;
-    give_up(failure ? error_from(*failure)
-            : is_outdated
-                ? Error(reason::unavailable, "this node is joining again; try again, or another node")
-                : out_of_touch());
+    if (settles_for_stale()) return true;
+    if (failure) throw error_from(*failure);
+    throw is_outdated ? Error(reason::unavailable, "this node is joining again; try again, or another node")
+                      : out_of_touch();
   }
   if (course_.ticket) return false;
   course_.ticket = cluster_.node().barrier().ask(wake_);
   course_.ticket_through = arrived_;
   confirmed_through_ = 0;
-  has_written_away_ = false;
+  has_been_away_ = false;
   return false;
 }
 
@@ -144,30 +149,26 @@ bool Router::may_be_stale() const {
   return settings_.stale_reads && !caller_.peer.is_one && !course_.bearing->needs_writer;
 }
 
-void Router::check_patience() {
-  const Clock::time_point now = Clock::now();
-  if (course_.place <= impatient_through_ && !course_.ticket) give_up(last_obstacle_.value());
-  if (!course_.deadline) course_.deadline = now + cluster_.patience();
-  if (now < *course_.deadline) return;
-  give_up(course_.ticket || !course_.obstacle
-              ? Error(reason::unavailable,
-                      "this node is behind the log, or etcd is slow; try again, or another node")
-              : *course_.obstacle);
-}
+bool Router::settles_for_stale() const { return may_be_stale() || course_.bearing->settles_for_stale; }
 
-void Router::give_up(const Error& why) {
-  if (course_.place > impatient_through_) impatient_through_ = arrived_;
-  last_obstacle_ = Error(why);
-  throw Error(*last_obstacle_);
+Router::Way Router::wait_or_give_up() {
+  const Clock::time_point now = Clock::now();
+  const std::string awaited = course_.ticket ? "" : course_.shard;
+  const bool was_in_vain = course_.place <= in_vain_.through && awaited == in_vain_.shard;
+  if (!course_.deadline) course_.deadline = now + cluster_.patience();
+  if (now < *course_.deadline && !was_in_vain) return Way::Later;
+  if (!was_in_vain) in_vain_ = {arrived_, awaited};
+  if (course_.ticket && settles_for_stale()) return Way::Here;
+  if (course_.obstacle && !course_.ticket) throw Error(*course_.obstacle);
+  throw Error(reason::unavailable,
+              "this node is behind the log, or etcd is slow; try again, or another node");
 }
 
 Router::Clock::time_point Router::wake_time() const {
   return Clock::now() + (flights_.empty() ? kLookAgainAfter : kLookAtFlightsAfter);
 }
 
-bool Router::must_defer() const {
-  return cluster_.node().role() != cluster::Role::Writer && !may_be_stale() && !course_.bearing->waits;
-}
+bool Router::must_defer() const { return cluster_.node().role() != cluster::Role::Writer && !may_be_stale(); }
 
 void Router::defer_to_writer() {
   course_.bearing->needs_writer = true;
@@ -175,7 +176,7 @@ void Router::defer_to_writer() {
 }
 
 void Router::tidy_after_request() try {
-  if (is_here() && changes_runs()) cluster_.node().directory().tidy(cluster_.node().replica().database());
+  if (is_here() && changes_runs()) cluster_.node().directory().tidy(database_);
 } catch (const std::exception&) {
   // The log keeper tries again.
 }
@@ -187,7 +188,7 @@ void Router::forward(Flights::Flight flight, const protocol::Encoding& encoding,
   }
   flight.writes = course_.bearing->writes;
   flight.waits |= course_.bearing->waits;
-  has_written_away_ |= flight.writes;
+  has_been_away_ = true;
   const wire::RequestHead head{credentials_, &encoding, flight.style.encoding};
   flights_.send(std::move(flight), head, envelope);
 }

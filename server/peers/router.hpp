@@ -64,19 +64,24 @@ class Router {
     bool is_here = false;
   };
 
-  Way choose_way(const Errand::Request& request);
+  Way choose_way(const Entry& entry, const Object& params);
+  Way wait_or_give_up();
   // These return false if the request must wait.
   bool find_shard(const Errand::Request& request, const cluster::View& view);
+  bool reach_writer(const cluster::View& view);
   bool await_errand();
   bool is_up_to_date();
   bool pass_barrier();
 
+  bool has_only_durable_writes() const;
+  bool is_all_settled() const { return flights_.empty() && has_only_durable_writes(); }
+  // Whether it need not ask for a barrier; and whether it does without one that cannot be passed.
   bool may_be_stale() const;
-  void check_patience();
-  [[noreturn]] void give_up(const Error& why);
+  bool settles_for_stale() const;
 
   Cluster& cluster_;
   const config::Settings& settings_;
+  Database& database_;
   Caller& caller_;
   const std::function<void()>& wake_;
   Flights flights_;
@@ -84,11 +89,14 @@ class Router {
   std::uint64_t arrived_ = 0;
   // A barrier has been passed that was asked for after the input up to here had arrived.
   std::uint64_t confirmed_through_ = 0;
-  // Since then, the writer has been sent something that this node may not have seen.
-  bool has_written_away_ = false;
-  // The requests up to here came with one that waited in vain, and do not wait again.
-  std::uint64_t impatient_through_ = 0;
-  std::optional<Error> last_obstacle_;
+  // Since then another node has answered, which may have been further on.
+  bool has_been_away_ = false;
+  // A request has waited in vain for this shard's writer, or with no shard for the barrier. Those that had
+  // arrived by then do not wait for the same again.
+  struct {
+    std::uint64_t through = 0;
+    std::string shard;
+  } in_vain_;
   GrantRef credited_;
   std::string credentials_;
 };

@@ -50,7 +50,7 @@ class TwoReplicas : public testing::Test {
   struct Untrimmed : storage::Log {
     Position end() const override { return log->end(); }
     void append(Position position, std::string_view entry, bool sync) override {
-      log->append(position, entry, sync);
+      etcd().log(name_of_test())->append(position, entry, sync);
     }
     void read(Position from, const std::function<void(std::string_view)>& visit) const override {
       log->read(from, visit);

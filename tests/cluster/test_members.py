@@ -1,6 +1,7 @@
 """system.cluster and `strata cluster`, and the settings that make a node."""
 from harness import run_strata
 from nodes import ClusterTestCase, wait_for
+from test_docs import CLUSTER_PAGE, check_examples
 
 
 class Members(ClusterTestCase):
@@ -27,9 +28,13 @@ class Members(ClusterTestCase):
         for address, role in roles.items():
             self.assertRegex(table.stdout, rf"{address}\b.*\b{role}\b")
 
+    def test_the_manuals_examples_print_what_is_shown(self):
+        check_examples(self, CLUSTER_PAGE, self.new_cluster().grow(3)[-1])
+
     def test_a_node_that_is_up_is_not_forgotten(self):
         writer, replica = self.new_cluster().grow(2)
-        self.assertNotEqual(writer.request("system.forget_node", address=replica.address).get("result"), 1)
+        self.assertRefused(writer.request("system.forget_node", address=replica.address),
+                           "ConstraintViolation/node_is_up")
         self.assertIn(replica.address, writer.members())
 
     def test_clusters_share_an_etcd_under_their_names(self):

@@ -68,6 +68,10 @@ class Placement(ShardsTestCase):
 
 
 class Names(ShardsTestCase):
+    def test_a_list_has_the_run_that_was_created_before_it_in_its_pipeline(self):
+        replies = self.a.client().pipeline([("run.fork", {}), ("run.list", {})] * 10)
+        self.assertEqual([len(result_of(reply)["items"]) for reply in replies[1::2]], list(range(4, 14)))
+
     def test_a_name_is_taken_everywhere_until_its_run_is_deleted(self):
         ways = [("run.create", {}), ("run.create", {}), ("run.fork", {"run_id": self.on_a}),
                 ("run.fork", {"run_id": self.on_b})]

@@ -14,6 +14,8 @@ from clients import TIMEOUT
 from harness import BINARY, ROOT, TestCase, environment
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+# Its examples are run by the tests of clusters.
+CLUSTER_PAGE = ROOT / "docs" / "cluster.md"
 
 Example = collections.namedtuple("Example", "command output")
 
@@ -51,20 +53,22 @@ def outputs_of(commands, server):
     return output.decode(errors="replace").split("\0")[:-1]
 
 
+def check_examples(test, page, server):
+    examples = examples_in(page.read_text())
+    outputs = outputs_of([example.command for example in examples], server)
+    test.assertTrue(examples, f"{page.name} has a console fence with no command")
+    for (command, expected), output in zip(examples, outputs):
+        with test.subTest(page=page.name, command=command):
+            test.assertTrue(matches(output, aimed_at(server, expected)),
+                            f"\nthe page shows:\n{expected}\nit printed:\n{output}")
+    test.assertEqual(len(outputs), len(examples), f"the shell hung or ended early in {page.name}")
+
+
 class Manual(TestCase):
     def test_examples_print_what_is_shown(self):
         for page in PAGES:
-            text = page.read_text()
-            if "```console" not in text:
-                continue
-            server, examples = self.serve("--backup-dir", "backups"), examples_in(text)
-            outputs = outputs_of([example.command for example in examples], server)
-            self.assertTrue(examples, f"{page.name} has a console fence with no command")
-            for (command, expected), output in zip(examples, outputs):
-                with self.subTest(page=page.name, command=command):
-                    self.assertTrue(matches(output, aimed_at(server, expected)),
-                                    f"\nthe page shows:\n{expected}\nit printed:\n{output}")
-            self.assertEqual(len(outputs), len(examples), f"the shell hung or ended early in {page.name}")
+            if page != CLUSTER_PAGE and "```console" in page.read_text():
+                check_examples(self, page, self.serve("--backup-dir", "backups"))
 
     def test_links_lead_to_files(self):
         for page in PAGES:
