@@ -128,6 +128,7 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
     const bool is_bulky = engine().store().is_bulky(txn.footprint());
     version = turn.commit(txn);
     seen_ = version.value_or(seen_);
+    last_commit_ = version.value_or(last_commit_);
     if (is_bulky) bulky_commit_ = seen_;
   });
   return version;

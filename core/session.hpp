@@ -118,6 +118,8 @@ class Session {
 
   // The newest commit that this session has made or looked at.
   TxnId seen() const { return seen_; }
+  // The newest that it has made; 0 if there is none.
+  TxnId last_commit() const { return last_commit_; }
   // Moves seen() to what a read would see now, which is back if the log has lost commits.
   void catch_up() { take_snapshot(); }
 
@@ -135,6 +137,7 @@ class Session {
   Database& database_;
   Pace pace_;
   TxnId seen_ = 0;
+  TxnId last_commit_ = 0;
   TxnId bulky_commit_ = 0;
   std::uint64_t last_branch_ = 0;
   // Tells the trimmer what a read that is under way needs.

@@ -161,11 +161,8 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
     current.takes_long = true;
     need = Need::Worker;
   } catch (const ForTheWriter&) {
-    out.resize(start);
-    current.entry = nullptr;
-    current.keep_body();
     router_->defer_to_writer();
-    need = Need::Turn;
+    need = start_over(current, start);
   } catch (const Error& error) {
     fail(current.message.refusal.value_or(error));
   } catch (const std::bad_alloc&) {
@@ -203,6 +200,7 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
   std::optional<Brevity> brevity;
   if (thread == Thread::Network) brevity.emplace();
   if (waiting) waiting->watch(caller_.session, wake_, current.request.params);
+  if (router_ && router_->is_on_trust()) return reply_on_trust(current);
   return current.feed ? continue_feed(current, *current.feed) : reply(current);
 }
 

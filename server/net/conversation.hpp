@@ -123,6 +123,9 @@ class Conversation {
   // Returns whether this node is to answer it now. If not, `need` is as answer() would return it.
   bool is_for_this_node(Current& current, std::optional<Need>& need);
   void forward(Current& current);
+  std::optional<Need> reply_on_trust(Current& current);
+  // Takes back its reply from `start` on, and has it decoded and steered again.
+  Need start_over(Current& current, std::size_t start);
   void reply_gathered(Current& current);
   // Takes the replies to what was forwarded, while there is room for them.
   void land_flights();

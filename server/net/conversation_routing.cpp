@@ -61,6 +61,26 @@ void Conversation::forward(Current& current) {
                    wire::envelope_of(kFeedOp, params));
 }
 
+std::optional<Conversation::Need> Conversation::reply_on_trust(Current& current) {
+  const std::size_t start = outbox_.tail().size();
+  const TxnId before = caller_.session.last_commit();
+  try {
+    reply(current);
+  } catch (const Error&) {
+    // It comes again, if it is still true.
+  }
+  if (caller_.session.last_commit() != before) return std::nullopt;
+  router_->withdraw_trust();
+  return start_over(current, start);
+}
+
+Conversation::Need Conversation::start_over(Current& current, std::size_t start) {
+  outbox_.cut_back(start);
+  current.entry = nullptr;
+  current.keep_body();
+  return Need::Turn;
+}
+
 void Conversation::reply_gathered(Current& current) {
   std::string& out = outbox_.tail();
   const ReplyStyle& style = current.message.style;

@@ -39,6 +39,8 @@ Bearing bearing_of(const Entry& entry, const Object& params, const config::Setti
   bearing.needs_writer =
       bearing.writes || bearing.subject == Subject::Transaction || op.scope == Scope::Server;
   bearing.changes_runs = bearing.writes && family_of(op.name) == "run";
+  bearing.is_one_commit =
+      bearing.writes && bearing.subject == Subject::Run && op.scope != Scope::Server && !bearing.changes_runs;
   bearing.waits = params.find("wait_ms") != nullptr;
   return bearing;
 }

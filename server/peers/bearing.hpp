@@ -30,6 +30,8 @@ struct Bearing {
   // Whether it may change anything; and whether that may be which runs there are, or their names.
   bool writes = false;
   bool changes_runs = false;
+  // Whether all that it does is to commit to its run, or else nothing.
+  bool is_one_commit = false;
   // Whether it may rightly go unanswered for long.
   bool waits = false;
   // Whether an answer from the past is better than none.

@@ -49,6 +49,10 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
 
   const Errand::Request request{entry, params, bearing, caller_.pass.require()};
   const std::shared_ptr<const cluster::View> view = cluster_.node().roster().view();
+  if (may_go_on_trust(*view)) {
+    course_.is_on_trust = true;
+    return Way::Here;
+  }
   if (!await_errand()) return Way::Later;
   if (course_.result) return Way::Gathered;
   if (course_.shard.empty() && !find_shard(request, *view)) return Way::Later;
@@ -60,6 +64,22 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
   if (bearing.subject != Subject::AllSchemas || caller_.peer.wants_part) return here_if(is_up_to_date());
   if (is_all_settled()) course_.errand = Errand::change_schemas(cluster_, request, wake_);
   return Way::Later;
+}
+
+// A name that has gone to another shard since it was cached finds no run here, and so commits nothing.
+bool Router::may_go_on_trust(const cluster::View& view) const {
+  const Bearing& bearing = *course_.bearing;
+  if (!bearing.is_one_commit || course_.was_on_trust || course_.errand || course_.ticket) return false;
+  if (course_.place <= confirmed_through_ && !has_been_away_) return false;
+  if (!flights_.empty() || cluster_.node().role() != cluster::Role::Writer || view.is_stale()) return false;
+  if (caller_.peer.is_one) return true;
+  return (bearing.run.empty() ? view.home : cluster_.node().directory().cached_shard_of(bearing.run)) ==
+         cluster_.shard();
+}
+
+void Router::withdraw_trust() {
+  course_.was_on_trust = true;
+  course_.is_on_trust = course_.is_here = false;
 }
 
 bool Router::reach_writer(const cluster::View& view) {

@@ -4,6 +4,9 @@
 // To keep their order, a request is answered here, or goes to another shard, only once all that were
 // forwarded before it have been answered. One barrier serves all the requests that had arrived when it was
 // asked for, so a pipeline pays for it once.
+//
+// A write needs no barrier if it commits, since its append is fenced. So the writer tries it on trust. If it
+// fails or writes nothing, it was only a read, and is done again behind a barrier.
 #pragma once
 
 #include "server/peers/errand.hpp"
@@ -40,6 +43,9 @@ class Router {
   bool changes_runs() const { return course_.bearing && course_.bearing->changes_runs; }
   // It has met something that only the writer can judge, and is to be steered again.
   void defer_to_writer();
+  bool is_on_trust() const { return course_.is_on_trust; }
+  // It was, and has committed nothing, and is to be steered again.
+  void withdraw_trust();
   // For a worker, which alone answers one that changes_runs(). A name is free everywhere once this returns.
   void tidy_after_request();
 
@@ -62,6 +68,8 @@ class Router {
     std::optional<Error> obstacle;
     std::optional<Clock::time_point> deadline;
     bool is_here = false;
+    bool is_on_trust = false;
+    bool was_on_trust = false;
   };
 
   Way choose_way(const Entry& entry, const Object& params);
@@ -73,6 +81,7 @@ class Router {
   bool is_up_to_date();
   bool pass_barrier();
 
+  bool may_go_on_trust(const cluster::View& view) const;
   bool has_only_durable_writes() const;
   bool is_all_settled() const { return flights_.empty() && has_only_durable_writes(); }
   // Whether it need not ask for a barrier; and whether it does without one that cannot be passed.
