@@ -6,6 +6,8 @@ namespace strata::cluster {
 namespace {
 
 constexpr std::chrono::milliseconds kLookAnyway{500};
+constexpr std::chrono::milliseconds kGathering{20};
+constexpr std::size_t kRoundsOfASteadyStream = 8;
 
 // Opening has replayed the log into the index.
 Position end_of_replay(Replica& replica) {
@@ -26,6 +28,7 @@ void Follower::take_step(const std::stop_token& stop) {
   if (parts_.context.term != 0) check_tenure();
   if (role_ == Role::Writer || role_ == Role::Outdated) return parts_.lookout.rest(kLookAnyway);
 
+  const Position before = next_;
   if (!parts_.replica.is_leading()) catch_up(stop);
   if (role_ == Role::Outdated || stop.stop_requested()) return;
   // Nobody else has appended since the term began, so the log has now been followed to its very end.
@@ -36,7 +39,20 @@ void Follower::take_step(const std::stop_token& stop) {
   }
   role_ = Role::Replica;
   stand_for_election();
-  if (parts_.context.term == 0) parts_.lookout.wait(kLookAnyway);
+  if (parts_.context.term == 0) await_entries(next_ - before);
+}
+
+// A read costs etcd about as much as an append, however many entries it takes. So while they keep coming they
+// are left to gather, unless a request needs them.
+void Follower::await_entries(std::size_t last_taken) {
+  const auto now = std::chrono::steady_clock::now();
+  if (now - last_taken_at_ > 2 * kGathering) rounds_in_a_row_ = 0;
+  if (last_taken > 0) {
+    last_taken_at_ = now;
+    ++rounds_in_a_row_;
+  }
+  if (rounds_in_a_row_ >= kRoundsOfASteadyStream) return parts_.lookout.rest(kGathering);
+  parts_.lookout.wait(kLookAnyway);
 }
 
 void Follower::catch_up(const std::stop_token& stop) try {

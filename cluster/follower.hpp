@@ -36,12 +36,16 @@ class Follower {
  private:
   void take_step(const std::stop_token& stop);
   void catch_up(const std::stop_token& stop);
+  void await_entries(std::size_t last_taken);
   void stand_for_election();
   void check_tenure();
   void give_up(const std::string& why);
 
   const Parts parts_;
   Position next_;
+  // Of the rounds that found entries, soon after each other.
+  std::size_t rounds_in_a_row_ = 0;
+  std::chrono::steady_clock::time_point last_taken_at_;
   std::atomic<Role> role_ = Role::Starting;
   std::jthread thread_;
 };

@@ -25,6 +25,7 @@ LogKeeper::LogKeeper(Follower::Parts parts, const Follower& follower, Directory&
                           })) {}
 
 void LogKeeper::take_step() {
+  parts_.context.etcd.seek_leader();
   save_if_due();
   report();
   if (follower_.role() != Role::Writer) return compact_with_the_writer();

@@ -61,6 +61,21 @@ std::int64_t number_in(const std::string& response, protozero::pbf_tag_type fiel
   return message.next(field) ? message.get_int64() : 0;
 }
 
+// The ids of a member, and of the leader that it knows.
+struct Standing {
+  bool leads() const { return member == leader; }
+
+  std::uint64_t member = 0;
+  std::uint64_t leader = 0;
+};
+
+Standing standing_of(Channel& channel, std::string_view token) {
+  const std::string status = channel.call("/etcdserverpb.Maintenance/Status", {}, token, kAttemptPatience);
+  protozero::pbf_reader message(status);
+  const std::string header = message.next(1) ? message.get_bytes() : "";
+  return {static_cast<std::uint64_t>(number_in(header, 2)), static_cast<std::uint64_t>(number_in(status, 4))};
+}
+
 }  // namespace
 
 EtcdFailure::EtcdFailure(const RpcFailure& cause)
@@ -97,6 +112,31 @@ void Etcd::revoke(LeaseId lease) {
 // Another shard's writer may have gone further already.
 void Etcd::compact(Revision upto) {
   call_unless(RpcStatus::OutOfRange, "/etcdserverpb.KV/Compact", request_of(upto));
+}
+
+void Etcd::seek_leader() try {
+  Line line;
+  take_line(line);
+  const Standing standing = standing_of(*line.channel, token_through(*line.channel));
+  const std::size_t turn = line.turn;
+  give_back(std::move(line));
+  if (standing.leads() || std::exchange(sought_, {standing.leader, turn}) == std::pair(standing.leader, turn))
+    return;
+  for (std::size_t other = turn + 1; other < turn + options_.members.size(); ++other) {
+    if (!leads(options_.members[other % options_.members.size()])) continue;
+    const std::scoped_lock lock(mutex_);
+    turn_ = std::max(turn_, other);
+    return idle_.clear();
+  }
+} catch (const RpcFailure&) {
+  // Any member will do.
+}
+
+bool Etcd::leads(const client::Address& member) try {
+  Channel channel(member, options_.tls);
+  return standing_of(channel, token_through(channel)).leads();
+} catch (const RpcFailure&) {
+  return false;
 }
 
 void Etcd::call_unless(RpcStatus harmless, std::string_view method, std::string_view request) try {

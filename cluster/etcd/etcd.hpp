@@ -50,6 +50,10 @@ class Etcd {
   // Drops the history of all keys, Strata's or not, which lets etcd use their space again.
   void compact(Revision upto);
 
+  // Turns to the member that leads, if it can be found, since any other passes each call on to it. For one
+  // thread, now and then.
+  void seek_leader();
+
   // For a node that is stopping: from now on a call is tried once.
   void hurry() { hurried_ = true; }
 
@@ -63,6 +67,7 @@ class Etcd {
 
   std::string call(std::string_view method, std::string_view request);
   void call_unless(RpcStatus harmless, std::string_view method, std::string_view request);
+  bool leads(const client::Address& member);
   void take_line(Line& line);
   void give_back(Line line);
   bool is_current(const Line& line);
@@ -71,6 +76,8 @@ class Etcd {
 
   const EtcdOptions options_;
   std::atomic<bool> hurried_ = false;
+  // The leader that was last sought, and in which turn.
+  std::pair<std::uint64_t, std::size_t> sought_;
   std::mutex mutex_;
   std::size_t turn_ = 0;
   std::vector<Line> idle_;
