@@ -86,20 +86,22 @@ def run(effort: Effort) -> Report:
                for depth in (1, 16)}}
         cases = {**puts, **{f"{op} at {place}, {connections} x {depth}":
                             partial(requests, nodes, effort, place, op, connections, depth)
-                            for op, connections, depth in (("set", 50, 16), ("set", 1, 1), ("get", 1, 1))
+                            for op, connections, depth in (("set", 50, 16), ("get", 50, 16),
+                                                           ("set", 1, 1), ("get", 1, 1))
                             for place in PLACES}}
         rates = dict(zip(cases, in_turns(list(cases.values()), effort, lambda case: case())))
         outages = [seconds_without_writes(nodes) for _ in range(effort.rounds)]
 
-    best_puts = max((rates[name] for name in puts), key=statistics.median)
+    *plain, pipelined = (rates[name] for name in puts)
+    peers = {"plain puts": max(plain, key=statistics.median), "pipelined puts": pipelined}
     setup = ("Three etcd members and three nodes at their defaults, all on this machine; 100-byte values; "
              "connections x requests in flight on each. Strata takes MessagePack frames, with "
-             f"{effort.keys:,} keys chosen at random. Plain puts go to one key at etcd's leader, from wrk "
-             "and h2load, while the nodes are idle. The targets are against the fastest of them.")
+             f"{effort.keys:,} keys chosen at random. Puts go to one key at etcd's leader, from wrk and "
+             "h2load, while the nodes are idle. Plain puts are the faster of the two at 50 x 1.")
     failover = (f"The writer was killed {len(outages)} times. Writes resumed after a median of "
                 f"{statistics.median(outages):.2f} s, and {max(outages):.2f} s at worst.")
     rows = ([name, spread_text(figures)] for name, figures in rates.items())
-    goals = [Goal(f"set at {place}, 50 x 16, beside plain puts",
-                  quotient(rates[f"set at {place}, 50 x 16"], best_puts), 5) for place in PLACES]
+    goals = [Goal(f"set at {place}, beside {name}", quotient(rates[f"set at {place}, 50 x 16"], peer), 5)
+             for name, peer in peers.items() for place in PLACES]
     goals.append(Goal("writes resume after kill -9, at worst", max(outages), 5, is_ceiling=True, unit=" s"))
     return Report([setup, table(["Case", "Requests a second"], rows), failover], goals)
