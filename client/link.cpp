@@ -36,6 +36,11 @@ void doubt_refusal(const Request& repeat, const Error& error) {
   throw ConnectionError("lost the answer to a write, and its repeat was refused: " + error.message(), true);
 }
 
+// A node that is cut off from its cluster does nothing, and the next may be well.
+bool is_worth_repeating(const Error& error, bool is_repeatable) {
+  return is_passing(error) && (is_repeatable || (error.is(reason::unavailable) && !is_in_doubt(error)));
+}
+
 ConnectionError given_up(const ConnectionError& lost, bool may_have_arrived, bool was_cancelled) {
   return {lost.what(), may_have_arrived, was_cancelled ? Cause::Cancelled : lost.cause()};
 }
@@ -114,10 +119,7 @@ std::vector<Handle::Outcome> Link::exchange(std::span<const Request> requests) {
     }
     const Error* error = outcomes.size() == 1 ? std::get_if<Error>(&outcomes.front()) : nullptr;
     if (error == nullptr) return outcomes;
-    // A node that is cut off from its cluster does nothing, and the next may be well.
-    const bool was_turned_away = error->is(reason::unavailable) && !is_in_doubt(*error);
-    if ((is_repeatable || was_turned_away) && is_passing(*error) && retry < retries &&
-        back_off(retry, kFirstNetworkPause)) {
+    if (is_worth_repeating(*error, is_repeatable) && retry < retries && back_off(retry, kFirstNetworkPause)) {
       may_have_arrived |= is_in_doubt(*error);
       continue;
     }

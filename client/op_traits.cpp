@@ -42,7 +42,7 @@ const std::map<std::string_view, OpTraits>& known_ops() {
     add({.takes_at = true}, "run.fork");
     add({.takes_run = false},
         "run.create substrate.run.create schema.put schema.del txn.commit txn.rollback system.backup "
-        "system.forget_node");
+        "system.forget_node system.forget_shard");
     return ops;
   }();
   return table;

@@ -13,6 +13,8 @@ struct Options {
   // Where the other nodes reach this one, as HOST:PORT, and what they know it by.
   std::string address;
   bool is_encrypted = false;
+  // One word that only processes on the same data folder share.
+  std::string folder_id;
   std::chrono::seconds lease{};
   // How much of the log is kept for a replica that is behind.
   std::uint64_t log_bytes = 0;
@@ -35,9 +37,19 @@ struct Context {
     return txn.if_created(keys.writer(options.shard), term == 0 ? -1 : term.load());
   }
 
+  void note_release(Revision revision) {
+    for (Revision known = last_release;
+         known < revision && !last_release.compare_exchange_weak(known, revision);) {
+    }
+  }
+
   const Options options;
   Etcd etcd{options.etcd};
   const Keys keys{options.cluster};
+  // The revision at which its shard was founded.
+  std::atomic<Revision> founded = 0;
+  // The last at which a run's name was freed, as far as this node has seen.
+  std::atomic<Revision> last_release = 0;
   // The revision at which this node won the election; 0 until it has.
   std::atomic<Revision> term = 0;
 };

@@ -31,12 +31,14 @@ std::string Directory::key_for(std::string_view run) const {
   return is_uuid_shaped(run) ? context_.keys.run(canonical_id(run)) : context_.keys.name(std::string(run));
 }
 
-std::optional<std::string> Directory::cached_shard_of(std::string_view run) {
+std::optional<std::string> Directory::cached_shard_of(std::string_view run, const View& view) {
   const std::string key = key_for(run);
   const std::scoped_lock lock(mutex_);
   const auto found = cache_.find(key);
-  if (found == cache_.end() || (found->second.as_of < last_release_ && !is_uuid_shaped(run)))
-    return std::nullopt;
+  if (found == cache_.end()) return std::nullopt;
+  const Revision founded = view.shard(found->second.shard).founded;
+  const Revision good_from = is_uuid_shaped(run) ? founded : std::max(founded, context_.last_release.load());
+  if (founded == 0 || found->second.as_of < good_from) return std::nullopt;
   return found->second.shard;
 }
 
@@ -47,11 +49,6 @@ std::optional<std::string> Directory::shard_of(std::string_view run) {
   const std::scoped_lock lock(mutex_);
   if (cache_.size() == kMostCached) cache_.clear();
   return (cache_[key] = {seen.first_of(0).value, seen.revision}).shard;
-}
-
-void Directory::note_last_release(Revision revision) {
-  const std::scoped_lock lock(mutex_);
-  last_release_ = revision;
 }
 
 std::optional<std::string> Directory::shard_of_retry(const std::string& ticket,
@@ -77,7 +74,8 @@ LeaseId Directory::lease_for_retries() {
 bool Directory::claim_name(std::string_view name) {
   const std::string key = key_for(name);
   const std::string& shard = context_.options.shard;
-  note_name(name, false);
+  // Not before, or a tidy() could look too early and find nothing. A commit that takes the name undoes this.
+  const absl::Cleanup may_go_unused = [&] { doubt(name); };
   for (Revision seen = 0;;) {
     // It is put even if it is this shard's already, which stops a release that is under way.
     Txn txn;
@@ -97,12 +95,25 @@ void Directory::note_run(std::string_view id, bool exists) {
 }
 
 void Directory::note_name(std::string_view name, bool exists) {
+  if (!exists) return doubt(name);
   const std::scoped_lock lock(mutex_);
-  if (exists) {
-    doubted_names_.erase(std::string(name));
-  } else {
-    doubted_names_.emplace(name);
+  doubted_names_.erase(std::string(name));
+}
+
+void Directory::doubt(std::string_view name) {
+  const std::scoped_lock lock(mutex_);
+  doubted_names_.emplace(name);
+}
+
+void Directory::remove_all_of(const std::string& shard) {
+  for (const std::string& prefix : {context_.keys.run(), context_.keys.name()}) {
+    std::vector<std::string> keys;
+    context_.etcd.scan(prefix, [&](const Pair& entry) {
+      if (entry.value == shard) keys.push_back(prefix + entry.key);
+    });
+    for_batches_of(context_.etcd, keys, [](Txn& txn, const std::string& key) { txn.erase(key); });
   }
+  context_.etcd.run(Txn().put(context_.keys.last_release(), "1"));
 }
 
 void Directory::enter_new_runs() {
@@ -162,7 +173,7 @@ void Directory::doubt_left_names(Database& database) {
   context_.etcd.scan(context_.keys.name(), [&](const Pair& claim) {
     if (claim.value != context_.options.shard) return;
     session.read(kDefaultRun, [&](Transaction& txn) {
-      if (!find_run(txn, claim.key)) note_name(claim.key, false);
+      if (!find_run(txn, claim.key)) doubt(claim.key);
     });
   });
 }

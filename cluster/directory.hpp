@@ -9,7 +9,7 @@
 #include <map>
 #include <set>
 
-#include "cluster/context.hpp"
+#include "cluster/roster.hpp"
 #include "core/database.hpp"
 
 namespace strata::cluster {
@@ -18,11 +18,10 @@ class Directory {
  public:
   explicit Directory(Context& context) : context_(context) {}
 
-  // `run` is an id or a name. An id stays with its shard for good, but what the cache says of a name holds
-  // only as of the last note_last_release().
-  std::optional<std::string> cached_shard_of(std::string_view run);
+  // `run` is an id or a name. An id stays with its shard for as long as there is one, but what the cache says
+  // of a name holds only as of the context's last_release.
+  std::optional<std::string> cached_shard_of(std::string_view run, const View& view);
   std::optional<std::string> shard_of(std::string_view run);
-  void note_last_release(Revision revision);
 
   // For a request that may be repeated for a day, by when its run may be gone or have a place elsewhere.
   // Returns the shard that it went to first. If it is new, that is now `shard`, unless there is none.
@@ -40,7 +39,9 @@ class Directory {
   // Has the next tidy() remove the names that an earlier writer has left.
   void doubt_left_names(Database& database);
 
-  // For a new cluster's first data.
+  // For a shard that is forgotten.
+  void remove_all_of(const std::string& shard);
+  // For a new shard's first data.
   void enter(const std::vector<std::string>& ids, const std::vector<std::string>& names);
 
  private:
@@ -51,6 +52,7 @@ class Directory {
 
   std::string key_for(std::string_view run) const;
   LeaseId lease_for_retries();
+  void doubt(std::string_view name);
   void release_if_unused(Database& database, const std::string& name);
 
   Context& context_;
@@ -59,7 +61,6 @@ class Directory {
 
   std::mutex mutex_;
   std::map<std::string, Cached> cache_;
-  Revision last_release_ = 0;
   std::vector<std::string> new_ids_;
   std::vector<std::string> deleted_ids_;
   std::set<std::string, std::less<>> doubted_names_;

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <map>
 #include <random>
 #include <sstream>
 
@@ -66,12 +65,16 @@ void EtcdLog::found(Txn& txn, const std::string& prefix, Position first) {
 EtcdLog::Mark EtcdLog::mark_from(const Pair& pair) {
   Mark mark;
   if (std::istringstream(pair.value) >> mark.position >> mark.bytes) return mark;
-  throw Failure(Failure::Kind::Corruption, "etcd has lost this shard's log");
+  throw_lost();
+}
+
+void EtcdLog::throw_lost() {
+  throw Failure(Failure::Kind::Unavailable, "etcd has lost this shard's log, or the shard was forgotten");
 }
 
 EtcdLog::EtcdLog(Etcd& etcd, std::string prefix, std::function<void(Txn&)> fence)
     : etcd_(etcd), prefix_(std::move(prefix)), fence_(std::move(fence)) {
-  look([](Txn& /*txn*/) {});
+  founded_ = look([](Txn& /*txn*/) {}).first_of(1).created;
 }
 
 std::string EtcdLog::key_of(Position position) const {
@@ -122,7 +125,7 @@ void EtcdLog::append(Position position, std::string_view entry, bool /*sync*/) {
 }
 
 void EtcdLog::read(Position from, const std::function<void(std::string_view)>& visit) const {
-  std::map<std::string, std::string> parts;
+  Parts parts;
   std::optional<Position> until;
   for (std::string next_key = key_of(from); !until || from < *until;) {
     Outcome page = look([&](Txn& txn) { txn.get(next_key, key_of(from + kKeysInAPage), kKeysInAPage); });
@@ -137,19 +140,23 @@ void EtcdLog::read(Position from, const std::function<void(std::string_view)>& v
         continue;
       }
       if (pair.key != last_key_of(from)) throw_gone(from);
-      const LastPart last = LastPart::from(pair.value);
-      std::string whole;
-      for (std::size_t part = 0; part < last.earlier_parts; ++part) {
-        const auto found = parts.extract(part_key_of(from, last.tag, part));
-        if (!found) throw_gone(from);
-        whole += found.mapped();
-      }
-      // Any that are left are of an append that never landed.
-      parts.clear();
-      visit(whole.empty() ? last.bytes : whole.append(last.bytes));
+      // Any other parts are of an append that never landed.
+      visit(whole_entry(from, pair.value, std::exchange(parts, {})));
       ++from;
     }
   }
+}
+
+std::string EtcdLog::whole_entry(Position position, std::string_view last_value, Parts parts) const {
+  const LastPart last = LastPart::from(last_value);
+  std::string whole;
+  for (std::size_t part = 0; part < last.earlier_parts; ++part) {
+    const auto found = parts.extract(part_key_of(position, last.tag, part));
+    if (!found) throw_gone(position);
+    whole += found.mapped();
+  }
+  whole += last.bytes;
+  return whole;
 }
 
 void EtcdLog::trim(Position before) {
@@ -179,6 +186,7 @@ Outcome EtcdLog::look(const std::function<void(Txn&)>& add_gets) const {
   Txn txn;
   add_gets(txn.get(prefix_ + "start").get(end_key(prefix_)));
   Outcome outcome = etcd_.run(txn);
+  if (founded_ != 0 && outcome.first_of(1).created != founded_) throw_lost();
   note({mark_from(outcome.first_of(0)), mark_from(outcome.first_of(1))});
   return outcome;
 }

@@ -5,6 +5,8 @@
 // first put down in parts, which count for nothing until that transaction names them.
 #pragma once
 
+#include <map>
+
 #include "cluster/etcd/etcd.hpp"
 #include "storage/log.hpp"
 
@@ -26,9 +28,11 @@ class EtcdLog final : public storage::Log {
 
   // Adds to a transaction what makes an empty log under `prefix`.
   static void found(Txn& txn, const std::string& prefix, Position first);
-  // The key that changes with every append, and what its value says.
+  // The key that changes with every append, and what its value says. The revision that created it tells the
+  // log from any later one under its prefix.
   static std::string end_key(const std::string& prefix) { return prefix + "end"; }
   static Mark mark_from(const Pair& pair);
+  [[noreturn]] static void throw_lost();
 
   // `fence` may add conditions to every append.
   EtcdLog(
@@ -56,6 +60,10 @@ class EtcdLog final : public storage::Log {
     std::uint64_t tag = 0;
   };
 
+  // By key.
+  using Parts = std::map<std::string, std::string>;
+
+  std::string whole_entry(Position position, std::string_view last_value, Parts parts) const;
   std::string key_of(Position position) const;
   std::string last_key_of(Position position) const;
   std::string part_key_of(Position position, std::uint64_t tag, std::size_t part) const;
@@ -70,6 +78,7 @@ class EtcdLog final : public storage::Log {
   std::optional<Attempt> unsettled_;
   mutable std::mutex mutex_;
   mutable Extent extent_;
+  Revision founded_ = 0;
 };
 
 }  // namespace strata::cluster

@@ -81,7 +81,7 @@ void Follower::check_tenure() {
 }
 
 void Follower::give_up(const std::string& why) {
-  if (role_.exchange(Role::Outdated) == Role::Outdated) return;
+  if (role_.exchange(Role::Outdated) == Role::Outdated || parts_.roster.has_left()) return;
   parts_.context.options.warn(why + "; it closes its connections and joins again");
   parts_.context.options.on_outdated();
 }

@@ -22,7 +22,7 @@ class Keys {
   std::string node(const std::string& address = {}) const { return roster() + "nodes/" + address; }
 
   // The directory.
-  std::string run(const std::string& id) const { return root_ + "runs/" + id; }
+  std::string run(const std::string& id = {}) const { return root_ + "runs/" + id; }
   std::string name(const std::string& name = {}) const { return root_ + "names/" + name; }
   std::string last_release() const { return root_ + "released"; }
   std::string retry(const std::string& ticket) const { return root_ + "retries/" + ticket; }

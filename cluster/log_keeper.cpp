@@ -11,6 +11,8 @@ namespace {
 constexpr std::chrono::milliseconds kKeepingInterval{500};
 // Each save makes a file, so it waits for this share of the bytes that the log may take.
 constexpr std::uint64_t kUnsavedShare = 8;
+// Or for this long, which bounds what is lost if etcd is.
+constexpr std::chrono::seconds kLongestUnsaved{30};
 
 }  // namespace
 
@@ -39,10 +41,14 @@ void LogKeeper::save_if_due() {
   const Position saved = parts_.replica.saved();
   if (saved != saved_.position) saved_ = parts_.log.mark_at(saved);
   const EtcdLog::Extent log = parts_.log.extent();
+  const auto now = std::chrono::steady_clock::now();
+  if (saved == log.end.position) last_save_ = now;
   // What was trimmed and is not saved would have to be fetched from a peer after a crash.
-  if (saved < log.start.position ||
-      log.end.bytes - saved_.bytes >= parts_.context.options.log_bytes / kUnsavedShare)
-    parts_.replica.save();
+  if (saved >= log.start.position && now - last_save_ < kLongestUnsaved &&
+      log.end.bytes - saved_.bytes < parts_.context.options.log_bytes / kUnsavedShare)
+    return;
+  parts_.replica.save();
+  last_save_ = now;
 }
 
 void LogKeeper::report() {
@@ -71,8 +77,15 @@ void LogKeeper::trim() {
   before = std::min(before, reported_.saved);
   is_reclaim_due_ |= before > start;
   log.trim(before);
-  if (is_reclaim_due_) log.reclaim();
+  if (is_reclaim_due_ && may_reclaim_) reclaim();
   is_reclaim_due_ = false;
+}
+
+void LogKeeper::reclaim() try { parts_.log.reclaim(); } catch (const EtcdFailure& failure) {
+  if (failure.status() != RpcStatus::PermissionDenied) throw;
+  may_reclaim_ = false;
+  parts_.context.options.warn(
+      "this user may not compact etcd, which will fill up unless it has --auto-compaction-retention");
 }
 
 void LogKeeper::compact_with_the_writer() {

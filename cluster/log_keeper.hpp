@@ -2,6 +2,7 @@
 // have, and tidies the directory. It owns a thread.
 #pragma once
 
+#include "cluster/directory.hpp"
 #include "cluster/follower.hpp"
 #include "cluster/reports.hpp"
 
@@ -16,16 +17,19 @@ class LogKeeper {
   void save_if_due();
   void report();
   void trim();
+  void reclaim();
   void compact_with_the_writer();
 
   const Follower::Parts parts_;
   const Follower& follower_;
   Directory& directory_;
   EtcdLog::Mark saved_;
+  std::chrono::steady_clock::time_point last_save_ = std::chrono::steady_clock::now();
   Report reported_;
   Report of_the_writer_;
   bool has_checked_names_ = false;
   bool is_reclaim_due_ = false;
+  bool may_reclaim_ = true;
   std::jthread thread_;
 };
 

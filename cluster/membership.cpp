@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <fstream>
+#include <sstream>
 
 #include "cluster/etcd_log.hpp"
 #include "core/record/run.hpp"
@@ -30,30 +31,78 @@ void empty_out(const fs::path& folder) {
   fs::create_directory(folder);
 }
 
-// A shard's origin tells it from another of the same name, in another etcd or after this one was wiped.
-std::string origin_of_shard(Context& context) {
-  return context.etcd.run(Txn().get(context.keys.shard(context.options.shard))).first_of(0).value;
+// Its value is the shard's origin, which says what data it began with.
+Pair shard_in_etcd(Context& context) {
+  return context.etcd.run(Txn().get(context.keys.shard(context.options.shard))).first_of(0);
 }
 
-std::string membership_of(const Options& options, const std::string& origin) {
-  return fmt::format("{} {} {}", options.cluster, options.shard, origin);
-}
-
-void found_shard(Context& context, const std::string& origin, Position first, bool as_home) {
-  const Options& options = context.options;
-  Txn txn;
-  txn.if_missing(as_home ? context.keys.home() : context.keys.shard(options.shard));
-  if (as_home) txn.put(context.keys.home(), options.shard).put(context.keys.secret(), options.new_secret);
-  EtcdLog::found(txn.put(context.keys.shard(options.shard), origin), context.keys.log(options.shard), first);
-  context.etcd.run(txn);
+// The last two words tell the shard from another of its name, in another etcd or after it was forgotten.
+std::string membership_of(const Options& options, const Pair& shard) {
+  return fmt::format("{} {} {} {}", options.cluster, options.shard, shard.value, shard.created);
 }
 
 void check_membership(Context& context, const fs::path& folder, const std::string& membership) {
-  if (membership == membership_of(context.options, origin_of_shard(context))) return;
+  const Pair shard = shard_in_etcd(context);
+  context.founded = shard.created;
+  if (membership == membership_of(context.options, shard)) return;
+  std::string cluster_name;
+  std::string shard_name;
+  std::istringstream(membership) >> cluster_name >> shard_name;
+  if (cluster_name != context.options.cluster || shard_name != context.options.shard)
+    refuse_folder(folder, fmt::format("it is of --cluster-name {} and --shard {}", cluster_name, shard_name));
   refuse_folder(folder,
-                fmt::format("it belongs to the cluster and shard '{}', and not to this one. Check --cluster, "
-                            "--cluster-name and --shard; if etcd has lost its data, see strata restore",
-                            membership.substr(0, membership.rfind(' '))));
+                "this etcd does not know its shard. Check --cluster; if etcd has lost its data, or the shard "
+                "was forgotten, see strata restore");
+}
+
+// Of the nodes that try at once, one succeeds, and the others change nothing.
+void found_shard(Context& context, const std::string& origin, Position first, bool may_be_beside_others) {
+  const Options& options = context.options;
+  const Keys& keys = context.keys;
+  const auto found = [&](Txn& txn) {
+    EtcdLog::found(txn.put(keys.shard(options.shard), origin), keys.log(options.shard), first);
+    return context.etcd.run(txn).held;
+  };
+  if (found(Txn()
+                .if_missing(keys.home())
+                .put(keys.home(), options.shard)
+                .put(keys.secret(), options.new_secret)) ||
+      (may_be_beside_others && found(Txn().if_missing(keys.shard(options.shard))))) {
+    options.inform("founded the shard " + options.shard);
+  }
+}
+
+// Whether a seed may found its shard in a cluster that has begun. If not: why.
+std::optional<std::string> objection_to(const Seed& seed, Context& context, Directory& directory) {
+  const std::string home = context.etcd.run(Txn().get(context.keys.home())).first_of(0).value;
+  if (seed.has_default_data && home != context.options.shard)
+    return "it has data in the run default, and in this cluster that run is on shard " + home;
+  for (const auto* runs : {&seed.run_ids, &seed.run_names}) {
+    for (const std::string& run : *runs) {
+      const std::optional<std::string> shard = directory.shard_of(run);
+      if (shard && *shard != context.options.shard)
+        return fmt::format("the cluster has its run {} already, on shard {}", in_quotes(run), *shard);
+    }
+  }
+  return std::nullopt;
+}
+
+void sow(const Seed& seed, Context& context, Directory& directory, const fs::path& folder) {
+  // Copies of one seed have one origin, and so may all join.
+  const std::string origin = fmt::format("{}@{}", seed.end, seed.last_commit.timestamp);
+  const std::optional<std::string> objection = objection_to(seed, context, directory);
+  found_shard(context, origin, seed.end, !objection);
+  if (const Pair shard = shard_in_etcd(context); shard.value != origin) {
+    refuse_folder(
+        folder,
+        shard.key.empty()
+            ? objection.value_or("its shard was forgotten meanwhile")
+            : "it holds a single node's data, which can only found a shard, and the cluster has this one "
+              "already. To join it, give an empty folder; to replace it, see system.forget_shard");
+  }
+  // Once the log has gone on, an earlier copy has done this, and a name may have moved since.
+  if (EtcdLog(context.etcd, context.keys.log(context.options.shard)).end() == seed.end)
+    directory.enter(seed.run_ids, seed.run_names);
 }
 
 }  // namespace
@@ -65,28 +114,22 @@ void enrol(Context& context, Directory& directory, const DatabaseOptions& databa
 
   const Seed seed = read_seed(database);
   const std::unique_ptr<DataFolder> held = hold(folder);
-  const bool has_data = seed.last_commit.version > kDefaultBranch;
-  // Copies of one seed have one origin, and so may all join.
-  const std::string own =
-      fmt::format("{}@{}", has_data ? seed.end : 0, has_data ? seed.last_commit.timestamp : database.clock());
-  found_shard(context, own, has_data ? seed.end : 0, true);
-  if (!has_data) found_shard(context, own, 0, false);
-  const std::string origin = origin_of_shard(context);
-  if (has_data && origin != own) {
-    refuse_folder(
-        folder,
-        "it holds a single node's data, which can only start a new cluster, and this one has begun. Give "
-        "an empty folder to join it, or another --cluster-name");
-  }
-  if (!has_data) {
+  if (seed.last_commit.version > kDefaultBranch) {
+    sow(seed, context, directory, folder);
+  } else {
+    found_shard(context, fmt::format("0@{}", database.clock()), 0, true);
     for (const fs::path& part : {held->log(), held->index()}) empty_out(part);
-  } else if (const std::string log = context.keys.log(context.options.shard);
-             EtcdLog(context.etcd, log).end() == seed.end) {
-    // Once the log has gone on, the first copy has done this, and a name may have moved since.
-    directory.enter(seed.run_ids, seed.run_names);
   }
-  storage::replace_file(held->membership(), membership_of(context.options, origin) + '\n');
+  const Pair shard = shard_in_etcd(context);
+  context.founded = shard.created;
+  storage::replace_file(held->membership(), membership_of(context.options, shard) + '\n');
   empty_out(held->log());
+}
+
+void forget_shard(Context& context, Directory& directory, const std::string& shard) {
+  directory.remove_all_of(shard);
+  const std::string log = context.keys.log(shard);
+  context.etcd.run(Txn().erase(context.keys.shard(shard)).erase(log, end_of(log)));
 }
 
 void install_checkpoint(const fs::path& folder, const std::function<void(const fs::path&)>& fetch) {

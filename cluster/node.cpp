@@ -20,7 +20,7 @@ bool may_mend_itself(const std::exception& failure) {
 Node::Node(Options options, const DatabaseOptions& database, const FetchCheckpoint& fetch)
     : context_(std::move(options)),
       end_of_log_(context_.etcd, EtcdLog::end_key(context_.keys.log(context_.options.shard))),
-      barrier_(context_, directory_, [this] {
+      barrier_(context_, [this] {
         if (context_.term == 0) end_of_log_.ring();
       }) {
   patiently([&] {
@@ -28,9 +28,9 @@ Node::Node(Options options, const DatabaseOptions& database, const FetchCheckpoi
     secret_ = context_.etcd.run(Txn().get(context_.keys.secret())).first_of(0).value;
     log_ = std::make_unique<EtcdLog>(context_.etcd, context_.keys.log(context_.options.shard),
                                      [this](Txn& txn) { context_.fenced(txn); });
+    if (!roster_) roster_ = std::make_unique<Roster>(context_, [this] { end_of_log_.ring(); });
     // Its folder may have been wiped, so what it reported before must count no longer.
     put_report(context_, {context_.options.shard, context_.options.address});
-    roster_ = std::make_unique<Roster>(context_, [this] { end_of_log_.ring(); });
   });
   patiently([&] { open_replica(database, fetch); });
   const Follower::Parts parts{context_, *roster_, *log_, end_of_log_, barrier_, *replica_};

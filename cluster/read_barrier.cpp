@@ -4,9 +4,9 @@
 
 namespace strata::cluster {
 
-ReadBarrier::ReadBarrier(Context& context, Directory& directory, std::function<void()> on_behind)
+ReadBarrier::ReadBarrier(Context& context, std::function<void()> on_behind)
     : context_(context),
-      directory_(directory),
+
       on_behind_(std::move(on_behind)),
       thread_(run_routine("strata-barrier", context.options, "confirm reads",
                           [this](const std::stop_token& stop) { take_round(stop); })) {}
@@ -31,9 +31,10 @@ void ReadBarrier::take_round(const std::stop_token& stop) {
     const Keys& keys = context_.keys;
     const Outcome seen = context_.etcd.run(
         Txn().get(EtcdLog::end_key(keys.log(context_.options.shard))).get(keys.last_release()));
+    if (seen.first_of(0).created != context_.founded) EtcdLog::throw_lost();
     // The first entry creates the default run, which no client must find missing.
     end = std::max<Position>(EtcdLog::mark_from(seen.first_of(0)).position, 1);
-    directory_.note_last_release(seen.first_of(1).modified);
+    context_.note_release(seen.first_of(1).modified);
   } catch (const storage::Failure& failure) {
     for (const auto& each : round) {
       const std::shared_ptr<Ticket> ticket = each.lock();

@@ -6,7 +6,7 @@
 #include <condition_variable>
 #include <thread>
 
-#include "cluster/directory.hpp"
+#include "cluster/context.hpp"
 #include "cluster/etcd_log.hpp"
 #include "storage/fault.hpp"
 
@@ -23,7 +23,7 @@ class ReadBarrier {
   };
 
   // `on_behind` is told when somebody has to wait for this node.
-  ReadBarrier(Context& context, Directory& directory, std::function<void()> on_behind);
+  ReadBarrier(Context& context, std::function<void()> on_behind);
 
   // To give up, drop it.
   std::shared_ptr<const Ticket> ask(std::function<void()> wake);
@@ -37,7 +37,6 @@ class ReadBarrier {
   void pass_those_reached();
 
   Context& context_;
-  Directory& directory_;
   const std::function<void()> on_behind_;
   std::mutex mutex_;
   std::condition_variable_any asked_;

@@ -3,6 +3,7 @@
 #include <sstream>
 
 #include "cluster/routine.hpp"
+#include "core/model/error.hpp"
 #include "core/upkeep/periodic.hpp"
 
 namespace strata::cluster {
@@ -15,8 +16,11 @@ View view_from(const Outcome& outcome, const Keys& keys) {
   for (const Pair& pair : outcome.found.at(0)) {
     const std::string name = pair.key.substr(pair.key.rfind('/') + 1);
     if (pair.key == keys.home()) view.home = pair.value;
-    if (pair.key == keys.shard(name)) view.shards.try_emplace(name);
-    if (pair.key == keys.writer(name)) view.shards[name] = {pair.value, pair.created};
+    if (pair.key == keys.shard(name)) view.shards[name].founded = pair.created;
+    if (pair.key == keys.writer(name)) {
+      view.shards[name].writer = pair.value;
+      view.shards[name].term = pair.created;
+    }
     if (pair.key == keys.node(name)) {
       View::Member& member = view.members[name];
       std::istringstream(pair.value) >> member.shard >> member.is_encrypted;
@@ -36,11 +40,11 @@ Roster::Roster(Context& context, std::function<void()> on_new_writer)
     : context_(context),
       on_new_writer_(std::move(on_new_writer)),
       lookout_(context.etcd, context.keys.roster(), end_of(context.keys.roster())) {
-  enter(true);
+  enter();
   fresh_view();
   renewer_ =
       run_routine("strata-lease", context.options, "renew the lease", [this](const std::stop_token& stop) {
-        if (lease_ == 0 || !context_.etcd.renew(lease_)) enter(false);
+        if (lease_ == 0 || !context_.etcd.renew(lease_)) enter();
         pause_for(kHeartbeat, stop);
       });
   watcher_ =
@@ -53,30 +57,32 @@ Roster::Roster(Context& context, std::function<void()> on_new_writer)
 
 Roster::~Roster() {
   watcher_.request_stop();
-  renewer_ = {};
-  try {
-    context_.etcd.revoke(lease_);
-  } catch (const EtcdFailure&) {
-    // It runs out by itself.
-  }
+  leave();
 }
 
-// At a start, whoever has this address is most likely this node's last process, which need not be waited for.
-void Roster::enter(bool may_evict) {
+void Roster::leave() try {
+  has_left_ = true;
+  renewer_ = {};
+  if (const LeaseId lease = lease_.exchange(0); lease != 0) context_.etcd.revoke(lease);
+} catch (const EtcdFailure&) {
+  // It runs out by itself.
+}
+
+void Roster::enter() {
   const Options& options = context_.options;
   const std::string key = context_.keys.node(options.address);
   lease_ = 0;
   const LeaseId lease = context_.etcd.grant(options.lease);
-  const std::string member = options.shard + (options.is_encrypted ? " 1" : " 0");
-  for (;; may_evict = false) {
+  const std::string member = options.shard + (options.is_encrypted ? " 1 " : " 0 ") + options.folder_id;
+  for (;;) {
     const Outcome outcome =
         context_.etcd.run(Txn().if_missing(key).put(key, member, lease).otherwise().get(key));
     if (outcome.held || outcome.first_of(0).lease == lease) break;
-    if (!may_evict) {
-      throw storage::Failure(
-          storage::Failure::Kind::Unavailable,
-          "another node goes by " + options.address + "; give each an --advertise of its own");
+    if (!outcome.first_of(0).value.ends_with(options.folder_id)) {
+      throw Error(reason::unavailable,
+                  "another node goes by " + options.address + "; give each an --advertise of its own");
     }
+    // It is of this node's last process, which need not be waited for.
     context_.etcd.revoke(outcome.first_of(0).lease);
   }
   lease_ = lease;
@@ -89,8 +95,13 @@ std::shared_ptr<const View> Roster::view() const {
 
 std::shared_ptr<const View> Roster::fresh_view() {
   const std::string prefix = context_.keys.roster();
-  auto seen =
-      std::make_shared<View>(view_from(context_.etcd.run(Txn().get(prefix, end_of(prefix))), context_.keys));
+  const Revision known = view()->revision;
+  const Outcome outcome =
+      context_.etcd.run(Txn().get(prefix, end_of(prefix)).get(context_.keys.last_release()));
+  if (outcome.revision < known)
+    throw storage::Failure(storage::Failure::Kind::Unavailable, "etcd has lost data, or is another etcd");
+  context_.note_release(outcome.first_of(1).modified);
+  auto seen = std::make_shared<View>(view_from(outcome, context_.keys));
   seen->stale_after = std::chrono::steady_clock::now() + context_.options.lease + kHeartbeat;
   const std::scoped_lock lock(mutex_);
   if (seen->revision < view_->revision) return view_;

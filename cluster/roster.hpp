@@ -20,9 +20,11 @@ struct View {
     // An address, and the revision at which it was elected. Empty and 0 while there is none.
     std::string writer;
     Revision term = 0;
+    Revision founded = 0;
   };
 
   Shard shard(const std::string& name) const;
+  bool has_only_home() const { return shards.size() == 1 && shards.contains(home); }
   // Whether etcd has not answered for so long that this node's lease may have run out.
   bool is_stale() const { return std::chrono::steady_clock::now() > stale_after; }
 
@@ -39,8 +41,11 @@ class Roster {
  public:
   // Enters this node. `on_new_writer` is told, on any thread, when its shard's has come or gone.
   Roster(Context& context, std::function<void()> on_new_writer);
-  // Gives the lease up, so that another may be the writer at once.
   ~Roster();
+
+  // Gives the lease up for good, so that another may be the writer at once. For one thread at a time.
+  void leave();
+  bool has_left() const { return has_left_; }
 
   std::shared_ptr<const View> view() const;
   // Asks etcd.
@@ -49,11 +54,12 @@ class Roster {
   Revision campaign();
 
  private:
-  void enter(bool may_evict);
+  void enter();
 
   Context& context_;
   const std::function<void()> on_new_writer_;
   std::atomic<LeaseId> lease_ = 0;
+  std::atomic<bool> has_left_ = false;
   mutable std::mutex mutex_;
   std::shared_ptr<const View> view_ = std::make_shared<View>();
   Lookout lookout_;

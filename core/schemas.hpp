@@ -12,6 +12,8 @@ namespace strata::schemas {
 void put(Transaction& txn, std::string_view name, const SchemaSource& source);
 // Whether it existed. Values that were written with it keep their types.
 bool erase(Transaction& txn, std::string_view name);
+// Throws `schema_in_use` if erase() would.
+void require_unbound(Transaction& txn, std::string_view name);
 std::optional<SchemaSource> get(Transaction& txn, std::string_view name);
 std::vector<std::string> list(Transaction& txn);
 

@@ -27,6 +27,11 @@ std::string cluster_text(const Value& cluster) {
     rows.push_back({cell_of(node, "shard"), cell_of(node, "address"), cell_of(node, "role"),
                     cell_of(node, "version"), cell_of(node, "lag")});
   }
+  for (const Value& shard : member(cluster, "shards").as<Array>()) {
+    const std::string name = cell_of(shard, "name");
+    const auto is_of_it = [&](const NodeRow& row) { return row.front() == name; };
+    if (std::none_of(rows.begin() + 1, rows.end(), is_of_it)) rows.push_back({name, "(none)", "-", "-", "-"});
+  }
   std::array<std::size_t, std::tuple_size_v<NodeRow>> widths{};
   for (const NodeRow& row : rows) {
     for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());

@@ -38,6 +38,7 @@ class Tail {
         params_(session.scoped_params(*invocation.command->op, invocation)),
         wanted_(take_bound(params_, "limit")),
         patience_ms_(take_bound(params_, "wait_ms")),
+        other_urls_(session.server().retries),
         connection_(session.server(), &interrupted) {
     interrupted = false;
   }
@@ -84,7 +85,21 @@ class Tail {
     }
   }
 
+  // A read from a position can be repeated at any node.
   Value call(std::string_view op, const Object& params) {
+    for (unsigned tried = 0;; ++tried) {
+      try {
+        return call_once(op, params);
+      } catch (const ConnectionError&) {
+        if (interrupted || tried == other_urls_) throw;
+      } catch (const Error& error) {
+        if (!error.is(reason::unavailable) || tried == other_urls_) throw;
+      }
+      connection_.close();
+    }
+  }
+
+  Value call_once(std::string_view op, const Object& params) {
     Client::Outcome outcome;
     connection_.send(client::envelope_of(op, params));
     while (connection_.awaited() > 0) {
@@ -101,6 +116,7 @@ class Tail {
   std::int64_t wanted_;
   std::int64_t patience_ms_;
   std::int64_t silent_ms_ = 0;
+  unsigned other_urls_;
   client::Connection connection_;
 };
 

@@ -15,7 +15,8 @@ std::vector<std::string> keys_in(const storage::Store& store, Table table) {
   std::vector<std::string> keys;
   storage::Cursor cursor(store, space_of(kCatalogueBranch, table), {}, store.newest());
   while (const RecordRef record = cursor.next()) {
-    if (holds_value(record)) keys.emplace_back(record->key());
+    if (holds_value(record) && record->key() != kDefaultRun && record->key() != kDefaultRunId)
+      keys.emplace_back(record->key());
   }
   return keys;
 }
@@ -74,8 +75,11 @@ Seed read_seed(const DatabaseOptions& options) {
   return translating_failures([&] {
     storage::Store store(store_options_for(options));
     store.flush();
-    return Seed{store.saved_progress().next_entry, store.last_commit(), keys_in(store, Table::Runs),
-                keys_in(store, Table::RunNames)};
+    const bool has_default_data = std::ranges::any_of(kDataTables, [&](Table table) {
+      return store.last_change(space_of(kDefaultBranch, table), store.newest()) != 0;
+    });
+    return Seed{store.saved_progress().next_entry, store.last_commit(), has_default_data,
+                keys_in(store, Table::Runs), keys_in(store, Table::RunNames)};
   });
 }
 

@@ -45,6 +45,8 @@ struct Seed {
   // The end of its log, all of which is in its index now.
   storage::Position end = 0;
   storage::Stamp last_commit;
+  bool has_default_data = false;
+  // Of the other runs.
   std::vector<std::string> run_ids;
   std::vector<std::string> run_names;
 };

@@ -51,8 +51,15 @@ void put(Transaction& txn, std::string_view name, const SchemaSource& source) {
 
 bool erase(Transaction& txn, std::string_view name) {
   require_own_commit(txn);
+  if (id_named(txn, name) == 0) return false;
+  require_unbound(txn, name);
+  txn.erase(Table::SchemaNames, name);
+  return true;
+}
+
+void require_unbound(Transaction& txn, std::string_view name) {
   const TxnId id = id_named(txn, name);
-  if (id == 0) return false;
+  if (id == 0) return;
   txn.scan(Table::Runs, {}, [&](const RecordRef& run) {
     Transaction in_run = txn.view_of(run_of(run), txn.snapshot());
     if (!is_bound(in_run, id)) return true;
@@ -60,8 +67,6 @@ bool erase(Transaction& txn, std::string_view name) {
                 in_quotes(name) + " is bound in the run " + in_quotes(run->key()) + "; unbind it first",
                 {{"name", name}, {"run_id", run->key()}});
   });
-  txn.erase(Table::SchemaNames, name);
-  return true;
 }
 
 std::optional<SchemaSource> get(Transaction& txn, std::string_view name) {

@@ -54,15 +54,18 @@ Conversation::Need Conversation::advance(Thread thread) {
   return router_ ? advance_in_cluster(thread) : answer_all(thread);
 }
 
+bool Conversation::must_await_reader() const {
+  // A message lies in the input, so it cannot wait while more arrives.
+  if (current_ && !current_->lasts()) return false;
+  return outbox_.is_full() || (outbox_.size() > kUncounted && service_.capacity.inflight().is_spent());
+}
+
 Conversation::Need Conversation::answer_all(Thread thread) {
   std::size_t answered = 0;
   // A request's time includes its queueing for a worker.
   if (thread == Thread::Network || !current_) stopwatch_.pause();
   for (; !over_; ++answered) {
-    // A message lies in the input, so it cannot wait while more arrives.
-    const bool may_wait = !current_ || current_->lasts();
-    const bool is_costly = outbox_.size() > kUncounted && service_.capacity.inflight().is_spent();
-    if (may_wait && (outbox_.is_full() || is_costly)) return Need::Room;
+    if (must_await_reader()) return Need::Room;
     if (answered == kRequestsInATurn) return Need::Turn;
     if (router_ && must_await_flights()) return Need::Wake;
     if (!current_ && !take_message()) {
@@ -71,7 +74,7 @@ Conversation::Need Conversation::answer_all(Thread thread) {
     }
     if (!current_->message.answered) {
       if (const std::optional<Need> need = answer(*current_, thread)) return *need;
-      if (router_ && thread == Thread::Worker) router_->tidy_after_request();
+      if (router_) router_->tidy_after_request();
       stopwatch_.finish(current_->entry, current_->request, current_->message.body.size());
       footprint_.end_request();
     }

@@ -101,6 +101,7 @@ class Conversation {
   };
 
   Need answer_all(Thread thread);
+  bool must_await_reader() const;
   void decrypt(std::string_view bytes);
   bool choose_transport();
   bool take_message();

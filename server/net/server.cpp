@@ -30,6 +30,8 @@ constexpr auto kReviewAtEase = 5s;
 constexpr std::size_t kLongTimeoutMs = 60'000;
 // Less than the ten seconds after which container runtimes kill.
 constexpr auto kLongestDrain = 8s;
+// A writer that is stopping takes no new connections, so its slow clients must not hold up its heir.
+constexpr auto kLongestHandover = 500ms;
 constexpr std::size_t kFewestWorkers = 4;
 constexpr std::array kStopSignals{SIGTERM, SIGINT};
 
@@ -128,6 +130,7 @@ class Server {
       loop_threads.push_back(run_on_thread(loop.io, "strata-net"));
     }
     announce();
+    if (service_.cluster) service_.cluster->check_own_address();
     signals_.async_wait([this](error_code cancelled, int /*signal*/) {
       if (!cancelled) stop(Then::Exit);
     });
@@ -137,10 +140,6 @@ class Server {
     io_.run();
     loop_threads.clear();
     keep_workers.reset();
-    if (then_ == Then::Rejoin) {
-      signals_.clear();
-      exit_at_signals();
-    }
     return then_;
   }
 
@@ -243,16 +242,23 @@ class Server {
     hangups_.cancel();
     tell_connections(&Connection::drain);
     keep_loops_.clear();
-    await_drained(std::chrono::steady_clock::now() + kLongestDrain);
+    await_drained(std::chrono::steady_clock::now());
   }
 
-  void await_drained(std::chrono::steady_clock::time_point deadline) {
+  void await_drained(std::chrono::steady_clock::time_point began) {
     timer_.expires_after(5ms);
-    timer_.async_wait([this, deadline](error_code /*cancelled*/) {
-      if (std::ranges::all_of(loops_, [](const Loop& loop) { return loop.io.stopped(); }))
-        return signals_.cancel();
-      if (std::chrono::steady_clock::now() < deadline) return await_drained(deadline);
+    timer_.async_wait([this, began](error_code /*cancelled*/) {
+      const auto waited = std::chrono::steady_clock::now() - began;
+      const bool is_drained = std::ranges::all_of(loops_, [](const Loop& loop) { return loop.io.stopped(); });
+      if (service_.cluster && (is_drained || waited > kLongestHandover) && !std::exchange(has_left_, true))
+        service_.cluster->leave();
+      if (!is_drained && waited < kLongestDrain) return await_drained(began);
       signals_.cancel();
+      if (then_ == Then::Rejoin) {
+        signals_.clear();
+        exit_at_signals();
+      }
+      if (is_drained) return;
       log::warn("closing connections whose clients have not finished");
       tell_connections(&Connection::close);
     });
@@ -281,6 +287,7 @@ class Server {
   bool accepting_ = true;
   bool refusing_ = false;
   Then then_ = Then::Exit;
+  bool has_left_ = false;
 };
 
 }  // namespace

@@ -1,9 +1,12 @@
 #include "server/peers/cluster.hpp"
 
+#include "cluster/membership.hpp"
 #include "core/record/engine.hpp"
 #include "core/record/rules.hpp"
+#include "core/schemas.hpp"
 #include "server/ops/rows.hpp"
 #include "server/peers/checkpoint.hpp"
+#include "server/peers/schema_mirror.hpp"
 #include "server/service.hpp"
 
 namespace strata::server {
@@ -14,6 +17,7 @@ using cluster::View;
 
 constexpr Reason kNoCluster{ErrorCode::ConstraintViolation, "no_cluster"};
 constexpr Reason kNodeIsUp{ErrorCode::ConstraintViolation, "node_is_up"};
+constexpr Reason kShardHasNodes{ErrorCode::ConstraintViolation, "shard_has_nodes"};
 // It shows no data, and so need not wait for any to be durable.
 constexpr Demand kSlowAside{.slow = true, .uses_data = false};
 
@@ -36,11 +40,13 @@ Array describe_nodes(const std::vector<Report>& reports, const View& view) {
   for (const Report& report : reports) newest[report.shard] = std::max(newest[report.shard], report.version);
   Array nodes;
   for (const Report& report : reports) {
+    // The writer has all that any other has, though its report may be older.
+    const std::uint64_t version = role_of(report, view) == "writer" ? newest[report.shard] : report.version;
     nodes.emplace_back(Object{{"address", report.address},
                               {"shard", report.shard},
                               {"role", role_of(report, view)},
-                              {"version", report.version},
-                              {"lag", newest[report.shard] - report.version}});
+                              {"version", version},
+                              {"lag", newest[report.shard] - version}});
   }
   return nodes;
 }
@@ -97,6 +103,19 @@ void forget_node(const Call& call, cluster::Node& node) {
   call.out.integer(was_known ? 1 : 0);
 }
 
+void forget_shard(const Call& call, cluster::Node& node) {
+  const std::string shard(call.params.text("shard"));
+  if (!node.roster().fresh_view()->shards.contains(shard)) return call.out.integer(0);
+  if (const std::vector<Report> reports = read_reports(node.context(), shard); !reports.empty()) {
+    throw Error(kShardHasNodes,
+                "shard " + shard + " has the node " + reports.front().address +
+                    "; stop its nodes, and see system.forget_node",
+                {{"param", "shard"}});
+  }
+  cluster::forget_shard(node.context(), node.directory(), shard);
+  call.out.integer(1);
+}
+
 void make_checkpoint(const Call& call, cluster::Node& node) {
   auto& checkpoint = call.caller.peer.checkpoint;
   checkpoint = std::make_shared<Checkpoint>(node.replica(), call.service.settings.data);
@@ -129,12 +148,21 @@ Ops cluster_ops() {
   ops.push_back({"system.forget_node",
                  "Stop counting a node that is gone for good as one of its shard's replicas.",
                  Scope::Server,
-                 {.writes = true, .slow = true, .uses_data = false},
+                 kSlowAside,
                  needs_admin(Reach::Server),
                  {required("address", Type::String, "The node's HOST:PORT.")},
                  Shape::Plain,
                  "1 if it was known, else 0",
                  in_cluster(forget_node)});
+  ops.push_back({"system.forget_shard",
+                 "Give up a shard whose nodes have all been forgotten, with its runs and its log.",
+                 Scope::Server,
+                 kSlowAside,
+                 needs_admin(Reach::Server),
+                 {required("shard", Type::String, "The shard's name.")},
+                 Shape::Plain,
+                 "1 if there was one, else 0",
+                 in_cluster(forget_shard)});
   return ops;
 }
 
@@ -159,6 +187,18 @@ Ops peer_ops() {
                  Shape::Plain,
                  "Bytes, which are empty at its end",
                  read_checkpoint});
+  ops.push_back({kRequireUnboundOp,
+                 "Fail as schema.del would on this shard, and delete nothing.",
+                 Scope::Catalogue,
+                 kSlowRead,
+                 needs_admin(Reach::Server),
+                 {required("name", Type::String, "The schema's name.")},
+                 Shape::Nothing,
+                 "null",
+                 [](const Call& call) {
+                   schemas::require_unbound(call.txn(), call.params.text("name"));
+                   call.out.null();
+                 }});
   return ops;
 }
 

@@ -16,7 +16,8 @@ std::string_view text_in(const Object& params, std::string_view name) {
 Subject subject_of(const Op& op, const Object& params) {
   const std::string_view family = family_of(op.name);
   if (op.name == "system.backup" || op.name == "system.stats") return Subject::ThisNodesData;
-  if (family == "system" || family == "connection" || family == "peer") return Subject::ThisNode;
+  if (family == "system" || family == "connection" || (family == "peer" && op.scope == Scope::Server))
+    return Subject::ThisNode;
   if (op.scope != Scope::Catalogue)
     return text_in(params, "txn").empty() ? Subject::Run : Subject::Transaction;
   if (family == "schema") return op.demand.writes ? Subject::AllSchemas : Subject::Run;

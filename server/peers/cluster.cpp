@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/host_name.hpp>
 #include <boost/asio/post.hpp>
 
 #include "config/table.hpp"
 #include "config/values.hpp"
+#include "server/access/pass.hpp"
 #include "server/digest.hpp"
 #include "server/log.hpp"
 #include "server/peers/checkpoint.hpp"
@@ -52,6 +54,8 @@ cluster::Options node_options(const config::Settings& settings, std::function<vo
           .shard = settings.shard,
           .address = advertised(settings),
           .is_encrypted = !settings.tls_cert.empty(),
+          .folder_id = hex_of(
+              sha256_of(boost::asio::ip::host_name() + std::filesystem::absolute(settings.data).string())),
           .lease = std::chrono::seconds(settings.lease_seconds),
           .log_bytes = settings.cluster_log_bytes,
           .new_secret = hex_of(random_bytes(kSecretBytes)),
@@ -133,6 +137,24 @@ std::optional<Error> Cluster::unreadiness() {
   return Error(reason::unavailable, "this node is catching up with the log");
 }
 
+void Cluster::check_own_address() {
+  run(Lane::AsksPeers, [this] {
+    try {
+      const Route route(node_.peer_at(*node_.roster().view(), address()), shard(), trusted_);
+      PeerCall(route, std::string(kNodeCredentials), patience_).call("system.ping", {});
+    } catch (const std::exception& failure) {
+      log::warn(
+          std::string(
+              "this node cannot reach itself, so the others may not; check --advertise and --peer-ca: ") +
+          failure.what());
+    }
+  });
+}
+
+void Cluster::leave() {
+  run(Lane::AsksEtcd, [this] { node_.roster().leave(); });
+}
+
 std::string Cluster::place_run() {
   const std::shared_ptr<const cluster::View> view = node_.roster().view();
   std::vector<std::string> able;
@@ -157,8 +179,8 @@ PeerCall Cluster::call_writer(const cluster::View& view, const std::string& shar
   return {route_to_writer(view, shard), std::move(credentials), patience_};
 }
 
-void Cluster::run(Errand kind, std::function<void()> errand) {
-  boost::asio::post((kind == Errand::AsksEtcd ? threads_->asking_etcd : threads_->asking_peers).io,
+void Cluster::run(Lane lane, std::function<void()> errand) {
+  boost::asio::post((lane == Lane::AsksEtcd ? threads_->asking_etcd : threads_->asking_peers).io,
                     std::move(errand));
 }
 

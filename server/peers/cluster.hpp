@@ -14,7 +14,7 @@ void check_cluster_settings(const config::Settings& settings);
 class Cluster {
  public:
   // Those that wait for other nodes have threads of their own, so one that hangs holds up no look-up.
-  enum class Errand : std::uint8_t { AsksEtcd, AsksPeers };
+  enum class Lane : std::uint8_t { AsksEtcd, AsksPeers };
 
   // Returns once it has joined. `on_outdated` is as for cluster::Options.
   Cluster(const config::Settings& settings, const DatabaseOptions& database,
@@ -30,6 +30,10 @@ class Cluster {
 
   // If this node cannot serve for now: why.
   std::optional<Error> unreadiness();
+  // For once it listens. Logs a warning if it cannot be reached at its own address.
+  void check_own_address();
+  // For a node that is stopping: lets another be the writer, and stands for election no more.
+  void leave();
   // The shard for a new run.
   std::string place_run();
 
@@ -38,7 +42,7 @@ class Cluster {
                                            std::function<void()> wake);
   // Throws `unavailable` if it has none.
   PeerCall call_writer(const cluster::View& view, const std::string& shard, std::string credentials);
-  void run(Errand kind, std::function<void()> errand);
+  void run(Lane lane, std::function<void()> errand);
 
  private:
   struct Threads;

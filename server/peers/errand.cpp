@@ -20,11 +20,14 @@ Object checked_params(const Errand::Request& request) {
   Object params = request.params;
   refuse_stray_handle(request.entry, params);
   admit_to_op(request.grant, request.entry.op, params);
-  const Params checked(request.entry.spec, params);
+  // Whether its data is still text, or of the right type, is left to the node that answers.
+  const Params checked(request.entry.spec, params, true);
   return params;
 }
 
 std::string name_of_retry(const Errand::Request& request) {
+  // What is refused anyway must take no room in etcd.
+  checked_params(request);
   const auto* key = request.params.find(kIdempotencyKey.name)->get_if<std::string>();
   return hex_of(
       sha256_of(request.grant.token.sha256 + '\0' + request.bearing.run + '\0' + (key ? *key : "")));
@@ -38,10 +41,10 @@ struct Errand::State {
   std::optional<Error> failure;
 };
 
-Errand::Errand(Cluster& cluster, Cluster::Errand kind, std::function<Finding()> work,
+Errand::Errand(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> work,
                std::function<void()> wake)
     : state_(std::make_shared<State>()) {
-  cluster.run(kind, [&cluster, state = state_, work = std::move(work), wake = std::move(wake)] {
+  cluster.run(lane, [&cluster, state = state_, work = std::move(work), wake = std::move(wake)] {
     try {
       // Otherwise each of those in the queue would wait for etcd in turn.
       if (cluster.node().roster().view()->is_stale()) throw out_of_touch();
@@ -63,9 +66,8 @@ std::optional<Errand::Finding> Errand::take() {
 }
 
 bool must_record_shard(const Errand::Request& request) {
-  const Op& op = request.entry.op;
-  return op.scope == Scope::Catalogue && request.bearing.changes_runs && has_ticket(request.params) &&
-         request.grant.token.role >= op.needs.role;
+  return request.entry.op.scope == Scope::Catalogue && request.bearing.changes_runs &&
+         has_ticket(request.params);
 }
 
 Errand Errand::find_shard(Cluster& cluster, const Request& request, std::function<void()> wake) {
@@ -84,18 +86,18 @@ Errand Errand::find_shard(Cluster& cluster, const Request& request, std::functio
     // Home is as good as any to say that there is no such thing.
     return {shard.value_or(node.roster().view()->home)};
   };
-  return {cluster, Cluster::Errand::AsksEtcd, work, std::move(wake)};
+  return {cluster, Cluster::Lane::AsksEtcd, work, std::move(wake)};
 }
 
 Errand Errand::list_runs(Cluster& cluster, const Request& request, std::function<void()> wake) {
   const auto work = [&cluster, params = checked_params(request),
                      credentials = credentials_of(request.grant)]() -> Finding {
     const std::shared_ptr<const cluster::View> view = cluster.node().roster().fresh_view();
-    if (view->shards.size() == 1) return {view->home};
+    if (view->has_only_home()) return {view->home};
     const std::size_t default_limit = page_size(std::nullopt, cluster.node().replica().database().limits());
     return {.result = list_runs_of_all_shards(cluster, *view, credentials, params, default_limit)};
   };
-  return {cluster, Cluster::Errand::AsksPeers, work, std::move(wake)};
+  return {cluster, Cluster::Lane::AsksPeers, work, std::move(wake)};
 }
 
 Errand Errand::change_schemas(Cluster& cluster, const Request& request, std::function<void()> wake) {
@@ -103,7 +105,7 @@ Errand Errand::change_schemas(Cluster& cluster, const Request& request, std::fun
                      credentials = credentials_of(request.grant)]() -> Finding {
     return {.result = cluster.schemas().change(credentials, op, params)};
   };
-  return {cluster, Cluster::Errand::AsksPeers, work, std::move(wake)};
+  return {cluster, Cluster::Lane::AsksPeers, work, std::move(wake)};
 }
 
 }  // namespace strata::server

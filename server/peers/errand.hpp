@@ -34,7 +34,7 @@ class Errand {
  private:
   struct State;
 
-  Errand(Cluster& cluster, Cluster::Errand kind, std::function<Finding()> work, std::function<void()> wake);
+  Errand(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> work, std::function<void()> wake);
 
   std::shared_ptr<State> state_;
 };

@@ -48,7 +48,9 @@ class Flights {
     Clock::time_point dialled;
   };
 
-  std::optional<std::string> why_lost(PeerLink::State state, bool is_hurried) const;
+  std::optional<std::string> why_lost(PeerLink::State state, bool is_hurried);
+  bool is_out_of_reach(const cluster::View& view);
+  void note_heard();
 
   Cluster& cluster_;
   const std::function<void()>& wake_;
@@ -57,6 +59,10 @@ class Flights {
   std::string shard_;
   PeerLink* link_ = nullptr;
   std::string loss_;
+  // When the writer last showed that it can be reached; and a new link that is to show it again.
+  Clock::time_point heard_;
+  std::unique_ptr<PeerLink> probe_;
+  Clock::time_point probed_;
   std::deque<Flight> flights_;
   std::size_t bytes_ = 0;
 };

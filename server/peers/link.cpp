@@ -21,6 +21,18 @@ using TlsState = protocol::TlsStream::State;
 constexpr std::size_t kMostUntaken = 1U << 20U;
 constexpr std::size_t kLinkReadBytes = 256U << 10U;
 
+// A firewall may drop one connection and let new ones through. The kernel then ends it in about half a
+// minute.
+void limit_silence(int socket) {
+  const auto set = [socket](int level, int option, int value) {
+    ::setsockopt(socket, level, option, &value, sizeof value);
+  };
+  set(SOL_SOCKET, SO_KEEPALIVE, 1);
+  set(IPPROTO_TCP, TCP_KEEPIDLE, 10);
+  set(IPPROTO_TCP, TCP_KEEPINTVL, 5);
+  set(IPPROTO_TCP, TCP_USER_TIMEOUT, 30'000);
+}
+
 }  // namespace
 
 class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
@@ -103,6 +115,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
   void begin() {
     socket_.set_option(tcp::no_delay(true));
     socket_.non_blocking(true);
+    limit_silence(socket_.native_handle());
     if (route_.tls) tls_.emplace(*route_.tls, wire_, route_.address.host);
     {
       const std::scoped_lock lock(mutex);

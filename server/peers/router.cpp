@@ -23,7 +23,10 @@ Router::Router(Service& service, Caller& caller, const std::function<void()>& wa
 
 void Router::begin_request(std::uint64_t place) {
   // A name may now be another run's.
-  if (changes_runs()) confirmed_through_ = 0;
+  if (changes_runs()) {
+    confirmed_through_ = 0;
+    has_been_away_ = true;
+  }
   course_ = {place};
 }
 
@@ -45,7 +48,7 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
   const Bearing& bearing = *course_.bearing;
   const auto here_if = [](bool may) { return may ? Way::Here : Way::Later; };
   if (bearing.subject == Subject::ThisNode) return here_if(flights_.empty());
-  if (bearing.subject == Subject::ThisNodesData) return here_if(is_up_to_date());
+  if (bearing.subject == Subject::ThisNodesData) return here_if(catch_up());
 
   const Errand::Request request{entry, params, bearing, caller_.pass.require()};
   const std::shared_ptr<const cluster::View> view = cluster_.node().roster().view();
@@ -61,7 +64,7 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
   const bool is_able =
       role == cluster::Role::Writer || (!bearing.needs_writer && role != cluster::Role::Outdated);
   if (course_.shard != cluster_.shard() || !is_able) return reach_writer(*view) ? Way::Away : Way::Later;
-  if (bearing.subject != Subject::AllSchemas || caller_.peer.wants_part) return here_if(is_up_to_date());
+  if (bearing.subject != Subject::AllSchemas || caller_.peer.wants_part) return here_if(catch_up());
   if (is_all_settled()) course_.errand = Errand::change_schemas(cluster_, request, wake_);
   return Way::Later;
 }
@@ -73,7 +76,7 @@ bool Router::may_go_on_trust(const cluster::View& view) const {
   if (course_.place <= confirmed_through_ && !has_been_away_) return false;
   if (!flights_.empty() || cluster_.node().role() != cluster::Role::Writer || view.is_stale()) return false;
   if (caller_.peer.is_one) return true;
-  return (bearing.run.empty() ? view.home : cluster_.node().directory().cached_shard_of(bearing.run)) ==
+  return (bearing.run.empty() ? view.home : cluster_.node().directory().cached_shard_of(bearing.run, view)) ==
          cluster_.shard();
 }
 
@@ -95,7 +98,7 @@ bool Router::reach_writer(const cluster::View& view) {
 bool Router::find_shard(const Errand::Request& request, const cluster::View& view) {
   const Bearing& bearing = request.bearing;
   const bool is_plain = !must_record_shard(request);
-  if (caller_.peer.is_one || (may_be_stale() && view.shards.size() == 1)) {
+  if (caller_.peer.is_one || (may_be_stale() && view.has_only_home())) {
     course_.shard = cluster_.shard();
   } else if (bearing.subject == Subject::Transaction) {
     const std::optional<Issuer> issuer = Issuer::of(bearing.handle);
@@ -105,8 +108,8 @@ bool Router::find_shard(const Errand::Request& request, const cluster::View& vie
   } else if (bearing.subject != Subject::AllRuns && bearing.run.empty()) {
     course_.shard = view.home;
   } else if (bearing.subject != Subject::AllRuns && is_plain) {
-    if (!is_uuid_shaped(bearing.run) && !may_be_stale() && !pass_barrier()) return false;
-    course_.shard = cluster_.node().directory().cached_shard_of(bearing.run).value_or("");
+    if (!is_uuid_shaped(bearing.run) && !skips_barrier() && !pass_barrier()) return false;
+    course_.shard = cluster_.node().directory().cached_shard_of(bearing.run, view).value_or("");
   }
   if (!course_.shard.empty()) return true;
   if (!is_all_settled()) return false;
@@ -129,17 +132,13 @@ bool Router::await_errand() {
   return true;
 }
 
-bool Router::is_up_to_date() {
+bool Router::catch_up() {
   if (!flights_.empty()) return false;
   // A transaction's snapshot was confirmed when it began, and its commit is fenced.
   const std::optional<Issuer> issuer = Issuer::of(course_.bearing->handle);
   if (issuer && issuer->term == cluster_.node().context().term) return true;
-  if (has_been_away_) {
-    confirmed_through_ = 0;
-  } else if (may_be_stale() && !course_.ticket) {
-    return true;
-  }
-  return pass_barrier();
+  if (has_been_away_) confirmed_through_ = 0;
+  return skips_barrier() || pass_barrier();
 }
 
 bool Router::pass_barrier() {
@@ -168,6 +167,8 @@ bool Router::pass_barrier() {
 bool Router::may_be_stale() const {
   return settings_.stale_reads && !caller_.peer.is_one && !course_.bearing->needs_writer;
 }
+
+bool Router::skips_barrier() const { return may_be_stale() && !has_been_away_ && !course_.ticket; }
 
 bool Router::settles_for_stale() const { return may_be_stale() || course_.bearing->settles_for_stale; }
 

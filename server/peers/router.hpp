@@ -46,7 +46,7 @@ class Router {
   bool is_on_trust() const { return course_.is_on_trust; }
   // It was, and has committed nothing, and is to be steered again.
   void withdraw_trust();
-  // For a worker, which alone answers one that changes_runs(). A name is free everywhere once this returns.
+  // One that changes_runs() is answered by a worker, since this then waits until a name is free everywhere.
   void tidy_after_request();
 
   void forward(Flights::Flight flight, const protocol::Encoding& encoding, std::string_view envelope);
@@ -74,18 +74,20 @@ class Router {
 
   Way choose_way(const Entry& entry, const Object& params);
   Way wait_or_give_up();
-  // These return false if the request must wait.
+  // Each of these takes the request a step further, and returns false if it must wait.
   bool find_shard(const Errand::Request& request, const cluster::View& view);
   bool reach_writer(const cluster::View& view);
   bool await_errand();
-  bool is_up_to_date();
+  bool catch_up();
   bool pass_barrier();
 
   bool may_go_on_trust(const cluster::View& view) const;
   bool has_only_durable_writes() const;
   bool is_all_settled() const { return flights_.empty() && has_only_durable_writes(); }
-  // Whether it need not ask for a barrier; and whether it does without one that cannot be passed.
+  // Whether it may miss other connections' writes; whether it therefore asks for no barrier; and whether it
+  // does without one that cannot be passed.
   bool may_be_stale() const;
+  bool skips_barrier() const;
   bool settles_for_stale() const;
 
   Cluster& cluster_;
@@ -98,7 +100,7 @@ class Router {
   std::uint64_t arrived_ = 0;
   // A barrier has been passed that was asked for after the input up to here had arrived.
   std::uint64_t confirmed_through_ = 0;
-  // Since then another node has answered, which may have been further on.
+  // Since then another node has answered, which may have been further on, or the runs have changed.
   bool has_been_away_ = false;
   // A request has waited in vain for this shard's writer, or with no shard for the barrier. Those that had
   // arrived by then do not wait for the same again.

@@ -7,6 +7,11 @@
 namespace strata::server {
 namespace {
 
+struct Gathered {
+  Array items;
+  bool has_more = false;
+};
+
 const std::string& id_in(const Value& description) {
   return description.find("info")->find("run_id")->as<std::string>();
 }
@@ -28,21 +33,33 @@ Value list_runs_of_all_shards(Cluster& cluster, const cluster::View& view, const
   // Every shard has a default run, and only home's is the clients'.
   if (after.is_null()) past_default["after"] = kDefaultRunId;
 
-  Array items;
-  bool has_more = false;
-  for (const auto& [shard, each] : view.shards) {
-    Value page = call(shard, "run.list", shard == view.home ? params : past_default);
-    std::ranges::move(page.as<Object>()["items"].as<Array>(), std::back_inserter(items));
-    has_more |= !page.find("next")->is_null();
-  }
-  // Ids sort in the order of creation.
-  std::ranges::sort(items, {}, id_in);
   const auto* limit = params["limit"].get_if<std::int64_t>();
   const std::size_t most = limit ? *limit : default_limit;
-  has_more |= items.size() > most;
-  items.resize(std::min(items.size(), most));
-  Value next = has_more ? Value(id_in(items.back())) : Value();
-  return Object{{"items", std::move(items)}, {"next", std::move(next)}};
+  const auto gather = [&] {
+    Gathered all;
+    for (const auto& [shard, each] : view.shards) {
+      Value page = call(shard, "run.list", shard == view.home ? params : past_default);
+      std::ranges::move(page.as<Object>()["items"].as<Array>(), std::back_inserter(all.items));
+      all.has_more |= !page.find("next")->is_null();
+    }
+    // Ids sort in the order of creation.
+    std::ranges::sort(all.items, {}, id_in);
+    all.has_more |= all.items.size() > most;
+    all.items.resize(std::min(all.items.size(), most));
+    return all;
+  };
+  // The shards answer one after another, so a list may have a run and lack an earlier one. A second has all
+  // that came before the end of the first.
+  const Gathered first = gather();
+  if (first.items.empty()) return Object{{"items", Array()}, {"next", Value()}};
+  const std::string& last = id_in(first.items.back());
+  Gathered second = gather();
+  std::erase_if(second.items, [&](const Value& item) { return id_in(item) > last; });
+  const bool is_full = second.items.size() == most;
+  Value next = first.has_more || (is_full && second.has_more)
+                   ? Value(is_full ? id_in(second.items.back()) : last)
+                   : Value();
+  return Object{{"items", std::move(second.items)}, {"next", std::move(next)}};
 }
 
 }  // namespace strata::server

@@ -35,11 +35,19 @@ Value SchemaMirror::change(const std::string& credentials, std::string_view op, 
       // The thread tries again.
     }
   };
-  for (const auto& [shard, each] : view->shards) {
-    if (op == "schema.del" && shard != view->home)
-      cluster_.call_writer(*view, shard, credentials).call(op, {{"name", *params.find("name")}});
-  }
+  if (op == "schema.del") delete_beyond_home(*view, credentials, *params.find("name"));
   return cluster_.call_writer(*view, view->home, credentials).call(op, params);
+}
+
+void SchemaMirror::delete_beyond_home(const cluster::View& view, const std::string& credentials,
+                                      const Value& name) {
+  // So that a deletion that is bound to fail takes it from no shard, even for a moment.
+  for (const auto& [shard, each] : view.shards)
+    cluster_.call_writer(view, shard, credentials).call(kRequireUnboundOp, {{"name", name}});
+  for (const auto& [shard, each] : view.shards) {
+    if (shard != view.home)
+      cluster_.call_writer(view, shard, credentials).call("schema.del", {{"name", name}});
+  }
 }
 
 void SchemaMirror::copy_where_due(const cluster::View& view) {

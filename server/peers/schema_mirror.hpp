@@ -7,6 +7,8 @@
 
 namespace strata::server {
 
+inline constexpr std::string_view kRequireUnboundOp = "peer.require_unbound";
+
 class SchemaMirror {
  public:
   explicit SchemaMirror(Cluster& cluster);
@@ -15,6 +17,7 @@ class SchemaMirror {
   Value change(const std::string& credentials, std::string_view op, const Object& params);
 
  private:
+  void delete_beyond_home(const cluster::View& view, const std::string& credentials, const Value& name);
   // Throws the first failure, once it has tried all shards.
   void copy_where_due(const cluster::View& view);
   void copy_to(const cluster::View& view, const std::string& shard);

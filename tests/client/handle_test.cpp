@@ -46,7 +46,8 @@ class HandleTest : public testing::Test {
 
 TEST_F(HandleTest, KnowsEveryOpAsTheServerDescribesIt) {
   // These commit nothing, but a second one differs from the first.
-  const std::set<std::string> other_effects{"txn.rollback", "system.backup"};
+  const std::set<std::string> other_effects{"txn.rollback", "system.backup", "system.forget_node",
+                                            "system.forget_shard"};
   const Value capabilities = db.call("system.capabilities");
   const auto& ops = capabilities.find("operations")->as<Array>();
   EXPECT_EQ(client::known_ops().size(), ops.size());

@@ -28,7 +28,7 @@ NEEDS = {
     ("admin", "run"): {"trace": "trim", "retention": "set", "history": "trim"},
     ("read", "server"): {"system": "stats cluster", "schema": "list"},
     ("write", "server"): {"run": "create"},
-    ("admin", "server"): {"system": "backup forget_node", "schema": "put del"},
+    ("admin", "server"): {"system": "backup forget_node forget_shard", "schema": "put del"},
 }
 NEEDS_OF = {f"{family}.{op}": needs for needs, families in NEEDS.items()
             for family, ops in families.items() for op in ops.split()}

@@ -77,7 +77,8 @@ class Coverage(ClientTestCase):
                     self.assertIn(value, (name, {"limit": "page_size", "key": "a"}.get(name)))
 
     def test_it_agrees_with_the_server_on_which_ops_write(self):
-        # A backup commits nothing, but must no more be repeated than a write.
-        self.assertTrue(self.writes.pop("system.backup"))
+        # These commit nothing, but must no more be repeated than a write.
+        for op in ("system.backup", "system.forget_node", "system.forget_shard"):
+            self.assertTrue(self.writes.pop(op))
         self.assertEqual([op for op, row in self.table.items()
                           if op in self.writes and self.writes[op] != row["writes"]], [])

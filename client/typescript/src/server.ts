@@ -114,6 +114,11 @@ export class System {
     return this.scope.write("system.forget_node", { address }, options);
   }
 
+  /** Gives up a shard that has no node left, with its runs. Gives 1, or 0 if it was not there. */
+  forgetShard(shard: string, options?: CallOptions): Promise<number> {
+    return this.scope.write("system.forget_shard", { shard }, options);
+  }
+
   /** Copies the database into the server's backup folder. Only its own `timeoutMs` limits how long it takes. */
   backup(options?: CallOptions & { name?: string }): Promise<Backup> {
     return this.scope.write("system.backup", {}, options);

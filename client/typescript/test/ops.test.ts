@@ -93,6 +93,7 @@ const others = (db: Strata, run: Run): Calls => [
   () => db.system.stats(),
   () => db.system.cluster({ runId: "default" }),
   () => db.system.forgetNode("127.0.0.1:1"),
+  () => db.system.forgetShard("gone"),
   () => db.system.backup({ name: "backup" }),
 ];
 
@@ -111,7 +112,7 @@ const servedBy = (op: string) =>
     : (SERVED_BY[op] ?? op.replace("substrate.", "").replace(/^(kv|json|state|vector)\.get$/, "$1.getv"));
 
 // Repeating these does no harm, or is never tried, whatever the server calls them.
-const EITHER_WAY = ["txn.begin", "txn.rollback", "system.backup"];
+const EITHER_WAY = ["txn.begin", "txn.rollback", "system.backup", "system.forget_node", "system.forget_shard"];
 
 async function attempt(calls: Calls): Promise<void> {
   for (const call of calls) {

@@ -72,6 +72,11 @@ class System(Scoped[M]):
         return self._write("system.forget_node", address=address)
 
     @op
+    def forget_shard(self, shard: str) -> Reply[int]:
+        """Give up a shard that has no node left, with its runs. Returns 1, or 0 if it was not there."""
+        return self._write("system.forget_shard", shard=shard)
+
+    @op
     def backup(self, name: str | None = None) -> Reply[dict[str, Any]]:
         """Copy the database into the server's backup folder, however long that takes."""
         call = self._scope.call("system.backup", {"name": name}, writes=True)
