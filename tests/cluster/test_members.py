@@ -31,6 +31,12 @@ class Members(ClusterTestCase):
     def test_the_manuals_examples_print_what_is_shown(self):
         check_examples(self, CLUSTER_PAGE, self.new_cluster().grow(3)[-1])
 
+    def test_metrics_tell_the_writer_and_the_logs_size(self):
+        writer, replica = self.new_cluster().grow(2)
+        writer.call("kv.set", key="k", value=bytes(50_000))
+        self.assertEqual([node.metrics()["strata_cluster_writer"] for node in (writer, replica)], [1, 0])
+        self.assertGreater(writer.metrics()["strata_cluster_log_bytes"], 50_000)
+
     def test_a_node_that_is_up_is_not_forgotten(self):
         writer, replica = self.new_cluster().grow(2)
         self.assertRefused(writer.request("system.forget_node", address=replica.address),

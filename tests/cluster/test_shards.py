@@ -83,6 +83,51 @@ class Names(ShardsTestCase):
             self.b.call("run.delete", run_id="taken")
             self.assertRefused(self.a.request("kv.get", run_id="taken", key="k"), "NotFound/run")
 
+    def test_a_list_has_no_hole_while_runs_are_created(self):
+        def ids_in(page):
+            return [item["info"]["run_id"] for item in page["items"]]
+
+        with concurrent.futures.ThreadPoolExecutor(1) as pool:
+            maker, lister = self.a.client(), self.b.client()
+            making = pool.submit(lambda: [maker.call("run.create") for _ in range(200)])
+            lists = []
+            while not making.done():
+                lists.append(ids_in(lister.call("run.list")))
+        everything = ids_in(lister.call("run.list"))
+        self.assertEqual(len(everything), 203)
+        self.assertEqual([each for each in lists if each != everything[:len(each)]], [])
+
+    def test_a_create_that_fails_leaves_nothing_in_etcd(self):
+        def fail_often(first):
+            client = small.client()
+            return {outcome_of(client.request("run.fork", run_id=run, name=f"n{number}", metadata=large))
+                    for number in range(first, first + 100)}
+
+        small = self.cluster.add("--max-value-bytes", 100, shard="c")
+        wait_for(lambda: self.a.shard("c")["writer"], "the third writer")
+        (run,) = (run for run in (self.a.call("run.create")["run_id"] for _ in range(3))
+                  if self.shard_of(run) == "c")
+        large = {"text": "x" * 200}
+        with concurrent.futures.ThreadPoolExecutor(4) as pool:
+            self.assertEqual(list(pool.map(fail_often, range(0, 400, 100))),
+                             [{"ConstraintViolation/value_too_large"}] * 4)
+        self.assertRefused(self.a.request("run.create", bogus=1, idempotency_key="k"),
+                           "ConstraintViolation/unknown_param")
+        self.assertEqual([self.etcd.keys(f"/{self.cluster.name}/{part}/") for part in ("names", "retries")],
+                         [[], []])
+
+    def test_a_node_with_stale_reads_follows_a_name_to_its_new_shard(self):
+        client = self.cluster.add("--stale-reads", shard="a").client()
+        for maker in (client, self.a.client()):
+            for parent in (self.on_a, self.on_b) * 2:
+                run = maker.call("run.fork", run_id=parent, name="moving")["run_id"]
+
+                def is_found():
+                    return (client.call("run.get", run_id="moving") or {}).get("run_id") == run
+
+                self.assertTrue(is_found() if maker is client else wait_for(is_found, "the name"))
+                maker.call("run.delete", run_id="moving")
+
     def test_a_race_for_a_name_has_one_winner(self):
         with concurrent.futures.ThreadPoolExecutor(4) as pool:
             for number in range(10):
@@ -132,6 +177,13 @@ class Schemas(ShardsTestCase):
         for run in (self.on_a, self.on_b):
             self.assertRefused(self.b.request("kv.set", run_id=run, key="k", value=1, schema="int"),
                                "NotFound/schema")
+
+    def test_a_deletion_that_fails_commits_nothing_anywhere(self):
+        self.a.call("schema.put", **INT)
+        self.a.call("schema.bind", schema="int", run_id=self.on_a, primitive="kv", prefix="")
+        before = self.b.call("system.stats")["version"]
+        self.assertRefused(self.b.request("schema.del", name="int"), "ConstraintViolation/schema_in_use")
+        self.assertEqual(self.b.call("system.stats")["version"], before)
 
     def test_a_returning_shard_and_a_new_one_get_it(self):
         self.assertEqual(self.b.stop(), 0)
