@@ -54,7 +54,7 @@ Conversation::Need Conversation::advance(Thread thread) {
   return router_ ? advance_in_cluster(thread) : answer_all(thread);
 }
 
-bool Conversation::must_await_reader() const {
+inline bool Conversation::must_await_reader() const {
   // A message lies in the input, so it cannot wait while more arrives.
   if (current_ && !current_->lasts()) return false;
   return outbox_.is_full() || (outbox_.size() > kUncounted && service_.capacity.inflight().is_spent());
