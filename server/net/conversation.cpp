@@ -85,7 +85,7 @@ Conversation::Need Conversation::answer_all(Thread thread) {
 }
 
 Waiting::Clock::time_point Conversation::wake_time() const {
-  if (current_ && current_->waiting) return current_->waiting->deadline();
+  if (current_ && current_->waiting) return current_->waiting->wake_time();
   return router_ ? router_->wake_time() : Waiting::Clock::now();
 }
 
@@ -202,7 +202,7 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
   if (router_ && router_->must_defer() && !current.lasts()) deference.emplace();
   std::optional<Brevity> brevity;
   if (thread == Thread::Network) brevity.emplace();
-  if (waiting) waiting->watch(caller_.session, wake_, current.request.params);
+  if (waiting) waiting->watch(caller_.session, service_.database.durable(), wake_, current.request.params);
   if (router_ && router_->is_on_trust()) return reply_on_trust(current);
   return current.feed ? continue_feed(current, *current.feed) : reply(current);
 }
@@ -222,6 +222,7 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
                 *style.encoding->writer(out, most_bytes)});
   if (offer && offer->patience.count() > 0 && !hurried_) {
     if (!current.waiting) current.waiting = std::make_unique<Waiting>(std::move(*offer));
+    current.waiting->note_read(caller_.session.seen());
     if (!current.waiting->is_over()) {
       out.resize(size_before);
       return Need::Wake;
@@ -235,6 +236,7 @@ std::optional<Conversation::Need> Conversation::continue_feed(Current& current, 
   ValueBuilder result;
   std::optional<WaitOffer> offer = dispatch(service_, caller_, *current.entry, current.request,
                                             {{protocol::json(), protocol::json()}, result, false});
+  if (current.waiting) current.waiting->note_read(caller_.session.seen());
   if (offer && current.waiting && !current.waiting->is_over() && !hurried_) return Need::Wake;
   // Having just caught up is not worth a comment.
   if (!offer || current.waiting || !feed.has_begun())

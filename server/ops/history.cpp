@@ -72,8 +72,10 @@ void read_changes(const Call& call) {
   const changes::Batch batch = changes::read(call.txn(), query);
   if (batch.commits.empty()) {
     call.offer_wait({changes::interest(call.txn(), query), patience, "after"});
-    // So that "now" stays where it was, and what was passed over is not read again.
-    call.params.replace("after", batch.cursor);
+    // So that "now" stays where it was, and what was passed over is not read again. If the log stalls, the
+    // next read stops at what is durable.
+    const TxnId passed = std::min(batch.cursor, call.service.database.durable());
+    call.params.replace("after", std::max(passed, query.after.value_or(batch.cursor)));
   }
   call.out.begin_object(2);
   call.out.key("commits");

@@ -4,6 +4,7 @@ from borrowed import borrow
 LEFT_OUT = (
     # The log is not on this node's disk.
     "test_a_commit_that_the_disk_refuses_is_never_shown",
+    "test_a_commit_that_the_disk_takes_late_is_not_skipped",
 )
 
 

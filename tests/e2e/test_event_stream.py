@@ -113,6 +113,18 @@ class EventStream(TestCase):
             self.assertRegex(stream.client.reader.read(),
                              rb"\A(:\n\n|event: error\ndata: .*StorageError.*\n\n)?\Z")
 
+    def test_a_commit_that_the_disk_takes_late_is_not_skipped(self):
+        resource.prlimit(self.server.process.pid, resource.RLIMIT_FSIZE, (50_000, resource.RLIM_INFINITY))
+        self.assertRefused(self.writer.request("kv.set", key="late", value=bytes(500_000)),
+                           "StorageError/io", outcome="unknown")
+        stream, poller = Stream(self.server), self.server.client()
+        poller.send_calls([("changes.read", {"after": 1, "wait_ms": 30_000})])
+        self.assertEqual(self.writer.call("changes.read", after=1, wait_ms=300), {"commits": [], "cursor": 1})
+        resource.prlimit(self.server.process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        (commit,) = poller.receive()["result"]["commits"]
+        self.assertEqual(commit["version"]["value"], 2)
+        self.assertEqual(stream.event()["id"], "2")
+
     def test_sigterm_ends_it(self):
         stream = Stream(self.server)
         self.assertEqual(self.server.stop(), 0)
