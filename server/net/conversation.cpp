@@ -60,6 +60,12 @@ inline bool Conversation::must_await_reader() const {
   return outbox_.is_full() || (outbox_.size() > kUncounted && service_.capacity.inflight().is_spent());
 }
 
+inline void Conversation::end_request(const Current& current) {
+  if (router_) router_->tidy_after_request();
+  stopwatch_.finish(current.entry, current.request, current.message.body.size());
+  footprint_.end_request();
+}
+
 Conversation::Need Conversation::answer_all(Thread thread) {
   std::size_t answered = 0;
   // A request's time includes its queueing for a worker.
@@ -74,9 +80,7 @@ Conversation::Need Conversation::answer_all(Thread thread) {
     }
     if (!current_->message.answered) {
       if (const std::optional<Need> need = answer(*current_, thread)) return *need;
-      if (router_) router_->tidy_after_request();
-      stopwatch_.finish(current_->entry, current_->request, current_->message.body.size());
-      footprint_.end_request();
+      end_request(*current_);
     }
     over_ = current_->message.style.last;
     current_.reset();

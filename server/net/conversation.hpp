@@ -102,6 +102,7 @@ class Conversation {
 
   Need answer_all(Thread thread);
   bool must_await_reader() const;
+  void end_request(const Current& current);
   void decrypt(std::string_view bytes);
   bool choose_transport();
   bool take_message();

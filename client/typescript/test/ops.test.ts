@@ -112,7 +112,13 @@ const servedBy = (op: string) =>
     : (SERVED_BY[op] ?? op.replace("substrate.", "").replace(/^(kv|json|state|vector)\.get$/, "$1.getv"));
 
 // Repeating these does no harm, or is never tried, whatever the server calls them.
-const EITHER_WAY = ["txn.begin", "txn.rollback", "system.backup", "system.forget_node", "system.forget_shard"];
+const EITHER_WAY = [
+  "txn.begin",
+  "txn.rollback",
+  "system.backup",
+  "system.forget_node",
+  "system.forget_shard",
+];
 
 async function attempt(calls: Calls): Promise<void> {
   for (const call of calls) {
