@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <random>
 #include <sstream>
 
 #include "storage/coding.hpp"
+#include "storage/random_marker.hpp"
 
 namespace strata::cluster {
 namespace {
@@ -97,8 +97,7 @@ void EtcdLog::append(Position position, std::string_view entry, bool /*sync*/) {
   if (!unsettled_ || unsettled_->at.position != position) {
     const Mark end = extent().end;
     if (position != end.position) throw_refused(position);
-    std::random_device random;
-    unsettled_ = {end, std::uint64_t{random()} << 32U | random()};
+    unsettled_ = {end, storage::random_marker()};
   }
   const Attempt attempt = *unsettled_;
   const Mark next{position + 1, attempt.at.bytes + entry.size() + kBytesBesideAnEntry};

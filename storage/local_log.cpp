@@ -6,21 +6,16 @@
 #include <atomic>
 #include <deque>
 #include <mutex>
-#include <random>
 
 #include "storage/fault.hpp"
 #include "storage/log_segment.hpp"
+#include "storage/random_marker.hpp"
 #include "storage/rocks.hpp"
 
 namespace strata::storage {
 namespace {
 
 constexpr std::size_t kMostSpares = 8;
-
-std::uint64_t random_marker() {
-  std::random_device random;
-  return std::uint64_t{random()} << 32U | random();
-}
 
 class LocalLog final : public Log {
  public:

@@ -46,7 +46,7 @@ Engine::Turn::Turn(Engine& engine) : engine_(engine) {
   if (const auto failure = engine.store_.write_failure()) throw storage::Failure(*failure);
   lock_ = engine.lock_sequencer();
   // Timestamps rise strictly, even when the clock steps back.
-  now_ = engine.advance_time(1);
+  now_ = engine.advance_time(engine.clock_(), 1);
 }
 
 std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
@@ -67,16 +67,14 @@ void Engine::follow(std::span<RecordRef> records) {
   store_.wait_for_room();
   const std::unique_lock lock = lock_sequencer();
   for (auto first = records.begin(); first != records.end();) {
-    const storage::Stamp stamp = (*first)->stamp();
+    const TxnId version = (*first)->version();
     auto last = first;
-    for (; last != records.end() && (*last)->version() == stamp.version; ++last) {
+    for (; last != records.end() && (*last)->version() == version; ++last) {
       if (table_of(**last) == Table::Schemas) schemas_.note_in_use();
     }
-    announce({std::exchange(first, last), last}, stamp.version);
-    for (Timestamp latest = latest_time_;
-         latest < stamp.timestamp && !latest_time_.compare_exchange_weak(latest, stamp.timestamp);) {
-    }
+    announce({std::exchange(first, last), last}, version);
   }
+  if (!records.empty()) advance_time(records.back()->timestamp(), 0);
   store_.follow(records);
 }
 
@@ -117,10 +115,9 @@ void Engine::doze(TxnId after, const std::stop_token& stop) {
   });
 }
 
-Timestamp Engine::now() { return advance_time(0); }
+Timestamp Engine::now() { return advance_time(clock_(), 0); }
 
-Timestamp Engine::advance_time(Timestamp least_step) {
-  const Timestamp read = clock_();
+Timestamp Engine::advance_time(Timestamp read, Timestamp least_step) {
   Timestamp latest = latest_time_;
   while (!latest_time_.compare_exchange_weak(latest, std::max(read, latest + least_step))) {
   }

@@ -81,7 +81,7 @@ class Engine {
  private:
   std::unique_lock<std::mutex> lock_sequencer();
   void announce(std::span<const RecordRef> records, TxnId version);
-  Timestamp advance_time(Timestamp least_step);
+  Timestamp advance_time(Timestamp read, Timestamp least_step);
 
   const Limits limits_;
   const Retention default_retention_;

@@ -44,6 +44,9 @@ struct RunRow {
 RunRow run_row_of(const storage::Record& record);
 std::string encode_run_row(const RunRow& row);
 
+inline bool is_default_run(std::string_view id_or_name) {
+  return id_or_name == kDefaultRun || id_or_name == kDefaultRunId;
+}
 bool is_uuid_shaped(std::string_view text);
 // In lower case.
 std::string canonical_id(std::string_view uuid);

@@ -15,8 +15,7 @@ std::vector<std::string> keys_in(const storage::Store& store, Table table) {
   std::vector<std::string> keys;
   storage::Cursor cursor(store, space_of(kCatalogueBranch, table), {}, store.newest());
   while (const RecordRef record = cursor.next()) {
-    if (holds_value(record) && record->key() != kDefaultRun && record->key() != kDefaultRunId)
-      keys.emplace_back(record->key());
+    if (holds_value(record) && !is_default_run(record->key())) keys.emplace_back(record->key());
   }
   return keys;
 }

@@ -12,6 +12,7 @@
 
 #include "server/log.hpp"
 #include "server/net/connection.hpp"
+#include "server/net/io_thread.hpp"
 #include "server/peers/cluster.hpp"
 #include "server/version.hpp"
 
@@ -91,13 +92,6 @@ tcp::acceptor bind_to(asio::io_context& io, const config::Settings& settings) {
 void exit_at_signals() {
   for (const int signal : kStopSignals)
     static_cast<void>(std::signal(signal, [](int /*signal*/) { std::_Exit(0); }));
-}
-
-std::jthread run_on_thread(asio::io_context& io, const char* name) {
-  return std::jthread([&io, name] {
-    pthread_setname_np(pthread_self(), name);
-    io.run();
-  });
 }
 
 // The calling thread accepts connections and takes signals; each Loop and each worker has a thread of its

@@ -66,7 +66,7 @@ Array describe_shards(cluster::Context& context, const View& view) {
 Value shard_of_run(const Call& call, cluster::Node& node, const View& view) {
   const std::optional<std::string_view> run = call.params.optional_text("run_id");
   if (!run) return {};
-  if (*run == kDefaultRun || *run == kDefaultRunId) return view.home;
+  if (is_default_run(*run)) return view.home;
   if (!is_uuid_shaped(*run)) check_name(*run, "run_id", call.service.database.limits());
   if (const std::optional<std::string> shard = node.directory().shard_of(*run)) return *shard;
   throw_no_such_run(*run);

@@ -34,7 +34,7 @@ Bearing bearing_of(const Entry& entry, const Object& params, const config::Setti
   if (bearing.subject == Subject::ThisNode || bearing.subject == Subject::ThisNodesData) return bearing;
   const std::string_view run = text_in(params, "run_id");
   const bool may_exist = run.size() <= settings.max_key_bytes || is_uuid_shaped(run);
-  if (may_exist && run != kDefaultRun && run != kDefaultRunId) bearing.run = run;
+  if (may_exist && !is_default_run(run)) bearing.run = run;
   if (bearing.subject == Subject::Transaction) bearing.handle = text_in(params, "txn");
   bearing.writes = demand_of(op, params).writes || (op.demand.writes && has_ticket(params));
   bearing.needs_writer =

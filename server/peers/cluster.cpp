@@ -12,6 +12,7 @@
 #include "server/access/pass.hpp"
 #include "server/digest.hpp"
 #include "server/log.hpp"
+#include "server/net/io_thread.hpp"
 #include "server/peers/checkpoint.hpp"
 #include "server/peers/schema_mirror.hpp"
 
@@ -87,12 +88,7 @@ struct Cluster::Threads {
   class Pool {
    public:
     Pool(std::size_t size, const char* name) {
-      while (threads_.size() < size) {
-        threads_.emplace_back([this, name] {
-          pthread_setname_np(pthread_self(), name);
-          io.run();
-        });
-      }
+      while (threads_.size() < size) threads_.push_back(run_on_thread(io, name));
     }
     ~Pool() { io.stop(); }
 
