@@ -28,6 +28,7 @@ strata_layer(
   json/edit.cpp
   json/patch.cpp
   json/path.cpp
+  json/value_set.cpp
   record/agenda.cpp
   record/cells.cpp
   record/collection.cpp

@@ -95,6 +95,7 @@ void Filter::add_conditions(const Member& entry) {
       throw_bad(entry.key, name + " takes an Array");
     if (op == Op::Exists && !operand.is<bool>()) throw_bad(entry.key, name + " takes a Bool");
     parts_.push_back(Filter(op, path_to(entry.key), &operand));
+    if (op == Op::In || op == Op::Nin) parts_.back().choices_ = json::ValueSet(operand.as<Array>());
   }
 }
 
@@ -159,8 +160,8 @@ bool Filter::holds_for(const Value& found) const {
     case Op::Gte: return std::is_gteq(compare(found, *operand_));
     case Op::Lt: return std::is_lt(compare(found, *operand_));
     case Op::Lte: return std::is_lteq(compare(found, *operand_));
-    case Op::In: return is_among(found, *operand_);
-    case Op::Nin: return !is_among(found, *operand_);
+    case Op::In: return choices_.contains(found);
+    case Op::Nin: return !choices_.contains(found);
     case Op::Contains: return is_among(*operand_, found);
     default: return json::equal_by_value(found, *operand_);
   }

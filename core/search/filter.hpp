@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/json/value_set.hpp"
 #include "core/model/value.hpp"
 #include "core/search/vector_index.hpp"
 
@@ -46,6 +47,8 @@ class Filter {
 
   Op op_ = Op::All;
   std::vector<Filter> parts_;
+  // Those of In and Nin.
+  json::ValueSet choices_;
   std::vector<Step> path_;
   const Value* operand_ = nullptr;
 
