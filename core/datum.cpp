@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/model/value_builder.hpp"
+#include "core/record/collection.hpp"
 #include "core/record/components.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
@@ -23,6 +24,10 @@ void write_label(ValueWriter& out, Table table, std::string_view label) {
   out.end_array();
 }
 
+Object shape_of(Collection collection) {
+  return {{"dim", collection.dim}, {"metric", kMetricNames.at(static_cast<std::size_t>(collection.metric))}};
+}
+
 }  // namespace
 
 Value Datum::value() const {
@@ -35,6 +40,7 @@ void Datum::write_to(ValueWriter& out) const {
   if (!part_.empty()) return write_data(out, part_);
   const Payload payload = payload_of(*record_);
   const Table table = table_of(*record_);
+  if (table == Table::Collections) return out.value(shape_of(collection_of(*record_)));
   if (table != Table::Events && table != Table::Traces && table != Table::Vectors)
     return write_data(out, payload.packed);
   out.begin_object(2);

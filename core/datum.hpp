@@ -29,8 +29,8 @@ class DataSink {
   virtual void write(const UserData& data) = 0;
 };
 
-// A stored value that has not been decoded. An event is {type, payload}, a trace {type, metadata}, and a
-// vector {vector, metadata}.
+// A stored value that has not been decoded. An event is {type, payload}, a trace {type, metadata}, a
+// vector {vector, metadata}, and a collection {dim, metric}.
 class Datum {
  public:
   explicit Datum(storage::RecordRef record) : record_(std::move(record)) {}

@@ -18,7 +18,8 @@ struct Difference {
   Side after;
 };
 
-// By primitive, then key, then collection. `after` is the `next` of the page before.
+// By primitive, then key, then collection. A collection itself has the empty key. `after` is the `next` of
+// the page before.
 Page<Difference> diff(Transaction& txn, std::string_view run, std::optional<std::string_view> after,
                       std::optional<std::int64_t> limit);
 

@@ -41,11 +41,13 @@ bool is_in_stream(const Value& subject) {
   return primitive == Value("event") || primitive == Value("trace");
 }
 
-// Such as `kv "a"`, `vector "notes"/"a"` or `trace`.
+// Such as `kv "a"`, `vector "notes"/"a"`, `collection "notes"` or `trace`.
 std::string subject_of(const Value& subject) {
   const auto& primitive = member(subject, "primitive").as<std::string>();
   if (primitive == "trace") return primitive;
   const Value* collection = subject.find("collection");
+  if (collection != nullptr && member(subject, "key") == Value(""))
+    return "collection " + render_data(*collection);
   return fmt::format("{} {}{}", printable(primitive),
                      collection != nullptr ? render_data(*collection) + '/' : "",
                      render_data(member(subject, "key")));

@@ -34,9 +34,10 @@ Subject subject_in(std::string_view token) {
   return subject;
 }
 
+Side side_of(const RecordRef& record) { return record ? Side(Datum(record)) : Side(); }
+
 Side side_of(const PrimitiveTables& tables, const RecordRef& record) {
-  if (tables.is_stream()) return StreamHead::of(record).last;
-  return record ? Side(Datum(record)) : Side();
+  return tables.is_stream() ? StreamHead::of(record).last : side_of(record);
 }
 
 // Adds the first differences behind `after`, among the keys that start with `scope`.
@@ -54,6 +55,23 @@ void collect(Delta& delta, const PrimitiveTables& tables, const std::string& sco
   });
 }
 
+// Setting a vector makes its collection, so the vectors in the diff say all about such a one.
+bool is_implied_by_vectors(Delta& delta, std::string_view name, const RecordRef& made) {
+  return collection_of(*made).metric == Metric::Cosine && !is_empty_collection(delta.now(), name);
+}
+
+void collect_collections(Delta& delta, const std::optional<Subject>& after, std::size_t most,
+                         std::vector<Difference>& into) {
+  delta.visit(Table::Collections, {},
+              [&](std::string_view name, const RecordRef& before, const RecordRef& now) {
+                Subject subject{Primitive::Vector, "", std::string(name)};
+                if ((after && subject <= *after) || (!before && is_implied_by_vectors(delta, name, now)))
+                  return true;
+                into.push_back({std::move(subject), side_of(before), side_of(now)});
+                return --most > 0;
+              });
+}
+
 }  // namespace
 
 Page<Difference> diff(Transaction& txn, std::string_view run, std::optional<std::string_view> after,
@@ -69,6 +87,7 @@ Page<Difference> diff(Transaction& txn, std::string_view run, std::optional<std:
       collect(delta, tables, "", last, wanted, page.items);
       continue;
     }
+    collect_collections(delta, last, wanted, page.items);
     for (const std::string& name : delta.collections()) {
       collect(delta, tables, scope_of_collection(name), last, wanted, page.items);
     }

@@ -177,16 +177,17 @@ Ops run_ops() {
                  Shape::Report,
                  kInfo,
                  fork});
-  ops.push_back(
-      {"run.diff",
-       "List what a fork has changed since it was made or last merged.",
-       Scope::Catalogue,
-       kSlowRead,
-       needs_read(Reach::Run),
-       {kSubject, kAfter, kPageLimit},
-       Shape::Report,
-       "{items: [{primitive, key, collection if a vector, before unless new, after unless deleted}], next}",
-       diff});
+  ops.push_back({"run.diff",
+                 "List what a fork has changed since it was made or last merged.",
+                 Scope::Catalogue,
+                 kSlowRead,
+                 needs_read(Reach::Run),
+                 {kSubject, kAfter, kPageLimit},
+                 Shape::Report,
+                 "{items: [{primitive, key, collection if a vector, before unless new, after unless "
+                 "deleted}], next}; a "
+                 "collection itself has the key `\"\"`",
+                 diff});
   ops.push_back(
       {"run.merge",
        "Merge a fork's changes into its parent, as one commit.",

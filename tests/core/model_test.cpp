@@ -87,6 +87,9 @@ class ModelTest : public Trims, public testing::WithParamInterface<int> {
       EXPECT_TRUE(conflicts.empty());
       EXPECT_TRUE(version || plan.writes.empty());
       if (!pending_version(txn)) return;
+      for (const auto& [name, made] : fork.collections) {
+        if (made > fork.merge_base) fork.parent->collections.emplace(name, txn.own_version());
+      }
       fork.merge_base = record(txn, *fork.parent, plan.writes).version;
       fork.traces_in_parent = plan.traces_in_parent;
       pins.insert(fork.merge_base);

@@ -18,7 +18,10 @@ inline std::string line_of(const Subject& subject, std::int64_t before, std::int
 
 inline std::string line_of(const forks::Difference& difference) {
   const auto number = [](const forks::Side& side) -> std::int64_t {
-    if (const auto* datum = std::get_if<Datum>(&side)) return number_in(datum->value());
+    if (const auto* datum = std::get_if<Datum>(&side)) {
+      const Value value = datum->value();
+      return value.find("dim") ? value.find("dim")->as<std::int64_t>() : number_in(value);
+    }
     return std::holds_alternative<Sequence>(side) ? static_cast<std::int64_t>(std::get<Sequence>(side)) : -1;
   };
   return line_of(difference.subject, number(difference.before), number(difference.after));
@@ -26,18 +29,27 @@ inline std::string line_of(const forks::Difference& difference) {
 
 inline Lines diff_of(const RunModel& fork, Timestamp now) {
   const auto number = [](const Entry* entry) { return entry ? entry->value.value_or(-1) : -1; };
-  Lines lines;
+  std::map<Subject, std::string> found;
+  for (const auto& [name, made] : fork.collections) {
+    const Subject collection{Primitive::Vector, "", name};
+    const bool is_empty = std::ranges::none_of(fork.entries, [&](const auto& each) {
+      return each.first.collection == collection.collection && fork.live(each.first, {kLatest, now});
+    });
+    if (made > fork.merge_base && is_empty) found[collection] = line_of(collection, -1, 2);
+  }
   for (const auto& [subject, entries] : fork.entries) {
     if (is_stream(subject)) {
       const std::int64_t before = std::ssize(fork.of(subject, fork.merge_base));
-      if (before != std::ssize(entries)) lines.push_back(line_of(subject, before, std::ssize(entries)));
+      if (before != std::ssize(entries)) found[subject] = line_of(subject, before, std::ssize(entries));
       continue;
     }
     const Entry* before = fork.live(subject, {fork.merge_base, now});
     const Entry* after = fork.live(subject, {kLatest, now});
     if (!same_value_and_expiry(before, after))
-      lines.push_back(line_of(subject, number(before), number(after)));
+      found[subject] = line_of(subject, number(before), number(after));
   }
+  Lines lines;
+  for (const auto& [subject, line] : found) lines.push_back(line);
   return lines;
 }
 

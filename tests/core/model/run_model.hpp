@@ -59,6 +59,8 @@ struct RunModel {
   bool deleted = false;
   std::map<Subject, Entries> entries;
   std::vector<StreamTrim> stream_trims;
+  // The commit that made each.
+  std::map<std::string, TxnId> collections;
 
   Retention retention;
   bool has_had_retention = false;
@@ -123,6 +125,8 @@ struct RunModel {
     copy.merge_base = made.version;
     for (const auto& [subject, all] : entries) copy.entries[subject] = of(subject, at);
     std::erase_if(copy.stream_trims, [&](const StreamTrim& trim) { return trim.version > at; });
+    copy.collections = collections;
+    std::erase_if(copy.collections, [&](const auto& collection) { return collection.second > at; });
     for (const auto& trace : copy.of({Primitive::Trace}))
       copy.traces_in_parent[trace->number] = trace->number;
     return copy;

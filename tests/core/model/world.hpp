@@ -75,6 +75,7 @@ class World : public DatabaseTest {
     for (Entry entry : writes) {
       Entries& earlier = run.entries[entry.subject];
       entry.written = commit;
+      if (entry.subject.collection) run.collections.emplace(*entry.subject.collection, commit.version);
       entry.number = is_stream(entry.subject) ? earlier.size() + 1 : commit.version;
       if (entry.subject.primitive == Primitive::State) {
         entry.number = state::history(txn, entry.subject.key, {.limit = 1}).at(0).version.value;
