@@ -71,7 +71,9 @@ strata_layer(
   transfer/describer.cpp
   transfer/restore.cpp
   upkeep/backlog.cpp
+  upkeep/deleted_runs.cpp
   upkeep/expirer.cpp
+  upkeep/fork_expiry.cpp
   upkeep/key_walks.cpp
   upkeep/periodic.cpp
   upkeep/policy.cpp

@@ -16,10 +16,12 @@ std::optional<TxnId> pending_version(const Transaction& txn) {
 }
 
 struct OpenTransaction::State {
-  State(Engine& engine, TxnId snapshot)
-      : pin(engine.readers(), snapshot), txn(engine, Mode::Open, snapshot) {}
+  State(Engine& engine, TxnId snapshot, std::string_view run) : txn(engine, Mode::Open, snapshot) {
+    txn.enter(resolve_run(txn, run));
+    pin.emplace(engine.readers(), txn.run().branch, snapshot);
+  }
 
-  Readers::Pin pin;
+  std::optional<Readers::Pin> pin;
   std::function<void(std::size_t)> check_footprint;
   Transaction txn;
 };
@@ -145,8 +147,7 @@ OpenTransaction Session::begin(std::string_view run) {
   std::unique_ptr<OpenTransaction::State> state;
   call([&] {
     const Reading reading(*this);
-    state = std::make_unique<OpenTransaction::State>(engine(), take_snapshot());
-    state->txn.enter(resolve_run(state->txn, run));
+    state = std::make_unique<OpenTransaction::State>(engine(), take_snapshot(), run);
   });
   return OpenTransaction(std::move(state));
 }

@@ -10,6 +10,7 @@ namespace strata::storage {
 struct Expiry {
   Space space;
   std::string key;
+  Time time = 0;
   // Where the next look for expiries should start. Positions sort by time.
   std::string next_position;
 };

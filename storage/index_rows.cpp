@@ -125,8 +125,8 @@ std::string expiry_key(std::string_view position) { return std::string(1, kExpir
 Expiry expiry_from(std::string_view row_key) {
   const std::string_view position = row_key.substr(Decoder(row_key).take(1).size());
   Decoder in(position);
-  in.big_endian();
-  return {{in.ordered(), in.byte()}, std::string(in.rest()), KeyRange::successor(position)};
+  const auto time = static_cast<Time>(in.big_endian());
+  return {{in.ordered(), in.byte()}, std::string(in.rest()), time, KeyRange::successor(position)};
 }
 
 std::string numbered_key(char tag, std::uint64_t number) {

@@ -51,11 +51,17 @@ bool has_forks(Transaction& txn, std::uint64_t branch) {
   return txn.has_any(Table::Forks, {});
 }
 
-void collect_forks(Transaction& txn, std::vector<std::uint64_t>& forks) {
-  txn.scan(Table::Forks, {}, [&](const RecordRef& fork) {
-    forks.push_back(first_number_in(fork->key()));
+std::vector<storage::Ancestor> pinning_forks(Transaction& txn) {
+  std::vector<storage::Ancestor> forks;
+  txn.scan(Table::Pins, {}, [&](const RecordRef& pin) {
+    storage::Decoder key(pin->key());
+    const TxnId version = key.ordered();
+    // A run pins its own merge base.
+    if (const std::uint64_t owner = key.ordered(); owner != txn.run().branch)
+      forks.push_back({owner, version});
     return true;
   });
+  return forks;
 }
 
 bool is_pinned(Transaction& txn, std::uint64_t branch, TxnId version) {

@@ -15,8 +15,9 @@ void release_pins(Transaction& txn, const RunRow& fork);
 void move_merge_base(Transaction& txn, const Run& fork);
 
 bool has_forks(Transaction& txn, std::uint64_t branch);
-// Adds the branches of the forks of the transaction's run.
-void collect_forks(Transaction& txn, std::vector<std::uint64_t>& forks);
+// The forks that see the transaction's run, each with the commit as of which it does, in the order of those.
+// Some may have been deleted.
+std::vector<storage::Ancestor> pinning_forks(Transaction& txn);
 bool is_pinned(Transaction& txn, std::uint64_t branch, TxnId version);
 // Adds those of the transaction's run that are below `end`.
 void collect_pins(Transaction& txn, TxnId end, std::vector<TxnId>& pins);

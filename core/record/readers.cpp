@@ -1,15 +1,18 @@
 #include "core/record/readers.hpp"
 
+#include <algorithm>
+
 namespace strata {
 
-Readers::Pin::Pin(Readers& readers, TxnId snapshot) : readers_(readers), snapshot_(snapshot) {
+Readers::Pin::Pin(Readers& readers, std::uint64_t branch, TxnId snapshot)
+    : readers_(readers), pinned_(branch, snapshot) {
   const std::scoped_lock lock(readers_.mutex_);
-  readers_.pinned_.insert(snapshot_);
+  readers_.pinned_.insert(pinned_);
 }
 
 Readers::Pin::~Pin() {
   const std::scoped_lock lock(readers_.mutex_);
-  readers_.pinned_.erase(readers_.pinned_.find(snapshot_));
+  readers_.pinned_.erase(readers_.pinned_.find(pinned_));
 }
 
 void Readers::add(const Slot& slot) {
@@ -22,11 +25,20 @@ void Readers::remove(const Slot& slot) {
   slots_.erase(&slot);
 }
 
-Readers::Needs Readers::needs(TxnId durable) const {
+Readers::Needs Readers::needs(TxnId durable, std::uint64_t branch) const {
   const std::scoped_lock lock(mutex_);
-  Needs needs{durable, {pinned_.begin(), pinned_.end()}};
+  Needs needs{durable};
+  const auto end = branch == kCatalogueBranch ? pinned_.end() : pinned_.lower_bound({branch + 1, 0});
+  for (auto pin = pinned_.lower_bound({branch, 0}); pin != end; ++pin) needs.pinned.push_back(pin->second);
+  std::ranges::sort(needs.pinned);
   for (const Slot* slot : slots_) needs.horizon = std::min(needs.horizon, slot->load());
   return needs;
+}
+
+bool Readers::is_pinned(std::uint64_t branch) const {
+  const std::scoped_lock lock(mutex_);
+  const auto pin = pinned_.lower_bound({branch, 0});
+  return pin != pinned_.end() && pin->first == branch;
 }
 
 }  // namespace strata

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/model/version.hpp"
-#include "storage/record.hpp"
+#include "core/record/tables.hpp"
 
 namespace strata {
 
@@ -17,17 +17,18 @@ class Readers {
   using Slot = std::atomic<TxnId>;
   static constexpr TxnId kNotReading = storage::kNewest;
 
-  // Keeps exactly one snapshot, for an open transaction. It is made while a Slot covers that snapshot.
+  // Keeps exactly one snapshot of one run and of the catalogue, for an open transaction. It is made while a
+  // Slot covers that snapshot.
   class Pin {
    public:
-    Pin(Readers& readers, TxnId snapshot);
+    Pin(Readers& readers, std::uint64_t branch, TxnId snapshot);
     ~Pin();
     Pin(const Pin&) = delete;
     Pin& operator=(const Pin&) = delete;
 
    private:
     Readers& readers_;
-    TxnId snapshot_;
+    std::pair<std::uint64_t, TxnId> pinned_;
   };
 
   struct Needs {
@@ -41,13 +42,17 @@ class Readers {
 
   void add(const Slot& slot);
   void remove(const Slot& slot);
-  // `durable` is a version that was durable before this call.
-  Needs needs(TxnId durable) const;
+  // Of one run, or of the catalogue, which all readers need. `durable` is a version that was durable before
+  // this call. What a fork's readers need of its ancestors, the fork itself has pinned.
+  Needs needs(TxnId durable, std::uint64_t branch = kCatalogueBranch) const;
+  // Whether a transaction is open in this run.
+  bool is_pinned(std::uint64_t branch) const;
 
  private:
   mutable std::mutex mutex_;
   std::set<const Slot*> slots_;
-  std::multiset<TxnId> pinned_;
+  // Branches and snapshots.
+  std::multiset<std::pair<std::uint64_t, TxnId>> pinned_;
 };
 
 }  // namespace strata

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/record/engine.hpp"
+#include "core/upkeep/fork_expiry.hpp"
 #include "core/upkeep/periodic.hpp"
 
 namespace strata {
@@ -15,13 +16,30 @@ class Expirer {
   static void note_fork(Transaction& txn, TxnId forked_at);
 
  private:
+  // A walk through all that such a fork started with.
+  struct ForkSweep {
+    std::uint64_t branch = 0;
+    std::size_t table = 0;
+    std::string from;
+  };
+
   void tick(const std::stop_token& stop);
-  void expire(std::uint64_t branch, std::span<const storage::Expiry> due);
+  // In the runs that wrote the keys.
+  void expire_due(const std::stop_token& stop);
   void forget_handled();
-  void sweep_forks(const std::stop_token& stop);
-  void sweep(const Run& fork, Table table, const std::stop_token& stop);
+  // Takes a short while. Returns whether there is more.
+  bool work_on_forks(const std::stop_token& stop);
+  // Returns whether there was a step to take.
+  bool sweep_some();
+  std::optional<ForkSweep> next_sweep();
+  void advance(ForkSweep& sweep);
 
   Engine& engine_;
+  ForkExpiry forks_;
+  std::optional<ForkSweep> sweep_;
+  // Where to read on in Table::UnsweptForks, and how far the index was when nothing was left there.
+  std::string next_unswept_;
+  TxnId looked_for_sweeps_at_ = 0;
   // Every record that expires by this time was written by this commit or earlier.
   storage::Stamp known_;
   // The index's expiry rows are handled up to `position_`, and erased up to `erased_`.

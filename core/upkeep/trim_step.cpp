@@ -16,7 +16,7 @@ constexpr TxnId kJournalLag = 10'000;
 
 TrimStep::TrimStep(Engine& engine, std::uint64_t branch)
     : engine_(engine),
-      needs_(engine.readers().needs(engine.store().indexed())),
+      needs_(engine.readers().needs(engine.store().indexed(), branch)),
       txn_(engine, Transaction::Mode::Open, engine.store().newest()) {
   std::optional<Run> run = run_on_branch(txn_, branch);
   has_run_ = run.has_value();
@@ -66,20 +66,16 @@ void TrimStep::trim_journal(Table table, TxnId limit) {
 
 bool TrimStep::is_full() const { return erasures_.bytes() >= kMostOrderBytes; }
 
-void TrimStep::commit() {
-  if (erasures_.empty()) return;
+std::optional<TxnId> TrimStep::commit() {
+  if (erasures_.empty()) return std::nullopt;
   for (const auto& [table, reached] : floors_) {
     if (reached != floor_of(engine_.store(), txn_.run().branch, table)) put_floor(txn_, table, reached);
   }
-  std::optional<TxnId> version;
-  {
-    Engine::Turn turn(engine_);
-    Transaction sequenced = turn.begin();
-    sequenced.adopt(txn_);
-    sequenced.order(erasures_);
-    version = turn.commit(sequenced);
-  }
-  engine_.store().wait_until_indexed(version.value_or(0));
+  Engine::Turn turn(engine_);
+  Transaction sequenced = turn.begin();
+  sequenced.adopt(txn_);
+  sequenced.order(erasures_);
+  return turn.commit(sequenced);
 }
 
 }  // namespace strata

@@ -1,5 +1,6 @@
 // One small commit that erases some of one run's past. It is planned with no lock held, from the index alone,
-// and fails with `conflict` if meanwhile a fork was made from that past. There is one at a time.
+// and fails with `conflict` if meanwhile a fork was made from that past. There is one at a time, and
+// a chore's next waits until the erasures of its last have been carried out.
 #pragma once
 
 #include "core/record/agenda.hpp"
@@ -31,8 +32,8 @@ class TrimStep {
   void trim_journal(Table table, TxnId limit);
   bool is_full() const;
 
-  // Returns once the erasures have been carried out.
-  void commit();
+  // The erasures are carried out once the index has reached the commit that this returns, if there is one.
+  std::optional<TxnId> commit();
   std::uint64_t versions() const { return versions_; }
   std::uint64_t bytes() const { return bytes_; }
 

@@ -1,6 +1,5 @@
 #include "core/upkeep/trimmer.hpp"
 
-#include "core/fork/pins.hpp"
 #include "core/retention.hpp"
 #include "storage/cursor.hpp"
 
@@ -12,6 +11,8 @@ using namespace std::chrono_literals;
 constexpr auto kTrimInterval = 500ms;
 constexpr auto kLongestWaitForReaders = 1s;
 constexpr std::uint64_t kWorthFlushing = 4096;
+// An erased run slows reads until the next flush, about as much as this many erased versions do.
+constexpr std::uint64_t kVersionsLikeARun = 4;
 constexpr auto kLeastBetweenFlushes = 2s;
 // A compaction rewrites the whole index, so it waits until this share of it is garbage. Less is left to
 // RocksDB's own compactions.
@@ -24,6 +25,7 @@ constexpr int kRestAfterCompaction = 4;
 
 Trimmer::Trimmer(Engine& engine, FailureHandler on_failure)
     : engine_(engine),
+      deleted_runs_(engine),
       thread_(run_periodically(
           "strata-trim", kTrimInterval, [this](const std::stop_token& stop) { tick(stop); },
           std::move(on_failure))) {}
@@ -33,13 +35,16 @@ Trimmer::~Trimmer() {
   engine_.store().stop_compacting();
 }
 
-std::optional<std::uint64_t> Trimmer::take_step(std::uint64_t branch,
-                                                absl::FunctionRef<void(TrimStep&)> plan) {
+std::optional<std::uint64_t> Trimmer::take_step(Chore chore, absl::FunctionRef<void(TrimStep&)> plan) {
   const std::scoped_lock lock(step_mutex_);
-  TrimStep step(engine_, branch);
+  if (unindexed_chores_.contains(chore)) await_erasures_locked();
+  TrimStep step(engine_, chore.branch);
   plan(step);
   try {
-    step.commit();
+    if (const std::optional<TxnId> version = step.commit()) {
+      last_step_ = *version;
+      unindexed_chores_.insert(chore);
+    }
   } catch (const Error& error) {
     if (error.is(reason::conflict)) return std::nullopt;
     throw;
@@ -49,6 +54,16 @@ std::optional<std::uint64_t> Trimmer::take_step(std::uint64_t branch,
   trimmed_versions_ += step.versions();
   trimmed_bytes_ += step.bytes();
   return step.versions();
+}
+
+void Trimmer::await_erasures() {
+  const std::scoped_lock lock(step_mutex_);
+  await_erasures_locked();
+}
+
+void Trimmer::await_erasures_locked() {
+  engine_.store().wait_until_indexed(last_step_);
+  unindexed_chores_.clear();
 }
 
 void Trimmer::report(DatabaseStats& stats) const {
@@ -64,13 +79,14 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
   while (engine_.readers().needs(seen).horizon < seen && Clock::now() < patience)
     std::this_thread::sleep_for(1ms);
 
-  const std::span<const Table> tables = Chore{branch, Upkeep::History}.tables();
+  const Chore chore{branch, Upkeep::History};
+  const std::span<const Table> tables = chore.tables();
   std::uint64_t removed = 0;
   Sweep sweep;
   for (bool finished = false; !finished;) {
     Sweep next = sweep;
     bool reached_end = true;
-    const std::optional<std::uint64_t> versions = take_step(branch, [&](TrimStep& step) {
+    const std::optional<std::uint64_t> versions = take_step(chore, [&](TrimStep& step) {
       if (!step.has_run()) return;
       const Retention retention = retention::get(step.txn());
       if (!before && keeps_everything(retention)) return;
@@ -85,6 +101,7 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
     sweep = next;
     finished = reached_end;
   }
+  await_erasures();
   flush_if_worthwhile();
   return removed;
 }
@@ -96,7 +113,7 @@ void Trimmer::tick(const std::stop_token& stop) {
   const TxnId indexed = engine_.store().indexed();
   for (bool more = true; more && !stop.stop_requested();) {
     const auto began = Clock::now();
-    more = erase_a_deleted_run();
+    more = erase_deleted_runs();
     take_agenda();
     more |= work_on_backlogs(stop);
     compact_if_worthwhile();
@@ -146,40 +163,20 @@ bool Trimmer::work_on_backlogs(const std::stop_token& stop) {
     if (!backlog.is_due(now)) continue;
     Backlog next = backlog;
     const Chore& which = chore;
-    if (take_step(which.branch, [&](TrimStep& step) { more |= next.advance(step, which); })) backlog = next;
+    if (take_step(which, [&](TrimStep& step) { more |= next.advance(step, which); })) backlog = next;
   }
   std::erase_if(backlogs_, [](const auto& entry) { return entry.second.is_cleared(); });
+  await_erasures();
   return more;
 }
 
-// They come in the order of deletion, so a fork's pins go before its parent does.
-bool Trimmer::erase_a_deleted_run() {
-  storage::Store& store = engine_.store();
+bool Trimmer::erase_deleted_runs() {
   const std::scoped_lock lock(step_mutex_);
-  const TxnId unread = engine_.readers().needs(store.indexed()).oldest();
-  storage::Cursor deleted(store, space_of(kCatalogueBranch, Table::DeletedRuns),
-                          {next_deleted_run_, number_key(unread + 1)}, store.indexed());
-  RecordRef record = deleted.next();
-  for (; record && !holds_value(record); record = deleted.next()) next_deleted_run_ = record->key();
-  if (!record) return false;
-
-  const RunRow row = run_row_of(*record);
-  const std::uint64_t bytes = store.branch_bytes(row.branch);
-  garbage_bytes_ += bytes;
-  trimmed_bytes_ += bytes;
-  storage::Erasures erasures;
-  erasures.branch(row.branch);
-  std::optional<TxnId> version;
-  {
-    Engine::Turn turn(engine_);
-    Transaction txn = turn.begin();
-    release_pins(txn, row);
-    txn.erase(Table::DeletedRuns, record->key());
-    txn.order(erasures);
-    version = turn.commit(txn);
-  }
-  store.wait_until_indexed(version.value_or(0));
-  return true;
+  const DeletedRuns::Erased erased = deleted_runs_.erase_some();
+  garbage_bytes_ += erased.bytes;
+  trimmed_bytes_ += erased.bytes;
+  unflushed_versions_ += erased.runs * kVersionsLikeARun;
+  return erased.has_more;
 }
 
 void Trimmer::flush_if_worthwhile() {

@@ -4,6 +4,7 @@
 
 #include "core/database.hpp"
 #include "core/upkeep/backlog.hpp"
+#include "core/upkeep/deleted_runs.hpp"
 #include "core/upkeep/periodic.hpp"
 
 namespace strata {
@@ -29,14 +30,22 @@ class Trimmer {
   void take_agenda();
   void sweep_every_run();
   bool work_on_backlogs(const std::stop_token& stop);
-  bool erase_a_deleted_run();
+  bool erase_deleted_runs();
   void flush_if_worthwhile();
   void compact_if_worthwhile();
   // Returns the versions removed; nothing if the step must be planned again.
-  std::optional<std::uint64_t> take_step(std::uint64_t branch, absl::FunctionRef<void(TrimStep&)> plan);
+  std::optional<std::uint64_t> take_step(Chore chore, absl::FunctionRef<void(TrimStep&)> plan);
+  // Returns once those of every step so far have been carried out.
+  void await_erasures();
+  void await_erasures_locked();
 
   Engine& engine_;
+  // It guards the next three.
   std::mutex step_mutex_;
+  DeletedRuns deleted_runs_;
+  // The chores that have taken a step since the index was last waited for, and the last one's commit.
+  std::set<Chore> unindexed_chores_;
+  TxnId last_step_ = 0;
   // Erased, and still on the disk.
   std::atomic<std::uint64_t> garbage_bytes_ = 0;
   std::atomic<std::uint64_t> unflushed_versions_ = 0;
@@ -49,7 +58,6 @@ class Trimmer {
   // The thread's own.
   bool has_started_ = false;
   std::map<Chore, Backlog> backlogs_;
-  std::string next_deleted_run_;
   Clock::time_point next_flush_;
   Clock::time_point next_compaction_;
   std::jthread thread_;

@@ -119,6 +119,55 @@ TEST_F(UpkeepTest, WhatAForkOrATransactionKeptGoesAfterIt) {
   expect_history("run", {4});
 }
 
+TEST_F(UpkeepTest, ATransactionHoldsUpTrimmingInItsOwnRunAlone) {
+  create("parent", {.keep_last = 1});
+  create("other", {.keep_last = 1});
+  set_each("parent", {1});
+  fork("parent", "fork");
+  OpenTransaction open = session->begin("fork");
+  for (const char* run : {"parent", "other"}) set_each(run, {2, 3, 4});
+  expect_history("other", {4});
+  expect_history("parent", {4, 1});
+  open.step([](Transaction& txn) { EXPECT_EQ(number_at(txn, "k"), 1); });
+}
+
+TEST_F(UpkeepTest, ATransactionKeepsItsDeletedRunAndItsAncestorsAndNoOther) {
+  const auto set_noise = [&](Transaction& txn, const std::string& key) { kv::set(txn, key, noise()); };
+  for (const char* run : {"root", "other"}) create(run);
+  set_each("root", {1});
+  fork("root", "middle");
+  fork("middle", "leaf");
+  std::optional<OpenTransaction> open;
+  expect_freed("other", set_noise, [&] {
+    open = session->begin("leaf");
+    for (const char* run : {"leaf", "middle", "root", "other"})
+      write([&](Transaction& txn) { runs::erase(txn, run); });
+  });
+  open.value().step([](Transaction& txn) { EXPECT_EQ(number_at(txn, "k"), 1); });
+  const TxnId before = database->durable();
+  open.reset();
+  EXPECT_TRUE(eventually([&] { return database->durable() > before; }));
+}
+
+TEST_F(UpkeepTest, ManyDeletedRunsAreErasedInFewCommits) {
+  constexpr int kRuns = 600;
+  create("parent", {.keep_last = 1});
+  set_each("parent", {1});
+  TxnId deleted = 0;
+  {
+    Session eager(*database, Session::Pace::Pipelined);
+    for (int n = 0; n < kRuns; ++n)
+      eager.write(kDefaultRun, [&](Transaction& txn) { runs::fork(txn, "parent", {}, std::to_string(n)); });
+    set_each("parent", {2});
+    for (int n = 0; n < kRuns; ++n)
+      deleted = eager.write(kDefaultRun, [&](Transaction& txn) { runs::erase(txn, std::to_string(n)); })
+                    .value_or(0);
+  }
+  // The last fork's pin has gone by then.
+  expect_history("parent", {2});
+  EXPECT_LT(database->durable() - deleted, 20);
+}
+
 TEST_F(UpkeepTest, TheDefaultRetentionIsAppliedAfterAStart) {
   set_each(kDefaultRun, {1, 2, 3});
   options.retention.keep_last = 1;
@@ -191,6 +240,52 @@ TEST_F(UpkeepTest, ExpiriesAreCommittedInClosedRunsAndForksAfterARestart) {
     EXPECT_EQ(feed.commits[0].changes[1].entry.version, Version({VersionType::Counter, 2}));
   }
   EXPECT_EQ(history_in("renewed"), Numbers({2, 1}));
+}
+
+TEST_F(UpkeepTest, AnExpiryIsCommittedInJustTheForksThatSawIt) {
+  const auto set_expiring = [&](std::int64_t value, std::int64_t ttl_ms) {
+    return write([&](Transaction& txn) { kv::set(txn, "k", value, {.ttl_ms = ttl_ms}); });
+  };
+  fork(kDefaultRun, "before");
+  const TxnId first = set_expiring(1, 5000);
+  fork(kDefaultRun, "short");
+  set_expiring(2, 50'000);
+  fork(kDefaultRun, "long");
+  fork("long", "back", first);
+  fork("back", "inner");
+  set_each(kDefaultRun, {3});
+  fork(kDefaultRun, "after");
+  now += 5 * kSecond;
+  for (const char* run : {"short", "back", "inner"}) expect_history(run, {kDeleted, 1});
+  EXPECT_EQ(history_in("long"), Numbers({2, 1}));
+  now += 50 * kSecond;
+  expect_history("long", {kDeleted, 2, 1});
+  EXPECT_EQ(history_in("before"), Numbers());
+  for (const char* run : {"default", "after"}) EXPECT_EQ(history_in(run), Numbers({3, 2, 1}));
+}
+
+TEST_F(UpkeepTest, ExpiryInManyForksLetsOtherRunsGoFirstAndOutlastsARestart) {
+  constexpr int kForks = 100;
+  constexpr int kKeys = 600;
+  const auto deletions_in = [&](const std::string& run, TxnId after) {
+    std::vector<TxnId> versions;
+    for (const auto& commit :
+         read([&](Transaction& txn) { return changes::read(txn, {.after = after}); }, run).commits)
+      versions.insert(versions.end(), commit.changes.size(), commit.version);
+    return versions;
+  };
+  create("other");
+  write([](Transaction& txn) {
+    for (int n = 0; n < kKeys; ++n) kv::set(txn, std::to_string(n), n, {.ttl_ms = 1000});
+  });
+  for (int n = 0; n < kForks; ++n) fork(kDefaultRun, std::to_string(n));
+  const TxnId start = write([](Transaction& txn) { kv::set(txn, "k", 1, {.ttl_ms = 2000}); }, "other");
+  now += 3 * kSecond;
+  ASSERT_TRUE(eventually([&] { return !deletions_in("other", start).empty(); }));
+  EXPECT_LT(deletions_in("other", start).front(), start + kForks);
+  reopen();
+  for (int n = 0; n < kForks; ++n)
+    ASSERT_TRUE(eventually([&] { return deletions_in(std::to_string(n), start).size() == kKeys; })) << n;
 }
 
 TEST_F(UpkeepTest, AnExpiryIsCommittedAgainInAForkFromBeforeIt) {
