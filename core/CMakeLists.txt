@@ -32,9 +32,11 @@ strata_layer(
   record/agenda.cpp
   record/cells.cpp
   record/collection.cpp
+  record/commits_by_key.cpp
   record/components.cpp
   record/engine.cpp
   record/floor.cpp
+  record/former_names.cpp
   record/journal_reader.cpp
   record/keyed.cpp
   record/packing.cpp

@@ -1,8 +1,10 @@
 #include "core/changes.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "core/model/growth.hpp"
+#include "core/record/commits_by_key.hpp"
 #include "core/record/floor.hpp"
 #include "core/record/journal_reader.hpp"
 #include "core/record/keyed.hpp"
@@ -12,6 +14,11 @@
 
 namespace strata::changes {
 namespace {
+
+// Having passed over this many changes in a journal, a feed looks whether its keys are the shorter way. Each
+// look may read as many records as a share of those changes, and the next comes that many times later.
+constexpr std::size_t kFirstLookAtKeys = 256;
+constexpr std::size_t kShareForKeys = 4;
 
 std::vector<PrimitiveTables> tables_for(const Query& query) {
   std::vector<PrimitiveTables> chosen;
@@ -46,7 +53,10 @@ class Feed {
     while (batch.commits.size() < limit && bytes_ < query_.enough_bytes) {
       Commit commit{.version = next_version()};
       if (commit.version == storage::kNewest) break;
-      for (Source& source : sources_) take_changes(source, commit);
+      for (Source& source : sources_) {
+        take_changes(source, commit);
+        if (source.passed_over >= source.next_look_at_keys) look_at_keys(source, commit.version);
+      }
       batch.cursor = commit.version;
       if (!commit.changes.empty()) batch.commits.push_back(std::move(commit));
     }
@@ -58,7 +68,18 @@ class Feed {
   struct Source {
     PrimitiveTables tables;
     JournalReader journal;
+    std::size_t passed_over = 0;
+    std::size_t next_look_at_keys = kFirstLookAtKeys;
   };
+
+  void look_at_keys(Source& source, TxnId after) {
+    const KeysUnder keys{source.tables, query_.prefix, goes_by_collection(query_, source.tables)};
+    std::optional<std::vector<TxnId>> commits =
+        commits_by_key(txn_, keys, after, source.passed_over / kShareForKeys);
+    source.next_look_at_keys =
+        commits ? std::numeric_limits<std::size_t>::max() : source.passed_over * kShareForKeys;
+    if (commits) source.journal.keep_to(std::move(*commits), after);
+  }
 
   TxnId next_version() {
     TxnId version = storage::kNewest;
@@ -74,7 +95,10 @@ class Feed {
       if (change->version != commit.version) return;
       const std::string_view key = user_key_in(source.tables.records, change->key);
       const bool by_collection = goes_by_collection(query_, source.tables);
-      if (!(by_collection ? collection_in(change->key) : key).starts_with(query_.prefix)) continue;
+      if (!(by_collection ? collection_in(change->key) : key).starts_with(query_.prefix)) {
+        ++source.passed_over;
+        continue;
+      }
       const RecordRef record = txn_.store().peek({source.journal.space(), change->key, commit.version});
       if (!record || record->version() != commit.version || record->kind() == storage::Kind::Gap)
         throw_gone();

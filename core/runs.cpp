@@ -1,8 +1,11 @@
 #include "core/runs.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "core/fork/pins.hpp"
+#include "core/record/former_names.hpp"
 #include "core/record/keyed.hpp"
 #include "core/record/past_read.hpp"
 #include "core/upkeep/expirer.hpp"
@@ -76,7 +79,10 @@ void erase(Transaction& txn, std::string_view run) {
   }
   txn.erase(Table::Runs, record->key());
   txn.erase(Table::Branches, number_key(row.branch));
-  if (!row.name.empty()) txn.erase(Table::RunNames, row.name);
+  if (!row.name.empty()) {
+    txn.erase(Table::RunNames, row.name);
+    note_former_name(txn, row);
+  }
   if (!row.lineage.empty()) detach_fork(txn, row);
   // Some may still be reading it, so its data and pins are left to the trimmer.
   txn.put(Table::DeletedRuns, number_key(txn.own_version()), record->payload());
@@ -129,6 +135,20 @@ std::optional<std::string> find_within(Transaction& txn, std::string_view run,
   const bool is_root = std::ranges::count(roots, record->key()) != 0;
   if (!is_root && !descends_from(record, branches_of(txn, roots))) return std::nullopt;
   return std::string(record->key());
+}
+
+std::string_view current_id(const Transaction& txn) {
+  return txn.run().record ? txn.run().record->key() : kDefaultRunId;
+}
+
+void check_cursor(Transaction& txn, std::string_view run, TxnId cursor) {
+  if (!is_cursor_of_former_run(txn, run, cursor)) return;
+  throw Error(
+      reason::run,
+      fmt::format("the run that was named {} at TxnId {} has been deleted; to follow the one that has "
+                  "the name now, start after 0 or give its id",
+                  in_quotes(run), cursor),
+      {{"run_id", run}, {"param", "after"}});
 }
 
 bool is_current(Transaction& txn, std::string_view run) {

@@ -50,6 +50,11 @@ Page<Description> list(Transaction& txn, std::optional<std::string_view> after,
 std::optional<std::string> find_within(Transaction& txn, std::string_view run,
                                        std::span<const std::string> roots);
 
+// The id of the run that the transaction is in.
+std::string_view current_id(const Transaction& txn);
+// For a follower that has entered `run`. Throws NotFound if that is a name, and the cursor is from the time
+// of a deleted run that had it.
+void check_cursor(Transaction& txn, std::string_view run, TxnId cursor);
 // Whether `run` is the one that the transaction is in.
 bool is_current(Transaction& txn, std::string_view run);
 

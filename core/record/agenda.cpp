@@ -12,7 +12,8 @@ constexpr std::array kHistory{Table::Kv,      Table::Json,         Table::Cells,
 constexpr std::array kStreams{Table::TrimmedStreams};
 constexpr std::array kOfARun{Table::Receipts, Table::Floors, Table::Retention, Table::Pins, Table::Forks};
 constexpr std::array kOfTheCatalogue{Table::Runs,        Table::RunNames,    Table::Branches,
-                                     Table::DeletedRuns, Table::SchemaNames, Table::UnsweptForks};
+                                     Table::DeletedRuns, Table::SchemaNames, Table::UnsweptForks,
+                                     Table::FormerNames};
 
 }  // namespace
 

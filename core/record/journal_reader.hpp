@@ -2,6 +2,7 @@
 // One thread at a time.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "core/model/version.hpp"
@@ -22,8 +23,12 @@ class JournalReader {
   // Where that change was made.
   storage::Space space() const { return space_of(levels_.back().branch, table_); }
   void pop() { ++next_; }
+  // From now on it reads only these commits, of those after `after`, and the last of all.
+  void keep_to(std::vector<TxnId> commits, TxnId after);
 
  private:
+  TxnId last_commit() const;
+
   const storage::Store& store_;
   Table table_;
   std::vector<storage::Ancestor> levels_;
@@ -31,6 +36,8 @@ class JournalReader {
   TxnId upto_;
   std::vector<storage::Change> page_;
   std::size_t next_ = 0;
+  // Set by keep_to(). The next is at the back.
+  std::optional<std::vector<TxnId>> wanted_;
 };
 
 }  // namespace strata

@@ -47,6 +47,7 @@ enum class Table : std::uint8_t {
   SchemaNames = 132,
   Schemas = 133,
   UnsweptForks = 134,
+  FormerNames = 135,
 };
 
 inline constexpr std::array kDataTables{Table::Kv,     Table::Json,   Table::Cells,
