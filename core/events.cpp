@@ -29,8 +29,8 @@ std::uint64_t trim(Transaction& txn, std::string_view stream, Sequence before) {
   return stream_named(txn, stream).trim(before);
 }
 
-Interest interest(Transaction& txn, std::string_view stream) {
-  return {{space_of(txn.run().branch, Table::EventHeads)}, std::string(stream)};
+Interest interest(Transaction& txn, std::string_view stream, std::optional<std::string_view> type) {
+  return Stream(txn, kEventTables, stream).interest(type);
 }
 
 std::vector<Versioned> range(Transaction& txn, std::string_view stream, const RangeQuery& query) {
@@ -40,6 +40,8 @@ std::vector<Versioned> range(Transaction& txn, std::string_view stream, const Ra
 std::uint64_t length(Transaction& txn, std::string_view stream) {
   return stream_named(txn, stream).head().length();
 }
+
+Sequence last(Transaction& txn, std::string_view stream) { return stream_named(txn, stream).head().last; }
 
 Page<StreamInfo> streams(Transaction& txn, const PageQuery& query) {
   Page<StreamInfo> page;

@@ -18,11 +18,13 @@ Version append(Transaction& txn, std::string_view stream, std::string_view type,
                const WriteOptions& options = {});
 // Removes the events below `before`, and returns how many. Numbering goes on.
 std::uint64_t trim(Transaction& txn, std::string_view stream, Sequence before);
-// What to watch for new events.
-Interest interest(Transaction& txn, std::string_view stream);
+// What to watch for new events, perhaps of one type.
+Interest interest(Transaction& txn, std::string_view stream, std::optional<std::string_view> type = {});
 
 std::vector<Versioned> range(Transaction& txn, std::string_view stream, const RangeQuery& query);
 std::uint64_t length(Transaction& txn, std::string_view stream);
+// 0 if nothing was ever appended.
+Sequence last(Transaction& txn, std::string_view stream);
 Page<StreamInfo> streams(Transaction& txn, const PageQuery& query);
 
 }  // namespace strata::events

@@ -17,6 +17,8 @@ struct RangeQuery {
   // By default everything.
   std::optional<std::int64_t> limit;
   bool reverse = false;
+  // For a query that is repeated: no entry up to here matched it, so those need not be read again.
+  Sequence searched_through = 0;
 };
 
 }  // namespace strata

@@ -29,7 +29,9 @@ Version record(Transaction& txn, std::string_view type, const Value& metadata, s
 
 std::uint64_t trim(Transaction& txn, Sequence before) { return trace_stream(txn).trim(before); }
 
-Interest interest(Transaction& txn) { return {{space_of(txn.run().branch, Table::TraceHeads)}, {}}; }
+Interest interest(Transaction& txn, std::optional<std::string_view> type) {
+  return trace_stream(txn).interest(type);
+}
 
 std::optional<Versioned> get(Transaction& txn, Sequence sequence) {
   const RecordRef found = trace_stream(txn).get(sequence);
@@ -39,6 +41,8 @@ std::optional<Versioned> get(Transaction& txn, Sequence sequence) {
 std::vector<Versioned> range(Transaction& txn, const RangeQuery& query) {
   return trace_stream(txn).range(query);
 }
+
+Sequence last(Transaction& txn) { return trace_stream(txn).head().last; }
 
 std::vector<Node> tree(Transaction& txn, Sequence root) {
   Stream stream = trace_stream(txn);

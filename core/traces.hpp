@@ -17,11 +17,13 @@ Version record(Transaction& txn, std::string_view type, const Value& metadata,
                std::optional<Sequence> parent = {}, std::string_view written_type = {});
 // Removes the traces below `before`, and returns how many. Numbering goes on.
 std::uint64_t trim(Transaction& txn, Sequence before);
-// What to watch for new traces.
-Interest interest(Transaction& txn);
+// What to watch for new traces, perhaps of one type.
+Interest interest(Transaction& txn, std::optional<std::string_view> type = {});
 
 std::optional<Versioned> get(Transaction& txn, Sequence sequence);
 std::vector<Versioned> range(Transaction& txn, const RangeQuery& query);
+// 0 if none was ever recorded.
+Sequence last(Transaction& txn);
 // The trace and its descendants, depth first, children in the order of recording.
 std::vector<Node> tree(Transaction& txn, Sequence root);
 

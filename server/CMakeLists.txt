@@ -7,6 +7,7 @@ strata_layer(
   service.cpp
   tls_policy.cpp
   access/access.cpp
+  access/feed_tickets.cpp
   access/locked_file.cpp
   access/pass.cpp
   access/token_command.cpp
@@ -14,12 +15,14 @@ strata_layer(
   limits/budget.cpp
   limits/capacity.cpp
   limits/footprint.cpp
+  limits/shared_events.cpp
   limits/watchdog.cpp
   monitor/counters.cpp
   monitor/prometheus.cpp
   monitor/stopwatch.cpp
   net/connection.cpp
   net/conversation.cpp
+  net/conversation_feed.cpp
   net/conversation_limits.cpp
   net/conversation_routing.cpp
   net/event_stream.cpp
@@ -31,6 +34,8 @@ strata_layer(
   net/server.cpp
   net/socket.cpp
   net/tcp_transport.cpp
+  net/transport.cpp
+  ops/changes.cpp
   ops/cluster.cpp
   ops/dispatch.cpp
   ops/documents.cpp

@@ -6,8 +6,9 @@
 
 namespace strata::server {
 
-// The 32 raw bytes.
+// Each of these two gives the 32 raw bytes.
 std::string sha256_of(std::string_view bytes);
+std::string hmac_sha256_of(std::string_view key, std::string_view bytes);
 // Fit for a secret. Throws Error.
 std::string random_bytes(std::size_t count);
 // In lower case.

@@ -1,11 +1,14 @@
 #include "server/service.hpp"
 
 #include "protocol/schema/language.hpp"
+#include "server/digest.hpp"
 #include "server/log.hpp"
 #include "server/peers/cluster.hpp"
 
 namespace strata::server {
 namespace {
+
+constexpr std::size_t kTicketSecretBytes = 32;
 
 // In the settings, 0 stands for no rule.
 std::optional<std::int64_t> rule(std::size_t setting) {
@@ -50,7 +53,8 @@ Service::Service(config::Settings given, std::function<void()> on_outdated)
       lone_database(cluster ? nullptr : std::make_unique<Database>(database_options(settings))),
       database(cluster ? cluster->node().replica().database() : *lone_database),
       transactions(settings.max_open_txns, settings.max_txn_bytes, issuer_in(cluster.get())),
-      capacity(settings) {}
+      capacity(settings),
+      feed_tickets(access, cluster ? cluster->node().secret() : random_bytes(kTicketSecretBytes)) {}
 
 Service::~Service() = default;
 

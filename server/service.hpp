@@ -5,9 +5,11 @@
 
 #include "config/settings.hpp"
 #include "protocol/encoding.hpp"
+#include "server/access/feed_tickets.hpp"
 #include "server/access/pass.hpp"
 #include "server/backups.hpp"
 #include "server/limits/capacity.hpp"
+#include "server/limits/shared_events.hpp"
 #include "server/open_transactions.hpp"
 #include "server/tls_policy.hpp"
 
@@ -36,6 +38,8 @@ struct Service {
   Backups backups{settings.backup_dir};
   OpenTransactions transactions;
   Capacity capacity;
+  SharedEvents shared_events{capacity.inflight()};
+  const FeedTickets feed_tickets;
 
   const std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
   std::atomic<std::uint64_t> connections = 0;

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "core/record/keyed.hpp"
+#include "core/record/watchers.hpp"
 #include "storage/coding.hpp"
 
 namespace strata {
@@ -115,10 +116,11 @@ std::vector<Versioned> Stream::range(const RangeQuery& query) {
     if (!query.type || payload_of(*record).label == *query.type) entries.push_back(gather(txn_, record));
     return entries.size() < limit;
   };
+  const Sequence unsearched = std::max(start, query.searched_through + 1);
   if (query.reverse) {
-    visit_backwards(start, end, head.last, collect);
+    visit_backwards(unsearched, end, head.last, collect);
   } else {
-    visit(start, end, collect);
+    visit(unsearched, end, collect);
   }
   if (query.start) {
     check_retained(start, head, "start");
@@ -126,6 +128,10 @@ std::vector<Versioned> Stream::range(const RangeQuery& query) {
     check_retained(query.reverse && entries.size() == limit ? entries.back().version.value : start, head, {});
   }
   return entries;
+}
+
+Interest Stream::interest(std::optional<std::string_view> type) const {
+  return {{space_of(txn_.run().branch, tables_.entries)}, Watchers::topic_of_entries(name_, type)};
 }
 
 void Stream::visit_backwards(Sequence start, Sequence end, Sequence newest, Transaction::Visitor visitor) {

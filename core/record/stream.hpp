@@ -62,6 +62,8 @@ class Stream {
   std::vector<Versioned> range(const RangeQuery& query);
   // Both bounds are inclusive, and not below the first.
   void visit(Sequence start, Sequence end, Transaction::Visitor visitor);
+  // What to watch for new entries, perhaps of one type.
+  Interest interest(std::optional<std::string_view> type) const;
 
  private:
   storage::KeyRange keys_of(Sequence first, Sequence last) const;

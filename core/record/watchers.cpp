@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/record/payload.hpp"
 #include "core/record/subject.hpp"
 
 namespace strata {
@@ -21,7 +22,21 @@ void find_prefixes_of(std::string_view key, const WatchersByPrefix& watchers, st
   }
 }
 
+void find_watchers_of(const storage::Record& record, const WatchersByPrefix& watchers,
+                      std::vector<Watcher*>& found) {
+  const Table table = table_of(record);
+  const std::string_view key = user_key_in(table, record.key());
+  if (table != Table::Events && table != Table::Traces) return find_prefixes_of(key, watchers, found);
+  find_prefixes_of(Watchers::topic_of_entries(key, payload_of(record).label), watchers, found);
+}
+
 }  // namespace
+
+std::string Watchers::topic_of_entries(std::string_view stream, std::optional<std::string_view> type) {
+  std::string topic = std::string(stream) + '\0';
+  if (type) topic.append(*type).push_back('\0');
+  return topic;
+}
 
 std::unique_ptr<Watcher> Watchers::add(const Interest& interest, std::function<void()> wake) {
   auto watcher = std::make_unique<Watcher>(Watcher{std::move(wake)});
@@ -55,7 +70,7 @@ void Watchers::notify(std::span<const RecordRef> records, std::uint64_t version)
   for (const RecordRef& record : records) {
     found.clear();
     if (const auto in_space = spaces_.find(record->space()); in_space != spaces_.end()) {
-      find_prefixes_of(user_key_in(table_of(*record), record->key()), in_space->second, found);
+      find_watchers_of(*record, in_space->second, found);
     } else if (table_of(*record) == Table::Branches) {
       const std::uint64_t branch = first_number_in(record->key());
       for (auto at = spaces_.lower_bound({branch}); at != spaces_.end() && at->first.branch == branch; ++at) {

@@ -5,6 +5,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <span>
 
 #include "core/watch.hpp"
@@ -22,6 +23,9 @@ struct Watcher {
 
 class Watchers {
  public:
+  // The prefix that stands for one stream's entries, perhaps of one type, in the table of those entries.
+  static std::string topic_of_entries(std::string_view stream, std::optional<std::string_view> type);
+
   std::unique_ptr<Watcher> add(const Interest& interest, std::function<void()> wake);
   void remove(Watcher& watcher);
   // Wakes and removes those whom one of these records interests, or whose run they delete.

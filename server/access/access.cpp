@@ -91,6 +91,13 @@ GrantRef Access::find(std::string_view sha256) const {
   return found;
 }
 
+GrantRef Access::find_named(std::string_view name) const {
+  const std::scoped_lock lock(mutex_);
+  const auto found =
+      std::ranges::find_if(grants_, [&](const auto& grant) { return grant->token.name == name; });
+  return found == grants_.end() ? nullptr : *found;
+}
+
 std::string_view Access::check_origin(std::string_view origin) const {
   const auto allowed = std::ranges::find_if(
       settings_.allow_origin, [&](const std::string& each) { return each == origin || each == "*"; });

@@ -20,6 +20,8 @@ class Access {
   const GrantRef& node() const { return node_; }
   // Null if no token has this SHA-256, in hex. The time taken does not depend on it.
   GrantRef find(std::string_view sha256) const;
+  // Null if no token has this name. That of the setting `token` is empty.
+  GrantRef find_named(std::string_view name) const;
   // Reads the file of tokens again, and withdraws each Grant that has changed or gone. If the file is bad, it
   // logs why and changes nothing.
   void reload();

@@ -41,6 +41,12 @@ void Pass::accept(std::string_view credentials) {
       "the node that must answer this has other tokens than the one that was asked; give all the same");
 }
 
+void Pass::adopt(GrantRef grant) {
+  // No later request can show this, so none inherits the grant.
+  secret_ = random_bytes(kSha256Digits);
+  grant_ = std::move(grant);
+}
+
 void Pass::show(std::optional<std::string_view> secret) {
   if (access_.anonymous() || (secret && is_same(*secret, secret_) && renew())) return;
   grant_.reset();

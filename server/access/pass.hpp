@@ -25,6 +25,8 @@ class Pass {
   void show(std::optional<std::string_view> secret);
   // The same, for credentials that come from another node. The token must allow here what it does there.
   void accept(std::string_view credentials);
+  // The same, for a token that a ticket has vouched for.
+  void adopt(GrantRef grant);
   // Whether the tokens were reloaded, and this one has changed or gone.
   bool is_outdated() const { return grant_ && grant_->withdrawn; }
   // Catches up with a reload, and returns whether there is a token.

@@ -22,6 +22,7 @@ class Capacity {
   // A few more are accepted, to answer a probe or to be told why not.
   std::size_t most_sockets() const;
   Error too_many_connections() const;
+  bool is_crowded() const { return seated_ > most_connections_ / 2; }
 
  private:
   friend class Seat;

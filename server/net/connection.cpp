@@ -22,6 +22,8 @@ constexpr auto kWorkerStays = 1ms;
 constexpr auto kLinger = 5s;
 constexpr auto kLingerWhenDraining = 200ms;
 constexpr auto kSilenceWhenDraining = 2s;
+// A short wait gets its reply in one piece, unless connections are running out.
+constexpr auto kProbeAfter = 750ms;
 
 }  // namespace
 
@@ -85,6 +87,7 @@ void Connection::guarded(const auto& step) {
 void Connection::take_in(Readiness readiness) {
   readable_ |= readiness.input || readiness.input_ended;
   end_is_unread_ |= readiness.input_ended;
+  is_broken_ |= readiness.broken;
   awaiting_room_ &= !readiness.room;
   if (!draining_) guarded([this] { receive(); });
 }
@@ -233,12 +236,27 @@ void Connection::await_turn() {
 }
 
 void Connection::await_wake() {
-  timer_.expires_at(conversation_.wake_time());
+  if (is_broken_ && conversation_.is_long_polling()) return close();
+  const Clock::time_point probe_time = probe_if_due();
+  if (!socket_.is_open()) return;
+  timer_.expires_at(std::min(conversation_.wake_time(), probe_time));
   timer_.async_wait([self = shared_from_this()](error_code cancelled) {
     if (!cancelled) self->pump();
   });
   // Reading goes on, to notice a client that resets the connection.
   if (!conversation_.is_full()) await_input();
+}
+
+// A client that has closed answers the probe with a reset.
+Connection::Clock::time_point Connection::probe_if_due() {
+  if (!(end_is_unread_ || conversation_.input_ended()) || !conversation_.may_probe())
+    return Clock::time_point::max();
+  const Clock::time_point now = Clock::now();
+  const Clock::time_point due = doubted_since_.emplace(doubted_since_.value_or(now)) + kProbeAfter;
+  if (now < due && !service_.capacity.is_crowded()) return due;
+  conversation_.probe();
+  send();
+  return Clock::time_point::max();
 }
 
 // A client that has gone silent in the middle of a request is taken to have finished sending.

@@ -64,6 +64,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void mute_input(bool muted);
   void await_turn();
   void await_wake();
+  // Returns when to come back to it.
+  Clock::time_point probe_if_due();
   void await_last_input();
   void await_input();
   void await_durability();
@@ -83,9 +85,12 @@ class Connection : public std::enable_shared_from_this<Connection> {
   std::optional<Need> need_;
   // What had arrived, and was still unread, when draining began.
   std::optional<std::size_t> owed_bytes_;
+  // Since when a long poll's client has been known to have finished sending.
+  std::optional<Clock::time_point> doubted_since_;
   // The loop reports only changes, so this stays set until a read has left nothing.
   bool readable_ = true;
   bool end_is_unread_ = false;
+  bool is_broken_ = false;
   bool awaiting_input_ = true;
   bool awaiting_room_ = false;
   bool awaiting_durability_ = false;

@@ -57,6 +57,7 @@ Conversation::Need Conversation::advance(Thread thread) {
 inline bool Conversation::must_await_reader() const {
   // A message lies in the input, so it cannot wait while more arrives.
   if (current_ && !current_->lasts()) return false;
+  if (current_ && current_->feed) return outbox_.size() > 0;
   return outbox_.is_full() || (outbox_.size() > kUncounted && service_.capacity.inflight().is_spent());
 }
 
@@ -89,6 +90,7 @@ Conversation::Need Conversation::answer_all(Thread thread) {
 }
 
 Waiting::Clock::time_point Conversation::wake_time() const {
+  if (current_ && current_->feed && current_->feed->is_paused()) return current_->feed->resumes_at();
   if (current_ && current_->waiting) return current_->waiting->wake_time();
   return router_ ? router_->wake_time() : Waiting::Clock::now();
 }
@@ -146,6 +148,9 @@ bool Conversation::take_message() {
 }
 
 std::optional<Conversation::Need> Conversation::answer(Current& current, Thread thread) {
+  if (current.feed) {
+    if (const std::optional<Need> need = hold_up_feed(*current.feed)) return need;
+  }
   std::string& out = outbox_.tail();
   const std::size_t start = out.size();
   current.message.style.in_event_stream = current.feed && current.feed->has_begun();
@@ -223,10 +228,12 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
   std::optional<WaitOffer> offer =
       dispatch(service_, caller_, *current.entry, current.request,
                {{*current.message.encoding, *style.encoding, most_bytes, caller_.peer.wants_part},
-                *style.encoding->writer(out, most_bytes)});
+                *style.encoding->writer(out, most_bytes),
+                true,
+                current.waiting ? current.waiting->searched_through() : 0});
   if (offer && offer->patience.count() > 0 && !hurried_) {
-    if (!current.waiting) current.waiting = std::make_unique<Waiting>(std::move(*offer));
-    current.waiting->note_read(caller_.session.seen());
+    if (!current.waiting) current.waiting = std::make_unique<Waiting>(*offer);
+    current.waiting->note_read(caller_.session.seen(), offer->searched_through);
     if (!current.waiting->is_over()) {
       out.resize(size_before);
       return Need::Wake;
@@ -236,24 +243,9 @@ std::optional<Conversation::Need> Conversation::reply(Current& current) {
   return std::nullopt;
 }
 
-std::optional<Conversation::Need> Conversation::continue_feed(Current& current, EventStream& feed) {
-  ValueBuilder result;
-  std::optional<WaitOffer> offer = dispatch(service_, caller_, *current.entry, current.request,
-                                            {{protocol::json(), protocol::json()}, result, false});
-  if (current.waiting) current.waiting->note_read(caller_.session.seen());
-  if (offer && current.waiting && !current.waiting->is_over() && !hurried_) return Need::Wake;
-  // Having just caught up is not worth a comment.
-  if (!offer || current.waiting || !feed.has_begun())
-    feed.send(result.take(), current.message.style, current.request, outbox_.tail());
-  if (hurried_) return std::nullopt;
-  if (offer) offer->patience = EventStream::kHeartbeat;
-  current.waiting = offer ? std::make_unique<Waiting>(std::move(*offer)) : nullptr;
-  return Need::Turn;
-}
-
 void Conversation::decode(Current& current) {
   if (current.message.feed) {
-    current.feed.emplace(*current.message.feed, service_.settings.max_page_items, current.request);
+    current.feed.emplace(*current.message.feed, service_, current.request);
   } else {
     // A part was made by another node, of what had been held to these limits.
     const BuildLimits limits = caller_.peer.wants_part ? BuildLimits()

@@ -10,6 +10,7 @@
 #include "server/net/outbox.hpp"
 #include "server/net/waiting.hpp"
 #include "server/ops/table.hpp"
+#include "server/peers/flights.hpp"
 
 namespace strata::server {
 
@@ -42,6 +43,12 @@ class Conversation {
   Waiting::Clock::time_point wake_time() const;
   // From now on no request waits, and a feed ends. Any thread may call this.
   void hurry() { hurried_ = true; }
+  // Whether the next reply waits for a commit, which may take minutes.
+  bool is_long_polling() { return style_of_long_poll() != nullptr; }
+  // A client that has finished sending may have gone, or may still be reading. Only sending tells them apart,
+  // so once in each such wait something harmless is put in the outbox.
+  bool may_probe();
+  void probe();
 
   void receive(std::string_view bytes) {
     watchdog_.note_input(bytes.size());
@@ -96,6 +103,7 @@ class Conversation {
     std::unique_ptr<Waiting> waiting;
     std::optional<EventStream> feed;
     bool takes_long = false;
+    bool has_read_in_a_hurry = false;
     std::string body;
     std::optional<Error> postponed_failure;
   };
@@ -109,11 +117,15 @@ class Conversation {
   // Leaves what the transport found, or puts a refusal in its place.
   void admit(std::optional<Message>& message);
   std::size_t buffered() const;
+  // Null unless is_long_polling().
+  ReplyStyle* style_of_long_poll();
   void refuse(Current& current, std::size_t start, const Error& error);
   // These return nothing once the request is done with.
   std::optional<Need> answer(Current& current, Thread thread);
   std::optional<Need> attempt(Current& current, Thread thread);
   std::optional<Need> reply(Current& current);
+  // Returns nothing if the feed may be read again.
+  std::optional<Need> hold_up_feed(EventStream& feed);
   std::optional<Need> continue_feed(Current& current, EventStream& feed);
 
   void decode(Current& current);
@@ -131,6 +143,7 @@ class Conversation {
   void reply_gathered(Current& current);
   // Takes the replies to what was forwarded, while there is room for them.
   void land_flights();
+  void relay(const Flights::Flight& flight, std::string_view frame);
   void land_for_feed(Current& current, std::string_view frame, const std::optional<Error>& loss);
 
   Service& service_;

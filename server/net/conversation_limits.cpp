@@ -46,13 +46,38 @@ void Conversation::refuse(Current& current, std::size_t start, const Error& erro
   }
 }
 
+ReplyStyle* Conversation::style_of_long_poll() {
+  if (current_ && current_->feed && current_->feed->has_begun()) return &current_->message.style;
+  if (!has_flights()) return current_ && current_->waiting ? &current_->message.style : nullptr;
+  Flights::Flight& oldest = router_->flights().oldest();
+  return oldest.waits && !oldest.is_for_feed ? &oldest.style : nullptr;
+}
+
+bool Conversation::may_probe() {
+  const ReplyStyle* style = style_of_long_poll();
+  if (!style || style->sent_ahead) return false;
+  return !current_ || !current_->feed || !current_->feed->has_probed();
+}
+
+// Every reply in one style starts with the same byte, so that can go before the rest is known.
+void Conversation::probe() {
+  if (current_ && current_->feed && current_->feed->has_begun()) return current_->feed->probe(outbox_.tail());
+  ReplyStyle& style = *style_of_long_poll();
+  std::string any_reply;
+  write_failure(*transport_, any_reply, "", style, Watchdog::stalled_request());
+  outbox_.tail() += style.sent_ahead.emplace(any_reply.front());
+}
+
 bool Conversation::review(bool awaits_reader) {
   using Awaiting = Watchdog::Awaiting;
   const Awaiting awaiting = awaits_reader                                     ? Awaiting::Reader
                             : current_ || has_flights() || outbox_.size() > 0 ? Awaiting::Server
                             : is_idle()                                       ? Awaiting::Request
                                                                               : Awaiting::RestOfRequest;
-  if (watchdog_.is_overdue({awaiting, outbox_.sent(), footprint_.claim(), seat_.take()})) {
+  const SharedEvents::Event* event =
+      current_ && current_->feed ? current_->feed->unfinished_event() : nullptr;
+  if (watchdog_.is_overdue(
+          {awaiting, outbox_.sent(), event ? event->claim() : footprint_.claim(), seat_.take()})) {
     counters::count_timeout();
     // In a TLS handshake there is no way to answer yet.
     if (awaiting != Awaiting::RestOfRequest || !transport_) return false;

@@ -100,17 +100,26 @@ void Conversation::land_flights() {
     const std::optional<Flights::Landed> landed = router_->flights().land(hurried_);
     if (!landed) return;
     const auto& [flight, frame, loss] = *landed;
-    std::string& out = outbox_.tail();
     if (flight.is_for_feed) {
       land_for_feed(current_.value(), frame, loss);
     } else if (loss) {
-      write_failure(*transport_, out, flight.id, flight.style, *loss);
+      write_failure(*transport_, outbox_.tail(), flight.id, flight.style, *loss);
     } else {
-      const std::optional<Error> error = error_in(frame, *flight.style.encoding);
-      const std::size_t start = transport_->begin_reply(out);
-      out.append(frame, 1);
-      transport_->end_reply(out, start, flight.style, error ? &*error : nullptr);
+      relay(flight, frame);
     }
+  }
+}
+
+void Conversation::relay(const Flights::Flight& flight, std::string_view frame) {
+  const std::optional<Error> error = error_in(frame, *flight.style.encoding);
+  std::string& out = outbox_.tail();
+  const std::size_t start = transport_->begin_reply(out);
+  out.append(frame.substr(1));
+  try {
+    transport_->end_reply(out, start, flight.style, error ? &*error : nullptr);
+  } catch (const Error& refusal) {
+    outbox_.cut_back(start);
+    write_failure(*transport_, out, flight.id, flight.style, refusal);
   }
 }
 
@@ -118,6 +127,8 @@ void Conversation::land_for_feed(Current& current, std::string_view frame, const
   const std::optional<Error> error = loss ? loss : error_in(frame, protocol::msgpack());
   if (!error) {
     current.feed->send(wire::result_in(frame), current.message.style, current.request, outbox_.tail());
+  } else if (error->is(reason::overloaded)) {
+    current.feed->postpone(current.message.style, current.request, outbox_.tail());
   } else if (!error->is(reason::unavailable) || !current.feed->has_begun()) {
     // After `unavailable` it reads again from its cursor, at whichever node is the writer then.
     current.postponed_failure = error;

@@ -61,7 +61,7 @@ class HttpTransport final : public Transport {
 
   std::size_t begin_reply(std::string& out) override { return out.size(); }
 
-  void end_reply(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) override {
+  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) override {
     const http::Head head{error ? http::status_of(*error) : 200, style.encoding->media_types()[0],
                           out.size() - start,
                           error && error->is(reason::overloaded) ? "Retry-After: 1\r\n" : ""};
@@ -189,8 +189,10 @@ class HttpTransport final : public Transport {
     service_.access.check_host(request()[field::host]);
     const std::optional<Route> route = find_route();
     if (!caller_.encrypted && route != Route::Health && route != Route::Readiness) service_.tls.admit_plain();
-    if (!route || *route == Route::Rpc || *route == Route::Feed || *route == Route::Metrics) {
-      caller_.pass.show(http::bearer_token(request()[field::authorization]));
+    if (route == Route::Feed) {
+      admit_to_feed();
+    } else if (!route || *route == Route::Rpc || *route == Route::Metrics) {
+      caller_.pass.show(bearer_token());
     }
     if (!route) {
       throw Error(reason::route, fmt::format("there is no route for {} {}; POST an envelope to /v1/rpc",
@@ -199,7 +201,28 @@ class HttpTransport final : public Transport {
     if (*route == Route::Metrics && caller_.pass.require().is_confined())
       throw Error(reason::forbidden, "/metrics is about the whole server, and this token is confined");
     route_ = *route;
-    if (route_ == Route::Feed) last_event_id_ = request()["Last-Event-ID"];
+  }
+
+  std::optional<std::string_view> bearer_token() const {
+    return http::bearer_token(request()[field::authorization]);
+  }
+
+  void admit_to_feed() {
+    const std::string_view target = request().target();
+    feed_ =
+        std::make_unique<FeedRequest>(FeedRequest{.last_event_id = std::string(request()["Last-Event-ID"])});
+    std::optional<std::string> ticket;
+    for (auto& field : http::parse_query(target.substr(std::min(target.find('?'), target.size() - 1) + 1))) {
+      if (field.first == "ticket") {
+        ticket = std::move(field.second);
+      } else {
+        feed_->query.push_back(std::move(field));
+      }
+    }
+    if (!ticket) return caller_.pass.show(bearer_token());
+    FeedTickets::Redeemed redeemed = service_.feed_tickets.redeem(*ticket);
+    caller_.pass.adopt(std::move(redeemed.grant));
+    feed_->scope = std::move(redeemed.scope);
   }
 
   std::string_view path() const {
@@ -233,9 +256,7 @@ class HttpTransport final : public Transport {
       }
       message_.body = body_;
     } else if (route_ == Route::Feed) {
-      const std::string_view target = request().target();
-      const std::string_view query = target.substr(std::min(target.find('?'), target.size() - 1) + 1);
-      message_.feed = std::make_unique<FeedRequest>(FeedRequest{std::string(query), last_event_id_});
+      message_.feed = std::move(feed_);
       message_.style.last = true;
     } else if (route_ == Route::Metrics) {
       answer_metrics(out);
@@ -283,7 +304,7 @@ class HttpTransport final : public Transport {
   Route route_ = Route::Rpc;
   const protocol::Encoding* declared_ = nullptr;
   std::string accept_;
-  std::string last_event_id_;
+  std::unique_ptr<FeedRequest> feed_;
   Message message_;
   std::string body_;
   std::size_t held_ = 0;

@@ -19,7 +19,8 @@ int checked(int result, const char* action) {
 
 Readiness readiness_of(std::uint32_t events) {
   const bool broken = (events & (EPOLLERR | EPOLLHUP)) != 0;
-  return {(events & EPOLLIN) != 0, broken || (events & EPOLLOUT) != 0, broken || (events & EPOLLRDHUP) != 0};
+  return {(events & EPOLLIN) != 0, broken || (events & EPOLLOUT) != 0, broken || (events & EPOLLRDHUP) != 0,
+          broken};
 }
 
 }  // namespace

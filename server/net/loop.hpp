@@ -23,6 +23,7 @@ struct Readiness {
   bool room = false;
   // Or it is broken. Either way, a read tells.
   bool input_ended = false;
+  bool broken = false;
 };
 
 class Loop {

@@ -37,8 +37,8 @@ class PeerTransport final : public Transport {
     return start;
   }
 
-  void end_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
-                 const Error* error) override {
+  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
+                  const Error* error) override {
     if (error) out[start + head_bytes_] = wire::kFailed;
     protocol::end_message(protocol::Framing::Frames, out, start);
   }

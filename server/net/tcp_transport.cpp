@@ -44,8 +44,8 @@ class TcpTransport final : public Transport {
 
   std::size_t begin_reply(std::string& out) override { return protocol::begin_message(framing_, out); }
 
-  void end_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
-                 const Error* /*error*/) override {
+  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
+                  const Error* /*error*/) override {
     protocol::end_message(framing_, out, start);
   }
 

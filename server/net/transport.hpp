@@ -14,6 +14,8 @@ struct ReplyStyle {
   const protocol::Encoding* encoding = &protocol::json();
   // The connection ends after it.
   bool last = false;
+  // The reply's first byte, if that has been sent ahead to see whether the client is still there.
+  std::optional<char> sent_ahead;
   // The rest are HTTP's.
   bool announce_keep_alive = false;
   bool headers_only = false;
@@ -24,8 +26,10 @@ struct ReplyStyle {
 
 // GET /v1/changes, which has no envelope.
 struct FeedRequest {
-  std::string query;
+  std::vector<std::pair<std::string, std::string>> query;
   std::string last_event_id;
+  // Set if it was let in by a ticket.
+  std::optional<FeedScope> scope;
 };
 
 struct Message {
@@ -57,8 +61,16 @@ class Transport {
 
   // A reply is begin_reply(), an envelope appended to `out`, and end_reply() with what the first returned.
   virtual std::size_t begin_reply(std::string& out) = 0;
-  virtual void end_reply(std::string& out, std::size_t start, const ReplyStyle& style,
-                         const Error* error) = 0;
+  // Throws `result_too_large` if it does not start with what was sent ahead, as only a very long frame can.
+  void end_reply(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) {
+    wrap_reply(out, start, style, error);
+    if (style.sent_ahead) drop_sent_ahead(out, start, *style.sent_ahead);
+  }
+
+ private:
+  virtual void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& style,
+                          const Error* error) = 0;
+  static void drop_sent_ahead(std::string& out, std::size_t start, char sent);
 };
 
 // Both arguments must outlive the transport.

@@ -17,6 +17,7 @@ class Waiting {
 
   Clock::time_point wake_time() const { return std::min(deadline_, next_try_.value_or(deadline_)); }
   bool is_over() const { return Clock::now() >= deadline_; }
+  Sequence searched_through() const { return offer_.searched_through; }
   // Whether trying again could find something new.
   bool is_woken() const { return woken_ || (next_try_ && Clock::now() >= *next_try_); }
 
@@ -38,7 +39,8 @@ class Waiting {
 
   // Comes after each try. While the log is stalled, a read stops short of commits that came before the watch,
   // and nothing will announce them when they are logged after all.
-  void note_read(TxnId snapshot) {
+  void note_read(TxnId snapshot, Sequence searched_through = 0) {
+    offer_.searched_through = searched_through;
     next_try_ = snapshot < watched_from_ ? std::optional(Clock::now() + kTryAgainInAStall) : std::nullopt;
   }
 

@@ -101,7 +101,7 @@ class Dispatch {
   bool is_typed() const { return answer_.dialect.request.data_codec() != nullptr; }
 
   std::optional<WaitOffer> run_alone(std::string_view run) {
-    std::optional<WaitOffer> offer;
+    Wait wait{answer_.searched_through};
     if (op_.demand.writes && has_ticket(request_.params)) {
       caller_.session.write(run, [&](Transaction& txn) { answer_once(txn); });
     } else if (demand_of(op_, request_.params).writes) {
@@ -109,12 +109,12 @@ class Dispatch {
     } else if (const std::optional<Moment> moment = moment_of(op_, params_)) {
       caller_.session.read(run, *moment, [&](Transaction& txn) { answer_in(txn); });
     } else {
-      caller_.session.read(run, [&](Transaction& txn) { answer_in(txn, &offer); });
+      caller_.session.read(run, [&](Transaction& txn) { answer_in(txn, &wait); });
     }
-    return offer;
+    return std::move(wait.offer);
   }
 
-  void answer_in(Transaction& txn, std::optional<WaitOffer>* wait = nullptr) {
+  void answer_in(Transaction& txn, Wait* wait = nullptr) {
     wrapped([&] {
       handle(entry_, request_.params,
              {service_, caller_, answer_.dialect, params_, answer_.out, &txn, nullptr, wait});

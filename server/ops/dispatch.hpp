@@ -13,6 +13,8 @@ struct Answer {
   // Whether to wrap it in the success envelope. That is finished before anything is committed, so a result
   // that is too large undoes its write.
   bool in_envelope = true;
+  // That of the last try's offer.
+  Sequence searched_through = 0;
 };
 
 // Writes the result, or throws Error having changed nothing. If it returns an offer, the caller may drop the

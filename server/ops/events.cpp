@@ -18,8 +18,11 @@ void add(const Call& call) {
 }
 
 void range_of_events(const Call& call) {
-  write_range(call, events::range(call.txn(), stream_of(call), range_query(call.params)),
-              events::interest(call.txn(), stream_of(call)));
+  const std::string_view stream = stream_of(call);
+  const RangeQuery query = range_query(call);
+  const std::vector<Versioned> entries = events::range(call.txn(), stream, query);
+  write_range(call, entries, events::interest(call.txn(), stream, query.type),
+              [&] { return events::last(call.txn(), stream); });
 }
 
 void trim_events(const Call& call) {

@@ -8,6 +8,7 @@
 #include "core/model/value_writer.hpp"
 #include "core/receipts.hpp"
 #include "core/session.hpp"
+#include "core/stream_query.hpp"
 #include "protocol/encoding.hpp"
 #include "server/ops/needs.hpp"
 #include "server/ops/params.hpp"
@@ -32,6 +33,14 @@ struct WaitOffer {
   std::chrono::milliseconds patience;
   // If set, a TxnId parameter that may be moved past commits of no interest, to spare reading them.
   std::string_view cursor_param;
+  // For a range: how far it has searched its stream.
+  Sequence searched_through = 0;
+};
+
+// What one try of a request that may wait takes over from the last, and leaves for the next.
+struct Wait {
+  Sequence searched_through = 0;
+  std::optional<WaitOffer> offer;
 };
 
 struct Call {
@@ -47,11 +56,11 @@ struct Call {
   // Set for an op of Scope::Server that was given an idempotency_key. For the others, dispatch sees to it.
   const receipts::Ticket* ticket = nullptr;
   // Null where the snapshot is fixed, so that waiting would change nothing.
-  std::optional<WaitOffer>* wait = nullptr;
+  Wait* wait = nullptr;
 
   Transaction& txn() const { return *transaction; }
   void offer_wait(WaitOffer offer) const {
-    if (wait) *wait = std::move(offer);
+    if (wait) wait->offer = std::move(offer);
   }
 };
 
@@ -119,6 +128,7 @@ Ops transaction_ops();
 Ops run_ops();
 Ops export_ops();
 Ops history_ops();
+Ops change_ops();
 Ops schema_ops();
 Ops system_ops();
 Ops cluster_ops();

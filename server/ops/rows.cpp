@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/range_check.hpp"
+#include "core/runs.hpp"
 #include "server/service.hpp"
 
 namespace strata::server {
@@ -74,15 +75,28 @@ ParamSpecs range_params() {
           kWaitMs};
 }
 
-RangeQuery range_query(const Params& params) {
-  return {params.version("start", VersionType::Sequence), params.version("end", VersionType::Sequence),
-          params.optional_text("type"), params.integer("limit"), params.flag("reverse")};
+RangeQuery range_query(const Call& call) {
+  const Params& params = call.params;
+  return {params.version("start", VersionType::Sequence),
+          params.version("end", VersionType::Sequence),
+          params.optional_text("type"),
+          params.integer("limit"),
+          params.flag("reverse"),
+          call.wait ? call.wait->searched_through : 0};
 }
 
-void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest) {
+void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest,
+                 absl::FunctionRef<Sequence()> last) {
   const std::chrono::milliseconds patience = patience_of(call);
-  if (entries.empty()) call.offer_wait({std::move(interest), patience});
+  if (entries.empty() && call.wait && patience.count() > 0) {
+    call.offer_wait({.interest = std::move(interest), .patience = patience, .searched_through = last()});
+    stay_in_run(call);
+  }
   write_array(call.out, entries, write_versioned);
+}
+
+void stay_in_run(const Call& call) {
+  if (call.params.find(kRunId.name)) call.params.replace(kRunId.name, runs::current_id(call.txn()));
 }
 
 void add_rows(Ops& ops, const WriteRows& rows) {

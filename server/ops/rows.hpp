@@ -1,6 +1,8 @@
 // The words in which the families write their rows: parameters and whole rows that several of them share.
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include "core/metric.hpp"
 #include "core/stream_query.hpp"
 #include "server/ops/op.hpp"
@@ -66,9 +68,12 @@ std::chrono::milliseconds patience_of(const Call& call);
 [[noreturn]] void throw_not_one_of(std::string_view param, std::string_view given, std::string_view choices);
 
 ParamSpecs range_params();
-RangeQuery range_query(const Params& params);
-// Offers to wait if there are no entries.
-void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest);
+RangeQuery range_query(const Call& call);
+// Offers to wait if there are no entries. `last` tells the stream's last Sequence.
+void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest,
+                 absl::FunctionRef<Sequence()> last);
+// Has later tries of the request name its run by the id, since a deleted run's name can be taken again.
+void stay_in_run(const Call& call);
 
 // A facade op is its substrate twin with the result projected, so the two are declared together.
 struct WriteRows {

@@ -29,7 +29,7 @@ struct Table {
   Table() {
     for (const auto family :
          {kv_ops, document_ops, state_ops, event_ops, trace_ops, vector_ops, transaction_ops, run_ops,
-          export_ops, history_ops, schema_ops, system_ops, cluster_ops}) {
+          export_ops, history_ops, change_ops, schema_ops, system_ops, cluster_ops}) {
       for (const Op& op : family()) entries.push_back({op, spec_of(op), primitive_named(family_of(op.name))});
     }
     listed = entries.size();

@@ -21,7 +21,9 @@ void record(const Call& call) {
 void get_trace(const Call& call) { write_versioned(call.out, traces::get(call.txn(), sequence_of(call))); }
 
 void range_of_traces(const Call& call) {
-  write_range(call, traces::range(call.txn(), range_query(call.params)), traces::interest(call.txn()));
+  const RangeQuery query = range_query(call);
+  write_range(call, traces::range(call.txn(), query), traces::interest(call.txn(), query.type),
+              [&] { return traces::last(call.txn()); });
 }
 
 void trim_traces(const Call& call) {

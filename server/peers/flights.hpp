@@ -31,6 +31,7 @@ class Flights {
 
   bool empty() const { return flights_.empty(); }
   bool is_full() const;
+  Flight& oldest() { return flights_.front(); }
   std::size_t held() const { return link_ ? link_->unsent_bytes() + link_->untaken_bytes() : 0; }
 
   // Returns whether send() now goes to the shard's writer. If not, `obstacle` may be set to why.

@@ -3,4 +3,4 @@ from borrowed import borrow
 
 
 def load_tests(loader, *_):
-    return borrow(loader, ["test_permissions"])
+    return borrow(loader, ["test_permissions", "test_feed_tickets"])

@@ -1,6 +1,7 @@
 """GET /v1/changes: the feed as server-sent events."""
 import json
 import pathlib
+import random
 import re
 import resource
 
@@ -20,7 +21,13 @@ class Stream:
         return json.loads(self.client.read(int(self.head.headers["content-length"])))
 
     def event(self):
-        """The fields of the next event that is not just a comment."""
+        """The fields of the next event that has data."""
+        while "data" not in (fields := self.block()):
+            pass
+        return fields
+
+    def block(self):
+        """The next fields that are not just a comment."""
         fields = {}
         while (line := self.client.read_line().decode().rstrip("\n")) or not fields:
             name, _, value = line.partition(": ")
@@ -65,6 +72,48 @@ class EventStream(TestCase):
         stream = Stream(self.server, "after=0", {"Last-Event-ID": versions[19]})
         versions.append(put(self.server.client(), "k"))
         self.assertEqual(stream.ids(331), versions[20:])
+
+    def test_a_reader_that_reconnects_before_any_commit_misses_none(self):
+        before = put(self.writer, "old")
+        self.assertEqual(Stream(self.server, "prefix=new").block(), {"id": str(before)})
+        missed = put(self.writer, "new")
+        self.assertEqual(Stream(self.server, "prefix=new", {"Last-Event-ID": before}).ids(1), [missed])
+
+    def test_it_asks_proxies_not_to_hold_it_back(self):
+        headers = Stream(self.server).head.headers
+        self.assertEqual((headers["x-accel-buffering"], headers["cache-control"]),
+                         ("no", "no-store, no-transform"))
+
+    def test_commits_of_any_size_arrive_whole_and_in_order(self):
+        sizes = random.Random(1).choices([1, 900, 30_000, 65_400, 66_000, 400_000], [60, 20, 4, 2, 2, 1], k=400)
+        replies = self.writer.pipeline([("substrate.kv.put", {"key": "k", "value": "x" * n}) for n in sizes])
+        stream = Stream(self.server, "after=0")
+        for reply, size in zip(replies, sizes):
+            event = stream.event()
+            self.assertEqual((int(event["id"]), len(json.loads(event["data"])["changes"][0]["value"])),
+                             (reply["result"]["value"], size))
+
+    def test_a_reader_that_has_closed_frees_its_connection(self):
+        closed, half_closed = Stream(self.server), Stream(self.server)
+        for stream in (closed, half_closed):
+            stream.block()
+        closed.client.close()
+        half_closed.client.half_close()
+        self.assertEqual(half_closed.client.read_line(), b":\n")
+        self.eventually(lambda: self.writer.call("system.stats")["connections"] == 2)
+        version = put(self.writer, "k")
+        self.assertEqual(half_closed.ids(1), [version])
+
+    def test_it_does_not_resume_in_a_new_run_of_the_same_name(self):
+        self.writer.call("run.create", name="reused")
+        seen = put(self.writer, "k", run_id="reused")
+        stream = Stream(self.server, "run_id=reused")
+        self.writer.pipeline([("run.delete", {"run_id": "reused"}), ("run.create", {"name": "reused"})])
+        first = put(self.writer, "k", run_id="reused")
+        self.assertRefused(json.loads(stream.event()["data"]), "NotFound/run")
+        self.assertRefused(Stream(self.server, "run_id=reused", {"Last-Event-ID": seen}).refusal(),
+                           "NotFound/run", param="after")
+        self.assertEqual(Stream(self.server, "run_id=reused&after=0").ids(1), [first])
 
     def test_filters(self):
         self.writer.call("run.create", name="12")
@@ -111,7 +160,7 @@ class EventStream(TestCase):
         self.server.stop()
         for stream in streams:
             self.assertRegex(stream.client.reader.read(),
-                             rb"\A(:\n\n|event: error\ndata: .*StorageError.*\n\n)?\Z")
+                             rb"\A(id: 1\n\n)?(:\n\n|event: error\ndata: .*StorageError.*\n\n)?\Z")
 
     def test_a_commit_that_the_disk_takes_late_is_not_skipped(self):
         resource.prlimit(self.server.process.pid, resource.RLIMIT_FSIZE, (50_000, resource.RLIM_INFINITY))
@@ -129,7 +178,7 @@ class EventStream(TestCase):
         stream = Stream(self.server)
         self.assertEqual(self.server.stop(), 0)
         self.assertNotIn("have not finished", self.server.log())
-        self.assertEqual(stream.client.reader.read().strip(b":\n"), b"")
+        self.assertEqual(stream.client.reader.read().rstrip(b":\n"), b"id: 1")
 
     def test_a_token_and_an_allowed_origin(self):
         server = self.serve("--allow-origin", "http://page.test", env={"STRATA_TOKEN": "secret"})
@@ -137,6 +186,27 @@ class EventStream(TestCase):
             head = Stream(server, headers={"Authorization": authorization, "Origin": "http://page.test"}).head
             self.assertEqual((head.status, head.headers["access-control-allow-origin"]),
                              (status, "http://page.test"))
+
+    def test_readers_that_stall_in_a_backlog_leave_room_for_others(self):
+        for size, count in ((300_000, 40), (6_000_000, 2)):
+            with self.subTest(size=size):
+                server = self.serve("--max-inflight-bytes", "64MiB")
+                writer = server.client()
+                versions = [put(writer, "k", "x" * size) for _ in range(count)]
+                stalled = [Stream(server, "after=0") for _ in range(40)]
+                self.assertEqual(Stream(server, "after=0").ids(count), versions)
+                put(writer, "other", "y" * 2_000_000)
+                self.eventually(lambda: server.metrics()["strata_inflight_bytes"] < 20 << 20)
+                self.assertEqual(stalled[0].ids(count), versions)
+
+    def test_a_reader_waits_while_large_events_hold_its_share_of_memory(self):
+        server = self.serve("--max-inflight-bytes", "32MiB")
+        first, second = (put(server.client(), key, key * 12_000_000) for key in "ab")
+        stalled = Stream(server, "after=0")
+        self.assertEqual(stalled.client.read_line(), b"id: %d\n" % first)
+        waiting = Stream(server, "after=0&prefix=b")
+        stalled.client.close()
+        self.assertEqual(waiting.ids(1), [second])
 
     def test_readers_that_never_read_cost_bounded_memory_stall_nobody_and_miss_nothing(self):
         server = self.serve("--memory", "16MiB", "--durability", "interval")

@@ -16,7 +16,7 @@ NEEDS = {
                        "txn": "commit rollback"},
     ("read", "keyless"): {"txn": "begin exec", "retention": "get"},
     ("read", "keyed"): {"kv": f"{KEYED_READS} mget mgetv exists exists_many ttl", "json": KEYED_READS,
-                        "state": KEYED_READS, "vector": f"{KEYED_READS} search", "changes": "read",
+                        "state": KEYED_READS, "vector": f"{KEYED_READS} search", "changes": "read ticket",
                         "event": "range len streams"},
     ("write", "keyed"): {"kv": "set put mset delete incr", "json": "set del merge patch",
                          "state": "set cas_set del", "vector": "set upsert del create drop",

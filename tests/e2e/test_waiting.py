@@ -5,7 +5,7 @@ import socket
 import struct
 import time
 
-from clients import TIMEOUT, TRANSPORTS, result_of
+from clients import TRANSPORTS, result_of
 from harness import TestCase
 
 FOR_EVER = 300_000
@@ -63,6 +63,21 @@ class Waiting(TestCase):
         self.assertEqual([event["version"]["value"] for event in found_by(events)], [2])
         self.assertEqual([commit["version"] for commit in found_by(changes)], [merged])
 
+    def test_what_it_has_searched_in_vain_may_be_trimmed_meanwhile(self):
+        for family, write in (("event", "event.add"), ("trace", "trace.record")):
+            for reverse in (False, True):
+                with self.subTest(family=family, reverse=reverse):
+                    run = {"run_id": self.writer.call("run.create")["run_id"]}
+                    self.writer.pipeline([(write, {"type": "other", **run})] * 3)
+                    waiter = self.waiter(f"{family}.range", type="wanted", reverse=reverse, **run)
+                    self.assertTrue(is_silent(waiter))
+                    self.writer.pipeline([(write, {"type": kind, **run}) for kind in ("want", "wanted2")])
+                    self.writer.call(f"{family}.trim", before=5, **run)
+                    steps = [{"op": write, "params": {"type": kind}} for kind in ("wanted", "", "wanted")]
+                    self.writer.call("txn.exec", ops=steps, **run)
+                    self.assertEqual([entry["version"]["value"] for entry in found_by(waiter)],
+                                     [8, 6] if reverse else [6, 8])
+
     def test_it_times_out_empty_and_no_sooner(self):
         for op in WAITS:
             began = time.monotonic()
@@ -93,6 +108,15 @@ class Waiting(TestCase):
         for waiter in waiters:
             self.assertRefused(waiter.receive(), "NotFound/run")
 
+    def test_it_does_not_go_on_in_a_new_run_of_the_same_name(self):
+        self.writer.call("run.create", name="reused")
+        waiters = [self.waiter(op, run_id="reused") for op in WAITS]
+        self.assertTrue(all(is_silent(waiter) for waiter in waiters))
+        self.writer.pipeline([("run.delete", {"run_id": "reused"}), ("run.create", {"name": "reused"}),
+                              *((write, {"run_id": "reused", "type": "t"}) for write in WAITS.values())])
+        for waiter in waiters:
+            self.assertRefused(waiter.receive(), "NotFound/run")
+
     def test_sigterm_answers_it_at_once(self):
         waiters = [self.waiter(op, transport) for op in WAITS for transport in TRANSPORTS]
         self.assertEqual(self.server.stop(), 0)
@@ -112,13 +136,53 @@ class Waiting(TestCase):
         waiter = self.waiter("event.range")
         waiter.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
         waiter.close()
-        deadline = time.monotonic() + TIMEOUT
-        while self.writer.call("system.stats")["connections"] > 1:
-            self.assertLess(time.monotonic(), deadline)
-            time.sleep(0.01)
+        self.eventually(lambda: self.writer.call("system.stats")["connections"] == 1)
+
+    def test_a_close_frees_the_connection(self):
+        for waiter in [self.waiter(op, transport) for op in WAITS for transport in TRANSPORTS]:
+            waiter.close()
+        self.eventually(lambda: self.writer.call("system.stats")["connections"] == 1)
+
+    def test_the_probe_of_a_half_closed_client_is_a_part_of_its_reply(self):
+        self.writer.call("run.create", name="doomed")
+        waiters = {(transport, run): self.waiter("event.range", transport, run_id=run)
+                   for transport in TRANSPORTS for run in ("default", "doomed")}
+        for waiter in waiters.values():
+            waiter.send_calls([("system.ping", {})])
+            waiter.half_close()
+        for waiter in waiters.values():
+            self.assertEqual(len(waiter.socket.recv(2, socket.MSG_PEEK)), 1)
+        self.writer.call("event.add", type="t")
+        self.writer.call("run.delete", run_id="doomed")
+        for (_, run), waiter in waiters.items():
+            if run == "doomed":
+                self.assertRefused(waiter.receive(), "NotFound/run")
+            else:
+                self.assertEqual(len(found_by(waiter)), 1)
+            self.assertEqual(result_of(waiter.receive()), "pong")
+
+    def test_a_frame_too_long_for_its_probe_is_refused_whole(self):
+        waiter = self.waiter("event.range")
+        waiter.half_close()
+        self.assertEqual(waiter.socket.recv(1, socket.MSG_PEEK), b"\0")
+        self.writer.call("event.add", type="t", payload=bytes(17 << 20))
+        self.assertRefused(waiter.receive(), "ConstraintViolation/result_too_large")
 
 
 class Limit(TestCase):
+    def test_waits_whose_clients_have_closed_lock_nobody_out(self):
+        server = self.serve("--max-connections", 16)
+        for _ in range(100):
+            self.eventually(lambda: self.is_let_in(server))
+
+    @staticmethod
+    def is_let_in(server):
+        with server.client() as client:
+            if not client.request("system.ping")["ok"]:
+                return False
+            start_waiting(client, "event.range")
+            return True
+
     def test_max_wait_ms(self):
         client = self.serve("--max-wait-ms", 20).client()
         self.assertEqual(client.call("system.capabilities")["limits"]["wait_ms"], 20)
