@@ -22,7 +22,7 @@ from servers import ROOT, Failure
 FULL = Effort(quick=False, rounds=5, milliseconds=3000, round_ms=2000, keys=100_000)
 QUICK = Effort(quick=True, rounds=1, milliseconds=1000, round_ms=200, keys=2_000)
 SECTIONS = ("redis", "etcd", "postgres", "endurance", "large", "idle", "neighbours", "streams", "history",
-            "vectors", "python", "cluster")
+            "scaling", "vectors", "python", "cluster")
 
 
 def describe_machine() -> str:

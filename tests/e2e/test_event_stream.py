@@ -85,7 +85,8 @@ class EventStream(TestCase):
                          ("no", "no-store, no-transform"))
 
     def test_commits_of_any_size_arrive_whole_and_in_order(self):
-        sizes = random.Random(1).choices([1, 900, 30_000, 65_400, 66_000, 400_000], [60, 20, 4, 2, 2, 1], k=400)
+        weights = {1: 60, 900: 20, 30_000: 4, 65_400: 2, 66_000: 2, 400_000: 1}
+        sizes = random.Random(1).choices(list(weights), weights.values(), k=400)
         replies = self.writer.pipeline([("substrate.kv.put", {"key": "k", "value": "x" * n}) for n in sizes])
         stream = Stream(self.server, "after=0")
         for reply, size in zip(replies, sizes):
