@@ -26,6 +26,8 @@ strata_layer(
   fork/trace_map.cpp
   json/compare.cpp
   json/edit.cpp
+  json/elements.cpp
+  json/packed_step.cpp
   json/patch.cpp
   json/path.cpp
   json/value_set.cpp

@@ -6,9 +6,10 @@
 #include <cmath>
 
 #include "core/json/edit.hpp"
+#include "core/json/elements.hpp"
+#include "core/json/packed_step.hpp"
 #include "core/json/patch.hpp"
 #include "core/record/keyed.hpp"
-#include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
 #include "core/schema/bindings.hpp"
 
@@ -16,17 +17,22 @@ namespace strata::documents {
 namespace {
 
 // Whether some part is not JSON. If so, the way to it is added to `path`, innermost step first.
-bool find_foreign(const Value& value, json::Path& path) {
+bool find_foreign(const Value& value, json::Path& path, const json::View& view) {
   if (const auto* items = value.get_if<Array>()) {
-    for (std::size_t i = 0; i < items->size(); ++i) {
-      if (!find_foreign((*items)[i], path)) continue;
-      path.push_back({std::to_string(i)});
-      return true;
+    json::HoleCounter holes(view);
+    std::uint64_t index = 0;
+    for (const Value& item : *items) {
+      if (find_foreign(item, path, view)) {
+        path.push_back({std::to_string(index)});
+        return true;
+      }
+      index += std::max<std::uint64_t>(holes.next(item), 1);
     }
   } else if (const auto* members = value.get_if<Object>()) {
     for (const Member& member : *members) {
-      if (!find_foreign(member.value, path)) continue;
+      if (!find_foreign(member.value, path, view)) continue;
       path.push_back({member.key});
+      if (view.shows_as_tag(value)) path.clear();
       return true;
     }
   }
@@ -36,8 +42,8 @@ bool find_foreign(const Value& value, json::Path& path) {
 // One document while it is edited.
 class Draft {
  public:
-  Draft(Transaction& txn, std::string_view key, const WriteOptions& options)
-      : txn_(txn), keyed_(txn, Table::Json), key_(key) {
+  Draft(Transaction& txn, std::string_view key, const WriteOptions& options, const json::View& view)
+      : txn_(txn), keyed_(txn, Table::Json), key_(key), view_(view) {
     keyed_.begin_write(key, options);
   }
 
@@ -53,7 +59,7 @@ class Draft {
                   fmt::format("a document's root must be an Object, not {}", name_of(root.type())),
                   {{"key", key_}});
     }
-    if (json::Path path; find_foreign(root, path)) {
+    if (json::Path path; find_foreign(root, path, view_)) {
       std::ranges::reverse(path);
       const std::string pointer = json::pointer_to(path);
       throw Error(reason::not_json,
@@ -70,18 +76,20 @@ class Draft {
   Transaction& txn_;
   Keyed keyed_;
   std::string_view key_;
+  const json::View& view_;
 };
 
 }  // namespace
 
-std::optional<Versioned> get(Transaction& txn, std::string_view key, std::string_view path) {
+std::optional<Versioned> get(Transaction& txn, std::string_view key, std::string_view path,
+                             const json::View& view) {
   const RecordRef record = Keyed(txn, Table::Json).find(key);
   const json::Path steps = json::parse_path(path);
   if (!record) return std::nullopt;
   Versioned entry = versioned(record);
   std::string_view part = payload_of(*record).packed;
   for (const json::Step& step : steps) {
-    const auto child = packed_child(part, step.name, step.index());
+    const auto child = json::packed_step(part, step.name, step.index(), view);
     if (!child) return std::nullopt;
     part = *child;
     entry.value.emplace(record, part);
@@ -98,39 +106,41 @@ std::vector<Versioned> history(Transaction& txn, std::string_view key, const His
 }
 
 Version set(Transaction& txn, std::string_view key, std::string_view path, Value value,
-            const WriteOptions& options) {
-  Draft draft(txn, key, options);
+            const WriteOptions& options, const json::View& view) {
+  Draft draft(txn, key, options, view);
   const json::Path steps = json::parse_path(path);
   if (steps.empty()) return draft.save(value, options.written_type);
   check_nesting(steps.size(), txn.limits());
   Value root = draft.load();
-  json::make_place(root, steps) = std::move(value);
+  json::make_place(root, steps, view) = std::move(value);
   return draft.save(root);
 }
 
 Version merge(Transaction& txn, std::string_view key, std::string_view path, Value patch,
-              const WriteOptions& options) {
-  Draft draft(txn, key, options);
+              const WriteOptions& options, const json::View& view) {
+  Draft draft(txn, key, options, view);
   const json::Path steps = json::parse_path(path);
   check_nesting(steps.size(), txn.limits());
   Value root = draft.load();
-  json::merge_into(json::make_place(root, steps), std::move(patch));
+  json::merge_into(json::make_place(root, steps, view), std::move(patch), view);
   return draft.save(root);
 }
 
-Version patch(Transaction& txn, std::string_view key, const Array& steps, const WriteOptions& options) {
-  Draft draft(txn, key, options);
+Version patch(Transaction& txn, std::string_view key, const Array& steps, const WriteOptions& options,
+              const json::View& view) {
+  Draft draft(txn, key, options, view);
   Value root = draft.load();
-  json::apply_patch(root, steps, txn.limits());
+  json::apply_patch(root, steps, txn.limits(), view);
   return draft.save(root);
 }
 
-bool erase(Transaction& txn, std::string_view key, std::string_view path, const WriteOptions& options) {
-  Draft draft(txn, key, options);
+bool erase(Transaction& txn, std::string_view key, std::string_view path, const WriteOptions& options,
+           const json::View& view) {
+  Draft draft(txn, key, options, view);
   const json::Path steps = json::parse_path(path);
   if (steps.empty()) return draft.erase();
   Value root = draft.load();
-  if (!json::remove(root, steps)) return false;
+  if (!json::remove(root, steps, view)) return false;
   draft.save(root);
   return true;
 }

@@ -1,27 +1,31 @@
 // JSON documents: Objects that hold no Bytes and no non-finite Floats, read and edited by path. A path is an
 // RFC 6901 pointer, or the same place spelled from `$`. Versions are TxnIds, and belong to whole documents.
+// Paths and patches refer to the document as `view` shows it.
 #pragma once
 
 #include "core/datum.hpp"
+#include "core/json/view.hpp"
 #include "core/session.hpp"
 
 namespace strata::documents {
 
 // Nothing also where the path leads nowhere.
-std::optional<Versioned> get(Transaction& txn, std::string_view key, std::string_view path = "");
+std::optional<Versioned> get(Transaction& txn, std::string_view key, std::string_view path = "",
+                             const json::View& view = {});
 Page<Listed> list(Transaction& txn, const PageQuery& query, bool values);
 std::vector<Versioned> history(Transaction& txn, std::string_view key, const HistoryQuery& query);
 
 // Makes the document and missing parents.
 Version set(Transaction& txn, std::string_view key, std::string_view path, Value value,
-            const WriteOptions& options = {});
+            const WriteOptions& options = {}, const json::View& view = {});
 // RFC 7396, at the path.
 Version merge(Transaction& txn, std::string_view key, std::string_view path, Value patch,
-              const WriteOptions& options = {});
+              const WriteOptions& options = {}, const json::View& view = {});
 // RFC 6902, all or nothing.
-Version patch(Transaction& txn, std::string_view key, const Array& steps, const WriteOptions& options = {});
+Version patch(Transaction& txn, std::string_view key, const Array& steps, const WriteOptions& options = {},
+              const json::View& view = {});
 // Whether there was something to remove. The root removes the document.
 bool erase(Transaction& txn, std::string_view key, std::string_view path = "",
-           const WriteOptions& options = {});
+           const WriteOptions& options = {}, const json::View& view = {});
 
 }  // namespace strata::documents

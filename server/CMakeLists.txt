@@ -59,6 +59,7 @@ strata_layer(
   ops/transactions.cpp
   ops/typed_input.cpp
   ops/vectors.cpp
+  ops/views.cpp
   peers/bearing.cpp
   peers/call.cpp
   peers/checkpoint.cpp

@@ -6,6 +6,7 @@
 
 #include "core/json/compare.hpp"
 #include "core/json/edit.hpp"
+#include "core/json/elements.hpp"
 #include "core/model/error.hpp"
 #include "core/model/growth.hpp"
 #include "core/record/brevity.hpp"
@@ -29,6 +30,13 @@ std::size_t weight_of(const Value& value) {
   return weight;
 }
 
+bool has_holes(const Value& value, const View& view) {
+  const auto has_some = [&](const Value& part) { return has_holes(part, view); };
+  if (const auto* items = value.get_if<Array>()) return std::ranges::any_of(*items, has_some);
+  const auto* members = value.get_if<Object>();
+  return members && (view.count_holes(value) != 0 || std::ranges::any_of(*members, has_some, &Member::value));
+}
+
 const Value& field(const Value& step, std::string_view name) {
   const Value* found = step.find(name);
   if (!found) throw Error(reason::bad_patch, fmt::format("it must be an Object with a member \"{}\"", name));
@@ -48,7 +56,7 @@ const std::string& text_field(const Value& step, std::string_view name) {
 
 class Patcher {
  public:
-  Patcher(Value& root, const Limits& limits) : root_(root), limits_(limits) {}
+  Patcher(Value& root, const Limits& limits, const View& view) : root_(root), limits_(limits), view_(view) {}
 
   void apply(const Value& step) {
     const std::string& op = text_field(step, "op");
@@ -57,7 +65,7 @@ class Patcher {
       add(path, fitting(field(step, "value"), path));
     } else if (op == "replace") {
       const Value& value = fitting(field(step, "value"), path);
-      existing(path) = value;
+      replaceable(path) = value;
     } else if (op == "remove") {
       take(path);
     } else if (op == "copy") {
@@ -73,9 +81,20 @@ class Patcher {
 
  private:
   Value& existing(std::span<const Step> path) {
-    Value* found = locate(root_, path);
+    Value* found = locate(root_, path, view_);
     if (!found) throw_no_target(path);
     return *found;
+  }
+
+  // A hole can be replaced, since no other step fills one without moving the later elements.
+  Value& replaceable(std::span<const Step> path) {
+    if (Value* found = locate(root_, path, view_)) return *found;
+    refuse_path_into_tag(root_, path, view_);
+    Value* parent = locate(root_, path.first(path.size() - 1), view_);
+    const auto index = parent && parent->is<Array>() ? path.back().index() : std::nullopt;
+    Value* filled = index ? Elements(parent->as<Array>(), view_).fill(*index) : nullptr;
+    if (!filled) throw_no_target(path);
+    return *filled;
   }
 
   void add(std::span<const Step> path, Value value) {
@@ -83,21 +102,21 @@ class Patcher {
       root_ = std::move(value);
       return;
     }
+    refuse_path_into_tag(root_, path, view_);
     Value& parent = existing(path.first(path.size() - 1));
     if (auto* members = parent.get_if<Object>()) {
       (*members)[path.back().name] = std::move(value);
       return;
     }
     auto* items = parent.get_if<Array>();
-    if (!items) throw_no_target(path);
-    const auto index = path.back().is_end() ? items->size() : path.back().index();
-    if (!index || *index > items->size()) throw_no_target(path);
-    items->insert(items->begin() + static_cast<std::ptrdiff_t>(*index), std::move(value));
+    if (items && path.back().is_end()) return items->push_back(std::move(value));
+    const auto index = path.back().index();
+    if (!items || !index || !Elements(*items, view_).insert(*index, std::move(value))) throw_no_target(path);
   }
 
   Value take(const Path& path) {
     if (path.empty()) return std::exchange(root_, {});
-    std::optional<Value> removed = remove(root_, path);
+    std::optional<Value> removed = remove(root_, path, view_);
     if (!removed) throw_no_target(path);
     return std::move(*removed);
   }
@@ -112,7 +131,7 @@ class Patcher {
   }
 
   void test(const Path& path, const Value& expected) {
-    const Value* found = locate(root_, path);
+    const Value* found = locate(root_, path, view_);
     if (found && equal_by_value(*found, expected)) return;
     const std::string pointer = pointer_to(path);
     throw Error(reason::test_failed, in_quotes(pointer) + (found ? " holds another value" : " is missing"),
@@ -141,13 +160,18 @@ class Patcher {
 
   Value& root_;
   const Limits& limits_;
+  const View& view_;
   std::size_t copied_ = 0;
 };
 
 }  // namespace
 
-void apply_patch(Value& root, const Array& steps, const Limits& limits) {
-  Patcher patcher(root, limits);
+void apply_patch(Value& root, const Array& steps, const Limits& limits, View view) {
+  // Without holes an index needs no counting, which in a long patch would be paid at every step.
+  const auto has_some = [&](const Value& value) { return has_holes(value, view); };
+  if (view.count_holes && !has_some(root) && std::ranges::none_of(steps, has_some))
+    view.count_holes = nullptr;
+  Patcher patcher(root, limits, view);
   for (std::size_t i = 0; i < steps.size(); ++i) {
     try {
       patcher.apply(steps[i]);

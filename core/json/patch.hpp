@@ -1,11 +1,11 @@
 #pragma once
 
-#include "core/model/value.hpp"
+#include "core/json/view.hpp"
 #include "core/options.hpp"
 
 namespace strata::json {
 
 // RFC 6902. Throws Error, whose `step` says which, and then leaves `root` partly patched.
-void apply_patch(Value& root, const Array& steps, const Limits& limits);
+void apply_patch(Value& root, const Array& steps, const Limits& limits, View view = {});
 
 }  // namespace strata::json

@@ -184,4 +184,12 @@ std::optional<std::string_view> packed_child(std::string_view packed, std::strin
   return std::nullopt;
 }
 
+PackedItems::PackedItems(std::string_view packed) : rest_(packed), left_(take_header(rest_, 0x90, 0xDC)) {}
+
+std::optional<std::string_view> PackedItems::next() {
+  if (left_.value_or(0) == 0) return std::nullopt;
+  --*left_;
+  return take_value(rest_, msgpack::null_visitor());
+}
+
 }  // namespace strata

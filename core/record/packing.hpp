@@ -19,4 +19,17 @@ Value unpack(std::string_view packed);
 std::optional<std::string_view> packed_child(std::string_view packed, std::string_view name,
                                              std::optional<std::size_t> index);
 
+// The items of a packed Array, one after another and still packed. Any other value has none.
+class PackedItems {
+ public:
+  explicit PackedItems(std::string_view packed);
+
+  bool is_array() const { return left_.has_value(); }
+  std::optional<std::string_view> next();
+
+ private:
+  std::string_view rest_;
+  std::optional<std::size_t> left_;
+};
+
 }  // namespace strata

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "core/model/error.hpp"
 #include "protocol/fvj1/regexp.hpp"
 #include "protocol/fvj1/spelling.hpp"
 
@@ -155,6 +156,22 @@ bool is_hole_view(const Value& view) {
   if (!tag || *tag != kHoleTag || view.find(kProblemKey)) return false;
   const auto* count = view.find(kStateKey)->get_if<std::int64_t>();
   return count && *count > 0 && is_safe(*count);
+}
+
+bool is_tagged_view(const Value& view) { return is_faithful_view(view) && !is_hole_view(view); }
+
+std::uint64_t holes_in_view(const Value& view) {
+  return is_hole_view(view) ? view.find(kStateKey)->as<std::int64_t>() : 0;
+}
+
+Value view_of_holes(std::uint64_t count) {
+  if (std::cmp_greater(count, kMostSafe)) {
+    throw Error(reason::overflow, "the edit would join holes that count more than 2^53-1 in all",
+                {{"limit", kMostSafe}, {"actual", count}});
+  }
+  return Object{{std::string(kViewTypeKey), kViewType},
+                {std::string(kStateKey), count},
+                {std::string(kTagKey), kHoleTag}};
 }
 
 }  // namespace strata::protocol::fabric

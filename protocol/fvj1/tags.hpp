@@ -32,5 +32,12 @@ bool settle_state(std::string_view tag, Value& state);
 // Whether reading the tag that `view` describes would give `view` again. A hole must also be in its place.
 bool is_faithful_view(const Value& view);
 bool is_hole_view(const Value& view);
+// Faithful, and no run of holes.
+bool is_tagged_view(const Value& view);
+
+// 0 unless it is a run of holes.
+std::uint64_t holes_in_view(const Value& view);
+// Throws `overflow` for a run that is too long to count.
+Value view_of_holes(std::uint64_t count);
 
 }  // namespace strata::protocol::fabric

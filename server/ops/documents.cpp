@@ -1,6 +1,7 @@
 #include "core/documents.hpp"
 
 #include "server/ops/rows.hpp"
+#include "server/ops/views.hpp"
 
 namespace strata::server {
 namespace {
@@ -13,27 +14,28 @@ WriteOptions document_options(const Call& call) { return write_options(call.para
 
 Version set_document(const Call& call) {
   return documents::set(call.txn(), call.params.text("key"), path_of(call),
-                        std::move(call.params.value("value")), document_options(call));
+                        std::move(call.params.value("value")), document_options(call), view_of(call));
 }
 
 std::optional<Versioned> get_document(const Call& call) {
-  return documents::get(call.txn(), call.params.text("key"), path_of(call));
+  return documents::get(call.txn(), call.params.text("key"), path_of(call), view_of(call));
 }
 
 void erase_document(const Call& call) {
-  call.out.integer(
-      documents::erase(call.txn(), call.params.text("key"), path_of(call), document_options(call)) ? 1 : 0);
+  const bool was_there = documents::erase(call.txn(), call.params.text("key"), path_of(call),
+                                          document_options(call), view_of(call));
+  call.out.integer(was_there ? 1 : 0);
 }
 
 void merge_document(const Call& call) {
   documents::merge(call.txn(), call.params.text("key"), path_of(call), std::move(call.params.value("value")),
-                   document_options(call));
+                   document_options(call), view_of(call));
   call.out.null();
 }
 
 void patch(const Call& call) {
   documents::patch(call.txn(), call.params.text("key"), call.params.value("patch").as<Array>(),
-                   document_options(call));
+                   document_options(call), view_of(call));
   call.out.null();
 }
 

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/json/view.hpp"
+#include "server/ops/op.hpp"
+
+namespace strata::server {
+
+bool is_in_fvj1(const Call& call);
+// What a request's paths, patches and filters refer to: the value that its client sees.
+json::View view_of(const Call& call);
+
+}  // namespace strata::server
