@@ -4,6 +4,7 @@
 #include <span>
 
 #include "core/datum.hpp"
+#include "core/json/view.hpp"
 #include "core/metric.hpp"
 #include "core/session.hpp"
 
@@ -25,6 +26,8 @@ struct Query {
   bool exact = false;
   // How many candidates an approximate search keeps in hand. More is slower and misses fewer.
   std::optional<std::int64_t> ef;
+  // How the filter sees the metadata.
+  json::View view;
 };
 
 struct Hit {

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "core/json/compare.hpp"
+#include "core/json/packed_step.hpp"
 #include "core/json/path.hpp"
 #include "core/model/error.hpp"
 #include "core/model/growth.hpp"
@@ -39,11 +40,12 @@ bool is_among(const Value& value, const Value& items) {
 
 }  // namespace
 
-Filter::Filter(const Object& entries) {
+Filter::Filter(const Object& entries, const json::View& view) : view_(view) {
   for (const Member& entry : entries) {
     expect_append(parts_);
     is_operator(entry) ? add_combination(entry) : add_conditions(entry);
   }
+  for (Filter& part : parts_) part.view_ = view;
 }
 
 std::vector<Filter::Step> Filter::path_to(const std::string& field) {
@@ -61,7 +63,7 @@ std::vector<Filter::Step> Filter::path_to(const std::string& field) {
 void Filter::add_combination(const Member& entry) {
   const auto filter_in = [&](const Value& value) {
     if (!value.is<Object>()) throw_bad(entry.key, "a filter must be an Object");
-    return Filter(value.as<Object>());
+    return Filter(value.as<Object>(), view_);
   };
   if (entry.key == "$not")
     return parts_.emplace_back(Filter(Op::None)).parts_.push_back(filter_in(entry.value));
@@ -79,7 +81,7 @@ void Filter::add_conditions(const Member& entry) {
   constexpr std::array<std::string_view, 10> kNames{"$eq",  "$ne", "$gt",  "$gte",      "$lt",
                                                     "$lte", "$in", "$nin", "$contains", "$exists"};
   const auto* operators = entry.value.get_if<Object>();
-  if (!operators || std::ranges::none_of(*operators, is_operator)) {
+  if (!view_.shows_as_object(entry.value) || std::ranges::none_of(*operators, is_operator)) {
     return parts_.push_back(Filter(Op::Eq, path_to(entry.key), &entry.value));
   }
   for (const auto& [name, operand] : *operators) {
@@ -111,7 +113,7 @@ bool Filter::combine(auto& parts, const auto& matches) const {
 std::string_view Filter::field_in(std::string_view packed_metadata) const {
   std::optional<std::string_view> field = packed_metadata;
   for (auto step = path_.begin(); field && step != path_.end(); ++step)
-    field = packed_child(*field, step->name, step->index);
+    field = json::packed_step(*field, step->name, step->index, view_);
   return field.value_or("");
 }
 
@@ -134,6 +136,8 @@ void Filter::prepare_for(const VectorIndex& index, std::size_t& room) {
   if (is_combination()) return;
   std::string pointer;
   for (const Step& step : path_) pointer = pointer_below(std::move(pointer), step.name);
+  // The same pointer may lead elsewhere than in the plain view.
+  if (view_.mark) pointer.insert(0, "tagged");
   Columns::View column = index.columns().of(pointer, index.nodes().size(), [&](NodeId node) {
     return field_in(index.metadata_of(index.nodes()[node]));
   });

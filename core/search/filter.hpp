@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/json/value_set.hpp"
-#include "core/model/value.hpp"
+#include "core/json/view.hpp"
 #include "core/search/vector_index.hpp"
 
 namespace strata::search {
@@ -14,7 +14,7 @@ namespace strata::search {
 class Filter {
  public:
   // Throws `bad_filter`.
-  explicit Filter(const Object& entries);
+  explicit Filter(const Object& entries, const json::View& view = {});
 
   bool is_empty() const { return op_ == Op::All && parts_.empty(); }
   // Decodes only the fields that it asks about.
@@ -51,6 +51,7 @@ class Filter {
   json::ValueSet choices_;
   std::vector<Step> path_;
   const Value* operand_ = nullptr;
+  json::View view_;
 
   const VectorIndex* index_ = nullptr;
   std::span<const Columns::ValueId> value_ids_;

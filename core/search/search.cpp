@@ -100,7 +100,7 @@ Plan plan_for(const Query& query, const Limits& limits) {
 std::vector<Hit> search(Transaction& txn, std::string_view collection, const Query& query) {
   Plan plan = plan_for(query, txn.limits());
   const Object no_filter;
-  Filter filter(query.filter ? *query.filter : no_filter);
+  Filter filter(query.filter ? *query.filter : no_filter, query.view);
   const Collection shape = require_collection(txn, collection);
   check_vector(query.vector, shape, txn.limits());
   Codes query_code(shape);

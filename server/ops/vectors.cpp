@@ -4,6 +4,7 @@
 #include <array>
 
 #include "server/ops/rows.hpp"
+#include "server/ops/views.hpp"
 
 namespace strata::server {
 namespace {
@@ -55,8 +56,12 @@ void write_hit(ValueWriter& out, const vectors::Hit& hit) {
 void search(const Call& call) {
   const std::vector<float> vector = vectors::components_of(call.params.value("vector"));
   const Value* filter = call.params.find("filter");
-  const vectors::Query query{vector, call.params.integer("k"), filter ? &filter->as<Object>() : nullptr,
-                             call.params.flag("exact"), call.params.integer("ef")};
+  const vectors::Query query{vector,
+                             call.params.integer("k"),
+                             filter ? &filter->as<Object>() : nullptr,
+                             call.params.flag("exact"),
+                             call.params.integer("ef"),
+                             view_of(call)};
   write_array(call.out, vectors::search(call.txn(), collection_of(call), query), write_hit);
 }
 
