@@ -1,6 +1,8 @@
 #include "core/state.hpp"
 
+#include "protocol/fvj1/params.hpp"
 #include "server/ops/rows.hpp"
+#include "server/ops/views.hpp"
 
 namespace strata::server {
 namespace {
@@ -12,8 +14,14 @@ Version set_state(const Call& call) {
 }
 
 void compare_and_set(const Call& call) {
-  call.out.boolean(state::compare_and_set(call.txn(), call.params.text("key"), call.params.data("expected"),
-                                          call.params.value("value"), state_options(call)));
+  const auto set_if = [&](const Value* expected) {
+    return state::compare_and_set(call.txn(), call.params.text("key"), expected, call.params.value("value"),
+                                  state_options(call));
+  };
+  const Value* expected = call.params.data("expected");
+  // `undefined` is both a parameter that is left out and a value that a cell may hold.
+  const bool may_be_missing = expected && is_in_fvj1(call) && protocol::fabric::is_undefined(*expected);
+  call.out.boolean(set_if(expected) || (may_be_missing && set_if(nullptr)));
 }
 
 std::optional<Versioned> get_state(const Call& call) {
