@@ -7,6 +7,7 @@
 #include "client/cli/console.hpp"
 #include "client/cli/input.hpp"
 #include "client/connection.hpp"
+#include "protocol/fvj1/params.hpp"
 
 namespace strata::cli {
 namespace {
@@ -52,11 +53,11 @@ class Pipe {
     protocol::Request request;
     try {
       protocol::read_request(encoding, line, {}, request);
+      const Command* command = session_.catalog().find(request.op);
+      if (command == nullptr || command->kind != Kind::Op) return std::nullopt;
+      if (&encoding == &protocol::fvj1()) protocol::fabric::settle_params(*command->op, request.params);
+      if (!leaves_run_open(*command->op, request.params)) return std::nullopt;
     } catch (const Error&) {
-      return std::nullopt;
-    }
-    const Command* command = session_.catalog().find(request.op);
-    if (command == nullptr || command->kind != Kind::Op || !leaves_run_open(*command->op, request.params)) {
       return std::nullopt;
     }
     request.params["run_id"] = *run;

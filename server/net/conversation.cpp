@@ -4,6 +4,7 @@
 
 #include "core/record/brevity.hpp"
 #include "core/replica/deference.hpp"
+#include "protocol/fvj1/params.hpp"
 #include "protocol/likely_keys.hpp"
 #include "protocol/typed/request.hpp"
 #include "server/log.hpp"
@@ -264,6 +265,8 @@ void Conversation::decode(Current& current) {
     last_entry_ =
         caller_.peer.is_one ? &require_op_for_peer(current.request.op) : &require_op(current.request.op);
   current.entry = last_entry_;
+  if (current.message.encoding == &protocol::fvj1())
+    protocol::fabric::settle_params(current.entry->spec, current.request.params, find_spec);
   was_text_ = current.message.encoding->is_text();
 }
 
