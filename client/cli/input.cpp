@@ -47,13 +47,16 @@ std::size_t line_of_fault(std::string_view utf16, const Error& error) {
 Input::Input(std::string_view path, Content content)
     : name_(path == kStandardInput ? "standard input" : "'" + std::string(path) + "'"),
       descriptor_(path == kStandardInput ? STDIN_FILENO : ::open(std::string(path).c_str(), O_RDONLY)),
-      is_encoding_settled_(content == Content::Bytes) {
+      is_encoding_settled_(content == Content::Bytes),
+      most_bytes_(kMostBytes) {
   if (descriptor_ < 0) throw UsageError(fmt::format("cannot read {}: {}", name_, std::strerror(errno)));
 }
 
 Input::~Input() {
   if (descriptor_ != STDIN_FILENO) ::close(descriptor_);
 }
+
+void Input::allow(std::size_t bytes) { most_bytes_ = std::max(most_bytes_, bytes); }
 
 void Input::fill() {
   text_.erase(0, std::exchange(taken_, 0));
@@ -89,9 +92,9 @@ std::string_view Input::read_all() {
 }
 
 void Input::read_more() {
-  if (text_.size() > kMostBytes) {
+  if (text_.size() > most_bytes_) {
     throw UsageError(
-        fmt::format("{} has over {} bytes in one piece, more than any request", name_, kMostBytes));
+        fmt::format("{} has over {} bytes in one piece, more than a server takes", name_, most_bytes_));
   }
   std::array<char, kChunkBytes> chunk;
   ssize_t count = 0;

@@ -26,6 +26,9 @@ class Input {
   int descriptor() const { return descriptor_; }
   bool has_ended() const { return has_ended_; }
 
+  // Raises the bound on one line, and on a file that is read whole.
+  void allow(std::size_t bytes);
+
   // Waits for more text, or for the end.
   void fill();
   // The next line that fill() has read, without its LF or CRLF. It lasts until the next fill().
@@ -42,6 +45,7 @@ class Input {
   std::string name_;
   int descriptor_;
   bool is_encoding_settled_;
+  std::size_t most_bytes_;
   std::string text_;
   std::size_t taken_ = 0;
   // How much behind `taken_` is known to hold no line break.
