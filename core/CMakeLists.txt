@@ -46,6 +46,7 @@ strata_layer(
   record/payload.cpp
   record/read_set.cpp
   record/readers.cpp
+  record/repack.cpp
   record/rules.cpp
   record/run.cpp
   record/stream.cpp

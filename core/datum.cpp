@@ -51,7 +51,10 @@ void Datum::write_to(ValueWriter& out) const {
 }
 
 void Datum::write_data(ValueWriter& out, std::string_view packed) const {
-  if (!out.data_sink) return unpack_to(packed, out);
+  if (!out.data_sink) {
+    unpack_to(packed, out);
+    return;
+  }
   const Payload whole = payload_of(*record_);
   const Table table = table_of(*record_);
   const auto* tables = std::ranges::find(kPrimitives, table, &PrimitiveTables::records);

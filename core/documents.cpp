@@ -10,7 +10,9 @@
 #include "core/json/packed_step.hpp"
 #include "core/json/patch.hpp"
 #include "core/record/keyed.hpp"
+#include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
+#include "core/record/repack.hpp"
 #include "core/schema/bindings.hpp"
 
 namespace strata::documents {
@@ -114,6 +116,15 @@ Version set(Transaction& txn, std::string_view key, std::string_view path, Value
   Value root = draft.load();
   json::make_place(root, steps, view) = std::move(value);
   return draft.save(root);
+}
+
+Version set_packed(Transaction& txn, std::string_view key, std::string_view message_pack) {
+  const auto [packed, is_document] = repack(message_pack, txn.limits());
+  if (!is_document || txn.required_type()) return set(txn, key, "", unpack(packed));
+  Keyed keyed(txn, Table::Json);
+  keyed.begin_write(key, {});
+  schemas::check_packed_fit(txn, Primitive::Json, key, packed);
+  return keyed.put(key, encode_payload({.packed = packed}));
 }
 
 Version merge(Transaction& txn, std::string_view key, std::string_view path, Value patch,

@@ -18,6 +18,8 @@ std::vector<Versioned> history(Transaction& txn, std::string_view key, const His
 // Makes the document and missing parents.
 Version set(Transaction& txn, std::string_view key, std::string_view path, Value value,
             const WriteOptions& options = {}, const json::View& view = {});
+// A whole document, from MessagePack. It is decoded only if a schema must be checked.
+Version set_packed(Transaction& txn, std::string_view key, std::string_view message_pack);
 // RFC 7396, at the path.
 Version merge(Transaction& txn, std::string_view key, std::string_view path, Value patch,
               const WriteOptions& options = {}, const json::View& view = {});

@@ -2,6 +2,7 @@
 
 #include <bit>
 #include <msgpack.hpp>
+#include <utility>
 
 #include "core/model/value_builder.hpp"
 #include "storage/coding.hpp"
@@ -65,7 +66,8 @@ class Replayer : public msgpack::null_visitor {
   bool visit_nil() { return emit(&ValueWriter::null); }
   bool visit_boolean(bool flag) { return emit(&ValueWriter::boolean, flag); }
   bool visit_positive_integer(std::uint64_t number) {
-    return emit(&ValueWriter::integer, static_cast<std::int64_t>(number));
+    return std::in_range<std::int64_t>(number) &&
+           emit(&ValueWriter::integer, static_cast<std::int64_t>(number));
   }
   bool visit_negative_integer(std::int64_t number) { return emit(&ValueWriter::integer, number); }
   bool visit_float64(double number) { return emit(&ValueWriter::real, number); }
@@ -158,7 +160,9 @@ void pack_to(const Value& value, std::string& out) {
   pack(value, appender);
 }
 
-void unpack_to(std::string_view packed, ValueWriter& out) { take_value(packed, Replayer(out)); }
+std::size_t unpack_to(std::string_view packed, ValueWriter& out) {
+  return take_value(packed, Replayer(out)).size();
+}
 
 Value unpack(std::string_view packed) {
   ValueBuilder builder;

@@ -12,8 +12,8 @@ namespace strata {
 std::size_t packed_size(const Value& value);
 void pack_to(const Value& value, std::string& out);
 
-// These throw storage::Failure on damage.
-void unpack_to(std::string_view packed, ValueWriter& out);
+// These throw storage::Failure on damage. The first returns how many bytes the value took.
+std::size_t unpack_to(std::string_view packed, ValueWriter& out);
 Value unpack(std::string_view packed);
 // One step into a packed value without decoding it: an Object's member `name`, or an Array's item `index`.
 std::optional<std::string_view> packed_child(std::string_view packed, std::string_view name,

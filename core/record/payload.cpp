@@ -45,18 +45,21 @@ std::string encode_payload(const Payload& payload) {
 std::string encode_payload(const Payload& fields, const Value& value, const Limits& limits) {
   check_nesting(nesting_of(value), limits);
   const std::size_t packed = packed_size(value);
-  if (const std::size_t size = packed + fields.label.size(); size > limits.value_bytes) {
-    throw Error(
-        reason::value_too_large,
-        fmt::format("the value would take {} bytes and the limit is {}; split it", size, limits.value_bytes),
-        {{"limit", limits.value_bytes}, {"actual", size}});
-  }
+  check_size(packed + fields.label.size(), limits);
   constexpr std::size_t kLongestHeader = 32;
   std::string out;
   out.reserve(kLongestHeader + fields.label.size() + packed);
   put_payload(out, fields);
   pack_to(value, out);
   return out;
+}
+
+void check_size(std::size_t size, const Limits& limits) {
+  if (size <= limits.value_bytes) return;
+  throw Error(
+      reason::value_too_large,
+      fmt::format("the value would take {} bytes and the limit is {}; split it", size, limits.value_bytes),
+      {{"limit", limits.value_bytes}, {"actual", size}});
 }
 
 void check_nesting(std::size_t depth, const Limits& limits) {

@@ -28,6 +28,8 @@ std::string encode_payload(const Payload& payload);
 // Packs `value` behind the other fields. Throws Error if it is over a limit.
 std::string encode_payload(const Payload& fields, const Value& value, const Limits& limits);
 
+// Throws `value_too_large` for a stored value of this size.
+void check_size(std::size_t size, const Limits& limits);
 // Throws `nesting_too_deep` for a stored value nested this deep.
 void check_nesting(std::size_t depth, const Limits& limits);
 

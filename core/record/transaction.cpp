@@ -211,6 +211,22 @@ void Transaction::charge(std::size_t bytes) {
   expect_growth(bytes);
 }
 
+void Transaction::put_piece(std::string_view member, std::size_t offset, std::string_view data) {
+  constexpr std::size_t kEntryBytes = 128;
+  const std::size_t added = data.size() + (pieces_.contains(member) ? 0 : kEntryBytes + member.size());
+  expect_growth(added);
+  if (check_footprint_) (*check_footprint_)(footprint() + added);
+  std::string& held = pieces_[std::string(member)];
+  // What is replaced stays counted, since the string keeps its room.
+  held.replace(offset, std::string::npos, data);
+  piece_bytes_ += added;
+}
+
+void Transaction::drop_pieces() {
+  pieces_.clear();
+  piece_bytes_ = 0;
+}
+
 void Transaction::step(Work op) {
   charged_ = 0;
   writes_.set_savepoint();

@@ -7,6 +7,7 @@
 
 #include <absl/functional/function_ref.h>
 
+#include <map>
 #include <optional>
 
 #include "core/options.hpp"
@@ -86,10 +87,20 @@ class Transaction {
   // Counts bytes gathered for a result, and throws `result_too_large` before they take too much memory.
   void charge(std::size_t bytes);
 
+  // The members of an imported record that is too large for one request, in MessagePack, as far as they have
+  // come. No failed step takes them back.
+  using Pieces = std::map<std::string, std::string, std::less<>>;
+  const Pieces& pieces() const { return pieces_; }
+  // Replaces what the member has from `offset` on, which must not be past its end.
+  void put_piece(std::string_view member, std::size_t offset, std::string_view data);
+  void drop_pieces();
+
   // Runs one op of an open transaction. If it throws, what it wrote is undone; what it read still counts.
   void step(Work op);
   // About the memory that an open transaction's reads and writes take.
-  std::size_t footprint() const { return writes_.footprint() + (reads_ ? reads_->footprint() : 0); }
+  std::size_t footprint() const {
+    return writes_.footprint() + piece_bytes_ + (reads_ ? reads_->footprint() : 0);
+  }
   // `check` is told each footprint that it is about to have, and may throw. It must outlive this.
   void bound_by(const std::function<void(std::size_t)>& check) { check_footprint_ = &check; }
   ReadSet& reads() { return reads_.value(); }
@@ -121,6 +132,8 @@ class Transaction {
   Run run_;
   WriteSet writes_;
   std::optional<ReadSet> reads_;
+  Pieces pieces_;
+  std::size_t piece_bytes_ = 0;
   std::size_t charged_ = 0;
   bool has_fixed_expiries_ = false;
   const std::function<void(std::size_t)>* check_footprint_ = nullptr;

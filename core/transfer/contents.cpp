@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/record/packing.hpp"
+#include "core/record/payload.hpp"
 #include "core/record/stream.hpp"
 #include "core/record/subject.hpp"
 #include "core/schema/bindings.hpp"
@@ -49,7 +51,8 @@ class Walk {
 
  private:
   // Returns whether to go on.
-  bool offer(std::string_view key, std::size_t bytes, absl::FunctionRef<Object()> describe) {
+  bool offer(std::string_view key, std::size_t bytes, absl::FunctionRef<Object()> describe,
+             const RecordRef& document = {}) {
     if (page_.next) return false;
     if (key < from_) return true;
     bytes += key.size() + kRecordOverhead;
@@ -60,12 +63,14 @@ class Walk {
     room_ -= std::min(room_, bytes);
     ++page_.count;
     last_place_.assign(1, static_cast<char>(table_)).append(key);
-    if (!is_counting_) page_.records.emplace_back(describe());
+    if (!is_counting_) page_.records.push_back({describe(), document});
     return true;
   }
 
   bool offer(const RecordRef& record) {
-    return offer(record->key(), record->payload().size(), [&] { return describer_.describe(record); });
+    return offer(
+        record->key(), record->payload().size(), [&] { return describer_.describe(record); },
+        table_ == Table::Json ? record : RecordRef());
   }
 
   void walk_table() {
@@ -118,6 +123,16 @@ class Walk {
 };
 
 }  // namespace
+
+void Item::write_to(ValueWriter& out) const {
+  out.begin_object(fields.size() + (document ? 1 : 0));
+  for (const auto& [name, value] : fields) out.member(name, value);
+  if (document) {
+    out.key("value");
+    unpack_to(payload_of(*document).packed, out);
+  }
+  out.end_object();
+}
 
 Contents read_contents(Transaction& txn, std::string_view after, Schemas wanted, Speller spell) {
   return Walk(txn, wanted, spell).run(after);

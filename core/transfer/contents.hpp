@@ -2,7 +2,9 @@
 // docs/export.md lists them. One thread at a time, as the transaction is.
 #pragma once
 
+#include "core/model/value_writer.hpp"
 #include "core/schemas.hpp"
+#include "storage/record.hpp"
 
 namespace strata::transfer {
 
@@ -12,9 +14,18 @@ using Speller = std::optional<std::string> (*)(Transaction&, const Value&, const
 // Schemas belong to the whole database.
 enum class Schemas : std::uint8_t { All, UsedByTheRun };
 
+struct Item {
+  // Without a document's `value`.
+  Object fields;
+  // It stays packed, since edits can grow a document beyond what one request may decode.
+  storage::RecordRef document;
+
+  void write_to(ValueWriter& out) const;
+};
+
 struct Contents {
   // Left empty by count_contents().
-  Array records;
+  std::vector<Item> records;
   std::size_t count = 0;
   // The `after` of the next page; nothing on the last. It is not text.
   std::optional<std::string> next;

@@ -93,7 +93,7 @@ Object Describer::describe(const RecordRef& record) {
               {"metric", kMetricNames.at(static_cast<std::size_t>(shape.metric))}};
     }
     case Table::Kv: return with_data({{"kind", "kv"}, {"key", key}}, "value", *record);
-    case Table::Json: return with_data({{"kind", "json"}, {"key", key}}, "value", *record);
+    case Table::Json: return with_type({{"kind", "json"}, {"key", key}}, payload);
     case Table::Cells:
       return with_data({{"kind", "state"}, {"key", key}, {"counter", payload.number}}, "value", *record);
     case Table::DeletedCells: return {{"kind", "counter"}, {"key", key}, {"counter", payload.number}};
@@ -111,16 +111,20 @@ Object Describer::describe(const RecordRef& record) {
   }
 }
 
-Object Describer::with_data(Object fields, std::string_view member, const storage::Record& record) {
-  const Payload payload = payload_of(record);
-  Value data = unpack(payload.packed);
+Object Describer::with_type(Object fields, const Payload& payload) {
   const schemas::WrittenType written = schemas::WrittenType::from(payload.written_type);
   if (written.type) fields["schema"] = name_of_type(*written.type);
   if (!written.encoding.empty()) fields["encoding"] = written.encoding;
-  if (auto text = written.notes.empty() ? std::nullopt : spell_(txn_, data, written))
+  if (auto text = written.notes.empty() ? std::nullopt : spell_(txn_, unpack(payload.packed), written))
     fields["typed"] = std::move(*text);
+  return fields;
+}
+
+Object Describer::with_data(Object fields, std::string_view member, const storage::Record& record) {
+  const Payload payload = payload_of(record);
+  fields = with_type(std::move(fields), payload);
   if (record.expires_at() != storage::kNever) fields["expires_at"] = record.expires_at();
-  fields[member] = std::move(data);
+  fields[member] = unpack(payload.packed);
   return fields;
 }
 

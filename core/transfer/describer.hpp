@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "core/record/payload.hpp"
 #include "core/record/transaction.hpp"
 #include "core/transfer/contents.hpp"
 
@@ -16,7 +17,7 @@ class Describer {
 
   // Whether an export can do without it.
   bool is_needless(const storage::Record& record);
-  // A stream's head is described as its trim.
+  // A stream's head is described as its trim, and a document without its value.
   Object describe(const RecordRef& record);
   // NAME or NAME:TYPE.
   std::string name_of_type(const schemas::TypeRef& type);
@@ -32,6 +33,7 @@ class Describer {
   const SchemaName& name_of_schema(TxnId id);
   const std::set<std::string>& schemas_in_use();
   Object describe_schema(const storage::Record& record);
+  Object with_type(Object fields, const Payload& payload);
   Object with_data(Object fields, std::string_view member, const storage::Record& record);
 
   Transaction& txn_;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/range_check.hpp"
 #include "core/record/cells.hpp"
 #include "core/record/collection.hpp"
 #include "core/record/packing.hpp"
@@ -13,6 +14,20 @@
 namespace strata::transfer {
 
 void require_writable(const Transaction& txn) { txn.require_writable(); }
+
+void add_piece(Transaction& txn, std::string_view member, std::int64_t offset, std::string_view data) {
+  if (txn.mode() != Transaction::Mode::Open)
+    throw Error(reason::missing_param, "only an open transaction can hold a piece", {{"param", "txn"}});
+  const auto held = txn.pieces().find(member);
+  check_range(offset, "offset", 0, held == txn.pieces().end() ? 0 : std::ssize(held->second));
+  txn.put_piece(member, offset, data);
+}
+
+std::vector<std::pair<std::string_view, std::string_view>> joined_pieces(const Transaction& txn) {
+  return {txn.pieces().begin(), txn.pieces().end()};
+}
+
+void drop_pieces(Transaction& txn) { txn.drop_pieces(); }
 
 void expire_at(Transaction& txn, Primitive primitive, std::string_view key, Timestamp time) {
   const Table table = primitive == Primitive::State ? Table::Cells : Table::Kv;

@@ -12,6 +12,12 @@ namespace strata::transfer {
 // Comes before any of the others.
 void require_writable(const Transaction& txn);
 
+// An open transaction holds the members of a record that is too large for one request, until all have come.
+void add_piece(Transaction& txn, std::string_view member, std::int64_t offset, std::string_view data);
+// Each member's name and MessagePack. They last until the next call of either of the other two.
+std::vector<std::pair<std::string_view, std::string_view>> joined_pieces(const Transaction& txn);
+void drop_pieces(Transaction& txn);
+
 // For a key or a cell that the transaction has just set. From then on, none of the transaction's expiries
 // moves with its commit.
 void expire_at(Transaction& txn, Primitive primitive, std::string_view key, Timestamp time);

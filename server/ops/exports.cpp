@@ -3,6 +3,7 @@
 #include "protocol/typed/data_codec.hpp"
 #include "server/ops/import_records.hpp"
 #include "server/ops/rows.hpp"
+#include "server/ops/views.hpp"
 #include "server/service.hpp"
 
 namespace strata::server {
@@ -34,16 +35,17 @@ void export_page(const Call& call) {
                                       : transfer::read_contents(call.txn(), *after, wanted, spell);
   call.out.begin_object(3);
   call.out.key("items");
-  write_array(call.out, page.records, [](ValueWriter& out, const Value& record) { out.value(record); });
+  write_array(call.out, page.records,
+              [](ValueWriter& out, const transfer::Item& record) { record.write_to(out); });
   call.out.member("count", page.count);
   call.out.member("next", page.next ? Value(protocol::base64_encode(*page.next)) : Value());
   call.out.end_object();
 }
 
 void import_batch(const Call& call) {
-  call.out.value(
-      Object{{"next", import_records(call.txn(), *call.caller.pass.grant(),
-                                     call.params.value("records").as<Array>(), call.params.find("after"))}});
+  call.out.value(Object{
+      {"next", import_records(call.txn(), *call.caller.pass.grant(), call.params.value("records").as<Array>(),
+                              call.params.find("after"), is_in_fvj1(call))}});
 }
 
 }  // namespace

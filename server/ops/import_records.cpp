@@ -14,6 +14,7 @@
 #include "core/traces.hpp"
 #include "core/transfer/restore.hpp"
 #include "core/vectors.hpp"
+#include "protocol/fvj1/params.hpp"
 #include "protocol/typed/data_codec.hpp"
 #include "server/ops/permission.hpp"
 #include "server/ops/rows.hpp"
@@ -186,6 +187,15 @@ void write_run(const Record& record) {
                      record.fields.flag("closed"));
 }
 
+void write_piece(const Record& record) {
+  const auto* data = record.fields.value("data").get_if<Bytes>();
+  if (!data) throw Error(reason::bad_param, "a piece's data must be Bytes", {{"param", "data"}});
+  transfer::add_piece(record.txn, record.fields.text("member"), record.fields.integer("offset").value(),
+                      data->data);
+}
+
+void write_joined(const Record& record);
+
 struct Kind {
   std::string_view name;
   void (*write)(const Record&);
@@ -217,6 +227,8 @@ std::vector<Kind> make_kinds() {
       kind("binding", write_binding, {must("primitive"), must("prefix"), must("schema")}),
       kind("retention", write_retention, {may("keep_last", Type::Int), may("keep_for_ms", Type::Int)}),
       kind("run", write_run, typed({must("name"), kMetadata, may("closed", Type::Bool)})),
+      kind("piece", write_piece, {must("member"), must("offset", Type::Int), must("data", Type::Any)}),
+      kind("joined", write_joined, {}),
   };
 }
 
@@ -237,9 +249,30 @@ const Kind& take_kind(Object& fields) {
   return *found;
 }
 
+void write_joined(const Record& record) {
+  Object fields;
+  std::optional<std::string_view> value;
+  for (const auto& [member, packed] : transfer::joined_pieces(record.txn)) {
+    if (member == "value") value = packed;
+    fields[member] = member == "value" ? Value() : protocol::msgpack().decode(packed);
+  }
+  const Kind& kind = take_kind(fields);
+  if (kind.write == write_piece || kind.write == write_joined)
+    throw_not_one_of("kind", kind.name, "that of a whole record");
+  const Params checked(kind.spec, fields);
+  // With only a key and a value it has no written type, so it may have been grown by edits.
+  if (kind.write == write_document && fields.size() == 2) {
+    documents::set_packed(record.txn, checked.text("key"), value.value());
+  } else {
+    if (value) checked.value("value") = protocol::msgpack().decode(*value);
+    kind.write({record.txn, record.grant, checked, record.numbering});
+  }
+  transfer::drop_pieces(record.txn);
+}
+
 }  // namespace
 
-Value import_records(Transaction& txn, const Grant& grant, Array& records, const Value* after) {
+Value import_records(Transaction& txn, const Grant& grant, Array& records, const Value* after, bool is_fvj1) {
   transfer::require_writable(txn);
   TraceNumbering numbering = numbering_in(after);
   for (std::size_t index = 0; index < records.size(); ++index) {
@@ -248,6 +281,7 @@ Value import_records(Transaction& txn, const Grant& grant, Array& records, const
       if (!fields)
         throw Error(reason::bad_param, "each of records must be an Object", {{"param", "records"}});
       const Kind& kind = take_kind(*fields);
+      if (is_fvj1) protocol::fabric::settle_params(kind.spec, *fields);
       kind.write({txn, grant, Params(kind.spec, *fields), numbering});
     } catch (Error& error) {
       error.details()["index"] = index;

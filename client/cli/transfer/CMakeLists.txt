@@ -1,2 +1,2 @@
 target_sources(strata_cli PRIVATE export.cpp import.cpp loader.cpp output_file.cpp progress.cpp
-                                  record_reader.cpp stop_request.cpp undo.cpp)
+                                  record_reader.cpp request_room.cpp stop_request.cpp undo.cpp)

@@ -1,32 +1,16 @@
 #include "client/cli/transfer/loader.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "client/cli/console.hpp"
 #include "client/cli/transfer/progress.hpp"
 #include "client/cli/transfer/stop_request.hpp"
+#include "protocol/encoding.hpp"
 
 namespace strata::cli {
-namespace {
-
-// Of JSON text. Small enough that other writers hardly wait for a batch.
-constexpr std::int64_t kBatchBytes = 256 << 10;
-// A byte of JSON may take several in a request or a commit.
-constexpr std::int64_t kMostGrowth = 8;
-
-std::size_t batch_room(Client& client) {
-  const Value limits = member_of(client.call("system.capabilities"), "limits");
-  std::int64_t room = kBatchBytes;
-  for (const std::string_view name : {"request_bytes", "request_values", "commit_bytes"})
-    room = std::min(room, member_of(limits, name).as<std::int64_t>() / kMostGrowth);
-  return room;
-}
-
-}  // namespace
 
 Loader::Loader(Client& client, std::string_view path, bool is_adding)
-    : client_(client), reader_(path), is_adding_(is_adding), batch_room_(batch_room(client)) {}
+    : client_(client), room_(client), reader_(path, room_.longest_line()), is_adding_(is_adding) {}
 
 void Loader::put_schemas(Undo& lasting, Undo& passing) {
   while ((ahead_ = reader_.next())) {
@@ -63,13 +47,17 @@ void Loader::send_records(const Object& scope, std::string title) {
       const std::string_view kind = kind_of(ahead_->record);
       if (kind == "schema") reader_.refuse(ahead_->number, "schemas must come before all other records");
       if (kind == "retention" && is_adding_) continue;
-      if (batch_bytes_ + ahead_->bytes > batch_room_) {
+      const bool fits = room_.fits(*ahead_);
+      if (!fits || batch_bytes_ + ahead_->bytes > room_.batch_bytes()) {
         flush(scope);
         progress.show(reader_.records(), reader_.share_read());
       }
-      batch_.emplace_back(std::move(ahead_->record));
-      batch_lines_.push_back(ahead_->number);
-      batch_bytes_ += ahead_->bytes;
+      if (fits) {
+        add_to_batch(std::move(ahead_->record), ahead_->number);
+        batch_bytes_ += ahead_->bytes;
+      } else {
+        send_in_pieces(scope, *ahead_);
+      }
     }
   } catch (const UsageError&) {
     // An earlier line may be bad too, and the first is the one to name.
@@ -79,6 +67,42 @@ void Loader::send_records(const Object& scope, std::string title) {
   flush(scope);
   progress.show(reader_.records(), 1.0);
   StopRequest::check();
+}
+
+void Loader::add_to_batch(Object record, std::size_t line) {
+  batch_.emplace_back(std::move(record));
+  batch_lines_.push_back(line);
+}
+
+void Loader::send_in_pieces(const Object& scope, const Line& line) {
+  // Only an open transaction can hold the pieces.
+  Undo undo(client_);
+  const Value* run = scope.find("run_id");
+  const Object txn = run != nullptr ? Object{{"txn", undo.begin(run->as<std::string>())["txn"]}} : scope;
+  try {
+    for (const auto& [member, value] : line.record) {
+      const std::string packed = protocol::msgpack().encode(value);
+      for (std::size_t offset = 0; offset < packed.size(); offset += room_.piece_bytes()) {
+        StopRequest::check();
+        Object params = txn;
+        params["records"] = Array{Value(Object{{"kind", "piece"},
+                                               {"member", member},
+                                               {"offset", offset},
+                                               {"data", Bytes{packed.substr(offset, room_.piece_bytes())}}})};
+        client_.call("run.import", params);
+      }
+    }
+  } catch (const Error& error) {
+    blame(error, line.number);
+  }
+  const std::size_t committed = last_sent_;
+  add_to_batch({{"kind", "joined"}}, line.number);
+  flush(txn);
+  if (run == nullptr) return;
+  last_sent_ = committed;
+  client_.call("txn.commit", txn);
+  undo.forget();
+  last_sent_ = line.number;
 }
 
 void Loader::flush(const Object& scope) {

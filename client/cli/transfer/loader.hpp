@@ -3,6 +3,7 @@
 #pragma once
 
 #include "client/cli/transfer/record_reader.hpp"
+#include "client/cli/transfer/request_room.hpp"
 #include "client/cli/transfer/undo.hpp"
 
 namespace strata::cli {
@@ -26,13 +27,16 @@ class Loader {
 
  private:
   void put_schema(Line line, Undo& lasting, Undo& passing);
+  void add_to_batch(Object record, std::size_t line);
   void flush(const Object& scope);
+  // For a record that no request can hold.
+  void send_in_pieces(const Object& scope, const Line& line);
   [[noreturn]] void blame(const Error& error, std::size_t line) const;
 
   Client& client_;
+  RequestRoom room_;
   RecordReader reader_;
   bool is_adding_;
-  std::size_t batch_room_;
   Line run_line_;
   // Read, and not yet in a batch.
   std::optional<Line> ahead_;

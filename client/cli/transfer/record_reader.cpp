@@ -31,7 +31,9 @@ std::string_view kind_of(const Object& record) {
   return kind != nullptr && kind->is<std::string>() ? kind->as<std::string>() : std::string_view();
 }
 
-RecordReader::RecordReader(std::string_view path) : input_(path) {}
+RecordReader::RecordReader(std::string_view path, std::size_t longest_line) : input_(path) {
+  input_.allow(longest_line);
+}
 
 std::optional<Line> RecordReader::next() {
   while (const auto text = next_text()) {

@@ -18,7 +18,7 @@ std::string_view kind_of(const Object& record);
 
 class RecordReader {
  public:
-  explicit RecordReader(std::string_view path);
+  RecordReader(std::string_view path, std::size_t longest_line);
 
   // Nothing at the end. An export's last line is not returned.
   std::optional<Line> next();
