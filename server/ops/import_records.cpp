@@ -58,6 +58,18 @@ struct Record {
   std::string_view name(std::string_view of) const { return fields.optional_text(of).value_or("default"); }
 };
 
+// The text may have more parts than the request that wrote the value, so it can pass the memory ceiling.
+protocol::Decoded read_typed(const protocol::DataCodec& codec, std::string_view text,
+                             const Schema* schema) try {
+  return codec.read(protocol::parse_json(text), {schema, schema ? schema->root : nullptr});
+} catch (const GrowthRefused& refusal) {
+  if (refusal.is(reason::overloaded)) throw;
+  throw GrowthRefused(refusal.code(),
+                      "reading typed takes more memory than one request may; raise --max-inflight-bytes, or "
+                      "remove that member to import the value without its encoding's details",
+                      refusal.details());
+}
+
 std::string written_type(const Record& record, const Value& data) {
   schemas::WrittenType written{record.fields.optional_text("encoding").value_or("")};
   std::shared_ptr<const Schema> schema;
@@ -72,8 +84,7 @@ std::string written_type(const Record& record, const Value& data) {
   if (!encoding || !encoding->data_codec())
     throw_not_one_of("encoding", written.encoding, "a typed encoding");
   if (!typed) return written.bytes();
-  const protocol::Decoded decoded = encoding->data_codec()->read(
-      protocol::parse_json(*typed), {schema.get(), schema ? schema->root : nullptr});
+  const protocol::Decoded decoded = read_typed(*encoding->data_codec(), *typed, schema.get());
   // Where the two differ the value was edited, and an edit drops what the encoding had to say.
   if (identical(decoded.plain, data)) written.notes = decoded.notes;
   return written.bytes();
