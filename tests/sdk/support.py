@@ -14,7 +14,7 @@ import strata
 from clients import TIMEOUT
 from harness import ServerTestCase
 
-for variable in ("STRATA_URL", "STRATA_TOKEN", "STRATA_TLS_CA"):
+for variable in ("STRATA_URL", "STRATA_TOKEN", "STRATA_TLS_CA", "STRATA_RUN"):
     os.environ.pop(variable, None)
 
 

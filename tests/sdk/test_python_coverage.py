@@ -49,7 +49,7 @@ class Coverage(ClientTestCase):
                         call_with_everything(getattr(family, name))
             for method in (run.describe, run.fork, run.diff, run.merge):
                 call_with_everything(method)
-        self.writes = {op: writes for (op, _, _, writes, _), _ in made.call_args_list}
+        self.writes = {op: writes for (op, _, _, writes), _ in made.call_args_list}
         with run.atomic(idempotency_key="key") as batch:
             batch.kv.set("a", 1)
         with run.transaction(timeout_ms=60_000) as txn:

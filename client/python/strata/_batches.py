@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from . import _readers
 from ._blocks import Block
-from ._delivery import deliver, request
+from ._delivery import request
 from ._engine import Plan
 from ._errors import Error
 from ._modes import M, Queued
@@ -52,8 +52,6 @@ class _Batch(Block[M, B]):
         outcomes = yield from self._send()
         for call, outcome in zip(self._calls, outcomes):
             call._outcome = outcome
-            if call.on_error and isinstance(outcome, Error):
-                call.on_error(outcome)
         # The handle refers back to this batch, so only a collection would free them.
         self._calls = []
         errors = [outcome for outcome in outcomes if isinstance(outcome, Error)]
@@ -67,7 +65,7 @@ class PipelineBlock(_Batch[M, Primitives[Queued]]):
         super().__init__(scope, Primitives(scope.queueing(self._add)))
 
     def _send(self) -> Plan[list[Any]]:
-        return deliver(self._engine, self._calls, max([call.wait for call in self._calls]))
+        return self._scope.delivery(self._engine, self._calls)
 
 
 class AtomicBlock(_Batch[M, Atomic]):

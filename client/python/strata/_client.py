@@ -1,6 +1,7 @@
-"""The two clients. Each is a handle on the run `default` that also owns the connections."""
+"""The two clients. Each is a handle on one run, STRATA_RUN or `default`, that also owns the connections."""
 import functools
 import os
+import re
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -12,8 +13,13 @@ from ._handles import Run
 from ._modes import Awaiting, Blocking, M, Reply, op
 from ._ops.server import Runs, System
 from ._scope import Scope
+from ._times import timestamp_of
 from ._values import Value, Version
 from ._wire import Call
+
+# The ops that work in the run `default` unless they name another.
+_IN_A_RUN = re.compile(r"(substrate\.)?(kv|json|state|event|trace|vector|changes|retention|history)\..*"
+                       r"|txn\.(begin|exec)|schema\.(un)?bind|run\.(describe|fork|export|import)")
 
 
 class _Client(Run[M]):
@@ -31,15 +37,17 @@ class _Client(Run[M]):
         timeout: how many seconds the server may stay silent, beyond a call's `wait_ms`.
         retries: how often a call is sent again, where that is safe and may help.
         """
-        super().__init__(Scope(self._engine_type(Endpoint(url, token, tls_ca, timeout, retries))))
+        scope = Scope(self._engine_type(Endpoint(url, token, tls_ca, timeout, retries)))
+        run_id = os.environ.get("STRATA_RUN")
+        super().__init__(scope.adding(run_id=run_id) if run_id else scope)
 
     @functools.cached_property
     def runs(self) -> Runs[M]:
-        return Runs(self._scope)
+        return Runs(self._scope.bare())
 
     @functools.cached_property
     def system(self) -> System[M]:
-        return System(self._scope)
+        return System(self._scope.bare())
 
     def run(self, run_id: str) -> Run[M]:
         """A handle on the run with this id or name."""
@@ -50,7 +58,12 @@ class _Client(Run[M]):
     @op
     def call(self, op: str, /, **params: Value | Version) -> Reply[Any]:
         """Send any op, and return its result as it came. It is taken for a write."""
-        return self._send(Call(op, params, writes=True))
+        given: dict[str, Any] = params
+        if "as_of" in given:
+            given["as_of"] = timestamp_of(given["as_of"])
+        if given.get("run_id") is None and given.get("txn") is None and _IN_A_RUN.fullmatch(op):
+            given |= self._scope.params
+        return self._send(Call(op, given, writes=True))
 
 
 class Client(_Client[Blocking]):

@@ -1,12 +1,14 @@
 """When a call is sent again, and what is said of one that got no answer."""
 import random
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 from ._engine import Engine, Plan
 from ._errors import Error, TimeoutError
 from ._failover import exchange_with_any
 from ._wire import STALLED, Call, Exchange
+
+Deliver: TypeAlias = Callable[[Engine, Sequence[Call]], Plan[list[Any]]]
 
 # Not the shared generator, whose sequence a program may have seeded.
 _jitter = random.SystemRandom()
@@ -19,18 +21,10 @@ def pause(failures: int, first: float = 0.05, longest: float = 2.0) -> float:
     return min(first * 2.0 ** min(failures, 30), longest) * _jitter.uniform(0.5, 1)
 
 
-def request(engine: Engine, call: Call) -> Plan[Any]:
-    [outcome] = yield from deliver(engine, [call], call.wait)
-    if isinstance(outcome, Error):
-        if call.on_error:
-            call.on_error(outcome)
-        raise outcome
-    return outcome
-
-
-def deliver(engine: Engine, calls: Sequence[Call], wait: float) -> Plan[list[Any]]:
-    """A result or an Error for each call. The server may rightly stay silent for `wait` seconds."""
-    timeout = engine.endpoint.timeout + wait if wait else None
+def deliver(engine: Engine, calls: Sequence[Call], silence: float | None = None) -> Plan[list[Any]]:
+    """A result or an Error for each call. For calls that wait, `silence` replaces the client's timeout."""
+    wait = calls[0].wait if len(calls) == 1 else max([call.wait for call in calls])
+    timeout = (silence or engine.endpoint.timeout) + wait if wait else None
     outcomes: list[Any] = []
     in_doubt: set[Call] = set()
     failures = 0
@@ -59,6 +53,13 @@ def deliver(engine: Engine, calls: Sequence[Call], wait: float) -> Plan[list[Any
         del outcomes[settled:]
         yield engine.sleep(pause(failures))
         failures += 1
+
+
+def request(engine: Engine, call: Call, through: Deliver = deliver) -> Plan[Any]:
+    [outcome] = yield from through(engine, [call])
+    if isinstance(outcome, Error):
+        raise outcome
+    return outcome
 
 
 def _copy(failure: Error, in_doubt: bool) -> Error:

@@ -80,7 +80,7 @@ class InternalError(Error):
 
 
 class ConnectionError(Error, builtins.ConnectionError):
-    """No answer came. The reason is `unreachable`, `lost`, `tls`, `protocol`, `closed` or `timeout`."""
+    """No answer came: `unreachable`, `lost`, `tls`, `protocol`, `closed`, `cancelled` or `timeout`."""
 
 
 class TimeoutError(ConnectionError, builtins.TimeoutError):

@@ -1,32 +1,21 @@
 """Handles on a run: as it is, as it was, and inside a transaction. Making one costs no call."""
-import contextlib
-import dataclasses
 import datetime
 import functools
-import inspect
-import uuid
 from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, Literal, TypeVar, overload
 
 from . import _readers, results
 from ._batches import Atomic, AtomicBlock, PipelineBlock
 from ._blocks import Block
-from ._delivery import pause, request
-from ._engine import Plan
-from ._errors import Error
-from ._failover import exchange_with_any
 from ._modes import Awaiting, Blocking, M, Queued, Reply, listing, op
 from ._ops import Primitives
 from ._ops.runs import Changes, History, Retention, Schemas
 from ._scope import Scope
+from ._times import timestamp_of
+from ._transactions import TransactionBlock, transact
 from ._values import Object, Version
-from ._wire import Call, Exchange
 
 T = TypeVar("T")
-
-_EPOCH = datetime.datetime.fromtimestamp(0, datetime.UTC)
-# A rollback only hastens what the server will do anyway, so it may not hold up a cancellation for long.
-_ROLLBACK_SECONDS = 1.0
 
 
 class View(Primitives[M]):
@@ -52,7 +41,8 @@ class Run(View[M]):
     @property
     def id(self) -> str:
         """The id or name that this handle goes by."""
-        return str(self._scope.params.get("run_id", "default"))
+        run_id: str = self._scope.params.get("run_id", "default")
+        return run_id
 
     def __repr__(self) -> str:
         return f"<strata run {self.id!r} at {self._scope.engine.endpoint.url}>"
@@ -80,12 +70,10 @@ class Run(View[M]):
         return View(self._scope.adding(at=version))
 
     def as_of(self, moment: datetime.datetime | int) -> View[M]:
-        """The run as it was at a time. An int is in microseconds since the Unix epoch."""
+        """The run as it was at a time. An int is in microseconds, and a naive datetime in local time."""
         if moment is None:
             raise TypeError("as_of() takes a datetime or an int, not None")
-        if isinstance(moment, datetime.datetime):
-            moment = (moment.astimezone(datetime.UTC) - _EPOCH) // datetime.timedelta(microseconds=1)
-        return View(self._scope.adding(as_of=moment))
+        return View(self._scope.adding(as_of=timestamp_of(moment)))
 
     @op
     def describe(self) -> Reply[results.RunDescription]:
@@ -117,7 +105,7 @@ class Run(View[M]):
 
     def transaction(self, *, timeout_ms: int | None = None) -> Block[M, Transaction[M]]:
         """Commits at the block's end, or rolls back if the block raises. A conflict is raised."""
-        return _TransactionBlock(self._scope, timeout_ms)
+        return TransactionBlock(self._scope, timeout_ms, Transaction)
 
     @overload
     def transact(self: "Run[Blocking]", work: Callable[[Transaction[Blocking]], T], *, attempts: int = ...,
@@ -132,71 +120,5 @@ class Run(View[M]):
         """Calls `work` in a transaction, and again after a conflict or `unavailable`. Returns its result."""
         if attempts < 1:
             raise ValueError("attempts must be at least 1")
-        return self._scope.engine.run(_transact(self._scope, work, attempts, timeout_ms))
-
-
-class _TransactionBlock(Block[M, Transaction[M]]):
-    def __init__(self, scope: Scope, timeout_ms: int | None) -> None:
-        super().__init__(scope.engine)
-        self._scope = scope
-        self._timeout_ms = timeout_ms
-        # The error of a call inside, after which it must not be committed.
-        self.setback: Error | None = None
-
-    def _begin(self) -> Plan[Transaction[M]]:
-        begin = self._scope.call("txn.begin", {"timeout_ms": self._timeout_ms})
-        begun = yield from request(self._engine, begin)
-        self._params = {"txn": begun["txn"]}
-        self._wrote, self.setback = False, None
-        scope = dataclasses.replace(self._scope, params=self._params, before_write=self._note_write,
-                                    on_error=self._note_error)
-        self._transaction: Transaction[M] = Transaction(scope, _readers.version(begun["version"]))
-        return self._transaction
-
-    def _note_write(self) -> None:
-        self._wrote = True
-
-    def _note_error(self, error: Error) -> None:
-        # After these it has ended with its cluster's writer, or may hold a step that seemed to fail.
-        if error.reason in ("conflict", "unavailable"):
-            self.setback = self.setback or error
-
-    def _end(self, failed: bool) -> Plan[None]:
-        if failed or self.setback:
-            rollback = Exchange([Call("txn.rollback", self._params)])
-            with contextlib.suppress(Error):
-                yield from exchange_with_any(self._engine, rollback, _ROLLBACK_SECONDS)
-        if failed:
-            return
-        if self.setback:
-            raise self.setback
-        # The key lets a commit whose reply was lost be sent again. Keeping one is itself a write.
-        key = {"idempotency_key": str(uuid.uuid4())} if self._wrote else {}
-        commit = Call("txn.commit", self._params | key, _readers.version, self._wrote)
-        self._transaction.version = yield from request(self._engine, commit)
-
-
-def _transact(scope: Scope, work: Callable[[Any], Any], attempts: int, timeout_ms: int | None) -> Plan[Any]:
-    for conflicts in range(attempts):
-        is_last = conflicts + 1 == attempts
-        block: _TransactionBlock[Any] = _TransactionBlock(scope, timeout_ms)
-        transaction = yield from block._begin()
-        try:
-            result = work(transaction)
-            if inspect.isawaitable(result) != scope.engine.is_async:
-                raise TypeError("transact() takes an async function for an AsyncClient, and else a plain one")
-            result = yield result
-        except GeneratorExit:
-            raise
-        except BaseException as failure:
-            yield from block._end(failed=True)
-            if is_last or not block.setback or not isinstance(failure, Exception):
-                raise
-        else:
-            try:
-                yield from block._end(failed=False)
-                return result
-            except Error as error:
-                if is_last or not (error is block.setback or error.reason == "conflict"):
-                    raise
-        yield scope.engine.sleep(pause(conflicts, first=0.002, longest=0.2))
+        block: TransactionBlock[M, Transaction[M]] = TransactionBlock(self._scope, timeout_ms, Transaction)
+        return self._scope.engine.run(transact(block, work, attempts))

@@ -3,9 +3,8 @@ import dataclasses
 from collections.abc import Callable
 from typing import Any
 
-from ._delivery import request
+from ._delivery import Deliver, deliver, request
 from ._engine import Engine, Source
-from ._errors import Error
 from ._modes import InMode, M, Reply
 from ._readers import Reader
 from ._sources import pages
@@ -22,9 +21,8 @@ class Scope:
     params: dict[str, Any] = dataclasses.field(default_factory=dict)
     # Takes the calls of a batch, in place of the engine.
     queue: Callable[[Call], Any] | None = None
-    before_write: Callable[[], None] | None = None
-    # Sees each error before the caller does, who may swallow it.
-    on_error: Callable[[Error], None] | None = None
+    # A transaction has its own, to see how each call ends.
+    delivery: Deliver = deliver
 
     def adding(self, **params: Any) -> "Scope":
         return dataclasses.replace(self, params={**self.params, **params})
@@ -34,10 +32,10 @@ class Scope:
         return dataclasses.replace(self, params={})
 
     def queueing(self, queue: Callable[[Call], Any]) -> "Scope":
-        return Scope(self.engine, self.params, queue, self.before_write, self.on_error)
+        return Scope(self.engine, self.params, queue, self.delivery)
 
     def send(self, call: Call) -> Reply[Any]:
-        reply: Reply[Any] = self.engine.run(request(self.engine, call))
+        reply: Reply[Any] = self.engine.run(request(self.engine, call, self.delivery))
         return reply
 
     def call(self, op: str, params: dict[str, Any], reader: Reader | None = None,
@@ -46,9 +44,7 @@ class Scope:
         for name, value in params.items():
             if value is not None or name in _DATA:
                 given[name] = value
-        if writes and self.before_write:
-            self.before_write()
-        return Call(op, given, reader, writes, self.on_error)
+        return Call(op, given, reader, writes)
 
     def iterate(self, source: Source) -> Reply[Any]:
         if self.queue:
@@ -72,4 +68,4 @@ class Scoped(InMode[M]):
 
     def _list(self, op: str, reader: Reader, /, **params: Any) -> Reply[Any]:
         scope = self._scope
-        return scope.iterate(pages(scope.engine, scope.call(op, params), reader))
+        return scope.iterate(pages(scope.engine, scope.call(op, params), reader, scope.delivery))

@@ -3,19 +3,12 @@ import enum
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Final, Literal, Protocol, TypeAlias, runtime_checkable
+from typing import Any, Final, Literal, TypeAlias
 
 import msgpack
 
 from ._errors import ConstraintViolation, Error, SerializationError
-
-
-@runtime_checkable
-class ArrayLike(Protocol):
-    """Such as NumPy's arrays and scalars, and `array.array`."""
-
-    def tolist(self) -> Any: ...
-
+from ._foreign import ArrayLike, plain
 
 # Its members are `object` so that a TypedDict is one.
 Object: TypeAlias = Mapping[str, object]
@@ -59,16 +52,7 @@ class Version:
 
 
 def _plain(value: object) -> object:
-    """What stands for a value that msgpack does not know."""
-    if isinstance(value, Version):
-        return {"type": value.type, "value": value.value}
-    if isinstance(value, ArrayLike):
-        return value.tolist()
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, Sequence):
-        return list(value)
-    raise TypeError(f"Strata has no type for {type(value).__name__}")
+    return {"type": value.type, "value": value.value} if isinstance(value, Version) else plain(value)
 
 
 # Making a Packer costs more than using it, and each serves one thread at a time.
@@ -77,6 +61,7 @@ _idle_packers: list[Any] = []
 _LARGEST_KEPT = 1 << 20
 # msgpack's own limit is a little higher, and Strata's for a stored value much lower.
 _DEEPEST = 500
+_SCALARS = frozenset((type(None), bool, int, float, str, bytes))
 
 
 def pack(envelope: Mapping[str, Any]) -> bytes:
@@ -84,15 +69,53 @@ def pack(envelope: Mapping[str, Any]) -> bytes:
     try:
         packer = _idle_packers.pop()
     except IndexError:
-        packer = msgpack.Packer(default=_plain)
+        packer = msgpack.Packer(default=_without_views)
     try:
-        packed: bytes = packer.pack(envelope)
+        packed = _pack_with(packer, envelope)
     except (TypeError, ValueError, OverflowError, RecursionError) as failure:
         raise misfit_in(envelope["params"]) or SerializationError(
             str(failure), {"reason": "malformed"}) from None
     if len(packed) <= _LARGEST_KEPT:
         _idle_packers.append(packer)
     return packed
+
+
+def _pack_with(packer: Any, envelope: Mapping[str, Any]) -> bytes:
+    """msgpack takes any memoryview for Bytes. Only where it may have written Bytes is one looked for."""
+    try:
+        packed: bytes = packer.pack(envelope)
+        if not (0xc4 in packed or 0xc5 in packed or 0xc6 in packed) or not _holds_view(envelope):
+            return packed
+    except BufferError:  # A view with gaps.
+        pass
+    packed = packer.pack(_without_views(envelope))
+    return packed
+
+
+def _holds_view(value: object) -> bool:
+    """Looks where msgpack goes by itself, a level at a time, so that most of the work is done in C."""
+    level: list[Any] = [value]
+    while kinds := set(map(type, level)) - _SCALARS:
+        if memoryview in kinds:
+            return True
+        above, level = level, []
+        for each in above:
+            if isinstance(each, dict):
+                level += each.values()
+            elif isinstance(each, (list, tuple)):
+                level += each
+    return False
+
+
+def _without_views(value: object) -> object:
+    """The same, in types that msgpack writes rightly."""
+    if isinstance(value, dict):
+        return dict(zip(value.keys(), map(_without_views, value.values())))
+    if isinstance(value, list | tuple):
+        return value if _SCALARS.issuperset(map(type, value)) else list(map(_without_views, value))
+    if value is None or isinstance(value, (int, float, str, bytes, bytearray)):
+        return value
+    return _without_views(_plain(value))
 
 
 def misfit_in(params: Mapping[str, object]) -> Error | None:
@@ -122,15 +145,13 @@ def _misfits(value: object, param: str, path: tuple[object, ...]) -> Iterator[Er
     elif isinstance(value, list):
         for index, item in enumerate(value):
             yield from _misfits(item, param, (*path, index))
-    elif value is not None and not isinstance(value, (float, bytes, bytearray, memoryview)):
+    elif value is not None and not isinstance(value, (float, bytes, bytearray)):
         try:
-            plain = _plain(value)
-        except TypeError:
-            plain = value
-        if type(plain) is type(value):
-            yield misfit(f"is of type {type(value).__name__}, which Strata cannot store")
+            converted = _plain(value)
+        except (TypeError, ValueError) as problem:
+            yield misfit(str(problem))
         else:
-            yield from _misfits(plain, param, path)
+            yield from _misfits(converted, param, path)
 
 
 def _is_unicode(text: str) -> bool:

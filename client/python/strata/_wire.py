@@ -4,7 +4,7 @@ import json
 import numbers
 import operator
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Generic, TypeVar
 
 import msgpack
@@ -48,16 +48,15 @@ class Pending(Generic[T]):
 class Call(Pending[Any]):
     """One request, encoded at once so that later changes to its arguments do not reach it."""
 
-    __slots__ = ("op", "params", "reader", "writes", "on_error", "wait", "id", "frame")
+    __slots__ = ("op", "params", "reader", "writes", "wait", "id", "frame")
 
     def __init__(self, op: str, params: dict[str, Any], reader: Reader | None = None,
-                 writes: bool = False, on_error: Callable[[Error], None] | None = None) -> None:
+                 writes: bool = False) -> None:
         self._outcome = MISSING
         self.op = op
         self.params = params
         self.reader = reader
         self.writes = writes
-        self.on_error = on_error
         # How many seconds the server may rightly stay silent.
         self.wait = _seconds(params["wait_ms"]) if "wait_ms" in params else 0
         self.id = f"{next(_ids)}"

@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias
 from .. import _readers, results
 from .._modes import M, Reply, listing, op
 from .._scope import Scoped
-from .._sources import feed
+from .._sources import Feed
 from .._values import Object, Value, Version
 
 Primitive: TypeAlias = Literal["kv", "json", "state", "event", "trace", "vector"]
@@ -26,11 +26,12 @@ class Changes(Scoped[M]):
                prefix: str | None = None) -> Reply[results.Commit]:
         """Yield each commit behind a TxnId as it comes, with no gap and no repeat, through any outage.
 
-        Without `after`, it starts at the moment when it is first asked for a commit.
+        Without `after`, it starts at the moment when it is first asked for a commit. It raises NotFound
+        once the run is deleted.
         """
         params = {"after": after, "primitive": primitive, "prefix": prefix}
         first = self._scope.call("changes.read", params, _readers.changes)
-        return self._scope.iterate(feed(self._scope.engine, first))
+        return self._scope.iterate(Feed(self._scope.engine, first))
 
 
 class Retention(Scoped[M]):

@@ -4,13 +4,21 @@ from collections.abc import Sequence
 from typing import Literal, TypeAlias
 
 from .. import _readers
+from .._foreign import ArrayLike, holds_bytes
 from .._modes import M, Reply, listing, op
 from .._scope import Scoped
-from .._values import ArrayLike, Object, Version
+from .._values import Object, Version
 from ..results import Collection, Embedding, Hit, Item, Versioned
 
 # As bytes, little-endian float32.
 Vector: TypeAlias = Sequence[float] | ArrayLike | bytes
+
+
+def _components(vector: Vector) -> Vector:
+    """A view of an array of uint8 looks like one of bytes, but holds a component in each."""
+    if isinstance(vector, memoryview) and holds_bytes(vector) and getattr(vector.obj, "itemsize", 0) == 1:
+        return list(vector.tobytes())
+    return vector
 
 
 class Vectors(Scoped[M]):
@@ -18,7 +26,7 @@ class Vectors(Scoped[M]):
     def set(self, key: str, vector: Vector, metadata: Object | None = None, *, collection: str | None = None,
             if_version: Version | int | None = None, idempotency_key: str | None = None) -> Reply[Version]:
         """Store a vector. The first in a collection fixes its dimension."""
-        return self._write("substrate.vector.upsert", _readers.version, key=key, vector=vector,
+        return self._write("substrate.vector.upsert", _readers.version, key=key, vector=_components(vector),
                            metadata=metadata, collection=collection, if_version=if_version,
                            idempotency_key=idempotency_key)
 
@@ -44,7 +52,7 @@ class Vectors(Scoped[M]):
                filter: Object | None = None, exact: bool | None = None,
                ef: int | None = None) -> Reply[builtins.list[Hit]]:
         """Find the `k` nearest vectors, by default 10, among those whose metadata meets `filter`."""
-        return self._read("vector.search", _readers.each(_readers.hit), vector=vector, k=k,
+        return self._read("vector.search", _readers.each(_readers.hit), vector=_components(vector), k=k,
                           collection=collection, filter=filter, exact=exact, ef=ef)
 
     @op
