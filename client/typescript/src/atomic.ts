@@ -2,6 +2,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { Data } from "./data/data.js";
 import { type Call, Scope } from "./scope.js";
+import { snapshot } from "./snapshot.js";
 import type { Version, WriteOptions } from "./types.js";
 
 export interface AtomicResult<T extends readonly unknown[]> {
@@ -26,7 +27,7 @@ export async function atomic<T extends readonly unknown[]>(
     send: (call: Call) =>
       new Promise((resolve, reject) => {
         if (gatherer.closed) throw new TypeError(`${call.op} came after its batch had been sent`);
-        calls.push({ ...call, resolve, reject });
+        calls.push({ ...call, params: snapshot(call.params), resolve, reject });
       }),
   };
   const promises = build(new Data(new Scope(gatherer)));

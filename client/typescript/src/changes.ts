@@ -1,7 +1,9 @@
 // Reads a run's commits, and follows them across lost connections and restarts.
 import { backoffMs, pause } from "./backoff.js";
+import { checkOptions } from "./checks.js";
 import { ConnectionError, StrataError } from "./errors.js";
 import type { Scope } from "./scope.js";
+import { snapshotOptions } from "./snapshot.js";
 import { mayPass } from "./transport.js";
 import type { CallOptions, Primitive, Version, VersionLike } from "./types.js";
 import type { Value } from "./value.js";
@@ -45,18 +47,30 @@ export class Changes {
     return this.scope.read("changes.read", {}, options);
   }
 
-  /** Every commit in order, with no gap and no repeat, until the loop is left or the client is closed. */
-  follow(options?: ChangesOptions): AsyncGenerator<Commit, void> {
-    return follow(this.scope, options);
+  /**
+   * Every commit in order, with no gap and no repeat, until the loop is left or the client is closed. It
+   * throws once the run is deleted.
+   */
+  follow(options: ChangesOptions = {}): AsyncGenerator<Commit, void> {
+    return follow(this.scope, snapshotOptions(options));
   }
 }
 
-// Short enough for the proxies that cut a silent connection after a minute.
-const POLL_MS = 25_000;
+// A link that has gone silent is noticed after this and the timeout.
+const POLL_MS = 10_000;
+// For a client that has none.
+const TIMEOUT_MS = 30_000;
 
-async function* follow(scope: Scope, options: ChangesOptions = {}): AsyncGenerator<Commit, void> {
+async function* follow(named: Scope, given: ChangesOptions): AsyncGenerator<Commit, void> {
+  checkOptions("changes.read", given);
+  const { timeoutMs = named.sender.timeoutMs } = given;
+  const options = { ...given, timeoutMs: timeoutMs === Infinity ? TIMEOUT_MS : timeoutMs };
   // The first read does not wait, and may fail: it fixes the cursor, and shows up a wrong address.
-  let page = await scope.read<Page>("changes.read", {}, options);
+  const firstRead = (scope: Scope) => scope.read<Page>("changes.read", {}, options);
+  // Without `after` it has no commits. It goes first, so that "now" is before the caller's next write.
+  const now = (options.after ?? null) === null ? await firstRead(named) : undefined;
+  const scope = await pinned(named, options);
+  let page = now ?? (await firstRead(scope));
   let waitMs = POLL_MS;
   for (let failures = 0; ;) {
     for (const commit of page.commits.splice(0)) {
@@ -72,6 +86,23 @@ async function* follow(scope: Scope, options: ChangesOptions = {}): AsyncGenerat
       if (mayPass(error)) await pause(backoffMs(failures++), options.signal);
       else waitMs = shorterWait(error as StrataError, waitMs);
     }
+  }
+}
+
+// By its id, a feed never passes into a later run of the same name.
+async function pinned(scope: Scope, { signal, timeoutMs }: CallOptions): Promise<Scope> {
+  if (scope.params.run_id === undefined) return scope;
+  try {
+    const { info } = await scope.read<{ info: { run_id: string } }>(
+      "run.describe",
+      {},
+      { signal, timeoutMs },
+    );
+    return scope.with({ run_id: info.run_id });
+  } catch (error) {
+    // A token that is confined to prefixes may follow a run, but not look it up.
+    if (error instanceof StrataError && error.reason === "forbidden") return scope;
+    throw error;
   }
 }
 

@@ -1,9 +1,18 @@
 // Checks of the options that the client acts on itself. The server checks all others.
 
 export function checkOptions(op: string, options: unknown): void {
-  if (typeof (options ?? {}) !== "object") {
-    throw new TypeError(`the options of ${op} must be an object, not a ${typeof options}`);
-  }
+  if (options === undefined || options === null || isRecord(options)) return;
+  const kind = typeof options === "object" ? tagOf(options) : typeof options;
+  throw new TypeError(`the options of ${op} must be an object, not a ${kind}`);
+}
+
+/** Not a Map, a URL or the like, whose contents are no properties and would be passed over. */
+export function isRecord(value: unknown): value is object {
+  return typeof value === "object" && ["Object", "Module"].includes(tagOf(value));
+}
+
+function tagOf(value: unknown): string {
+  return Object.prototype.toString.call(value).slice("[object ".length, -1);
 }
 
 export function refuseUnknown(options: object): void {

@@ -148,7 +148,7 @@ export class Connection {
     if (this.#waiting.size > 0) route.leave(this.#address);
     if (this.#greeted) this.#drop(outcome);
     else if (route.addresses.length === 1) this.#endRound(outcome, mayPass);
-    else this.#dialNext(outcome instanceof Error ? problemOf(outcome) : outcome.error.message, mayPass);
+    else this.#dialNext(isReply(outcome) ? outcome.error.message : problemOf(outcome), mayPass);
   }
 
   // Until the greeting is answered nothing has been sent, so even writes can wait, in order, for a new socket.
@@ -237,6 +237,11 @@ export class Connection {
     this.#misses = [];
     for (const exchange of this.#waiting.values()) this.#write(socket, exchange);
   }
+}
+
+/** Not by `instanceof Error`: under a test runner, Node's own errors are of another realm. */
+export function isReply(outcome: Reply | Error): outcome is Reply {
+  return "ok" in outcome;
 }
 
 /** A failure at each of a name's addresses has a code, but no message. */

@@ -2,7 +2,7 @@
 import { types } from "node:util";
 import { Encoder } from "@msgpack/msgpack";
 import { ConstraintViolationError } from "./errors.js";
-import { Float } from "./value.js";
+import { isFloat, isPlain } from "./value.js";
 
 // No server can be set to take more.
 const MAX_NESTING = 1024;
@@ -43,7 +43,7 @@ function toWire(value: unknown, path: Path): unknown {
       return value;
     case "object":
       if (value === null || types.isUint8Array(value)) return value;
-      return value instanceof Float ? value.value : containerToWire(value, path);
+      return isFloat(value) ? value.value : containerToWire(value, path);
     case "undefined":
       return refuse(path, "is undefined; use null, or leave it out");
     default:
@@ -64,6 +64,14 @@ function containerToWire(container: object, path: Path): unknown {
     const kind = (container as { constructor?: { name?: string } }).constructor?.name ?? "a class";
     refuse(path, `is an instance of ${kind}; convert it to a plain object, array, string or Uint8Array`);
   }
+  if (
+    !mayOmitFrom(path) &&
+    Object.getOwnPropertySymbols(container).some((key) =>
+      Object.prototype.propertyIsEnumerable.call(container, key),
+    )
+  ) {
+    refuse(path, "has a symbol for a key");
+  }
   const wire = Object.create(null) as Record<string, unknown>; // Here `__proto__` is a key like any other.
   for (const [key, value] of Object.entries(container)) {
     if (value === undefined && mayOmitFrom(path)) continue;
@@ -73,13 +81,8 @@ function containerToWire(container: object, path: Path): unknown {
   return wire;
 }
 
-// It may come from another realm, such as a test runner's, which has an Object.prototype of its own.
-function isPlain(value: object): boolean {
-  const prototype = Object.getPrototypeOf(value) as object | null;
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-// An undefined member is a missing one. But leaving it out would widen a filter, or skip a key of an mset.
+// An undefined member is a missing one, and a symbol's is no data. But leaving either out would widen a
+// filter, or skip a key of an mset.
 function mayOmitFrom(path: Path): boolean {
   const start = path[0] === "ops" ? 3 : 0; // In a batch, a parameter is at ops[n].params.
   return path[start] !== "filter" && !(path[start] === "entries" && path.length === start + 1);

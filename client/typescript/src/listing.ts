@@ -1,6 +1,7 @@
 // The items of a paged op, fetched a page at a time as they are iterated.
 import { checkCount, checkOptions } from "./checks.js";
 import type { Scope } from "./scope.js";
+import { snapshotOptions } from "./snapshot.js";
 import type { CallOptions } from "./types.js";
 
 export interface PageOptions extends CallOptions {
@@ -21,9 +22,10 @@ const DEFAULT_PAGE_SIZE = 1000;
 export function listing<T>(
   scope: Scope,
   op: string,
-  options: PageOptions = {},
+  given: PageOptions = {},
   adapt = (item: T) => item,
 ): Listing<T> {
+  const options = snapshotOptions(given);
   async function* items(): AsyncGenerator<T> {
     checkOptions(op, options);
     const { limit = Infinity, pageSize, after: start, ...rest } = options;

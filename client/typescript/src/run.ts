@@ -6,6 +6,8 @@ import { History, Retention } from "./history.js";
 import { type Listing, listing, type PageOptions } from "./listing.js";
 import { Schemas } from "./schemas.js";
 import type { Scope } from "./scope.js";
+import { snapshot } from "./snapshot.js";
+import { timestampOf } from "./time.js";
 import { transact, type TransactionOptions } from "./transaction.js";
 import type { CallOptions, Primitive, Version, VersionLike, WriteOptions } from "./types.js";
 import type { Value, ValueObject } from "./value.js";
@@ -41,7 +43,7 @@ export interface Difference {
   after?: Value;
 }
 
-const DEFAULT_RUN = "default";
+export const DEFAULT_RUN = "default";
 
 export class Run extends Data {
   /** The id or the name by which this handle knows its run. */
@@ -65,13 +67,12 @@ export class Run extends Data {
 
   /** The run as it was just after a commit. */
   at(version: VersionLike): View {
-    return new Data(this.#scope.with({ at: required("at", version) }));
+    return new Data(this.#scope.with({ at: snapshot(required("at", version)) }));
   }
 
-  /** The run as it was at a Date, or at a timestamp in microseconds. */
+  /** The run as it was at the end of a Date's millisecond, or at a timestamp in microseconds. */
   asOf(time: Date | number | bigint): View {
-    const timestamp = time instanceof Date ? time.getTime() * 1000 : required("asOf", time);
-    return new Data(this.#scope.with({ as_of: timestamp }));
+    return new Data(this.#scope.with({ as_of: timestampOf(required("asOf", time)) }));
   }
 
   /**

@@ -1,5 +1,6 @@
 // Where a handle's calls go: to a run, a moment of its past, a transaction or a batch.
 import { checkOptions } from "./checks.js";
+import { timestampOf } from "./time.js";
 import type { CallOptions } from "./types.js";
 
 export interface Call extends CallOptions {
@@ -11,6 +12,8 @@ export interface Call extends CallOptions {
 
 export interface Sender {
   readonly closed: boolean;
+  /** For a call that has none of its own. */
+  readonly timeoutMs?: number;
   send(call: Call): Promise<unknown>;
 }
 
@@ -44,7 +47,9 @@ export class Scope {
     const { signal, timeoutMs, ...rest } = options ?? {};
     const params: Record<string, unknown> = {};
     for (const [name, value] of Object.entries(rest)) params[snakeCase(name)] = value;
-    Object.assign(params, given, this.params);
+    Object.assign(params, given);
+    if (params.as_of !== undefined) params.as_of = timestampOf(params.as_of);
+    Object.assign(params, this.params);
     return (await this.sender.send({ op, params, writes, signal, timeoutMs })) as T;
   }
 }

@@ -35,7 +35,7 @@ export class Runs {
 }
 
 function naming(run: Run | string) {
-  return { run_id: run instanceof Run ? run.id : run };
+  return { run_id: typeof run === "string" ? run : ((run as Partial<Run> | undefined)?.id ?? run) };
 }
 
 export interface Capabilities {

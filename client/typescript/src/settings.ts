@@ -47,7 +47,7 @@ export function settingsFrom(options: StrataOptions): Settings {
   return { route: new Route(addresses), tls, token, timeoutMs, retries };
 }
 
-function variable(name: string): string | undefined {
+export function variable(name: string): string | undefined {
   return process.env[name] === "" ? undefined : process.env[name];
 }
 

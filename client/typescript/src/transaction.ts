@@ -1,7 +1,7 @@
 // Runs a function in a serializable transaction, and again for as long as that conflicts or its server is cut off.
 import { randomUUID } from "node:crypto";
 import { backoffMs, pause } from "./backoff.js";
-import { checkCount, refuseUnknown } from "./checks.js";
+import { checkCount, checkOptions, refuseUnknown } from "./checks.js";
 import { Data } from "./data/data.js";
 import { ConnectionError, StrataError } from "./errors.js";
 import { type Call, Scope, type Sender } from "./scope.js";
@@ -19,6 +19,7 @@ export async function transact<T>(
   body: (tx: Data) => T | Promise<T>,
   options: TransactionOptions = {},
 ): Promise<T> {
+  checkOptions("transaction", options);
   const { attempts = 32, idleTimeoutMs, signal, timeoutMs, ...unknown } = options;
   refuseUnknown(unknown);
   checkCount("attempts", attempts, 1);
@@ -43,7 +44,7 @@ class Transaction implements Sender {
   /** The refusal after which it cannot be committed, though a new one may be. */
   setback: StrataError | undefined;
   #wrote = false;
-  /** Set once it is unknown what the transaction holds, which must then not be committed. */
+  /** Set once a call got no answer, or a write's fate is unknown. It must then not be committed. */
   #spoiled: { cause: unknown } | undefined;
   readonly #underWay = new Set<Promise<unknown>>();
 
@@ -63,10 +64,9 @@ class Transaction implements Sender {
     } catch (cause) {
       // After these it has ended with its cluster's writer, or may hold a step that seemed to fail.
       this.#noteSetback(cause, "conflict", "unavailable");
-      const unanswered = cause instanceof ConnectionError ? cause.outcomeUnknown : signal?.aborted;
-      if (!call.writes || !unanswered) throw cause;
-      this.#spoiled = { cause };
-      throw cause instanceof ConnectionError ? notCommitted(cause) : cause;
+      const inDoubt = cause instanceof StrataError ? cause.outcomeUnknown : call.writes && signal?.aborted;
+      if (inDoubt || cause instanceof ConnectionError) this.#spoiled ??= { cause };
+      throw cause instanceof ConnectionError && cause.outcomeUnknown ? notCommitted(cause) : cause;
     } finally {
       this.#underWay.delete(result);
     }
@@ -109,7 +109,11 @@ class Transaction implements Sender {
 }
 
 function notCommitted(cause: unknown): ConnectionError {
-  return new ConnectionError("a write in the transaction got no answer, so nothing was committed", false, {
-    cause,
-  });
+  return new ConnectionError(
+    "a call in the transaction has an unknown outcome, so nothing was committed",
+    false,
+    {
+      cause,
+    },
+  );
 }

@@ -1,7 +1,7 @@
 // Carries a call to its end: picks its connection, watches its time and signal, and repeats it where that is safe.
 import { backoffMs, pause } from "./backoff.js";
 import { checkTimeout } from "./checks.js";
-import { Connection, type Exchange, problemOf } from "./connection.js";
+import { Connection, type Exchange, isReply, problemOf } from "./connection.js";
 import type { Reply } from "./decode.js";
 import { encodeRequest } from "./encode.js";
 import { ConnectionError, errorFromWire, StorageError, type StrataError, TimeoutError } from "./errors.js";
@@ -48,6 +48,10 @@ export class Transport {
     return this.#closed;
   }
 
+  get timeoutMs(): number {
+    return this.#settings.timeoutMs;
+  }
+
   async send(call: Call): Promise<Value> {
     if (this.#closed) throw new ConnectionError("the client is closed");
     const timeoutMs = call.timeoutMs ?? (call.op === BACKUP ? Infinity : this.#settings.timeoutMs);
@@ -78,11 +82,10 @@ export class Transport {
     for (let failures = 0; ; failures++) {
       call.signal?.throwIfAborted();
       const { outcome, sentTo } = await this.#try(call);
-      if (!(outcome instanceof Error) && outcome.ok) return outcome.result;
+      if (isReply(outcome) && outcome.ok) return outcome.result;
       call.signal?.throwIfAborted();
 
-      const error =
-        outcome instanceof Error ? this.#noAnswer(call, outcome, sentTo) : errorFromWire(outcome.error);
+      const error = isReply(outcome) ? errorFromWire(outcome.error) : this.#noAnswer(call, outcome, sentTo);
       if (error.outcomeUnknown) doubt = error;
       const pauseMs = backoffMs(failures);
       // What was not sent has already waited out the connection's own retries.

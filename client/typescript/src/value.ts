@@ -1,5 +1,8 @@
 // Strata's eight types of value, as JavaScript holds them.
 
+// Unlike the class, this is the same in every realm and every copy of the package.
+const FLOAT = Symbol.for("strata.Float");
+
 /**
  * A Float whose value is whole. JavaScript cannot tell `1.0` from `1`, so a bare `1` is an Int, and
  * `new Float(1)` is the Float. Reads give one back, so writing what you read keeps its type.
@@ -20,6 +23,18 @@ export class Float {
   toString(): string {
     return String(this.value);
   }
+}
+
+Object.defineProperty(Float.prototype, FLOAT, { value: true });
+
+export function isFloat(value: object): value is Float {
+  return FLOAT in value;
+}
+
+// It may come from another realm, such as a test runner's, which has an Object.prototype of its own.
+export function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** What a read gives. An Int is a `number` where that is exact, and else a `bigint`. */

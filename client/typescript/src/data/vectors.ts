@@ -1,3 +1,4 @@
+import { types } from "node:util";
 import type { ConditionalOptions, DataOptions, Version, WriteOptions } from "../types.js";
 import type { ValueObject } from "../value.js";
 import { Keyed } from "./keyed.js";
@@ -35,7 +36,7 @@ export interface SearchOptions extends DataOptions, InCollection {
 /** Vectors with metadata. Components and distances are always Floats, so they come as plain numbers. */
 export class Vectors extends Keyed<VectorEntry, InCollection> {
   /** The first vector in a collection fixes its dimension. */
-  set(
+  async set(
     key: string,
     vector: Vector,
     options?: ConditionalOptions & InCollection & { metadata?: object },
@@ -82,7 +83,11 @@ export class Vectors extends Keyed<VectorEntry, InCollection> {
 }
 
 function components(vector: Vector): unknown {
-  if (!(vector instanceof Float32Array)) return vector instanceof Float64Array ? Array.from(vector) : vector;
+  // The server reads Bytes as packed float32, which only a Buffer is taken to be.
+  if (types.isUint8Array(vector) && !Buffer.isBuffer(vector)) {
+    throw new TypeError("vector is a Uint8Array; give Array.from(it) for its numbers, or a Float32Array");
+  }
+  if (!types.isFloat32Array(vector)) return types.isFloat64Array(vector) ? Array.from(vector) : vector;
   const bytes = Buffer.allocUnsafe(vector.byteLength);
   vector.forEach((component, index) => bytes.writeFloatLE(component, 4 * index));
   return bytes;

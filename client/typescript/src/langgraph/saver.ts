@@ -13,6 +13,7 @@ import {
   WRITES_IDX_MAP,
 } from "@langchain/langgraph-checkpoint";
 import type { Run } from "../run.js";
+import { snapshot } from "../snapshot.js";
 import {
   type Address,
   byRank,
@@ -47,7 +48,13 @@ export class StrataSaver extends BaseCheckpointSaver {
   }
 
   /** Newest first. */
-  async *list(config: Config, options: CheckpointListOptions = {}): AsyncGenerator<CheckpointTuple> {
+  list(config: Config, options: CheckpointListOptions = {}): AsyncGenerator<CheckpointTuple> {
+    const ids = (given: Config) => ({ configurable: { ...given.configurable } });
+    const { before, filter, limit } = options;
+    return this.#list(ids(config), { before: before && ids(before), filter: snapshot(filter), limit });
+  }
+
+  async *#list(config: Config, options: CheckpointListOptions): AsyncGenerator<CheckpointTuple> {
     const loader = new Loader(this.#run, this.serde);
     const wanted = idsIn(config);
     const before = options.before && idsIn(options.before).checkpoint_id;
@@ -88,7 +95,7 @@ export class StrataSaver extends BaseCheckpointSaver {
       writes.map(async ([channel, value], position) => {
         const index = Object.hasOwn(WRITES_IDX_MAP, channel) ? Number(WRITES_IDX_MAP[channel]) : position;
         const header = JSON.stringify([taskPath, taskId, index, channel] satisfies WriteHeader);
-        const write: StoredWrite = { header, value: await this.serde.dumpsTyped(value) };
+        const write: StoredWrite = { header, value: await this.serde.dumpsTyped(snapshot(value)) };
         return {
           key: writesPrefix({ thread_id, checkpoint_ns, checkpoint_id }, taskId, index),
           index,

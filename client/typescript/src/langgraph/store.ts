@@ -8,6 +8,7 @@ import {
   type SerializerProtocol,
 } from "@langchain/langgraph-checkpoint";
 import type { Run } from "../run.js";
+import { snapshot } from "../snapshot.js";
 import {
   channelKey,
   checkpointKey,
@@ -26,19 +27,22 @@ interface Put {
 }
 
 export async function storeCheckpoint(run: Run, serde: SerializerProtocol, put: Put): Promise<void> {
-  const { place, metadata, newVersions } = put;
-  const { channel_values: values, ...rest } = copyCheckpoint(put.checkpoint);
+  // The graph runs on meanwhile, and may change what it gave.
+  const { place, checkpoint, metadata, newVersions } = snapshot(put);
+  const { channel_values: values, ...rest } = copyCheckpoint(checkpoint);
   const versions = new Map(Object.entries(rest.channel_versions));
   const isNew = (channel: string) => Object.hasOwn(newVersions, channel);
   // With no parent to inherit from, only a copy keeps the versions that it does not call new.
   const keepsOld = place.parent_id !== undefined || metadata.source === "fork";
   const channels = Object.keys(values).filter((name) => keepsOld || isNew(name) || !versions.has(name));
 
-  // The graph runs on meanwhile, so what changed is serialized before the server is asked anything.
+  // The snapshot shares instances of classes, so what is sure to be stored is serialized at once.
+  const isStored = (channel: string) =>
+    isNew(channel) || place.parent_id === undefined || !versions.has(channel);
   const [checkpointData, metadataData, changed] = await Promise.all([
     serde.dumpsTyped(rest),
     serde.dumpsTyped(metadata),
-    Promise.all(channels.map(async (name) => (isNew(name) ? serde.dumpsTyped(values[name]) : undefined))),
+    Promise.all(channels.map(async (name) => (isStored(name) ? serde.dumpsTyped(values[name]) : undefined))),
   ]);
 
   for (;;) {
