@@ -17,7 +17,8 @@ class Client : public Handle {
     std::string url = "http://127.0.0.1:7420";
     std::string token;
     // How long the server may stay silent during a call, on top of the call's wait_ms. Zero is for ever.
-    std::chrono::milliseconds timeout{0};
+    // It does not apply to system.backup.
+    std::chrono::milliseconds timeout{30'000};
     // A PEM file of the authorities to trust, in place of the system's.
     std::string tls_ca;
     // How often a call is tried again, where that is safe, if the server is away or overloaded.

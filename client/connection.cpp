@@ -11,6 +11,8 @@ using Cause = ConnectionError::Cause;
 // How long one of several servers may take to accept a connection, and to answer its greeting.
 constexpr milliseconds kLongestGreeting{2000};
 constexpr milliseconds kForEver = std::chrono::years(100);
+// No server can be set to wait longer.
+constexpr std::int64_t kLongestWaitMs = 1'000'000'000;
 
 // Replies come in order, so ids need not differ.
 constexpr std::string_view kRequestId = "c";
@@ -35,6 +37,14 @@ std::string envelope_of(std::string_view op, const Object& params) {
                 {{"limit", kMostRequestBytes}});
   }
   return envelope;
+}
+
+milliseconds grace_for(std::string_view op, const Object& params) {
+  // It takes as long as the database is large.
+  if (op == "system.backup") return kForEver;
+  const Value* asked = params.find("wait_ms");
+  if (asked == nullptr || !asked->is<std::int64_t>()) return {};
+  return milliseconds(std::clamp<std::int64_t>(asked->as<std::int64_t>(), 0, kLongestWaitMs));
 }
 
 bool is_passing(const Error& error) {

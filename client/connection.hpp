@@ -18,6 +18,9 @@ namespace strata::client {
 // A request in MessagePack. Throws Error if no server would take one so large.
 std::string envelope_of(std::string_view op, const Object& params);
 
+// How long a server may rightly stay silent on a request, before its timeout begins.
+std::chrono::milliseconds grace_for(std::string_view op, const Object& params);
+
 // Whether it says that the server cannot take the request just now.
 bool is_passing(const Error& error);
 

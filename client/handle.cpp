@@ -52,10 +52,13 @@ struct Handle::Txn {
     }
   }
 
-  // After these it has ended with its cluster's writer, or may hold a step that seemed to fail.
   void note(const Error& error) {
-    if (!error.is(reason::conflict) && !error.is(reason::unavailable)) return;
-    if (!must_start_over.exchange(true)) setback = error;
+    // After these it has ended with its cluster's writer, or may hold a step that seemed to fail.
+    if (error.is(reason::conflict) || error.is(reason::unavailable)) {
+      if (!must_start_over.exchange(true)) setback = error;
+    } else if (client::is_in_doubt(error)) {
+      is_broken = true;
+    }
   }
 
   Value id;
@@ -159,7 +162,8 @@ void Handle::commit_all(const std::function<void(const Handle&)>& body, const Ob
     try {
       body(inside);
       if (txn.is_broken)
-        throw ConnectionError("a call in the transaction got no answer; nothing is committed", false);
+        throw ConnectionError("a call in the transaction has an unknown outcome; nothing is committed",
+                              false);
       if (txn.setback) client::throw_refusal(*txn.setback);
     } catch (const ConnectionError& lost) {
       // A server that is silent would keep a rollback waiting too.

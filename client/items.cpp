@@ -12,7 +12,7 @@ using client::gives;
 using client::take_member;
 using namespace std::chrono_literals;
 
-constexpr std::int64_t kLongestPollMs = 30'000;
+constexpr std::int64_t kLongestPollMs = 10'000;
 // A feed must notice a server that has vanished without a word.
 constexpr auto kFeedTimeout = 30s;
 
@@ -88,6 +88,7 @@ class Feed {
   void start() {
     Value capabilities = link_.call("system.capabilities", {});
     Value limits = take_member(capabilities, "limits");
+    client::pin_run(params_, std::bind_front(&client::Link::call, &link_));
     params_.erase("wait_ms");
     read();
     params_["wait_ms"] = std::min(kLongestPollMs, take_member(limits, "wait_ms").as<std::int64_t>());

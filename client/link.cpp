@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "client/op_traits.hpp"
+#include "client/timestamps.hpp"
 
 namespace strata::client {
 namespace {
@@ -14,18 +15,11 @@ using std::chrono::milliseconds;
 using Cause = ConnectionError::Cause;
 
 constexpr unsigned kMostDoublings = 6;
-// No server can be set to wait longer.
-constexpr std::int64_t kLongestWaitMs = 1'000'000'000;
 
 // A pipeline's writes are not repeated even under keys, since a call would then see those that came after it.
 bool may_repeat(std::span<const Request> requests) {
   return std::ranges::none_of(requests, &Request::has_effect) ||
          (requests.size() == 1 && requests.front().has_key);
-}
-
-bool is_in_doubt(const Error& error) {
-  const Value* outcome = error.details().find("outcome");
-  return outcome != nullptr && *outcome == Value("unknown");
 }
 
 // A repeat may be refused before the server could look for the first attempt's receipt.
@@ -52,6 +46,11 @@ bool gives(const Object& params, std::string_view name) {
   return value != nullptr && !value->is_null();
 }
 
+bool is_in_doubt(const Error& error) {
+  const Value* outcome = error.details().find("outcome");
+  return outcome != nullptr && *outcome == Value("unknown");
+}
+
 Value take_member(Value& result, std::string_view name) {
   if (result.find(name) != nullptr) return std::move(result.as<Object>()[name]);
   throw_refusal(Error(reason::bad_envelope, "the server's result has no " + in_quotes(name)));
@@ -74,17 +73,30 @@ void throw_refusal(const Error& error) {
   throw InternalError(message, details);
 }
 
+void pin_run(Object& params, const std::function<Value(std::string_view, const Object&)>& call) {
+  if (!gives(params, "run_id") || params["run_id"] == Value("default")) return;
+  try {
+    Value description = call("run.describe", {{"run_id", params["run_id"]}});
+    Value info = take_member(description, "info");
+    params["run_id"] = take_member(info, "run_id");
+  } catch (const Error& error) {
+    // A token that is confined to prefixes may follow a run, but not look it up.
+    if (!error.is(reason::forbidden)) throw;
+  }
+}
+
 Request::Request(std::string_view op, const Object& params)
     : has_effect(traits_of(op).has_effect),
       has_key(gives(params, "idempotency_key")),
-      is_in_txn(gives(params, "txn") && !(op == "txn.commit" && has_key)) {
+      is_in_txn(gives(params, "txn") && !(op == "txn.commit" && has_key)),
+      wait(grace_for(op, params)) {
+  if (const Value* time = params.find("as_of"); time != nullptr && time->is<std::int64_t>()) {
+    check_timestamp("as_of", time->as<std::int64_t>());
+  }
   try {
     envelope = envelope_of(op, params);
   } catch (const Error& error) {
     throw_refusal(error);
-  }
-  if (const Value* asked = params.find("wait_ms"); asked != nullptr && asked->is<std::int64_t>()) {
-    wait = milliseconds(std::clamp<std::int64_t>(asked->as<std::int64_t>(), 0, kLongestWaitMs));
   }
 }
 

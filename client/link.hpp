@@ -10,10 +10,14 @@ namespace strata::client {
 
 // Whether a parameter is there, and not Null.
 bool gives(const Object& params, std::string_view name);
+// Whether a refused write may have taken effect all the same.
+bool is_in_doubt(const Error& error);
 // Moves a member out of a result. Throws `bad_envelope` if there is none.
 Value take_member(Value& result, std::string_view name);
 // Throws it as the class of its code.
 [[noreturn]] void throw_refusal(const Error& error);
+// Replaces a run's name with its id, so that a follower never passes into a later run of that name.
+void pin_run(Object& params, const std::function<Value(std::string_view, const Object&)>& call);
 
 // A call as it will be sent.
 struct Request {
@@ -23,7 +27,7 @@ struct Request {
   bool has_effect;
   bool has_key;
   bool is_in_txn;
-  std::chrono::milliseconds wait{0};
+  std::chrono::milliseconds wait;
 };
 
 class Link {

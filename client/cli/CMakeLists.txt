@@ -21,6 +21,7 @@ strata_layer(
   shell.cpp
   suggest.cpp
   tail.cpp
+  times.cpp
   values.cpp
   words.cpp)
 target_link_libraries(strata_cli PUBLIC strata_client PRIVATE strata_bench PkgConfig::LibEdit fmt::fmt)

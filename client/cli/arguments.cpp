@@ -79,6 +79,7 @@ class Parser {
     if (result_.command != nullptr) {
       for (const ParamSpec& param : result_.command->params) {
         if (flag_of(param.name) != flag_) continue;
+        if (takes_time(param)) return fill(param, flag_, take_time());
         fill(param, flag_, param.type == ParamType::Bool ? take_switch() : take_argument());
         return;
       }
@@ -91,6 +92,7 @@ class Parser {
     if (flag_ == "--url") return take_once(options.url);
     if (flag_ == "--token") return take_once(options.token);
     if (flag_ == "--tls-ca") return take_once(options.tls_ca);
+    if (flag_ == "--timeout") return take_once(options.timeout);
     if (flag_ == "--run") return take_once(options.run);
     if (flag_ == kValueFile) return take_once(file_);
     if (attached_) refuse(flag_ + " takes no value");
@@ -103,6 +105,16 @@ class Parser {
     if (attached_) return *attached_;
     if (words_.empty() || is_flag(words_.front())) refuse(flag_ + " needs a value");
     return take_word();
+  }
+
+  // `10m ago` and `10 minutes ago` need no quotes.
+  std::string take_time() {
+    std::string time(take_argument());
+    const bool has_unit = time.find_first_not_of("0123456789.") != std::string::npos;
+    const std::size_t more = has_unit ? 1 : 2;
+    if (words_.size() < more || words_[more - 1] != "ago") return time;
+    for (std::size_t taken = 0; taken < more; ++taken) time.append(" ").append(take_word());
+    return time;
   }
 
   std::string_view take_switch() {
@@ -170,7 +182,7 @@ class Parser {
   }
 
   [[noreturn]] void refuse_flag(std::span<const std::string> known) const {
-    if (flag_ == "--url" || flag_ == "--token" || flag_ == "--tls-ca")
+    if (flag_ == "--url" || flag_ == "--token" || flag_ == "--tls-ca" || flag_ == "--timeout")
       throw UsageError(flag_ + " can only be given as the shell starts");
     const std::string guess = did_you_mean(flag_, known);
     if (result_.command == nullptr) {
@@ -205,7 +217,7 @@ Invocation parse_arguments(const Catalog& catalog, std::span<const std::string> 
 
 std::vector<std::string> flags_of(const Command* command, bool in_shell) {
   std::vector<std::string> flags{"--help", "--json", "--run"};
-  if (!in_shell) flags.insert(flags.end(), {"--tls-ca", "--token", "--url"});
+  if (!in_shell) flags.insert(flags.end(), {"--timeout", "--tls-ca", "--token", "--url"});
   if (command == nullptr) {
     if (!in_shell) flags.emplace_back("--version");
     return flags;

@@ -18,6 +18,7 @@ struct Options {
   std::optional<std::string> url;
   std::optional<std::string> token;
   std::optional<std::string> tls_ca;
+  std::optional<std::string> timeout;
   std::optional<std::string> run;
   bool json = false;
   bool help = false;

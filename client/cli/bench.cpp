@@ -170,7 +170,7 @@ int run_bench(Session& session, const Invocation& invocation) {
   const std::size_t keys = read_number(invocation.params, kKeys);
 
   Client::Options server = session.server();
-  server.timeout = kPatience;
+  if (!invocation.options.timeout) server.timeout = kPatience;
   Client client(server);
   client.call("system.ping");
   // A reader that leaves early must not keep the run from being deleted.
@@ -185,7 +185,8 @@ int run_bench(Session& session, const Invocation& invocation) {
   std::optional<OnInterrupt> on_hangup;
   // Under nohup it goes on.
   if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) on_hangup.emplace(stop, SIGHUP);
-  const Scratch scratch(client, session.run());
+  // Not STRATA_RUN: what it writes in a run stays there, so that must be asked for.
+  const Scratch scratch(client, invocation.options.run);
   try {
     measure_all(choices, load, bench::Envelopes(protocol::msgpack(), scratch.run(), server.token),
                 {scratch.prefix(), keys, load.value_bytes}, session.prints_json(invocation.options));

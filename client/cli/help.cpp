@@ -32,7 +32,8 @@ Options:
   --tls-ca FILE                     The authorities to trust. By default STRATA_TLS_CA, or else
                                     the system's.
   --token TOKEN                     The server's token. By default STRATA_TOKEN.
-  --run RUN                         Work in this run, by id or name.
+  --run RUN                         Work in this run, by id or name. By default STRATA_RUN.
+  --timeout SECONDS                 How long the server may stay silent. By default 30; 0 is for ever.
   --json                            Print the result as compact JSON.
   --help, --version
 )";
@@ -100,7 +101,9 @@ std::string flag_rows(const Command& command) {
   for (const ParamSpec& param : command.params) {
     const auto is_its_slot = [&](const Slot& slot) { return slot.param.name == param.name; };
     if (std::ranges::any_of(command.slots, is_its_slot)) continue;
-    rows += row(flag_of(param.name).append(placeholder(param.type)), param.summary);
+    rows += takes_time(param) ? row(flag_of(param.name) + " TIME",
+                                    "Read the run as it was then: ISO 8601, '10m ago' or microseconds.")
+                              : row(flag_of(param.name).append(placeholder(param.type)), param.summary);
   }
   if (const ParamSpec* param = command.file_param(); param != nullptr && command.path_param.empty()) {
     rows += row("--value-file FILE", fmt::format("Read {} from a JSON file.", label_of(param->name)));

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
 
 #include "client/cli/console.hpp"
@@ -14,6 +15,25 @@ namespace {
 
 // Reading pauses while this much waits to be sent, so that memory stays bounded.
 constexpr std::size_t kMostUnsentBytes = std::size_t{1} << 20;
+
+// Nothing for a bad line, which the server is the one to judge.
+std::optional<protocol::Request> request_in(std::string_view line) {
+  protocol::Request request;
+  try {
+    protocol::read_request(protocol::sniff_encoding(line), line, {}, request);
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+  return request;
+}
+
+std::chrono::milliseconds grace_of(std::string_view line) {
+  // Parsing every line would slow a bulk load.
+  if (line.find("wait_ms") == std::string_view::npos && line.find("backup") == std::string_view::npos)
+    return {};
+  const std::optional<protocol::Request> request = request_in(line);
+  return request ? client::grace_for(request->op, request->params) : std::chrono::milliseconds();
+}
 
 class Pipe {
  public:
@@ -40,30 +60,33 @@ class Pipe {
     }
     while (const auto line = input_.take_line()) {
       if (line->find_first_not_of(" \t\r") == std::string_view::npos) continue;
+      if (connection_.awaited() == 0) grace_ = {};
+      grace_ = std::max(grace_, grace_of(*line));
       const std::optional<std::string> rewritten = in_chosen_run(*line);
       connection_.send(rewritten ? *rewritten : *line);
     }
   }
 
-  // Nothing where the line can go as it is. The server is the one to judge a bad line.
+  // Nothing where the line can go as it is.
   std::optional<std::string> in_chosen_run(std::string_view line) const {
     const std::optional<std::string>& run = session_.run();
-    if (!run) return std::nullopt;
-    const protocol::Encoding& encoding = protocol::sniff_encoding(line);
-    protocol::Request request;
+    std::optional<protocol::Request> parsed = run ? request_in(line) : std::nullopt;
+    if (!parsed) return std::nullopt;
+    protocol::Request& request = *parsed;
+    const Command* command = session_.catalog().find(request.op);
+    if (command == nullptr || command->kind != Kind::Op) return std::nullopt;
     try {
-      protocol::read_request(encoding, line, {}, request);
-      const Command* command = session_.catalog().find(request.op);
-      if (command == nullptr || command->kind != Kind::Op) return std::nullopt;
-      if (&encoding == &protocol::fvj1()) protocol::fabric::settle_params(*command->op, request.params);
-      if (!leaves_run_open(*command->op, request.params)) return std::nullopt;
+      if (&protocol::sniff_encoding(line) == &protocol::fvj1())
+        protocol::fabric::settle_params(*command->op, request.params);
     } catch (const Error&) {
+      // The server is the one to judge a bad line.
       return std::nullopt;
     }
+    if (!leaves_run_open(*command->op, request.params)) return std::nullopt;
     request.params["run_id"] = *run;
     std::string envelope;
-    protocol::write_request(*encoding.writer(envelope, client::kMostReplyBytes), request.id, request.op,
-                            request.params);
+    protocol::write_request(*protocol::sniff_encoding(line).writer(envelope, client::kMostReplyBytes),
+                            request.id, request.op, request.params);
     return envelope;
   }
 
@@ -74,7 +97,7 @@ class Pipe {
     try {
       is_readable = connection_.receive(
           [this](const client::Message& message, const protocol::Reply& reply) { collect(message, reply); },
-          has_room ? input_.descriptor() : -1);
+          has_room ? input_.descriptor() : -1, grace_);
     } catch (const ConnectionError& error) {
       print(output_);
       throw ConnectionError(
@@ -100,6 +123,8 @@ class Pipe {
   Input input_{kStandardInput};
   std::optional<std::string> bad_input_;
   std::string output_;
+  // The longest that a request in flight may rightly wait.
+  std::chrono::milliseconds grace_{0};
   int status_ = kSuccess;
 };
 

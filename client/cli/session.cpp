@@ -1,5 +1,6 @@
 #include "client/cli/session.hpp"
 
+#include <absl/strings/numbers.h>
 #include <fmt/core.h>
 
 #include <cstdlib>
@@ -13,23 +14,35 @@ namespace {
 
 using protocol::OpSpec;
 
-std::string setting(const std::optional<std::string>& flag, const char* variable,
-                    const std::string& otherwise) {
-  if (flag) return *flag;
+constexpr double kLongestTimeoutSeconds = 1e9;
+
+std::optional<std::string> setting(const std::optional<std::string>& flag, const char* variable) {
   const char* value = std::getenv(variable);
-  return value != nullptr && *value != '\0' ? value : otherwise;
+  if (flag || value == nullptr || *value == '\0') return flag;
+  return value;
+}
+
+std::chrono::milliseconds timeout_of(const std::string& text) {
+  double seconds = 0;
+  const bool is_valid = absl::SimpleAtod(text, &seconds) && seconds >= 0 && seconds <= kLongestTimeoutSeconds;
+  if (!is_valid) {
+    throw UsageError(
+        fmt::format("--timeout must be a number of seconds, or 0 for ever, not {}", in_quotes(text)));
+  }
+  return std::chrono::ceil<std::chrono::milliseconds>(std::chrono::duration<double>(seconds));
 }
 
 Client::Options server_of(const Options& options) {
   Client::Options server;
-  server.url = setting(options.url, "STRATA_URL", server.url);
+  server.url = setting(options.url, "STRATA_URL").value_or(server.url);
   const std::vector<client::Address> addresses = client::parse_urls(server.url);
   // Each server gets one chance. Then whoever typed the command is told, and decides whether to try again.
   server.retries = static_cast<unsigned>(addresses.size() - 1);
-  server.token = setting(options.token, "STRATA_TOKEN", server.token);
+  server.token = setting(options.token, "STRATA_TOKEN").value_or("");
+  if (options.timeout) server.timeout = timeout_of(*options.timeout);
   // The variable may be meant for another server. The flag, with a plain URL, is a mistake to be told of.
   if (options.tls_ca || addresses.front().is_encrypted) {
-    server.tls_ca = setting(options.tls_ca, "STRATA_TLS_CA", server.tls_ca);
+    server.tls_ca = setting(options.tls_ca, "STRATA_TLS_CA").value_or("");
   }
   return server;
 }
@@ -54,7 +67,7 @@ Session::Session(const Catalog& catalog, const Options& options)
     : catalog_(catalog),
       server_(server_of(options)),
       client_(server_),
-      run_(options.run),
+      run_(setting(options.run, "STRATA_RUN")),
       json_(options.json) {}
 
 Session::~Session() { discard_transaction(); }

@@ -11,13 +11,14 @@
 #include "client/cli/interrupt.hpp"
 #include "client/cli/render.hpp"
 #include "client/cli/session.hpp"
-#include "client/connection.hpp"
+#include "client/link.hpp"
 
 namespace strata::cli {
 namespace {
 
 constexpr std::int64_t kEndless = std::numeric_limits<std::int64_t>::max();
-constexpr std::int64_t kLongestPollMs = 30'000;
+// A link that has gone silent is noticed after this and the timeout.
+constexpr std::int64_t kLongestPollMs = 10'000;
 constexpr std::int64_t kLargestBatch = 1000;
 
 // Takes a parameter that bounds the whole tail, and not one request.
@@ -75,6 +76,7 @@ class Tail {
     const Value limits = member(call("system.capabilities", {}), "limits");
     const std::int64_t batch = std::min(kLargestBatch, number_in(member(limits, "page_items")));
     const std::int64_t longest_ms = std::min(kLongestPollMs, number_in(member(limits, "wait_ms")));
+    client::pin_run(params_, std::bind_front(&Tail::call, this));
     // The first request does not wait, so that the position is known from the start.
     for (std::int64_t wait_ms = 0; wants_more(); wait_ms = std::min(longest_ms, patience_ms_ - silent_ms_)) {
       params_["limit"] = std::min(batch, wanted_);
@@ -104,7 +106,8 @@ class Tail {
     connection_.send(client::envelope_of(op, params));
     while (connection_.awaited() > 0) {
       connection_.receive(
-          [&](const client::Message&, protocol::Reply& reply) { outcome = std::move(reply.outcome); });
+          [&](const client::Message&, protocol::Reply& reply) { outcome = std::move(reply.outcome); }, -1,
+          client::grace_for(op, params));
     }
     if (Error* error = std::get_if<Error>(&outcome)) throw std::move(*error);
     return std::get<Value>(std::move(outcome));

@@ -8,6 +8,7 @@
 #include "client/cli/console.hpp"
 #include "client/cli/input.hpp"
 #include "client/cli/render.hpp"
+#include "client/cli/times.hpp"
 #include "core/model/error.hpp"
 #include "core/model/utf8.hpp"
 #include "protocol/base64.hpp"
@@ -103,6 +104,8 @@ bool takes_data(const protocol::ParamSpec& param) {
          param.type == ParamType::Vector;
 }
 
+bool takes_time(const protocol::ParamSpec& param) { return param.name == "as_of"; }
+
 std::optional<Value> value_from_argument(const protocol::ParamSpec& param, std::string_view label,
                                          std::string_view text) {
   if (!is_utf8(text)) {
@@ -113,7 +116,7 @@ std::optional<Value> value_from_argument(const protocol::ParamSpec& param, std::
     case ParamType::String:
     case ParamType::Strings: return text;
     case ParamType::Bool: return boolean(label, text);
-    case ParamType::Int: return integer(label, text);
+    case ParamType::Int: return takes_time(param) ? time_from_argument(label, text) : integer(label, text);
     case ParamType::Version: return text.starts_with('{') ? any_value(label, text) : integer(label, text);
     default: break;
   }

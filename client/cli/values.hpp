@@ -11,6 +11,7 @@ namespace strata::cli {
 
 // Whether a parameter takes a user's data, as opposed to a name, a number or a switch.
 bool takes_data(const protocol::ParamSpec& param);
+bool takes_time(const protocol::ParamSpec& param);
 
 // `label` names the argument in a message. A parameter of type Strings gets one item. Nothing for (nil).
 std::optional<Value> value_from_argument(const protocol::ParamSpec& param, std::string_view label,

@@ -196,6 +196,39 @@ TEST_F(HandleTest, OfATransactionOnlyTheCommitIsRepeated) {
   EXPECT_EQ(open_transactions(), 0);
 }
 
+TEST_F(HandleTest, ATransactionWithAWriteInDoubtCommitsNothing) {
+  relay.refuse("kv.incr", "StorageError", {{"reason", "io"}, {"outcome", "unknown"}});
+  const auto careless = [&](const Handle& txn) { EXPECT_EQ(outcome_of(txn, "kv.incr", n), "io"); };
+  EXPECT_THROW(unlucky.transact(careless), ConnectionError);
+  EXPECT_EQ(count_in(db), -1);
+}
+
+TEST_F(HandleTest, ATimeInAnotherUnitIsRefused) {
+  set_count(db, 1);
+  const Timestamp written = db.getv("kv", "n").value().timestamp;
+  EXPECT_EQ(db.get("kv", "n", {{"as_of", written}}), Value(1));
+  EXPECT_EQ(db.get("kv", "n", {{"as_of", 0}}), std::nullopt);
+  for (const Timestamp time : {written / 1'000'000, written / 1000, written * 1000}) {
+    EXPECT_THROW(db.get("kv", "n", {{"as_of", time}}), std::invalid_argument);
+  }
+}
+
+TEST_F(HandleTest, AFeedEndsWithItsRunThoughTheNameIsTakenAgain) {
+  db.call("run.create", {{"name", "job"}});
+  Items feed = db.run("job").changes();
+  db.call("run.delete", {{"run_id", "job"}});
+  db.call("run.create", {{"name", "job"}});
+  set_count(db.run("job"), 1);
+  EXPECT_THROW(feed.next(), NotFoundError);
+}
+
+TEST(Timeout, IsOnByDefaultAndSparesWaitsAndBackups) {
+  EXPECT_EQ(Client::Options().timeout, 30s);
+  EXPECT_EQ(client::grace_for("kv.get", {}), 0s);
+  EXPECT_EQ(client::grace_for("event.range", {{"wait_ms", 60'000}}), 60s);
+  EXPECT_GT(client::grace_for("system.backup", {}), 1000h);
+}
+
 TEST_F(HandleTest, ItemsCrossPagesAndGoOnAfterAFailure) {
   db.call("kv.mset", {{"entries", Object{{"a", 1}, {"b", 1}, {"c", 1}, {"d", 1}, {"e", 1}}}});
   const Version before = db.getv("kv", "a").value().version;
