@@ -26,7 +26,7 @@ const std::map<std::string_view, OpTraits>& known_ops() {
     // A transaction whose handle was lost holds nothing, and times out.
     add({.has_effect = false},
         "run.get run.describe run.diff substrate.run.get retention.get changes.read txn.begin "
-        "system.cluster");
+        "system.cluster changes.ticket");
     add({.has_effect = false, .takes_run = false},
         "run.list schema.get schema.list system.ping system.capabilities system.help system.stats "
         "connection.hello");

@@ -48,4 +48,5 @@ run_description = record(results.RunDescription, info=run_info, forked_at=versio
 difference = record(results.Difference)
 commit = record(results.Commit, version=version, changes=each(record(results.Change, version=version)))
 changes = record(results.Changes, commits=each(commit))
+ticket = record(results.Ticket)
 cluster = record(results.Cluster, nodes=each(record(results.Node)), shards=each(record(results.Shard)))

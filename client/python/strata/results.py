@@ -5,8 +5,8 @@ from typing import Any, Generic, Literal, TypeVar
 from ._values import Version
 
 __all__ = ["Versioned", "Item", "Event", "Stream", "Trace", "TraceNode", "Embedding", "Hit", "Collection",
-           "RunInfo", "RunDescription", "Difference", "Change", "Commit", "Changes", "Node", "Shard",
-           "Cluster"]
+           "RunInfo", "RunDescription", "Difference", "Change", "Commit", "Changes", "Ticket", "Node",
+           "Shard", "Cluster"]
 
 _T = TypeVar("_T")
 
@@ -125,6 +125,12 @@ class Changes:
 
     commits: list[Commit]
     cursor: int
+
+
+@dataclass(frozen=True)
+class Ticket:
+    ticket: str
+    expires_at: int
 
 
 @dataclass(frozen=True)

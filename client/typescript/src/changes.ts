@@ -39,6 +39,19 @@ export interface Page {
   cursor: number;
 }
 
+export interface TicketOptions extends CallOptions {
+  primitive?: Primitive;
+  prefix?: string;
+  /** How long it opens a stream. By default 60,000; at most 600,000. */
+  ttlMs?: number;
+}
+
+export interface Ticket {
+  ticket: string;
+  /** In microseconds since the Unix epoch. */
+  expires_at: number;
+}
+
 export class Changes {
   constructor(private readonly scope: Scope) {}
 
@@ -53,6 +66,11 @@ export class Changes {
    */
   follow(options: ChangesOptions = {}): AsyncGenerator<Commit, void> {
     return follow(this.scope, snapshotOptions(options));
+  }
+
+  /** A short-lived ticket, with which a browser opens `/v1/changes?ticket=...` without a token. */
+  ticket(options?: TicketOptions): Promise<Ticket> {
+    return this.scope.read("changes.ticket", {}, options);
   }
 }
 

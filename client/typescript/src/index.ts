@@ -21,7 +21,7 @@ export type { PatchStep } from "./data/json.js";
 export type { EventRecord, TraceRecord } from "./data/streams.js";
 export type { Hit, Vector, VectorEntry } from "./data/vectors.js";
 export type { ErrorCode } from "./errors.js";
-export type { Change, Commit } from "./changes.js";
+export type { Change, Commit, Ticket } from "./changes.js";
 export type { Listing } from "./listing.js";
 export type { Difference, Run, RunDescription, RunInfo } from "./run.js";
 export type { Backup, Cluster, ClusterNode, Shard } from "./server.js";

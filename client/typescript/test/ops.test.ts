@@ -76,6 +76,7 @@ const others = (db: Strata, run: Run): Calls => [
   () => run.retention.get(),
   () => run.history.trim({ ...once(), before: 1 }),
   () => run.changes.read({ after: 0, primitive: "kv", prefix: "p", limit: 1, waitMs: 1 }),
+  () => run.changes.ticket({ primitive: "kv", prefix: "p", ttlMs: 1 }),
   () => run.schema.put("s", "ctype", {}, { ...once(), options: {} }),
   () => run.schema.get("s", { language: "ctype" }),
   () => run.schema.list(),

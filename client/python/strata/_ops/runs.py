@@ -33,6 +33,13 @@ class Changes(Scoped[M]):
         first = self._scope.call("changes.read", params, _readers.changes)
         return self._scope.iterate(Feed(self._scope.engine, first))
 
+    @op
+    def ticket(self, *, primitive: Primitive | None = None, prefix: str | None = None,
+               ttl_ms: int | None = None) -> Reply[results.Ticket]:
+        """Get a short-lived ticket, with which a browser opens `/v1/changes?ticket=...` without a token."""
+        return self._read("changes.ticket", _readers.ticket, primitive=primitive, prefix=prefix,
+                          ttl_ms=ttl_ms)
+
 
 class Retention(Scoped[M]):
     @op
