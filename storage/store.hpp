@@ -89,6 +89,7 @@ class Store {
   // The newest commit that the index holds, and whose erasures have therefore been carried out.
   Version indexed() const { return cache_.indexed(); }
   void wait_until_indexed(Version version);
+  std::optional<Failure> index_failure() const { return indexer_.fault().get(); }
   // How far into the log the index would be after a crash.
   Progress saved_progress() const { return index_.saved_progress(); }
 

@@ -50,6 +50,11 @@ void Replica::lead() {
 
 bool Replica::is_leading() const { return database_.engine_->is_leading(); }
 
+std::optional<Error> Replica::index_failure() const {
+  const std::optional<storage::Failure> failure = database_.engine_->store().index_failure();
+  return failure ? std::optional(error_from(*failure)) : std::nullopt;
+}
+
 storage::Position Replica::saved() const {
   return translating_failures([&] { return database_.engine_->store().saved_progress().next_entry; });
 }

@@ -24,6 +24,8 @@ class Replica {
   // Also after a lead() that has thrown, which may be called again.
   bool is_leading() const;
 
+  // Why its disk takes nothing for now, if that is so. Does not throw.
+  std::optional<Error> index_failure() const;
   // The entries before this one are safe on this node's disk.
   storage::Position saved() const;
   // Moves saved() up to about now.
