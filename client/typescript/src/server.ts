@@ -58,6 +58,9 @@ export interface Backup {
   /** The copy has every commit up to this one. */
   version: Version;
   bytes: number;
+  /** In a cluster: the one shard that the copy has, and the others. */
+  shard?: string;
+  shards_left_out?: string[];
 }
 
 export interface ClusterNode {
