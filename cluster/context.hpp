@@ -20,6 +20,8 @@ struct Options {
   std::uint64_t log_bytes = 0;
   // Becomes the cluster's, if this is its first node.
   std::string new_secret;
+  // This process has been a node before, so its settings are right, and it waits where a start would exit.
+  bool is_rejoining = false;
 
   // These are called from any thread.
   std::function<void(const std::string&)> inform;
@@ -41,6 +43,11 @@ struct Context {
     for (Revision known = last_release;
          known < revision && !last_release.compare_exchange_weak(known, revision);) {
     }
+  }
+
+  // Whether a node that is joining goes on without a write that etcd has refused, so as to serve reads.
+  bool may_join_despite(const EtcdFailure& failure) const {
+    return failure.cause().is_out_of_space() || (options.is_rejoining && failure.cause().is_denied());
   }
 
   const Options options;

@@ -14,14 +14,23 @@ constexpr std::chrono::hours kRetryLeaseServes{1};
 // Names may be long, and etcd limits a request's size as well as its ops.
 constexpr std::size_t kMostBatchBytes = 256U << 10U;
 
-void for_batches_of(Etcd& etcd, const std::vector<std::string>& items, const auto& add_op) {
-  for (auto item = items.begin(); item != items.end();) {
+// The items must be distinct. An etcd may have lower limits than the default, so a batch that it refuses as
+// too large is halved.
+void for_batches_of(Etcd& etcd, const auto& items, const auto& add_op) {
+  std::size_t most_ops = Txn::kMostOps;
+  for (auto first = items.begin(); first != items.end();) {
     Txn txn;
-    for (std::size_t ops = 0;
-         item != items.end() && ops < Txn::kMostOps && txn.request().size() < kMostBatchBytes; ++ops) {
+    auto item = first;
+    std::size_t ops = 0;
+    for (; item != items.end() && ops < most_ops && txn.request().size() < kMostBatchBytes; ++ops)
       add_op(txn, *item++);
+    try {
+      etcd.run(txn);
+      first = item;
+    } catch (const EtcdFailure& failure) {
+      if (!failure.cause().is_too_large() || ops == 1) throw;
+      most_ops = ops / 2;
     }
-    etcd.run(txn);
   }
 }
 
@@ -52,12 +61,17 @@ std::optional<std::string> Directory::shard_of(std::string_view run) {
 }
 
 std::optional<std::string> Directory::shard_of_retry(const std::string& ticket,
-                                                     const std::optional<std::string>& shard) {
+                                                     const std::optional<std::string>& shard) try {
   const std::string key = context_.keys.retry(ticket);
   Txn txn;
   if (shard) txn.if_missing(key).put(key, *shard, lease_for_retries()).get(key).otherwise();
   const Outcome outcome = context_.etcd.run(txn.get(key));
   return outcome.found.at(0).empty() ? std::nullopt : std::optional(outcome.first_of(0).value);
+} catch (const EtcdFailure& failure) {
+  // The lease has been revoked, and the next request needs another.
+  const std::scoped_lock lock(mutex_);
+  if (failure.cause().status() == RpcStatus::NotFound) retry_lease_ = 0;
+  throw;
 }
 
 LeaseId Directory::lease_for_retries() {
@@ -65,13 +79,14 @@ LeaseId Directory::lease_for_retries() {
   std::unique_lock lock(mutex_);
   if (retry_lease_ != 0 && now - retry_lease_granted_ < kRetryLeaseServes) return retry_lease_;
   lock.unlock();
-  const LeaseId lease = context_.etcd.grant(kRetryLease);
+  const LeaseId lease = Etcd::new_lease_id();
+  context_.etcd.grant(lease, kRetryLease);
   lock.lock();
   retry_lease_granted_ = now;
   return retry_lease_ = lease;
 }
 
-bool Directory::claim_name(std::string_view name) {
+bool Directory::claim_name(std::string_view name) try {
   const std::string key = key_for(name);
   const std::string& shard = context_.options.shard;
   // Not before, or a tidy() could look too early and find nothing. A commit that takes the name undoes this.
@@ -87,11 +102,14 @@ bool Directory::claim_name(std::string_view name) {
     if (std::exchange(seen, claim.modified) == claim.modified)
       throw storage::Failure(storage::Failure::Kind::Unavailable, "this node is no longer the writer");
   }
+} catch (const EtcdFailure& failure) {
+  if (!failure.cause().is_too_large()) throw;
+  throw Error(reason::bad_param, "the run's name is too long for this cluster's etcd", {{"param", "name"}});
 }
 
 void Directory::note_run(std::string_view id, bool exists) {
   const std::scoped_lock lock(mutex_);
-  (exists ? new_ids_ : deleted_ids_).emplace_back(id);
+  (exists ? new_ids_ : deleted_ids_).emplace(id);
 }
 
 void Directory::note_name(std::string_view name, bool exists) {
@@ -118,29 +136,30 @@ void Directory::remove_all_of(const std::string& shard) {
 
 void Directory::enter_new_runs() {
   std::unique_lock lock(mutex_);
-  const std::vector<std::string> ids = new_ids_;
+  auto ids = std::exchange(new_ids_, {});
   lock.unlock();
-  enter(ids, {});
-  lock.lock();
-  new_ids_.erase(new_ids_.begin(), new_ids_.begin() + std::ssize(ids));
+  absl::Cleanup keep_them = [&] {
+    lock.lock();
+    new_ids_.merge(ids);
+  };
+  enter(ids);
+  std::move(keep_them).Cancel();
 }
 
-void Directory::enter(const std::vector<std::string>& ids, const std::vector<std::string>& names) {
-  for (const auto* runs : {&ids, &names}) {
-    for_batches_of(context_.etcd, *runs,
-                   [&](Txn& txn, const std::string& run) { txn.put(key_for(run), context_.options.shard); });
-  }
+void Directory::enter(const std::set<std::string>& runs) {
+  for_batches_of(context_.etcd, runs,
+                 [&](Txn& txn, const std::string& run) { txn.put(key_for(run), context_.options.shard); });
 }
 
 void Directory::tidy(Database& database) {
   const std::scoped_lock alone(tidy_mutex_);
   std::unique_lock lock(mutex_);
-  std::vector<std::string> ids = std::exchange(deleted_ids_, {});
+  auto ids = std::exchange(deleted_ids_, {});
   auto names = std::exchange(doubted_names_, {});
   lock.unlock();
   const absl::Cleanup keep_the_rest = [&] {
     lock.lock();
-    deleted_ids_.insert(deleted_ids_.end(), ids.begin(), ids.end());
+    deleted_ids_.merge(ids);
     doubted_names_.merge(names);
   };
   for (; !names.empty(); names.erase(names.begin())) release_if_unused(database, *names.begin());
@@ -153,7 +172,7 @@ void Directory::tidy(Database& database) {
 
 // A claim and its commit are made in one turn among the writers. If that is before the turn taken here, the
 // run is found; if it is after, the claim has a later revision than the one read here.
-void Directory::release_if_unused(Database& database, const std::string& name) {
+void Directory::release_if_unused(Database& database, const std::string& name) try {
   const std::string key = key_for(name);
   const Pair claim = context_.etcd.run(Txn().get(key)).first_of(0);
   if (claim.value != context_.options.shard) return;
@@ -166,6 +185,9 @@ void Directory::release_if_unused(Database& database, const std::string& name) {
                         .if_modified(key, claim.modified)
                         .erase(key)
                         .put(context_.keys.last_release(), "1"));
+} catch (const EtcdFailure& failure) {
+  // Such a name can never be released, nor claimed by another shard, and must not hold up the rest.
+  if (!failure.cause().is_too_large()) throw;
 }
 
 void Directory::doubt_left_names(Database& database) {

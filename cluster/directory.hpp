@@ -41,8 +41,8 @@ class Directory {
 
   // For a shard that is forgotten.
   void remove_all_of(const std::string& shard);
-  // For a new shard's first data.
-  void enter(const std::vector<std::string>& ids, const std::vector<std::string>& names);
+  // For a new shard's first data: ids and names.
+  void enter(const std::set<std::string>& runs);
 
  private:
   struct Cached {
@@ -61,8 +61,9 @@ class Directory {
 
   std::mutex mutex_;
   std::map<std::string, Cached> cache_;
-  std::vector<std::string> new_ids_;
-  std::vector<std::string> deleted_ids_;
+  // A run is noted at each change to it, and etcd refuses a transaction that puts a key twice.
+  std::set<std::string> new_ids_;
+  std::set<std::string> deleted_ids_;
   std::set<std::string, std::less<>> doubted_names_;
   LeaseId retry_lease_ = 0;
   std::chrono::steady_clock::time_point retry_lease_granted_;

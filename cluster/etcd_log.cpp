@@ -13,8 +13,7 @@ namespace {
 
 using storage::Failure;
 
-// etcd refuses a request of over 1.5 MiB.
-constexpr std::size_t kPartBytes = 1U << 20U;
+constexpr std::size_t kSmallestPartBytes = 1024;
 // Its key, the end's new revision, and their room in etcd's pages.
 constexpr std::uint64_t kBytesBesideAnEntry = 256;
 constexpr std::int64_t kKeysInAPage = 16;
@@ -59,7 +58,7 @@ struct LastPart {
 }  // namespace
 
 void EtcdLog::found(Txn& txn, const std::string& prefix, Position first) {
-  txn.put(prefix + "start", text_of({first})).put(end_key(prefix), text_of({first}));
+  txn.put(start_key(prefix), text_of({first})).put(end_key(prefix), text_of({first}));
 }
 
 EtcdLog::Mark EtcdLog::mark_from(const Pair& pair) {
@@ -97,15 +96,27 @@ void EtcdLog::append(Position position, std::string_view entry, bool /*sync*/) {
   if (!unsettled_ || unsettled_->at.position != position) {
     const Mark end = extent().end;
     if (position != end.position) throw_refused(position);
-    unsettled_ = {end, storage::random_marker()};
+    unsettled_ = {end, {storage::random_marker()}};
   }
-  const Attempt attempt = *unsettled_;
+  for (;;) {
+    try {
+      return put_entry(Attempt(*unsettled_), entry);
+    } catch (const EtcdFailure& failure) {
+      if (!failure.cause().is_too_large() || part_bytes_ <= kSmallestPartBytes) throw;
+      part_bytes_ /= 2;
+      unsettled_->tags.push_back(storage::random_marker());
+    }
+  }
+}
+
+void EtcdLog::put_entry(const Attempt& attempt, std::string_view entry) {
+  const Position position = attempt.at.position;
   const Mark next{position + 1, attempt.at.bytes + entry.size() + kBytesBesideAnEntry};
-  LastPart last{attempt.tag, attempt.at.bytes, 0, entry};
-  for (; last.bytes.size() > kPartBytes; last.bytes.remove_prefix(kPartBytes)) {
-    const std::string key = part_key_of(position, attempt.tag, last.earlier_parts++);
+  LastPart last{attempt.tags.back(), attempt.at.bytes, 0, entry};
+  for (; last.bytes.size() > part_bytes_; last.bytes.remove_prefix(part_bytes_)) {
+    const std::string key = part_key_of(position, last.tag, last.earlier_parts++);
     // A condition that has failed never holds again, so the last transaction will tell why.
-    if (!etcd_.run(conditions_of(attempt).put(key, last.bytes.substr(0, kPartBytes))).held) {
+    if (!etcd_.run(conditions_of(attempt).put(key, last.bytes.substr(0, part_bytes_))).held) {
       last.bytes = {};
       break;
     }
@@ -117,10 +128,14 @@ void EtcdLog::append(Position position, std::string_view entry, bool /*sync*/) {
                                         .get(last_key_of(position)));
   unsettled_.reset();
   // It may be an earlier try of this same append that has moved the end.
-  if (!outcome.held &&
-      (outcome.found.at(0).empty() || LastPart::from(outcome.first_of(0).value).tag != last.tag))
+  if (!outcome.held && (outcome.found.at(0).empty() ||
+                        std::ranges::count(attempt.tags, LastPart::from(outcome.first_of(0).value).tag) == 0))
     throw_refused(position);
   note({.end = next});
+}
+
+void EtcdLog::add_puts_of_an_append(Txn& txn) const {
+  txn.put(last_key_of(end()), "").put(end_key(prefix_), "");
 }
 
 void EtcdLog::read(Position from, const std::function<void(std::string_view)>& visit) const {
@@ -162,8 +177,8 @@ void EtcdLog::trim(Position before) {
   for (Mark start = extent().start; start.position < std::min(before, end()); start = extent().start) {
     const Mark next = mark_at(std::min(before, start.position + kEntriesInATrim));
     const Outcome outcome = etcd_.run(Txn()
-                                          .if_value(prefix_ + "start", text_of(start))
-                                          .put(prefix_ + "start", text_of(next))
+                                          .if_value(start_key(prefix_), text_of(start))
+                                          .put(start_key(prefix_), text_of(next))
                                           .erase(key_of(start.position), key_of(next.position)));
     if (outcome.held) note({.start = next});
   }
@@ -183,7 +198,7 @@ EtcdLog::Mark EtcdLog::mark_at(Position position) const {
 
 Outcome EtcdLog::look(const std::function<void(Txn&)>& add_gets) const {
   Txn txn;
-  add_gets(txn.get(prefix_ + "start").get(end_key(prefix_)));
+  add_gets(txn.get(start_key(prefix_)).get(end_key(prefix_)));
   Outcome outcome = etcd_.run(txn);
   if (founded_ != 0 && outcome.first_of(1).created != founded_) throw_lost();
   note({mark_from(outcome.first_of(0)), mark_from(outcome.first_of(1))});

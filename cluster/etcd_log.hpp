@@ -31,6 +31,7 @@ class EtcdLog final : public storage::Log {
   // The key that changes with every append, and what its value says. The revision that created it tells the
   // log from any later one under its prefix.
   static std::string end_key(const std::string& prefix) { return prefix + "end"; }
+  static std::string start_key(const std::string& prefix) { return prefix + "start"; }
   static Mark mark_from(const Pair& pair);
   [[noreturn]] static void throw_lost();
 
@@ -48,6 +49,9 @@ class EtcdLog final : public storage::Log {
   void trim(Position before) override;
   void reclaim() override;
 
+  // With no values, for a transaction whose condition cannot hold.
+  void add_puts_of_an_append(Txn& txn) const;
+
   Extent extent() const;
   // Asks etcd. A position outside of the log gives the nearer of its ends.
   Mark mark_at(Position position) const;
@@ -56,13 +60,14 @@ class EtcdLog final : public storage::Log {
   // An append that may have landed.
   struct Attempt {
     Mark at;
-    // Tells its entry, and its parts, from any other's at that position.
-    std::uint64_t tag = 0;
+    // They tell its entry, and its parts, from any other's at that position. Each size of part has its own.
+    std::vector<std::uint64_t> tags;
   };
 
   // By key.
   using Parts = std::map<std::string, std::string>;
 
+  void put_entry(const Attempt& attempt, std::string_view entry);
   std::string whole_entry(Position position, std::string_view last_value, Parts parts) const;
   std::string key_of(Position position) const;
   std::string last_key_of(Position position) const;
@@ -76,6 +81,8 @@ class EtcdLog final : public storage::Log {
   const std::string prefix_;
   const std::function<void(Txn&)> fence_;
   std::optional<Attempt> unsettled_;
+  // etcd refuses a request of over 1.5 MiB by default. This is halved for one that takes less.
+  std::size_t part_bytes_ = 1U << 20U;
   mutable std::mutex mutex_;
   mutable Extent extent_;
   Revision founded_ = 0;

@@ -9,15 +9,9 @@ constexpr std::chrono::milliseconds kLookAnyway{500};
 constexpr std::chrono::milliseconds kGathering{20};
 constexpr std::size_t kRoundsOfASteadyStream = 8;
 
-// Opening has replayed the log into the index.
-Position end_of_replay(Replica& replica) {
-  replica.save();
-  return replica.saved();
-}
-
 }  // namespace
 
-Follower::Follower(Parts parts) : parts_(parts), next_(end_of_replay(parts.replica)) {
+Follower::Follower(Parts parts) : parts_(parts), next_(parts.replica.saved()) {
   parts_.barrier.note_applied(next_);
   thread_ = run_routine("strata-follow", parts_.context.options, "follow the log",
                         [this](const std::stop_token& stop) { take_step(stop); });
@@ -25,12 +19,13 @@ Follower::Follower(Parts parts) : parts_(parts), next_(end_of_replay(parts.repli
 
 void Follower::take_step(const std::stop_token& stop) {
   const std::stop_callback wake(stop, [this] { parts_.lookout.ring(); });
-  if (parts_.context.term != 0) check_tenure();
-  if (role_ == Role::Writer || role_ == Role::Outdated) return parts_.lookout.rest(kLookAnyway);
+  if (parts_.context.term != 0 && role_ < Role::Retired) check_tenure();
+  if (role_ == Role::Retired) rejoin_if_able();
+  if (role_ >= Role::Writer) return parts_.lookout.rest(kLookAnyway);
 
   const Position before = next_;
   if (!parts_.replica.is_leading()) catch_up(stop);
-  if (role_ == Role::Outdated || stop.stop_requested()) return;
+  if (role_ == Role::Retired || stop.stop_requested()) return;
   // Nobody else has appended since the term began, so the log has now been followed to its very end.
   if (parts_.context.term != 0) {
     parts_.replica.lead();
@@ -61,14 +56,25 @@ void Follower::catch_up(const std::stop_token& stop) try {
     parts_.replica.follow(entry, stop);
     parts_.barrier.note_applied(++next_);
   });
-} catch (const storage::Failure&) {
-  if (parts_.log.extent().start.position <= next_) throw;
-  give_up("the log has been trimmed past this node");
+  if (is_stuck_) note_stuck(std::nullopt);
+} catch (const EtcdFailure& failure) {
+  if (is_lasting_refusal(failure)) note_stuck(failure.what());
+  throw;
+} catch (const std::exception& failure) {
+  if (parts_.log.extent().start.position > next_) return retire("the log has been trimmed past this node");
+  note_stuck(failure.what());
+  throw;
 }
 
 void Follower::stand_for_election() {
   Context& context = parts_.context;
   const std::string writer = parts_.roster.view()->shard(context.options.shard).writer;
+  if (writer.empty()) {
+    const std::optional<Error> unfitness = parts_.fitness.check_candidate(parts_.replica, parts_.log);
+    if (!std::exchange(is_unfit_, unfitness.has_value()) && unfitness)
+      context.options.warn("this node cannot be the writer: " + unfitness->message());
+    if (unfitness) return;
+  }
   // It may have won without hearing so.
   if (writer.empty() || writer == context.options.address) context.term = parts_.roster.campaign();
 }
@@ -77,13 +83,40 @@ void Follower::check_tenure() {
   const Context& context = parts_.context;
   const std::shared_ptr<const View> view = parts_.roster.view();
   if (view->revision >= context.term && view->shard(context.options.shard).term != context.term)
-    give_up("this node has lost its lease, and is no longer the writer");
+    return retire("this node has lost its lease, and is no longer the writer");
+  if (const auto unfitness = parts_.fitness.check_writer(parts_.replica, parts_.log, !view->is_stale())) {
+    retire("this node has stepped down as the writer: " + unfitness->message());
+    parts_.fitness.stop_appending();
+    parts_.roster.resign();
+  }
 }
 
-void Follower::give_up(const std::string& why) {
-  if (role_.exchange(Role::Outdated) == Role::Outdated || parts_.roster.has_left()) return;
-  parts_.context.options.warn(why + "; it closes its connections and joins again");
+void Follower::retire(const std::string& why) {
+  note_stuck(why);
+  role_ = Role::Retired;
+  if (!parts_.roster.has_left()) parts_.context.options.warn(why);
+  parts_.lookout.ring();
+}
+
+// A node does not listen while it joins, so one that could not finish stays as it is, and says what is wrong.
+void Follower::rejoin_if_able() {
+  if (parts_.roster.has_left() || parts_.fitness.disk_fault(parts_.replica)) return;
+  parts_.log.mark_at(0);
+  parts_.roster.fresh_view();
+  role_ = Role::Outdated;
+  parts_.context.options.warn("this node closes its connections and joins again");
   parts_.context.options.on_outdated();
+}
+
+void Follower::note_stuck(std::optional<std::string> why) {
+  const std::scoped_lock lock(mutex_);
+  is_stuck_ = why.has_value();
+  why_stuck_ = std::move(why);
+}
+
+std::optional<std::string> Follower::why_stuck() const {
+  const std::scoped_lock lock(mutex_);
+  return why_stuck_;
 }
 
 }  // namespace strata::cluster

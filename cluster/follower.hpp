@@ -1,19 +1,24 @@
-// Replays the log, and stands for election when the shard has no writer. As the writer, it looks out for
-// being deposed. It owns a thread. Thread-safe.
+// Replays the log, and stands for election when the shard has no writer. As the writer, it steps down
+// when it cannot append, and looks out for being deposed. It owns a thread. Thread-safe.
 #pragma once
 
+#include "cluster/fitness.hpp"
 #include "cluster/read_barrier.hpp"
 #include "cluster/roster.hpp"
 #include "core/replica/replica.hpp"
 
 namespace strata::cluster {
 
+// In the order in which a node may pass through them.
 enum class Role : std::uint8_t {
   // It has not reached the end of the log yet.
   Starting,
   Replica,
   Writer,
-  // It was deposed, or the log was trimmed past it.
+  // It has stepped down, or was deposed, or the log was trimmed past it. It takes no more entries, and stays
+  // up until joining again can work.
+  Retired,
+  // It is about to join again.
   Outdated,
 };
 
@@ -27,11 +32,16 @@ class Follower {
     Lookout& lookout;
     ReadBarrier& barrier;
     Replica& replica;
+    Fitness& fitness;
   };
 
+  // The replica must have saved all that it has replayed.
   explicit Follower(Parts parts);
 
   Role role() const { return role_; }
+  // Whether it takes no entries from the log, for a reason other than that etcd does not answer; and why.
+  bool is_stuck() const { return is_stuck_; }
+  std::optional<std::string> why_stuck() const;
 
  private:
   void take_step(const std::stop_token& stop);
@@ -39,7 +49,9 @@ class Follower {
   void await_entries(std::size_t last_taken);
   void stand_for_election();
   void check_tenure();
-  void give_up(const std::string& why);
+  void retire(const std::string& why);
+  void rejoin_if_able();
+  void note_stuck(std::optional<std::string> why);
 
   const Parts parts_;
   Position next_;
@@ -47,6 +59,10 @@ class Follower {
   std::size_t rounds_in_a_row_ = 0;
   std::chrono::steady_clock::time_point last_taken_at_;
   std::atomic<Role> role_ = Role::Starting;
+  bool is_unfit_ = false;
+  std::atomic<bool> is_stuck_ = false;
+  mutable std::mutex mutex_;
+  std::optional<std::string> why_stuck_;
   std::jthread thread_;
 };
 

@@ -13,6 +13,8 @@ constexpr std::chrono::milliseconds kKeepingInterval{500};
 constexpr std::uint64_t kUnsavedShare = 8;
 // Or for this long, which bounds what is lost if etcd is.
 constexpr std::chrono::seconds kLongestUnsaved{30};
+// The right may be granted later, but etcd logs each refusal.
+constexpr std::chrono::seconds kReclaimAgainAfterRefusal{30};
 
 }  // namespace
 
@@ -77,15 +79,23 @@ void LogKeeper::trim() {
   before = std::min(before, reported_.saved);
   is_reclaim_due_ |= before > start;
   log.trim(before);
-  if (is_reclaim_due_ && may_reclaim_) reclaim();
-  is_reclaim_due_ = false;
+  if (is_reclaim_due_) reclaim();
 }
 
-void LogKeeper::reclaim() try { parts_.log.reclaim(); } catch (const EtcdFailure& failure) {
-  if (failure.status() != RpcStatus::PermissionDenied) throw;
-  may_reclaim_ = false;
-  parts_.context.options.warn(
-      "this user may not compact etcd, which will fill up unless it has --auto-compaction-retention");
+void LogKeeper::reclaim() {
+  const Options& options = parts_.context.options;
+  const auto now = std::chrono::steady_clock::now();
+  if (reclaim_refused_at_ && now - *reclaim_refused_at_ < kReclaimAgainAfterRefusal) return;
+  try {
+    parts_.log.reclaim();
+    is_reclaim_due_ = false;
+    if (std::exchange(reclaim_refused_at_, std::nullopt)) options.inform("can compact etcd again");
+  } catch (const EtcdFailure& failure) {
+    if (!failure.cause().is_denied()) throw;
+    if (std::exchange(reclaim_refused_at_, now)) return;
+    options.warn(
+        "this user may not compact etcd, which will fill up unless it has --auto-compaction-retention");
+  }
 }
 
 void LogKeeper::compact_with_the_writer() {

@@ -29,7 +29,7 @@ class LogKeeper {
   Report of_the_writer_;
   bool has_checked_names_ = false;
   bool is_reclaim_due_ = false;
-  bool may_reclaim_ = true;
+  std::optional<std::chrono::steady_clock::time_point> reclaim_refused_at_;
   std::jthread thread_;
 };
 

@@ -101,8 +101,8 @@ void sow(const Seed& seed, Context& context, Directory& directory, const fs::pat
               "already. To join it, give an empty folder; to replace it, see system.forget_shard");
   }
   // Once the log has gone on, an earlier copy has done this, and a name may have moved since.
-  if (EtcdLog(context.etcd, context.keys.log(context.options.shard)).end() == seed.end)
-    directory.enter(seed.run_ids, seed.run_names);
+  if (EtcdLog(context.etcd, context.keys.log(context.options.shard)).end() != seed.end) return;
+  for (const auto* runs : {&seed.run_ids, &seed.run_names}) directory.enter({runs->begin(), runs->end()});
 }
 
 }  // namespace

@@ -7,12 +7,21 @@ namespace strata::cluster {
 namespace {
 
 constexpr std::chrono::milliseconds kJoinAgainAfter{250};
+constexpr std::chrono::seconds kJoinAgainAfterRefusal{2};
 constexpr std::chrono::seconds kComplainAgainAfter{30};
 
-bool may_mend_itself(const std::exception& failure) {
-  if (const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure)) return of_etcd->is_passing();
+bool is_passing(const std::exception& failure) {
+  if (const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure)) return of_etcd->cause().is_passing();
   const auto* error = dynamic_cast<const Error*>(&failure);
   return error && error->is(reason::unavailable);
+}
+
+// What an operator will mend with no change to this node's settings.
+bool is_worth_waiting_out(const std::exception& failure, const Options& options) {
+  if (const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure))
+    return options.is_rejoining || of_etcd->cause().is_out_of_space();
+  const auto* error = dynamic_cast<const Error*>(&failure);
+  return options.is_rejoining && error && error->is(reason::disk_full);
 }
 
 }  // namespace
@@ -20,35 +29,47 @@ bool may_mend_itself(const std::exception& failure) {
 Node::Node(Options options, const DatabaseOptions& database, const FetchCheckpoint& fetch)
     : context_(std::move(options)),
       end_of_log_(context_.etcd, EtcdLog::end_key(context_.keys.log(context_.options.shard))),
-      barrier_(context_, [this] {
-        if (context_.term == 0) end_of_log_.ring();
-      }) {
+      barrier_(context_,
+               [this] {
+                 if (context_.term == 0) end_of_log_.ring();
+               }),
+      fitness_(context_, database.folder, [this] { end_of_log_.ring(); }) {
   patiently([&] {
     enrol(context_, directory_, database);
     secret_ = context_.etcd.run(Txn().get(context_.keys.secret())).first_of(0).value;
     log_ = std::make_unique<EtcdLog>(context_.etcd, context_.keys.log(context_.options.shard),
                                      [this](Txn& txn) { context_.fenced(txn); });
     if (!roster_) roster_ = std::make_unique<Roster>(context_, [this] { end_of_log_.ring(); });
-    // Its folder may have been wiped, so what it reported before must count no longer.
-    put_report(context_, {context_.options.shard, context_.options.address});
+    report_joining();
   });
   patiently([&] { open_replica(database, fetch); });
-  const Follower::Parts parts{context_, *roster_, *log_, end_of_log_, barrier_, *replica_};
+  const Follower::Parts parts{context_, *roster_, *log_, end_of_log_, barrier_, *replica_, fitness_};
   follower_ = std::make_unique<Follower>(parts);
   keeper_ = std::make_unique<LogKeeper>(parts, *follower_, directory_);
+  footprint_ = std::make_unique<LogFootprint>(context_, *log_);
 }
 
-Node::~Node() { context_.etcd.hurry(); }
+Node::~Node() { context_.etcd.pool().hurry(); }
+
+// Its folder may have been wiped, so what it reported before must count no longer. An empty folder does not
+// get this far while etcd refuses writes.
+void Node::report_joining() try {
+  put_report(context_, {context_.options.shard, context_.options.address});
+} catch (const EtcdFailure& failure) {
+  if (!context_.may_join_despite(failure)) throw;
+}
 
 void Node::patiently(const std::function<void()>& step) const {
-  for (auto complain_at = std::chrono::steady_clock::now();; std::this_thread::sleep_for(kJoinAgainAfter)) {
+  for (auto complain_at = std::chrono::steady_clock::now();;) {
     try {
       return step();
     } catch (const std::exception& failure) {
-      if (!may_mend_itself(failure)) throw;
-      if (std::chrono::steady_clock::now() < complain_at) continue;
-      complain_at = std::chrono::steady_clock::now() + kComplainAgainAfter;
-      context_.options.warn(std::string("waiting to join the cluster: ") + failure.what());
+      if (!is_passing(failure) && !is_worth_waiting_out(failure, context_.options)) throw;
+      if (const auto now = std::chrono::steady_clock::now(); now >= complain_at) {
+        complain_at = now + kComplainAgainAfter;
+        context_.options.warn(std::string("waiting to join the cluster: ") + failure.what());
+      }
+      std::this_thread::sleep_for(is_passing(failure) ? kJoinAgainAfter : kJoinAgainAfterRefusal);
     }
   }
 }
@@ -60,7 +81,9 @@ void Node::open_replica(const DatabaseOptions& database, const FetchCheckpoint& 
     try {
       // The store holds the end of the log, as last seen, against its index.
       log_->mark_at(0);
-      replica_ = std::make_unique<Replica>(database, replication());
+      auto opened = std::make_unique<Replica>(database, replication());
+      opened->save();
+      replica_ = std::move(opened);
     } catch (const Error&) {
       if (!is_behind_the_log_) throw;
     }
@@ -82,7 +105,9 @@ void Node::fetch_checkpoint(const std::filesystem::path& folder, const FetchChec
 
 Replication Node::replication() {
   return {.open_log =
-              [this] { return std::make_unique<SharedLog>(context_, *log_, directory_, is_behind_the_log_); },
+              [this] {
+                return std::make_unique<SharedLog>(context_, *log_, directory_, fitness_, is_behind_the_log_);
+              },
           .on_appended = [this](Position end) { barrier_.note_applied(end); },
           .claim_name = [this](std::string_view name) { return directory_.claim_name(name); },
           .on_run = [this](std::string_view id, bool exists) { directory_.note_run(id, exists); },

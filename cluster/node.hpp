@@ -1,6 +1,7 @@
 // One member of a cluster: a replica of its shard, and all that keeps it one. Thread-safe.
 #pragma once
 
+#include "cluster/log_footprint.hpp"
 #include "cluster/log_keeper.hpp"
 
 namespace strata::cluster {
@@ -28,6 +29,9 @@ class Node {
   EtcdLog& log() { return *log_; }
   ReadBarrier& barrier() { return barrier_; }
   Directory& directory() { return directory_; }
+  const Fitness& fitness() const { return fitness_; }
+  const Follower& follower() const { return *follower_; }
+  const LogFootprint& footprint() const { return *footprint_; }
 
   Role role() const { return follower_->role(); }
   // What nodes show each other.
@@ -36,6 +40,7 @@ class Node {
 
  private:
   void patiently(const std::function<void()>& step) const;
+  void report_joining();
   void open_replica(const DatabaseOptions& database, const FetchCheckpoint& fetch);
   void fetch_checkpoint(const std::filesystem::path& folder, const FetchCheckpoint& fetch);
   Replication replication();
@@ -44,6 +49,7 @@ class Node {
   Directory directory_{context_};
   Lookout end_of_log_;
   ReadBarrier barrier_;
+  Fitness fitness_;
   std::string secret_;
   std::unique_ptr<Roster> roster_;
   std::unique_ptr<EtcdLog> log_;
@@ -52,6 +58,7 @@ class Node {
   std::unique_ptr<Replica> replica_;
   std::unique_ptr<Follower> follower_;
   std::unique_ptr<LogKeeper> keeper_;
+  std::unique_ptr<LogFootprint> footprint_;
 };
 
 }  // namespace strata::cluster

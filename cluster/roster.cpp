@@ -40,18 +40,21 @@ Roster::Roster(Context& context, std::function<void()> on_new_writer)
     : context_(context),
       on_new_writer_(std::move(on_new_writer)),
       lookout_(context.etcd, context.keys.roster(), end_of(context.keys.roster())) {
-  enter();
+  try {
+    enter();
+  } catch (const EtcdFailure& failure) {
+    if (!context.may_join_despite(failure)) throw;
+  }
   fresh_view();
-  renewer_ =
-      run_routine("strata-lease", context.options, "renew the lease", [this](const std::stop_token& stop) {
-        if (lease_ == 0 || !context_.etcd.renew(lease_)) enter();
+  enterer_ =
+      run_routine("strata-member", context.options, "hold a lease", [this](const std::stop_token& stop) {
+        if (const std::shared_ptr<Lease> held = lease(); !held || held->is_lost()) enter();
         pause_for(kHeartbeat, stop);
       });
   watcher_ =
       run_routine("strata-roster", context.options, "see the cluster", [this](const std::stop_token& stop) {
         const std::stop_callback wake(stop, [this] { lookout_.ring(); });
-        fresh_view();
-        lookout_.wait(kHeartbeat);
+        watch();
       });
 }
 
@@ -60,19 +63,35 @@ Roster::~Roster() {
   leave();
 }
 
-void Roster::leave() try {
+void Roster::watch() try {
+  fresh_view();
+  refusal_.clear();
+  lookout_.wait(kHeartbeat);
+} catch (const EtcdFailure& failure) {
+  is_lasting_refusal(failure) ? refusal_.set(failure) : refusal_.clear();
+  throw;
+}
+
+void Roster::leave() {
   has_left_ = true;
-  renewer_ = {};
-  if (const LeaseId lease = lease_.exchange(0); lease != 0) context_.etcd.revoke(lease);
-} catch (const EtcdFailure&) {
-  // It runs out by itself.
+  enterer_ = {};
+  resign();
+}
+
+void Roster::resign() {
+  if (const std::shared_ptr<Lease> held = lease()) held->revoke();
+}
+
+std::shared_ptr<Lease> Roster::lease() const {
+  const std::scoped_lock lock(mutex_);
+  return lease_;
 }
 
 void Roster::enter() {
   const Options& options = context_.options;
   const std::string key = context_.keys.node(options.address);
-  lease_ = 0;
-  const LeaseId lease = context_.etcd.grant(options.lease);
+  auto granted = std::make_shared<Lease>(context_.etcd, options.lease);
+  const LeaseId lease = granted->id();
   const std::string member = options.shard + (options.is_encrypted ? " 1 " : " 0 ") + options.folder_id;
   for (;;) {
     const Outcome outcome =
@@ -85,7 +104,8 @@ void Roster::enter() {
     // It is of this node's last process, which need not be waited for.
     context_.etcd.revoke(outcome.first_of(0).lease);
   }
-  lease_ = lease;
+  const std::scoped_lock lock(mutex_);
+  lease_.swap(granted);
 }
 
 std::shared_ptr<const View> Roster::view() const {
@@ -102,7 +122,8 @@ std::shared_ptr<const View> Roster::fresh_view() {
     throw storage::Failure(storage::Failure::Kind::Unavailable, "etcd has lost data, or is another etcd");
   context_.note_release(outcome.first_of(1).modified);
   auto seen = std::make_shared<View>(view_from(outcome, context_.keys));
-  seen->stale_after = std::chrono::steady_clock::now() + context_.options.lease + kHeartbeat;
+  seen->stale_after = std::chrono::steady_clock::now() + context_.options.lease + kHeartbeat +
+                      2 * context_.etcd.pool().reply_time();
   const std::scoped_lock lock(mutex_);
   if (seen->revision < view_->revision) return view_;
   const std::string& shard = context_.options.shard;
@@ -112,9 +133,10 @@ std::shared_ptr<const View> Roster::fresh_view() {
 
 Revision Roster::campaign() {
   const std::string key = context_.keys.writer(context_.options.shard);
-  const LeaseId lease = lease_;
+  const std::shared_ptr<Lease> held = this->lease();
   // Without one, the key would stay for ever.
-  if (lease == 0) return 0;
+  if (!held || held->is_lost()) return 0;
+  const LeaseId lease = held->id();
   const Outcome outcome = context_.etcd.run(
       Txn().if_missing(key).put(key, context_.options.address, lease).get(key).otherwise().get(key));
   return outcome.first_of(0).lease == lease ? outcome.first_of(0).created : 0;

@@ -1,4 +1,4 @@
-// Which nodes are alive, and which is each shard's writer. It keeps this node's lease, and owns two threads.
+// Which nodes are alive, and which is each shard's writer. It keeps this node's lease, and owns threads.
 // Thread-safe.
 #pragma once
 
@@ -6,7 +6,9 @@
 #include <thread>
 
 #include "cluster/context.hpp"
+#include "cluster/etcd/lease.hpp"
 #include "cluster/etcd/lookout.hpp"
+#include "storage/fault.hpp"
 
 namespace strata::cluster {
 
@@ -46,8 +48,12 @@ class Roster {
   // Gives the lease up for good, so that another may be the writer at once. For one thread at a time.
   void leave();
   bool has_left() const { return has_left_; }
+  // Gives up the lease, and the writer's place with it, and then enters again under another.
+  void resign();
 
   std::shared_ptr<const View> view() const;
+  // Why the view is not being renewed, if etcd refuses to show it.
+  std::optional<storage::Failure> refusal() const { return refusal_.get(); }
   // Asks etcd.
   std::shared_ptr<const View> fresh_view();
   // Returns the term, if this node is now its shard's writer; else 0.
@@ -55,15 +61,18 @@ class Roster {
 
  private:
   void enter();
+  void watch();
+  std::shared_ptr<Lease> lease() const;
 
   Context& context_;
   const std::function<void()> on_new_writer_;
-  std::atomic<LeaseId> lease_ = 0;
   std::atomic<bool> has_left_ = false;
+  storage::Fault refusal_;
   mutable std::mutex mutex_;
+  std::shared_ptr<Lease> lease_;
   std::shared_ptr<const View> view_ = std::make_shared<View>();
   Lookout lookout_;
-  std::jthread renewer_;
+  std::jthread enterer_;
   std::jthread watcher_;
 };
 

@@ -19,7 +19,7 @@ std::jthread run_routine(const char* name, const Options& options, std::string p
           } catch (const std::exception& failure) {
             if (!std::exchange(is_failing, true) && !stop.stop_requested())
               options.warn("cannot " + purpose + ": " + failure.what());
-            pause_for(std::chrono::milliseconds(200), stop);
+            pause_for(std::chrono::milliseconds(is_lasting_refusal(failure) ? 1000 : 200), stop);
           }
         }
       });

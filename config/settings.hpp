@@ -52,6 +52,7 @@ struct Settings {
   bool stale_reads = false;
   std::size_t lease_seconds = 3;
   std::size_t cluster_log_bytes = 128 * kMiB;
+  std::size_t etcd_timeout_ms = 7000;
   std::string etcd_ca;
   std::string etcd_cert;
   std::string etcd_key;

@@ -118,6 +118,8 @@ const std::vector<Setting>& all_settings() {
        "How long a silent writer keeps its place before another node takes over."},
       {"cluster_log_bytes", size(&Settings::cluster_log_bytes, {kMiB, 8 * kGiB}),
        "How much of the log etcd keeps for a replica that is down. At four times this, writes are refused."},
+      {"etcd_timeout_ms", count(&Settings::etcd_timeout_ms, {100, 600'000}),
+       "How long to wait for a reply from etcd. A failover does not wait for this."},
       {"etcd_ca", field(&Settings::etcd_ca, "FILE", parse_path, std::identity()),
        "A PEM file of the authorities that vouch for etcd, in place of the system's."},
       {"etcd_cert", field(&Settings::etcd_cert, "FILE", parse_path, std::identity()),

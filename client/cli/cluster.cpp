@@ -54,4 +54,18 @@ int show_cluster(Session& session, const Invocation& invocation) {
   return kSuccess;
 }
 
+int back_up(Session& session, const Invocation& invocation) {
+  const protocol::OpSpec& op = *invocation.command->op;
+  const Value made = session.fetch(op, invocation);
+  print((session.prints_json(invocation.options) ? render_json(made) : render(op, made)) + '\n');
+  const Value* left_out = made.find("shards_left_out");
+  if (left_out == nullptr || left_out->as<Array>().empty()) return kSuccess;
+  std::string names;
+  for (const Value& name : left_out->as<Array>())
+    names += (names.empty() ? "" : ", ") + printable(name.as<std::string>());
+  warn(fmt::format("this backup has only shard {}, and leaves out {}; back up one node of each shard",
+                   cell_of(made, "shard"), names));
+  return kSuccess;
+}
+
 }  // namespace strata::cli

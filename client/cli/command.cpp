@@ -6,6 +6,7 @@
 #include <array>
 #include <cctype>
 
+#include "client/cli/cluster.hpp"
 #include "client/cli/console.hpp"
 #include "client/cli/schema_file.hpp"
 #include "client/cli/suggest.hpp"
@@ -56,7 +57,13 @@ constexpr auto kShortNames = std::to_array<ShortName>({
      "lock '(nil)' worker-1",
      "Write '(nil)' as EXPECTED to set it only if it is missing.\n"},
     {"cas_get", "state.get", {"key"}, "lock"},
-    {"backup", "system.backup", {"name?"}, "nightly"},
+    {"backup",
+     "system.backup",
+     {"name?"},
+     "nightly",
+     "In a cluster it copies one shard, and names those that it leaves out.\n",
+     nullptr,
+     back_up},
 });
 
 Command command_of(const OpSpec& op) {

@@ -1,51 +1,29 @@
-// A client for the members of one etcd. Thread-safe.
+// A client for the members of one etcd. Thread-safe. Every call may throw EtcdFailure.
 //
-// A call that gets no answer is sent again, to the next member, for a few seconds. So it may take effect
-// twice, or even after it has failed, and every transaction must be written to bear that.
+// A call that gets no answer is sent again, to the next member. So it may take effect twice, or even after it
+// has failed, and every transaction must be written to bear that.
 #pragma once
 
-#include <atomic>
-#include <functional>
-#include <mutex>
-
-#include "cluster/etcd/grpc.hpp"
+#include "cluster/etcd/pool.hpp"
 #include "cluster/etcd/txn.hpp"
-#include "storage/failure.hpp"
 
 namespace strata::cluster {
 
-struct EtcdOptions {
-  std::vector<client::Address> members;
-  // For the members that are reached over TLS.
-  std::optional<protocol::TlsContext> tls;
-  std::string user;
-  std::string password;
-};
-
-// Every call may throw this.
-class EtcdFailure : public storage::Failure {
- public:
-  explicit EtcdFailure(const RpcFailure& cause);
-  RpcStatus status() const { return status_; }
-  // Whether trying later may help, with nothing changed by an operator.
-  bool is_passing() const { return is_passing_; }
-
- private:
-  RpcStatus status_;
-  bool is_passing_;
-};
-
 class Etcd {
  public:
-  explicit Etcd(EtcdOptions options) : options_(std::move(options)) {}
+  explicit Etcd(EtcdOptions options) : pool_(std::move(options)) {}
 
   Outcome run(const Txn& txn);
   // Visits the keys under a prefix, a page at a time, and so not at one revision. Keys come without it.
   void scan(const std::string& prefix, const std::function<void(const Pair&)>& visit);
+  // The key as it was at a revision. Nothing if that has been compacted.
+  std::optional<Pair> get_at(const std::string& key, Revision revision);
 
-  LeaseId grant(std::chrono::seconds time_to_live);
-  // False if it has expired.
-  bool renew(LeaseId lease);
+  // The caller chooses the id, so that a grant that is sent twice makes one lease.
+  static LeaseId new_lease_id();
+  void grant(LeaseId lease, std::chrono::seconds time_to_live);
+  // False if there is no such lease. It asks the member that is `offset` places after the preferred one.
+  bool renew(LeaseId lease, std::size_t offset, const std::stop_token& stop);
   void revoke(LeaseId lease);
   // Drops the history of all keys, Strata's or not, which lets etcd use their space again.
   void compact(Revision upto);
@@ -54,34 +32,16 @@ class Etcd {
   // thread, now and then.
   void seek_leader();
 
-  // For a node that is stopping: from now on a call is tried once.
-  void hurry() { hurried_ = true; }
+  ConnectionPool& pool() { return pool_; }
 
  private:
-  friend class Lookout;
-  // A channel, and the turn of members in which it was opened.
-  struct Line {
-    std::unique_ptr<Channel> channel;
-    std::size_t turn = 0;
-  };
+  // All at one revision: that one, or with 0 the present.
+  Outcome get_each(const std::vector<Get>& gets, Revision revision);
 
-  std::string call(std::string_view method, std::string_view request);
-  void call_unless(RpcStatus harmless, std::string_view method, std::string_view request);
-  bool leads(const client::Address& member);
-  void take_line(Line& line);
-  void give_back(Line line);
-  bool is_current(const Line& line);
-  void turn_from(const Line& line);
-  std::string token_through(Channel& channel);
-
-  const EtcdOptions options_;
-  std::atomic<bool> hurried_ = false;
-  // The leader that was last sought, and in which turn.
-  std::pair<std::uint64_t, std::size_t> sought_;
-  std::mutex mutex_;
-  std::size_t turn_ = 0;
-  std::vector<Line> idle_;
-  std::string token_;
+  ConnectionPool pool_;
+  // The leader that was last sought, and the member that named it.
+  std::pair<std::int64_t, std::size_t> sought_;
+  std::chrono::steady_clock::time_point seek_again_at_;
 };
 
 }  // namespace strata::cluster

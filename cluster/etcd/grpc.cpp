@@ -3,18 +3,14 @@
 #include <absl/strings/numbers.h>
 #include <nghttp2/nghttp2.h>
 
-#include <array>
+#include <utility>
 #include <vector>
 
-#include "client/errors.hpp"
 #include "storage/coding.hpp"
 
 namespace strata::cluster {
 namespace {
 
-using std::chrono::milliseconds;
-
-constexpr milliseconds kConnectPatience{1000};
 // A flag for compression, and the length.
 constexpr std::size_t kMessageHeaderBytes = 5;
 // Replies are read as they come, so flow control would only add round trips.
@@ -32,6 +28,13 @@ nghttp2_nv header(std::string_view name, std::string_view value) {
   return {bytes_of(name), bytes_of(value), name.size(), value.size(), NGHTTP2_NV_FLAG_NONE};
 }
 
+RpcStatus status_named(const std::string& text) {
+  unsigned number = 0;
+  const bool is_known =
+      absl::SimpleAtoi(text, &number) && number <= static_cast<unsigned>(RpcStatus::Unauthenticated);
+  return is_known ? static_cast<RpcStatus>(number) : RpcStatus::Unknown;
+}
+
 ssize_t checked_http2(ssize_t result) {
   if (result >= 0) return result;
   throw RpcFailure(RpcStatus::Unavailable,
@@ -40,70 +43,69 @@ ssize_t checked_http2(ssize_t result) {
 
 }  // namespace
 
-struct Channel::Callbacks {
-  static Exchange& exchange_of(void* channel) { return static_cast<Channel*>(channel)->exchange_; }
+struct GrpcSession::Callbacks {
+  // Null for a stream that is not the current call's.
+  static Exchange* exchange_of(void* owner, std::int32_t stream) {
+    Exchange& exchange = static_cast<GrpcSession*>(owner)->exchange_;
+    return exchange.stream == stream ? &exchange : nullptr;
+  }
 
-  static ssize_t give_request(nghttp2_session* /*session*/, std::int32_t /*stream*/, std::uint8_t* into,
+  static ssize_t give_request(nghttp2_session* /*session*/, std::int32_t stream, std::uint8_t* into,
                               std::size_t room, std::uint32_t* flags, nghttp2_data_source* /*source*/,
-                              void* channel) {
-    Exchange& exchange = exchange_of(channel);
-    const std::size_t size = exchange.request.copy(reinterpret_cast<char*>(into), room, exchange.sent);
-    exchange.sent += size;
-    if (exchange.sent == exchange.request.size()) *flags |= NGHTTP2_DATA_FLAG_EOF;
+                              void* owner) {
+    Exchange* exchange = exchange_of(owner, stream);
+    if (!exchange) return NGHTTP2_ERR_TEMPORAL_CALLBACK_FAILURE;
+    const std::size_t size = exchange->request.copy(reinterpret_cast<char*>(into), room, exchange->sent);
+    exchange->sent += size;
+    if (exchange->sent == exchange->request.size()) *flags |= NGHTTP2_DATA_FLAG_EOF;
     return static_cast<ssize_t>(size);
   }
 
-  static int take_header(nghttp2_session* /*session*/, const nghttp2_frame* /*frame*/,
-                         const std::uint8_t* name, std::size_t name_size, const std::uint8_t* value,
-                         std::size_t value_size, std::uint8_t /*flags*/, void* channel) {
+  static int take_header(nghttp2_session* /*session*/, const nghttp2_frame* frame, const std::uint8_t* name,
+                         std::size_t name_size, const std::uint8_t* value, std::size_t value_size,
+                         std::uint8_t /*flags*/, void* owner) {
+    Exchange* exchange = exchange_of(owner, frame->hd.stream_id);
+    if (!exchange) return 0;
     const std::string text(text_of(value, value_size));
-    if (text_of(name, name_size) == "grpc-message") exchange_of(channel).message = text;
-    if (int status = 0; text_of(name, name_size) == "grpc-status" && absl::SimpleAtoi(text, &status))
-      exchange_of(channel).status = static_cast<RpcStatus>(status);
+    if (text_of(name, name_size) == "grpc-message") exchange->message = text;
+    if (text_of(name, name_size) == "grpc-status") exchange->status = status_named(text);
     return 0;
   }
 
-  static int take_data(nghttp2_session* /*session*/, std::uint8_t /*flags*/, std::int32_t /*stream*/,
-                       const std::uint8_t* data, std::size_t size, void* channel) {
-    exchange_of(channel).replies += text_of(data, size);
+  static int take_data(nghttp2_session* /*session*/, std::uint8_t /*flags*/, std::int32_t stream,
+                       const std::uint8_t* data, std::size_t size, void* owner) {
+    if (Exchange* exchange = exchange_of(owner, stream)) exchange->replies += text_of(data, size);
     return 0;
   }
 
-  static int take_end(nghttp2_session* /*session*/, std::int32_t /*stream*/, std::uint32_t /*error*/,
-                      void* channel) {
-    exchange_of(channel).is_over = true;
+  static int take_end(nghttp2_session* /*session*/, std::int32_t stream, std::uint32_t /*error*/,
+                      void* owner) {
+    if (Exchange* exchange = exchange_of(owner, stream)) exchange->is_over = true;
     return 0;
   }
 
-  static nghttp2_session* new_session(Channel& channel) {
+  static nghttp2_session* new_session(GrpcSession& owner) {
     nghttp2_session_callbacks* callbacks = nullptr;
     if (nghttp2_session_callbacks_new(&callbacks) != 0) throw std::bad_alloc();
     nghttp2_session_callbacks_set_on_header_callback(callbacks, take_header);
     nghttp2_session_callbacks_set_on_data_chunk_recv_callback(callbacks, take_data);
     nghttp2_session_callbacks_set_on_stream_close_callback(callbacks, take_end);
     nghttp2_session* session = nullptr;
-    const int result = nghttp2_session_client_new(&session, callbacks, &channel);
+    const int result = nghttp2_session_client_new(&session, callbacks, &owner);
     nghttp2_session_callbacks_del(callbacks);
     if (result != 0) throw std::bad_alloc();
     return session;
   }
 };
 
-Channel::Channel(const client::Address& address, const std::optional<protocol::TlsContext>& tls)
-    : address_(address), session_(Callbacks::new_session(*this), nghttp2_session_del) {
-  try {
-    socket_ = std::make_unique<client::Socket>(address, address.is_encrypted ? tls : std::nullopt,
-                                               client::Patience{kConnectPatience});
-  } catch (const ConnectionError& failure) {
-    const bool is_untrusted = failure.cause() == ConnectionError::Cause::Tls;
-    throw RpcFailure(is_untrusted ? RpcStatus::Untrusted : RpcStatus::Unavailable, failure.what());
-  }
+GrpcSession::GrpcSession(client::Address address)
+    : address_(std::move(address)), session_(Callbacks::new_session(*this), nghttp2_session_del) {
   const nghttp2_settings_entry window{NGHTTP2_SETTINGS_INITIAL_WINDOW_SIZE, kWindowBytes};
   checked_http2(nghttp2_submit_settings(session_.get(), NGHTTP2_FLAG_NONE, &window, 1));
   checked_http2(nghttp2_session_set_local_window_size(session_.get(), NGHTTP2_FLAG_NONE, 0, kWindowBytes));
 }
 
-void Channel::begin(std::string_view method, std::string_view request, std::string_view token) {
+void GrpcSession::begin(std::string_view method, std::string_view request, std::string_view token) {
   exchange_ = {};
   storage::put_big_endian(exchange_.request, request.size(), kMessageHeaderBytes);
   exchange_.request += request;
@@ -115,50 +117,34 @@ void Channel::begin(std::string_view method, std::string_view request, std::stri
                       header("hasleader", "true")};
   if (!token.empty()) headers.push_back(header("token", token));
   const nghttp2_data_provider body{{}, Callbacks::give_request};
-  checked_http2(
-      nghttp2_submit_request(session_.get(), nullptr, headers.data(), headers.size(), &body, nullptr));
+  exchange_.stream = static_cast<std::int32_t>(checked_http2(
+      nghttp2_submit_request(session_.get(), nullptr, headers.data(), headers.size(), &body, nullptr)));
 }
 
-std::string Channel::call(std::string_view method, std::string_view request, std::string_view token,
-                          milliseconds patience) {
-  begin(method, request, token);
-  while (!exchange_.is_over) {
-    if (!transfer(patience, -1))
-      throw RpcFailure(RpcStatus::Unavailable, address_.authority() + " is silent");
-  }
-  if (exchange_.status != RpcStatus::Ok || exchange_.replies.size() < kMessageHeaderBytes) throw_ended();
+std::string_view GrpcSession::next_output() {
+  const std::uint8_t* due = nullptr;
+  const ssize_t size = checked_http2(nghttp2_session_mem_send(session_.get(), &due));
+  return text_of(due, size);
+}
+
+void GrpcSession::receive(std::string_view bytes) {
+  checked_http2(nghttp2_session_mem_recv(session_.get(), bytes_of(bytes), bytes.size()));
+}
+
+std::string GrpcSession::take_reply() {
+  const std::string& replies = exchange_.replies;
+  if (exchange_.status != RpcStatus::Ok || replies.size() < kMessageHeaderBytes) throw_ended();
+  if (storage::Decoder(replies).big_endian(kMessageHeaderBytes) != replies.size() - kMessageHeaderBytes)
+    throw RpcFailure(RpcStatus::Unavailable, address_.authority() + " sent a reply of the wrong length");
   return std::move(std::exchange(exchange_, {}).replies.erase(0, kMessageHeaderBytes));
 }
 
-bool Channel::skip_replies(milliseconds patience, int other) {
-  while (exchange_.replies.empty() && !exchange_.is_over && transfer(patience, other)) {
-  }
+bool GrpcSession::drop_replies() {
   if (exchange_.is_over) throw_ended();
   return !std::exchange(exchange_.replies, {}).empty();
 }
 
-bool Channel::transfer(milliseconds patience, int other) {
-  const std::uint8_t* due = nullptr;
-  while (const ssize_t size = checked_http2(nghttp2_session_mem_send(session_.get(), &due)))
-    socket_->send(text_of(due, size));
-  std::string received;
-  client::Socket::Events events;
-  try {
-    events = socket_->transfer(received, other, patience - kConnectPatience);
-  } catch (const ConnectionError&) {
-    return false;
-  }
-  if (const std::string why = socket_->tls_failure(); !why.empty())
-    throw RpcFailure(RpcStatus::Untrusted, address_.authority() + ": " + why + "; see --etcd-cert");
-  if (events.closed) {
-    const std::string hint = address_.is_encrypted ? "" : "; if it has TLS, write https://";
-    throw RpcFailure(RpcStatus::Unavailable, address_.authority() + " hung up" + hint);
-  }
-  checked_http2(nghttp2_session_mem_recv(session_.get(), bytes_of(received), received.size()));
-  return !events.other_is_readable;
-}
-
-void Channel::throw_ended() const {
+void GrpcSession::throw_ended() const {
   if (exchange_.status.value_or(RpcStatus::Ok) == RpcStatus::Ok)
     throw RpcFailure(RpcStatus::Unavailable, address_.authority() + " ended a call with no answer");
   throw RpcFailure(exchange_.status.value_or(RpcStatus::Unavailable), exchange_.message);

@@ -1,4 +1,5 @@
-// gRPC over one HTTP/2 connection, one call at a time. One thread at a time.
+// The client's end of gRPC over HTTP/2, one call at a time: bytes in and bytes out, with no socket. One
+// thread at a time.
 //
 // nghttp2 does the framing. The whole gRPC library would add its start-up and memory to every command, also
 // where there is no cluster.
@@ -6,56 +7,39 @@
 
 #include <memory>
 #include <optional>
-#include <stdexcept>
 
-#include "client/socket.hpp"
+#include "client/address.hpp"
+#include "cluster/etcd/failure.hpp"
 
 struct nghttp2_session;
 
 namespace strata::cluster {
 
-// The numbers are gRPC's, but for the last.
-enum class RpcStatus : std::uint8_t {
-  Ok = 0,
-  InvalidArgument = 3,
-  NotFound = 5,
-  PermissionDenied = 7,
-  ResourceExhausted = 8,
-  FailedPrecondition = 9,
-  OutOfRange = 11,
-  Unavailable = 14,
-  Unauthenticated = 16,
-  // Either end has refused the other's certificate.
-  Untrusted = 255,
-};
-
-// A connection that fails counts as Unavailable.
-class RpcFailure : public std::runtime_error {
+// Every call may throw RpcFailure.
+class GrpcSession {
  public:
-  RpcFailure(RpcStatus status, const std::string& message) : std::runtime_error(message), status_(status) {}
-  RpcStatus status() const { return status_; }
+  explicit GrpcSession(client::Address address);
+  GrpcSession(const GrpcSession&) = delete;
+  GrpcSession& operator=(const GrpcSession&) = delete;
 
- private:
-  RpcStatus status_;
-};
-
-// Every call may throw RpcFailure, after which the channel is of no more use.
-class Channel {
- public:
-  Channel(const client::Address& address, const std::optional<protocol::TlsContext>& tls);
-
-  // Fails if the server stays silent for `patience`.
-  std::string call(std::string_view method, std::string_view request, std::string_view token,
-                   std::chrono::milliseconds patience);
-
-  // Starts a call that has many replies.
   void begin(std::string_view method, std::string_view request, std::string_view token);
-  // Returns whether any has come, once that is so, `patience` is up or the descriptor `other` is readable.
-  bool skip_replies(std::chrono::milliseconds patience, int other);
+  // The next bytes for the server, valid until the next call. Empty once there are none.
+  std::string_view next_output();
+  void receive(std::string_view bytes);
+
+  // Whether the server has ended the call, so that another may begin.
+  bool is_over() const { return exchange_.is_over; }
+  std::size_t reply_bytes() const { return exchange_.replies.size(); }
+  std::size_t bytes_moved() const { return exchange_.sent + reply_bytes(); }
+  // For a call that is over.
+  std::string take_reply();
+  // For a call that has many replies, and should never end. Returns whether there were any.
+  bool drop_replies();
 
  private:
   struct Callbacks;
   struct Exchange {
+    std::int32_t stream = 0;
     std::string request;
     std::size_t sent = 0;
     std::string replies;
@@ -64,14 +48,11 @@ class Channel {
     bool is_over = false;
   };
 
-  // Returns false if nothing happened.
-  bool transfer(std::chrono::milliseconds patience, int other);
   [[noreturn]] void throw_ended() const;
 
   client::Address address_;
-  std::unique_ptr<client::Socket> socket_;
-  std::unique_ptr<nghttp2_session, void (*)(nghttp2_session*)> session_;
   Exchange exchange_;
+  std::unique_ptr<nghttp2_session, void (*)(nghttp2_session*)> session_;
 };
 
 }  // namespace strata::cluster

@@ -17,7 +17,7 @@ constexpr std::chrono::milliseconds kWatchAgainAfter{100};
 }  // namespace
 
 Lookout::Lookout(Etcd& etcd, std::string_view key, std::string_view end)
-    : etcd_(etcd), bell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
+    : pool_(etcd.pool()), bell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
   if (bell_ < 0) throw std::system_error(errno, std::generic_category(), "cannot watch etcd");
   protozero::pbf_writer request(request_);
   protozero::pbf_writer create(request, 1);
@@ -30,9 +30,13 @@ Lookout::~Lookout() { ::close(bell_); }
 void Lookout::wait(std::chrono::milliseconds longest) {
   try {
     const auto now = std::chrono::steady_clock::now();
-    if (!line_.channel || now - heard_ > kLongestQuiet || !etcd_.is_current(line_)) begin_watch();
+    const bool is_outdated = member_ != pool_.preferred() || token_ != pool_.token().value_or(token_);
+    if (!channel_ || now - heard_ > kLongestQuiet || is_outdated) begin_watch();
+    GrpcSession& session = channel_->session();
+    while (session.reply_bytes() == 0 && !session.is_over() && channel_->transfer(longest, bell_)) {
+    }
     // The first reply says that the watch has begun, and so has the caller look for what came before.
-    if (line_.channel->skip_replies(longest, bell_)) heard_ = now;
+    if (session.drop_replies()) heard_ = now;
     await_bell({});
   } catch (const RpcFailure&) {
     rest(std::min(longest, kWatchAgainAfter));
@@ -40,14 +44,17 @@ void Lookout::wait(std::chrono::milliseconds longest) {
 }
 
 void Lookout::begin_watch() {
-  line_ = {};
   heard_ = std::chrono::steady_clock::now();
-  etcd_.take_line(line_);
-  line_.channel->begin("/etcdserverpb.Watch/Watch", request_, etcd_.token_through(*line_.channel));
+  member_ = pool_.preferred();
+  channel_ = pool_.take_idle(member_);
+  if (!channel_) channel_ = pool_.connect(member_, pool_.hedge_delay());
+  // The caller's reads keep the token fresh.
+  token_ = pool_.token().value_or("");
+  channel_->session().begin("/etcdserverpb.Watch/Watch", request_, token_);
 }
 
 void Lookout::rest(std::chrono::milliseconds longest) {
-  line_ = {};
+  channel_.reset();
   await_bell(longest);
 }
 

@@ -24,10 +24,12 @@ class Lookout {
   void await_bell(std::chrono::milliseconds longest) const;
   void begin_watch();
 
-  Etcd& etcd_;
+  ConnectionPool& pool_;
   std::string request_;
   int bell_;
-  Etcd::Line line_;
+  std::unique_ptr<Channel> channel_;
+  std::size_t member_ = 0;
+  std::string token_;
   std::chrono::steady_clock::time_point heard_;
 };
 

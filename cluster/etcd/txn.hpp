@@ -21,10 +21,18 @@ struct Pair {
   LeaseId lease = 0;
 };
 
-struct Outcome {
-  // Throws if `response` is no TxnResponse.
-  static Outcome from(std::string_view response);
+struct Get {
+  // As a call of its own. Revision 0 is the present.
+  std::string request(Revision revision) const;
 
+  std::string key;
+  std::string end;
+  std::int64_t limit = 0;
+};
+
+struct Outcome {
+  // Takes the reply to a Get's own call. Throws EtcdFailure if it is no RangeResponse.
+  void add_range(std::string_view response);
   // What the get of that number, from 0, found first; or a Pair that is all empty and 0.
   const Pair& first_of(std::size_t get) const;
 
@@ -46,6 +54,7 @@ class Txn {
   Txn& if_modified(std::string_view key, Revision revision);
   Txn& if_missing(std::string_view key) { return if_created(key, 0); }
 
+  // etcd refuses a transaction that puts one key twice, or puts a key that it also erases.
   Txn& put(std::string_view key, std::string_view value, LeaseId lease = 0);
   // With `end`, these take all keys from `key` up to, and without, that one.
   Txn& erase(std::string_view key, std::string_view end = {});
@@ -54,10 +63,18 @@ class Txn {
   Txn& otherwise();
 
   const std::string& request() const { return request_; }
+  bool has_only_gets() const { return !has_conditions_ && !writes_; }
+  const std::vector<Get>& gets() const { return gets_; }
+  // Throws EtcdFailure unless `response` is a TxnResponse that fits this transaction.
+  Outcome outcome_from(std::string_view response) const;
 
  private:
   std::string request_;
   bool is_otherwise_ = false;
+  bool has_conditions_ = false;
+  bool writes_ = false;
+  std::vector<Get> gets_;
+  std::vector<Get> gets_otherwise_;
 };
 
 // The `end` for all keys under a prefix that ends with a slash.

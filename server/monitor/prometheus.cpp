@@ -133,11 +133,12 @@ void add_database(Page& page, const Database& database) {
 }
 
 void add_cluster(Page& page, cluster::Node& node) {
-  const cluster::EtcdLog::Extent log = node.log().extent();
   page.gauge("strata_cluster_writer", node.role() == cluster::Role::Writer ? 1 : 0,
              "1 while this node is its shard's writer.");
-  page.gauge("strata_cluster_log_bytes", log.end.bytes - log.start.bytes,
+  page.gauge("strata_cluster_log_bytes", node.footprint().bytes(),
              "About how much of etcd this shard's log takes.");
+  page.gauge("strata_cluster_log_uncompacted_bytes", node.footprint().uncompacted_bytes(),
+             "The part of that which is trimmed, and waits for etcd to be compacted.");
 }
 
 void add_process(Page& page, const Service& service) {

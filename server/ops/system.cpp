@@ -3,6 +3,7 @@
 #include "server/monitor/counters.hpp"
 #include "server/ops/rows.hpp"
 #include "server/ops/table.hpp"
+#include "server/peers/cluster.hpp"
 #include "server/service.hpp"
 #include "server/version.hpp"
 
@@ -67,8 +68,13 @@ void stats(const Call& call) {
 void backup(const Call& call) {
   const Backups::Made made =
       call.service.backups.make(call.service.database, call.params.optional_text("name"));
-  call.out.value(Object{
-      {"name", made.name}, {"version", to_value({VersionType::TxnId, made.version})}, {"bytes", made.bytes}});
+  Object result{
+      {"name", made.name}, {"version", to_value({VersionType::TxnId, made.version})}, {"bytes", made.bytes}};
+  if (Cluster* cluster = call.service.cluster.get()) {
+    result["shard"] = cluster->shard();
+    result["shards_left_out"] = cluster->other_shards();
+  }
+  call.out.value(result);
 }
 
 const protocol::Encoding& text_encoding_named(std::string_view name) {
@@ -137,7 +143,8 @@ Ops system_ops() {
                  needs_admin(Reach::Server),
                  {optional("name", Type::String, "The copy's name. By default the time in UTC.")},
                  Shape::Report,
-                 "{name, version, bytes}: the copy has every commit up to that Version",
+                 "{name, version, bytes}: the copy has every commit up to that Version. In a cluster it has "
+                 "only the node's `shard`, and `shards_left_out` names the others",
                  backup});
   ops.push_back({kHelloOp,
                  "Set a TCP connection's token, and how its JSON text is read.",

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client/socket.hpp"
+#include "cluster/node.hpp"
 #include "server/peers/wire.hpp"
 
 namespace strata::server {

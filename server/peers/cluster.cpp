@@ -9,6 +9,7 @@
 
 #include "config/table.hpp"
 #include "config/values.hpp"
+#include "core/record/engine.hpp"
 #include "server/access/pass.hpp"
 #include "server/digest.hpp"
 #include "server/log.hpp"
@@ -24,6 +25,8 @@ using config::UsageError;
 constexpr std::size_t kSecretBytes = 32;
 // etcd looks for leases that have run out twice a second, and the new writer has to catch up.
 constexpr std::chrono::milliseconds kPatienceBeyondALease{1500};
+// A read on a replica may wait for two barriers, and then for two reads of the log.
+constexpr int kEtcdCallsOfARequest = 4;
 
 void require_both(std::string_view first, const std::string& given, std::string_view second,
                   const std::string& other) {
@@ -39,17 +42,28 @@ std::string advertised(const config::Settings& settings) try {
                    "; give --advertise HOST:PORT, and listen on a fixed port");
 }
 
+void log_warning(const std::string& news) { log::warn(news); }
+
 cluster::EtcdOptions etcd_options(const config::Settings& settings) {
-  cluster::EtcdOptions options{.user = settings.etcd_user, .password = settings.etcd_password};
+  cluster::EtcdOptions options{.user = settings.etcd_user,
+                               .password = settings.etcd_password,
+                               .timeout = std::chrono::milliseconds(settings.etcd_timeout_ms)};
   for (const std::string& url : settings.cluster) options.members.push_back(client::parse_url(url));
   if (std::ranges::none_of(options.members, &client::Address::is_encrypted)) return options;
-  options.tls = protocol::TlsContext::for_client(settings.etcd_ca);
-  options.tls->ask_for_http2();
-  if (!settings.etcd_cert.empty()) options.tls->show_certificate(settings.etcd_cert, settings.etcd_key);
+  const auto load = [ca = settings.etcd_ca, cert = settings.etcd_cert, key = settings.etcd_key] {
+    protocol::TlsContext context = protocol::TlsContext::for_client(ca);
+    context.ask_for_http2();
+    if (!cert.empty()) context.show_certificate(cert, key);
+    return context;
+  };
+  options.tls = std::make_shared<cluster::TlsFiles>(
+      std::vector{settings.etcd_ca, settings.etcd_cert, settings.etcd_key}, load, log_warning);
   return options;
 }
 
 cluster::Options node_options(const config::Settings& settings, std::function<void()> on_outdated) {
+  // A process has one node at a time, and makes another only to join again.
+  static bool has_made_one = false;
   return {.etcd = etcd_options(settings),
           .cluster = settings.cluster_name,
           .shard = settings.shard,
@@ -60,8 +74,9 @@ cluster::Options node_options(const config::Settings& settings, std::function<vo
           .lease = std::chrono::seconds(settings.lease_seconds),
           .log_bytes = settings.cluster_log_bytes,
           .new_secret = hex_of(random_bytes(kSecretBytes)),
+          .is_rejoining = std::exchange(has_made_one, true),
           .inform = [](const std::string& news) { log::info(news); },
-          .warn = [](const std::string& news) { log::warn(news); },
+          .warn = log_warning,
           .on_outdated = std::move(on_outdated)};
 }
 
@@ -108,10 +123,12 @@ struct Cluster::Threads {
 Cluster::Cluster(const config::Settings& settings, const DatabaseOptions& database,
                  std::function<void()> on_outdated)
     : patience_(std::chrono::seconds(settings.lease_seconds) + kPatienceBeyondALease),
-      trusted_(protocol::TlsContext::for_client(settings.peer_ca)),
+      trusted_(
+          {settings.peer_ca}, [ca = settings.peer_ca] { return protocol::TlsContext::for_client(ca); },
+          log_warning),
       node_(node_options(settings, std::move(on_outdated)), database,
             [&](const cluster::Peer& peer, const std::filesystem::path& into) {
-              fetch_checkpoint({peer, settings.shard, trusted_}, patience_, into);
+              fetch_checkpoint({peer, settings.shard, trusted_.context()}, patience_, into);
             }),
       schemas_(std::make_unique<SchemaMirror>(*this)),
       threads_(std::make_unique<Threads>()) {
@@ -120,23 +137,33 @@ Cluster::Cluster(const config::Settings& settings, const DatabaseOptions& databa
       fmt::format("joined the cluster {} as {}, in shard {}", settings.cluster_name, address(), shard()));
 }
 
-Cluster::~Cluster() { node_.context().etcd.hurry(); }
+Cluster::~Cluster() { node_.context().etcd.pool().hurry(); }
+
+std::chrono::milliseconds Cluster::patience() {
+  return patience_ + kEtcdCallsOfARequest * node_.context().etcd.pool().reply_time();
+}
 
 std::optional<Error> Cluster::unreadiness() {
+  if (std::optional<Error> fault = node_.fitness().disk_fault(node_.replica())) return fault;
+  if (const std::optional<storage::Failure> refusal = node_.roster().refusal()) return error_from(*refusal);
   const std::shared_ptr<const cluster::View> view = node_.roster().view();
   if (view->is_stale()) return out_of_touch();
+  if (const std::optional<std::string> why = node_.follower().why_stuck())
+    return Error(reason::unavailable, *why);
   const cluster::Role role = node_.role();
   const std::string writer = view->shard(shard()).writer;
   if (writer.empty() || (writer == address() && role == cluster::Role::Replica))
-    return has_no_writer(shard());
-  if (role == cluster::Role::Replica || role == cluster::Role::Writer) return std::nullopt;
-  return Error(reason::unavailable, "this node is catching up with the log");
+    return node_.fitness().refusal().value_or(has_no_writer(shard()));
+  if (role == cluster::Role::Starting)
+    return Error(reason::unavailable, "this node is catching up with the log");
+  const std::optional<storage::Failure> fullness = fullness_of(node_.log(), node_.context().options);
+  return fullness ? std::optional(error_from(*fullness)) : std::nullopt;
 }
 
 void Cluster::check_own_address() {
   run(Lane::AsksPeers, [this] {
     try {
-      const Route route(node_.peer_at(*node_.roster().view(), address()), shard(), trusted_);
+      const Route route(node_.peer_at(*node_.roster().view(), address()), shard(), trusted_.context());
       PeerCall(route, std::string(kNodeCredentials), patience_).call("system.ping", {});
     } catch (const std::exception& failure) {
       log::warn(
@@ -151,6 +178,15 @@ void Cluster::leave() {
   run(Lane::AsksEtcd, [this] { node_.roster().leave(); });
 }
 
+Array Cluster::other_shards() {
+  const std::shared_ptr<const cluster::View> view = node_.roster().view();
+  Array names;
+  for (const auto& [name, each] : view->shards) {
+    if (name != shard()) names.emplace_back(name);
+  }
+  return names;
+}
+
 std::string Cluster::place_run() {
   const std::shared_ptr<const cluster::View> view = node_.roster().view();
   std::vector<std::string> able;
@@ -160,10 +196,10 @@ std::string Cluster::place_run() {
   return able.empty() ? view->home : able[runs_placed_++ % able.size()];
 }
 
-Route Cluster::route_to_writer(const cluster::View& view, const std::string& shard) const {
+Route Cluster::route_to_writer(const cluster::View& view, const std::string& shard) {
   const std::string writer = view.shard(shard).writer;
   if (writer.empty()) throw has_no_writer(shard);
-  return {node_.peer_at(view, writer), shard, trusted_};
+  return {node_.peer_at(view, writer), shard, trusted_.context()};
 }
 
 std::unique_ptr<PeerLink> Cluster::link_to_writer(const cluster::View& view, const std::string& shard,
@@ -172,7 +208,7 @@ std::unique_ptr<PeerLink> Cluster::link_to_writer(const cluster::View& view, con
 }
 
 PeerCall Cluster::call_writer(const cluster::View& view, const std::string& shard, std::string credentials) {
-  return {route_to_writer(view, shard), std::move(credentials), patience_};
+  return {route_to_writer(view, shard), std::move(credentials), patience()};
 }
 
 void Cluster::run(Lane lane, std::function<void()> errand) {

@@ -25,8 +25,9 @@ class Cluster {
   const std::string& shard() { return node_.context().options.shard; }
   const std::string& address() { return node_.context().options.address; }
   SchemaMirror& schemas() { return *schemas_; }
-  // How long a request waits for a writer: a little more than it takes to replace one.
-  std::chrono::milliseconds patience() const { return patience_; }
+  // How long a request waits for a writer: a little more than it takes to replace one, and longer while etcd
+  // is slow.
+  std::chrono::milliseconds patience();
 
   // If this node cannot serve for now: why.
   std::optional<Error> unreadiness();
@@ -34,6 +35,8 @@ class Cluster {
   void check_own_address();
   // For a node that is stopping: lets another be the writer, and stands for election no more.
   void leave();
+  // The names of all shards but its own.
+  Array other_shards();
   // The shard for a new run.
   std::string place_run();
 
@@ -47,10 +50,10 @@ class Cluster {
  private:
   struct Threads;
 
-  Route route_to_writer(const cluster::View& view, const std::string& shard) const;
+  Route route_to_writer(const cluster::View& view, const std::string& shard);
 
   const std::chrono::milliseconds patience_;
-  const protocol::TlsContext trusted_;
+  cluster::TlsFiles trusted_;
   cluster::Node node_;
   std::atomic<std::size_t> runs_placed_ = 0;
   std::unique_ptr<SchemaMirror> schemas_;

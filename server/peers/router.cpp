@@ -38,7 +38,7 @@ Router::Way Router::steer(const Entry& entry, const Object& params, std::uint64_
   if (way == Way::Later && flights_.empty() && !course_.errand) {
     way = wait_or_give_up();
   } else {
-    course_.deadline.reset();
+    course_.waiting_since.reset();
   }
   course_.is_here = way == Way::Here;
   return way;
@@ -60,13 +60,19 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
   if (course_.result) return Way::Gathered;
   if (course_.shard.empty() && !find_shard(request, *view)) return Way::Later;
 
-  const cluster::Role role = cluster_.node().role();
   const bool is_able =
-      role == cluster::Role::Writer || (!bearing.needs_writer && role != cluster::Role::Outdated);
+      cluster_.node().role() == cluster::Role::Writer || (!bearing.needs_writer && may_read_here(*view));
   if (course_.shard != cluster_.shard() || !is_able) return reach_writer(*view) ? Way::Away : Way::Later;
   if (bearing.subject != Subject::AllSchemas || caller_.peer.wants_part) return here_if(catch_up());
   if (is_all_settled()) course_.errand = Errand::change_schemas(cluster_, request, wake_);
   return Way::Later;
+}
+
+// One that cannot follow the log would wait for it in vain, unless nobody is adding to it.
+bool Router::may_read_here(const cluster::View& view) const {
+  if (cluster_.node().role() == cluster::Role::Outdated) return false;
+  return !cluster_.node().follower().is_stuck() || may_be_stale() ||
+         view.shard(cluster_.shard()).writer.empty();
 }
 
 // A name that has gone to another shard since it was cached finds no run here, and so commits nothing.
@@ -91,7 +97,7 @@ bool Router::reach_writer(const cluster::View& view) {
     return has_only_durable_writes() && flights_.reach(view, course_.shard, course_.obstacle);
   // A request is forwarded once at most, so it cannot go in circles. This node may have just been elected.
   course_.obstacle = Error(reason::unavailable, cluster_.address() + " is not the writer; try again");
-  if (cluster_.node().role() == cluster::Role::Outdated) throw Error(*course_.obstacle);
+  if (cluster_.node().role() >= cluster::Role::Retired) throw Error(*course_.obstacle);
   return false;
 }
 
@@ -107,7 +113,8 @@ bool Router::find_shard(const Errand::Request& request, const cluster::View& vie
     if (is_plain) course_.shard = cluster_.place_run();
   } else if (bearing.subject != Subject::AllRuns && bearing.run.empty()) {
     course_.shard = view.home;
-  } else if (bearing.subject != Subject::AllRuns && is_plain) {
+  } else if (bearing.subject != Subject::AllRuns && is_plain &&
+             (is_uuid_shaped(bearing.run) || may_read_here(view))) {
     if (!is_uuid_shaped(bearing.run) && !skips_barrier() && !pass_barrier()) return false;
     course_.shard = cluster_.node().directory().cached_shard_of(bearing.run, view).value_or("");
   }
@@ -176,8 +183,8 @@ Router::Way Router::wait_or_give_up() {
   const Clock::time_point now = Clock::now();
   const std::string awaited = course_.ticket ? "" : course_.shard;
   const bool was_in_vain = course_.place <= in_vain_.through && awaited == in_vain_.shard;
-  if (!course_.deadline) course_.deadline = now + cluster_.patience();
-  if (now < *course_.deadline && !was_in_vain) return Way::Later;
+  if (!course_.waiting_since) course_.waiting_since = now;
+  if (now - *course_.waiting_since < cluster_.patience() && !was_in_vain) return Way::Later;
   if (!was_in_vain) in_vain_ = {arrived_, awaited};
   if (course_.ticket && settles_for_stale()) return Way::Here;
   if (course_.obstacle && !course_.ticket) throw Error(*course_.obstacle);

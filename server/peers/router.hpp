@@ -64,9 +64,9 @@ class Router {
     std::optional<Value> result;
     std::shared_ptr<const cluster::ReadBarrier::Ticket> ticket;
     std::uint64_t ticket_through = 0;
-    // Set while it waits for something that may never come: what, and until when.
+    // Set while it waits for something that may never come: what, and since when.
     std::optional<Error> obstacle;
-    std::optional<Clock::time_point> deadline;
+    std::optional<Clock::time_point> waiting_since;
     bool is_here = false;
     bool is_on_trust = false;
     bool was_on_trust = false;
@@ -81,6 +81,7 @@ class Router {
   bool catch_up();
   bool pass_barrier();
 
+  bool may_read_here(const cluster::View& view) const;
   bool may_go_on_trust(const cluster::View& view) const;
   bool has_only_durable_writes() const;
   bool is_all_settled() const { return flights_.empty() && has_only_durable_writes(); }

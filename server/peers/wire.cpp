@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "protocol/framing.hpp"
+#include "storage/coding.hpp"
 
 namespace strata::server::wire {
 namespace {

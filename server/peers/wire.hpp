@@ -2,7 +2,6 @@
 // on with frames, each of which has a head and then an envelope. Free of state.
 #pragma once
 
-#include "cluster/node.hpp"
 #include "protocol/envelope.hpp"
 
 namespace strata::server::wire {

@@ -130,6 +130,7 @@ TEST(Settings, EachRowSetsItsOwnMemberFromEverySource) {
                      {"stale_reads", "true"},
                      {"lease_seconds", "22"},
                      {"cluster_log_bytes", "23MiB"},
+                     {"etcd_timeout_ms", "2400"},
                      {"etcd_ca", "e.pem"},
                      {"etcd_cert", "f.pem"},
                      {"etcd_key", "g.pem"},
