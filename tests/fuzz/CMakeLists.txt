@@ -1,6 +1,14 @@
-add_library(strata_fuzz_targets OBJECT encodings.cpp log_segment.cpp main.cpp messages.cpp queries.cpp records.cpp
-                                       round_trips.cpp schemas.cpp typed.cpp vector_index.cpp)
-target_link_libraries(strata_fuzz_targets PUBLIC strata_core strata_protocol fmt::fmt ZLIB::ZLIB)
+add_library(strata_fuzz_targets OBJECT encodings.cpp etcd.cpp log_segment.cpp main.cpp messages.cpp peers.cpp
+                                       queries.cpp records.cpp round_trips.cpp schemas.cpp typed.cpp vector_index.cpp)
+
+# The cluster's parsers alone, which spares building the whole server.
+set(cluster_parsers client/address.cpp cluster/etcd/failure.cpp cluster/etcd/grpc.cpp cluster/etcd/message.cpp
+                    cluster/etcd/txn.cpp server/peers/wire.cpp)
+list(TRANSFORM cluster_parsers PREPEND ${PROJECT_SOURCE_DIR}/)
+strata_layer(strata_cluster_parsers ${cluster_parsers})
+target_link_libraries(strata_cluster_parsers PUBLIC strata_core strata_protocol
+                      PRIVATE PkgConfig::Nghttp2 fmt::fmt absl::strings)
+target_link_libraries(strata_fuzz_targets PUBLIC strata_cluster_parsers fmt::fmt ZLIB::ZLIB)
 
 if(NOT STRATA_FUZZ)
   strata_test(fuzz_replay_test SOURCES replay_test.cpp LIBRARIES strata_fuzz_targets)
@@ -18,6 +26,7 @@ set(fuzzed ${checked} -fsanitize=fuzzer-no-link)
 target_compile_options(strata_fuzz_targets PRIVATE ${checked})
 target_compile_options(strata_model PRIVATE ${fuzzed})
 target_compile_options(strata_protocol PRIVATE ${fuzzed})
+target_compile_options(strata_cluster_parsers PRIVATE ${fuzzed})
 
 # Of these two layers only the parsers are instrumented, which takes several times as long to compile.
 function(fuzz_sources layer)

@@ -36,10 +36,13 @@ Target queries_target();
 Target records_target();
 Target log_segment_target();
 Target vector_index_target();
+Target etcd_target();
+Target peers_target();
 
 inline constexpr std::array kTargets{json_target,    msgpack_target, fvj1_target,        cvalue_target,
                                      baboon_target,  c3_target,      schemas_target,     messages_target,
-                                     queries_target, records_target, log_segment_target, vector_index_target};
+                                     queries_target, records_target, log_segment_target, vector_index_target,
+                                     etcd_target,    peers_target};
 
 // `seen` helps whoever reads the report.
 inline void require(bool holds, std::string_view property, std::string_view seen = {}) {
