@@ -23,6 +23,8 @@ x-etcd: &etcd
 
 x-etcd-settings: &etcd-settings
   ETCD_DATA_DIR: /data
+  # etcd keeps this many of its last writes in memory, and by default 100,000.
+  ETCD_SNAPSHOT_COUNT: "1000"
   ETCD_LISTEN_CLIENT_URLS: http://0.0.0.0:2379
   ETCD_LISTEN_PEER_URLS: http://0.0.0.0:2380
   ETCD_INITIAL_CLUSTER: etcd1=http://etcd1:2380,etcd2=http://etcd2:2380,etcd3=http://etcd3:2380

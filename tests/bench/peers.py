@@ -30,6 +30,7 @@ class Etcd(Server):
         clients = f"http://{HOST}:{self.port}"
         members = ",".join(f"{member.port}={member.peer_url}" for member in self.cluster)
         return ["etcd", "--name", str(self.port), "--data-dir", "data", "--initial-cluster", members,
+                "--snapshot-count", "1000",
                 "--listen-client-urls", clients, "--advertise-client-urls", clients,
                 "--listen-peer-urls", self.peer_url, "--initial-advertise-peer-urls", self.peer_url]
 
