@@ -62,12 +62,12 @@ class Member:
     def log(self):
         return (self.folder / f"{self.name}.log").read_text(errors="replace")
 
-    def request(self, method, path, body=None):
+    def request(self, method, path, body=None, headers=None):
         connection = (http.client.HTTPSConnection(HOST, self.port, timeout=10, context=self.tls) if self.tls
                       else http.client.HTTPConnection(HOST, self.port, timeout=10))
         try:
             with contextlib.closing(connection):
-                connection.request(method, path, body)
+                connection.request(method, path, body, headers or {})
                 reply = connection.getresponse()
                 text = reply.read()
         except (OSError, http.client.HTTPException) as error:
@@ -91,7 +91,7 @@ class Etcd:
 
     def __init__(self, *flags, size=3, authority=None):
         self.folder = pathlib.Path(tempfile.mkdtemp(prefix="strata-test-etcd-"))
-        self.flags = [str(flag) for flag in flags]
+        self.flags = ["--snapshot-count", "1000", *map(str, flags)]
         tls = self._require_certificates(authority) if authority else None
         self.members = [Member(f"etcd{number}", self.folder, tls) for number in range(size)]
         self.flags += ["--initial-cluster", ",".join(f"{each.name}={each.peer_url}" for each in self.members)]
@@ -150,6 +150,20 @@ class Etcd:
 
     def alarms(self):
         return [each["alarm"] for each in self.call("maintenance/alarm").get("alarms", [])]
+
+    def recover_from_nospace(self):
+        """The manual's recipe."""
+        revision = self.call("maintenance/status")["header"]["revision"]
+        self.call("kv/compaction", revision=revision, physical=True)
+        for member in self.members:
+            member.call("maintenance/defragment")
+        for alarm in self.call("maintenance/alarm")["alarms"]:
+            self.call("maintenance/alarm", action="DEACTIVATE", **alarm)
+
+    def call_as_root(self, password, path, /, **fields):
+        """For after require_password()."""
+        token = self.call("auth/authenticate", name="root", password=f"root-{password}")["token"]
+        return self.members[0].request("POST", f"/v3/{path}", json.dumps(fields), {"Authorization": token})
 
     def require_password(self, user, password, prefix):
         """That user may touch only keys under `prefix`. From now on, most calls from here are refused."""

@@ -16,9 +16,9 @@ class EtcdProcess {
     const std::string clients = "http://" + port_.address();
     const std::string peers = "http://" + peer_port_.address();
     process.start({"etcd", "--name=alone", "--data-dir=" + (folder_.path() / "data").string(), "--logger=zap",
-                   "--log-level=fatal", "--initial-cluster=alone=" + peers, "--listen-client-urls=" + clients,
-                   "--advertise-client-urls=" + clients, "--listen-peer-urls=" + peers,
-                   "--initial-advertise-peer-urls=" + peers});
+                   "--log-level=fatal", "--snapshot-count=1000", "--initial-cluster=alone=" + peers,
+                   "--listen-client-urls=" + clients, "--advertise-client-urls=" + clients,
+                   "--listen-peer-urls=" + peers, "--initial-advertise-peer-urls=" + peers});
     if (!strata::test::eventually([this] { return answers(); }))
       throw std::runtime_error("etcd did not start");
   }
@@ -49,7 +49,8 @@ class EtcdProcess {
 
  public:
   strata::test::ChildProcess process;
-  Etcd client{{.members = {{.host = "127.0.0.1", .port = port_.number()}}}};
+  Etcd client{
+      {.members = {{.host = "127.0.0.1", .port = port_.number()}}, .timeout = std::chrono::seconds(3)}};
 };
 
 // Started when it is first wanted.

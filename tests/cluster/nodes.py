@@ -61,6 +61,13 @@ class Node(Server):
     def is_ready(self):
         return self._is_ready()
 
+    def unreadiness(self):
+        """The body of a 503 from /readyz. Empty if it is ready, or does not listen."""
+        with contextlib.suppress(ConnectionError), connect(self.port, "http-json") as probe:
+            if (reply := probe.get("/readyz")).status == 503:
+                return reply.body.decode()
+        return ""
+
     def pause(self):
         self.is_paused = True
         self.process.send_signal(signal.SIGSTOP)
@@ -101,15 +108,17 @@ class Node(Server):
 class Cluster(contextlib.ExitStack):
     """Every node gets `flags` and `env`. With `relayed`, each reaches etcd through its own `relay`."""
 
-    def __init__(self, etcd, *flags, env=None, relayed=False):
+    def __init__(self, etcd, *flags, env=None, relayed=False, relay_type=Relay):
         super().__init__()
         self.etcd, self.flags, self.env, self.relayed = etcd, flags, env, relayed
+        self.relay_type = relay_type
         self.name = next(cluster_names)
         self.nodes, self.logs = [], {}
 
     def prepare(self, *flags, shard="main", env=None):
         """A node that has not been started."""
-        relay = self.enter_context(Relay([each.port for each in self.etcd.members])) if self.relayed else None
+        ports = [each.port for each in self.etcd.members]
+        relay = self.enter_context(self.relay_type(ports)) if self.relayed else None
         node = Node([*joining_flags((relay or self.etcd).endpoints, self.name), "--shard", shard],
                     *self.flags, *flags, env=env or self.env, relay=relay)
         self.callback(self._close, node)

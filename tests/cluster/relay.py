@@ -66,14 +66,20 @@ class Relay:
                 each.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             with self._changed:
                 self._open |= {node, member}
-            replies = threading.Thread(target=self._pump, args=(member, node, self._admit_reply), daemon=True)
+            to_node, to_member = self._senders(node, member)
+            replies = threading.Thread(target=self._pump, args=(member, node, self._admit_reply, to_node),
+                                       daemon=True)
             replies.start()
-            self._pump(node, member, self._admit_request)
+            self._pump(node, member, self._admit_request, to_member)
             replies.join()
             with self._changed:
                 self._open -= {node, member}
 
-    def _pump(self, source, sink, admit):
+    def _senders(self, node, member):
+        """What passes bytes on to each end of a new connection."""
+        return node.sendall, member.sendall
+
+    def _pump(self, source, sink, admit, send):
         with contextlib.suppress(OSError):
             while True:
                 data = source.recv(1 << 16)
@@ -83,7 +89,7 @@ class Relay:
                         break
                     admitted = admit(data, sink)
                 if admitted:
-                    sink.sendall(data)
+                    send(data)
         hang_up(source, sink)
 
     def _admit_request(self, data, _member):

@@ -4,7 +4,7 @@ import time
 
 from linearizability import Call, violation, with_a_stale_read
 from nodes import LEASE_SECONDS, ClusterTestCase
-from workload import CELLS, COUNTER, Workload
+from workload import CELLS, COUNTER, SHARED_FORK, TRUNK, Workload
 
 
 class Histories(ClusterTestCase):
@@ -21,7 +21,24 @@ class Histories(ClusterTestCase):
                 self.workload.wait_for_writes(self.nodes)
         self.assertLinearizable()
         self.assertEachWriteLandedAsTold()
+        self.assertRunsAreAsTold()
         self.assertAlike(self.nodes)
+
+    def assertRunsAreAsTold(self):
+        states = {run: state for actor in self.workload.run_actors for run, state in actor.states.items()}
+        merged = {key for actor in self.workload.run_actors for key in actor.merged}
+        self.assertTrue(states and merged)
+        kept = {run: state for run, state in states.items() if state}
+        for node in self.nodes:
+            listed = {(each["name"], each["info"]["run_id"]): each["info"]["state"]
+                      for each in node.insist("run.list", limit=10_000)["items"]
+                      if each["name"] not in ("default", TRUNK, SHARED_FORK)}
+            self.assertEqual(listed, kept)
+            in_trunk = node.insist("kv.list", run_id=TRUNK, limit=10_000)["items"]
+            self.assertEqual({each["key"] for each in in_trunk}, merged)
+        entered = {key.decode().rsplit("/", 1)[1] for part in ("names", "runs")
+                   for key in self.etcd.keys(f"/{self.cluster.name}/{part}/")}
+        self.assertEqual({word for run in kept for word in run} - entered, set())
 
     def assertLinearizable(self):
         history = self.workload.all_of("history")

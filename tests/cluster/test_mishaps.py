@@ -53,6 +53,16 @@ class LostShards(ClusterTestCase):
             self.assertEqual([survivor.insist("kv.get", run_id=way, key="k") for way in (run, name)],
                              [name, name])
 
+    def test_a_backup_names_the_shards_that_it_leaves_out(self):
+        made = self.other.call("system.backup")
+        self.assertEqual((made["shard"], made["shards_left_out"]), ("b", ["a"]))
+        done = run_strata("--url", self.home.url, "backup", "copy")
+        self.assertEqual(done.returncode, 0)
+        self.assertIn("copy", done.stdout)
+        self.assertIn("has only shard a, and leaves out b", done.stderr)
+        self.give_up(self.other, "b", self.home)
+        self.eventually(lambda: run_strata("--url", self.home.url, "backup").stderr == "")
+
     def test_a_backup_founds_no_shard_that_would_hide_or_double_a_run(self):
         self.home.call("kv.set", key="k", value="default")
         for node, objection in ((self.home, "run default"), (self.other, "has its run")):

@@ -81,6 +81,7 @@ class Majority(ClusterTestCase):
                 break
         self.assertUnavailable(reply)
         self.assertNotIn("outcome", reply["error"]["details"])
+        self.assertIn("the log is full", writer.unreadiness())
         self.assertGreater(number * VALUE_BYTES, 3 * MIB)
         self.assertEqual(writer.call("kv.exists_many", keys=[f"bulk{number - 1}", f"bulk{number}"]), 1)
 

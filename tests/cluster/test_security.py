@@ -1,4 +1,5 @@
 """Tokens between nodes, TLS between nodes, and etcd's TLS and passwords."""
+import shutil
 import tempfile
 
 from certificates import Authority
@@ -98,6 +99,36 @@ class EtcdAccess(NodesTestCase):
         for wrong in (flags(stranger, authority), flags(authority, stranger), ("--etcd-ca", authority.cert)):
             with self.subTest(wrong):
                 self.assertStartRefused(cluster.prepare(*wrong), "etcd")
+
+    def test_renewed_certificates_are_read(self):
+        old, new = new_authority(self), new_authority(self)
+        etcd = self.enterContext(Etcd(size=1, authority=old))
+        cert, key = old.issue("node", usage="clientAuth")
+        node = self.cluster_on(etcd).add("--etcd-ca", old.cert, "--etcd-cert", cert, "--etcd-key", key)
+        etcd.members[0].kill()
+        cert.write_text("half a certificate")
+        wait_for(lambda: "keeping the old certificates" in node.log(), "the warning")
+
+        new.issue("node", usage="clientAuth")
+        identity = new.issue("etcd", usage="serverAuth,clientAuth")
+        shutil.copytree(new.folder, old.folder, dirs_exist_ok=True)
+        etcd.members[0].tls.load_verify_locations(new.cert)
+        etcd.members[0].tls.load_cert_chain(*identity)
+        etcd.start()
+        self.assertEqual(node.insist("kv.incr", key="n", idempotency_key="once"), 1)
+
+    def test_a_user_is_given_before_etcd_wants_one(self):
+        etcd = self.enterContext(Etcd("--bcrypt-cost", 4, size=1))
+        cluster = self.cluster_on(etcd, "--etcd-user", "strata", "--etcd-password", "open-sesame")
+        writer, replica = cluster.grow(2)
+        txn = writer.call("txn.begin")["txn"]
+        self.assertEqual(replica.call("kv.incr", key="n"), 1)
+        etcd.require_password("strata", "open-sesame", f"/{cluster.name}/")
+        self.assertEqual([node.call("kv.incr", key="n") for node in cluster.nodes], [2, 3])
+        etcd.call_as_root("open-sesame", "auth/disable")
+        self.assertEqual([node.call("kv.incr", key="n") for node in cluster.nodes], [4, 5])
+        # The writer has not changed.
+        self.assertIsNone(replica.call("kv.get", txn=txn, key="n"))
 
     def test_a_user_who_may_touch_only_the_clusters_keys(self):
         etcd = self.enterContext(Etcd("--bcrypt-cost", 4, size=1))

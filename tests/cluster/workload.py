@@ -12,6 +12,7 @@ from nodes import CONFLICT, UNAVAILABLE, wait_for
 
 CELLS = [f"cell{number}" for number in range(4)]
 COUNTER = "counter"
+TRUNK, SHARED_FORK = "trunk", "shared"
 CLIENTS_ON_A_NODE = 3
 SECONDS_BETWEEN_CALLS = 0.01
 
@@ -37,12 +38,14 @@ class Actor:
         self.in_transactions = set()
         self.sequences = {}  # Of each event, by its payload.
 
+    def actions(self):
+        return [self.get, self.get, self.set, self.cas, self.transact, self.add, self.append]
+
     def run(self, stopping):
-        actions = [self.get, self.get, self.set, self.cas, self.transact, self.add, self.append]
         try:
             while not stopping.wait(SECONDS_BETWEEN_CALLS):
                 try:
-                    self.chance.choice(actions)(self.chance.choice(CELLS))
+                    self.chance.choice(self.actions())(self.chance.choice(CELLS))
                 except (NotDone, MaybeDone):
                     time.sleep(0.1)
         finally:
@@ -129,16 +132,50 @@ class Actor:
         self.sequences[payload] = self.send_until_answered("event.add", type="t", payload=payload)["value"]
 
 
+class RunActor(Actor):
+    """A client that makes, merges, closes and deletes runs, and merges a fork that it shares with others."""
+
+    def __init__(self, number, nodes):
+        super().__init__(number, nodes)
+        self.states = {}  # Of each run that it has made, by name and id.
+        self.merged = set()  # Keys that must have reached the shared fork's parent.
+
+    def actions(self):
+        return [self.merge_the_shared_fork, self.merge_the_shared_fork, self.use_a_run]
+
+    def merge_the_shared_fork(self, _cell):
+        key = next(self.values)
+        self.send_until_answered("kv.set", run_id=SHARED_FORK, key=key, value=1)
+        self.send_until_answered("run.merge", run_id=SHARED_FORK)
+        self.merged.add(key)
+
+    def use_a_run(self, _cell):
+        name, is_fork = f"run{next(self.values)}", self.chance.random() < 0.5
+        origin = {"run_id": TRUNK} if is_fork else {}
+        run = self.send_until_answered("run.fork" if is_fork else "run.create", name=name, **origin)["run_id"]
+        self.send_until_answered("kv.set", run_id=name, key=name, value=1)
+        if is_fork:
+            self.send_until_answered("run.merge", run_id=run)
+            self.merged.add(name)
+        steps = self.chance.choice([[], ["run.close"], ["run.delete"], ["run.close", "run.delete"]])
+        for op in steps:
+            self.send_until_answered(op, run_id=run)
+        self.states[name, run] = None if "run.delete" in steps else "closed" if steps else "active"
+
+
 class Workload:
     """Runs for the length of a `with` block."""
 
     def __init__(self, nodes):
         self.actors = [Actor(number, nodes) for number in range(CLIENTS_ON_A_NODE * len(nodes))]
+        self.run_actors = [RunActor(len(self.actors) + number, nodes) for number in range(len(nodes))]
+        nodes[0].call("run.create", name=TRUNK)
+        nodes[0].call("run.fork", run_id=TRUNK, name=SHARED_FORK)
         self._stopping = threading.Event()
-        self._pool = concurrent.futures.ThreadPoolExecutor(len(self.actors))
+        self._pool = concurrent.futures.ThreadPoolExecutor(len(self.actors) + len(self.run_actors))
 
     def __enter__(self):
-        self._runs = [self._pool.submit(actor.run, self._stopping) for actor in self.actors]
+        self._runs = [self._pool.submit(actor.run, self._stopping) for actor in self.actors + self.run_actors]
         return self
 
     def __exit__(self, error_type, *_):
