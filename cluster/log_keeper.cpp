@@ -46,7 +46,10 @@ void LogKeeper::save_if_due() {
   const auto now = std::chrono::steady_clock::now();
   if (saved == log.end.position) last_save_ = now;
   // What was trimmed and is not saved would have to be fetched from a peer after a crash.
-  if (saved >= log.start.position && now - last_save_ < kLongestUnsaved &&
+  const bool is_at_risk = saved < log.start.position;
+  // etcd may be full of the log, which can then be trimmed as soon as it takes writes.
+  const bool is_pressed = parts_.fitness.refusal() && saved < log.end.position;
+  if (!is_at_risk && !is_pressed && now - last_save_ < kLongestUnsaved &&
       log.end.bytes - saved_.bytes < parts_.context.options.log_bytes / kUnsavedShare)
     return;
   parts_.replica.save();
