@@ -21,7 +21,7 @@ bool is_worth_waiting_out(const std::exception& failure, const Options& options)
   if (const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure))
     return options.is_rejoining || of_etcd->cause().is_out_of_space();
   const auto* error = dynamic_cast<const Error*>(&failure);
-  return options.is_rejoining && error && error->is(reason::disk_full);
+  return options.is_rejoining && error && (error->is(reason::disk_full) || error->is(reason::io));
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-"""Relays that make the etcd at hand look like another: a distant one, or a stricter release."""
+"""Relays that make the etcd at hand look like another: a distant one, say, or a stricter release."""
 import concurrent.futures
 import time
 
@@ -27,6 +27,18 @@ class SlowRelay(Relay):
             node.sendall(data)
 
         return lambda data: in_order.submit(send_at, time.monotonic() + self.delay, data), member.sendall
+
+
+class NarrowRelay(Relay):
+    """Breaks a connection that carries a large request, as a faulty network may."""
+
+    def _senders(self, node, member):
+        def send(data):
+            if len(data) > 10_000:
+                raise ConnectionResetError
+            member.sendall(data)
+
+        return node.sendall, send
 
 
 def editing_headers(sink, edit, preface_bytes=0):

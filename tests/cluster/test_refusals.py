@@ -7,6 +7,7 @@ from clients import outcome_of, result_of
 from disks import fill_up, small_disk
 from etcd import Etcd, EtcdError, encoded, prefix_range
 from nodes import ClusterTestCase, NodesTestCase, wait_for
+from odd_relays import NarrowRelay
 
 MIB = 1 << 20
 PASSWORD = "open-sesame"
@@ -95,6 +96,13 @@ class SteppingDown(NodesTestCase):
         self.assertEqual([node.insist("kv.incr", key="n", idempotency_key=node.address) for node in nodes],
                          [2, 3])
         wait_for(lambda: all(node.is_ready() for node in nodes), "/readyz to succeed")
+
+    def test_when_its_append_never_gets_through(self):
+        etcd = self.enterContext(Etcd(size=1))
+        node = self.cluster_on(etcd, "--etcd-timeout-ms", 1000, relayed=True, relay_type=NarrowRelay).add()
+        self.assertUnavailable(node.request("kv.set", key="large", value=random.Random(1).randbytes(MIB)))
+        self.assertEqual(node.insist("kv.incr", key="n", idempotency_key="once"), 1)
+        self.assertIn("has stepped down", node.log())
 
     def test_while_its_user_may_not_append(self):
         etcd = self.enterContext(Etcd("--bcrypt-cost", 4, size=1))

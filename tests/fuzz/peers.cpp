@@ -62,11 +62,12 @@ std::string peer_frame(std::string_view body) {
 
 Target peers_target() {
   constexpr std::string_view kResult = R"({"id":"1","ok":true,"result":{"items":[],"next":null}})";
+  constexpr std::string_view kSet = R"({"id":"1","op":"kv.set","params":{"key":"k","value":[1.5]}})";
   std::string requests;
   wire::put_request(requests, {.credentials = "node", .is_part = true},
                     wire::envelope_of("peer.read", {{"file", 1}, {"offset", 0}}));
   wire::put_request(requests, {"", &protocol::fvj1(), &protocol::json()},
-                    R"({"id":"1","op":"kv.set","params":{"key":"k","value":[1.5]}})");
+                    protocol::fvj1().encode(protocol::json().decode(kSet)));
   const std::string packed = protocol::msgpack().encode(protocol::json().decode(kResult));
   return {
       "peers",
