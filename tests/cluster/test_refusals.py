@@ -7,7 +7,7 @@ from clients import outcome_of, result_of
 from disks import fill_up, small_disk
 from etcd import Etcd, EtcdError, encoded, prefix_range
 from nodes import ClusterTestCase, NodesTestCase, wait_for
-from odd_relays import NarrowRelay
+from odd_relays import NarrowRelay, SlowRelay
 
 MIB = 1 << 20
 PASSWORD = "open-sesame"
@@ -20,13 +20,16 @@ def wait_until_unready(nodes, why):
 
 class OneRunInOneAppend(ClusterTestCase):
     def test_many_changes_to_it(self):
-        writer, replica = self.new_cluster().grow(2)
+        writer, replica = self.new_cluster(relayed=True, relay_type=SlowRelay).grow(2)
         writer.call("run.fork", name="fork")
+        # Commits then gather while an append is under way.
+        writer.relay.delay = 0.02
 
         def set_and_merge(client, key):
-            for number in range(100):
-                client.call("kv.set", run_id="fork", key=key, value=number)
-                client.call("run.merge", run_id="fork", on_conflict="fork")
+            for number in range(10):
+                for reply in client.pipeline([("kv.set", {"run_id": "fork", "key": key, "value": number}),
+                                              ("run.merge", {"run_id": "fork"})]):
+                    result_of(reply)
 
         with concurrent.futures.ThreadPoolExecutor(4) as pool:
             list(pool.map(set_and_merge, [writer.client() for _ in range(4)], "abcd"))
@@ -34,7 +37,7 @@ class OneRunInOneAppend(ClusterTestCase):
         calls = [("kv.set", {**fork, "key": "e", "value": 1}), ("run.merge", fork), ("run.close", fork),
                  ("run.delete", fork), ("run.fork", {"name": "fork"})]
         self.assertEqual(list(map(outcome_of, writer.client().pipeline(calls))), ["ok"] * len(calls))
-        self.assertEqual(replica.call("kv.mget", keys=list("abcde")), [99, 99, 99, 99, 1])
+        self.assertEqual(replica.call("kv.mget", keys=list("abcde")), [9, 9, 9, 9, 1])
 
 
 class LowLimits(NodesTestCase):
