@@ -20,6 +20,7 @@ std::optional<Number> whole_number_in(std::string_view text) {
 }
 
 bool is_in_range(std::int64_t number, const Type& type) {
+  if (!type.fields.empty()) return type.field(std::to_string(number)) != nullptr;
   if (type.is_unsigned) return number >= 0 && (type.bits == 64 || number >> type.bits == 0);
   return number >> (type.bits - 1) == (number < 0 ? -1 : 0);
 }
@@ -97,6 +98,49 @@ bool fits_as_string(std::string_view text, const Type& type) {
   }
 }
 
+bool take_literal(std::string_view& text, std::string_view literal) {
+  const bool found = text.starts_with(literal);
+  if (found) text.remove_prefix(literal.size());
+  return found;
+}
+
+// In the text of a Record, a String has a backslash before each of these.
+constexpr std::string_view kRecordMarks = "\\#:{}";
+
+bool take_escaped(std::string_view& text) {
+  while (true) {
+    text.remove_prefix(std::min(text.find_first_of(kRecordMarks), text.size()));
+    if (!take_literal(text, "\\")) return true;
+    if (!take_one_of(text, kRecordMarks)) return false;
+  }
+}
+
+bool take_record(std::string_view& text, const Type& record);
+
+bool take_field_value(std::string_view& text, const Type& type) {
+  if (type.kind == TypeKind::Record)
+    return take_literal(text, "{") && take_record(text, type) && take_literal(text, "}");
+  if (type.kind == TypeKind::String) return take_escaped(text);
+  // A time holds colons, and so goes by its width.
+  const std::string_view value =
+      text.substr(0, type.kind == TypeKind::UtcTime     ? 24
+                     : type.kind == TypeKind::ZonedTime ? 29
+                                                        : text.find_first_of(kRecordMarks));
+  text.remove_prefix(value.size());
+  if (type.kind != TypeKind::Bytes && type.kind != TypeKind::Uuid) return spells_scalar(value, type);
+  return value.find_first_of("ABCDEF") == std::string_view::npos &&
+         (type.kind == TypeKind::Uuid ? fits_as_string(value, type)
+                                      : has_shape(value, std::string(value.size() / 2 * 2, 'x')));
+}
+
+bool take_record(std::string_view& text, const Type& record) {
+  if (!take_literal(text, record.name) || !take_literal(text, "#")) return false;
+  return std::ranges::all_of(record.fields, [&](const Field& field) {
+    return (&field == record.fields.data() || take_literal(text, ":")) && take_literal(text, field.name) &&
+           take_literal(text, ":") && take_field_value(text, *field.type);
+  });
+}
+
 }  // namespace
 
 bool fits_scalar(const Value& value, const Type& type) {
@@ -113,6 +157,7 @@ bool fits_scalar(const Value& value, const Type& type) {
 
 bool spells_scalar(std::string_view text, const Type& type) {
   if (fits_as_string(text, type)) return true;
+  if (type.kind == TypeKind::Record) return take_record(text, type) && text.empty();
   if (type.kind == TypeKind::Bool) return text == "true" || text == "false";
   if (type.kind == TypeKind::Float) {
     double number = 0;
