@@ -1,11 +1,13 @@
 #include "protocol/baboon/builtins.hpp"
 
-#include <array>
-
+#include "core/model/growth.hpp"
 #include "core/model/type_checker.hpp"
+#include "protocol/schema/wire_reader.hpp"
 
 namespace strata::protocol::baboon {
 namespace {
+
+constexpr std::string_view kKindMember = "$ak";
 
 struct Scalar {
   std::string_view name;
@@ -53,27 +55,50 @@ const Type* Builtins::collection(const Reference& written, const std::vector<con
   const std::string& name = written.name;
   const bool is_map = name == "map";
   if (!is_map && name != "opt" && name != "lst" && name != "set")
-    throw_at(written.at, in_quotes(name) + " takes no type arguments; templates are not supported");
+    throw_at(written.at, "there is no template or collection named " + in_quotes(name));
   if (arguments.size() != (is_map ? 2 : 1))
     throw_at(written.at, in_quotes(name) + (is_map ? " takes two types" : " takes one type"));
   const Type*& made = collections_[{name, arguments}];
   if (made) return made;
   const std::string inside = describe(*arguments[0]) + (is_map ? ", " + describe(*arguments[1]) : "");
-  return made = &schema_.add({.kind = is_map          ? TypeKind::TextMap
-                                      : name == "opt" ? TypeKind::Optional
-                                                      : TypeKind::List,
-                              .name = brief_name(name + "[" + inside + "]"),
-                              .element = arguments.back(),
-                              .key = is_map ? key_type(arguments[0], written.arguments[0].at) : nullptr,
-                              .is_set = name == "set"});
+  expect_growth(sizeof(Type));
+  Type& type = schema_.add({.kind = is_map          ? TypeKind::TextMap
+                                    : name == "opt" ? TypeKind::Optional
+                                                    : TypeKind::List,
+                            .name = brief_name(name + "[" + inside + "]"),
+                            .element = arguments.back(),
+                            .key = is_map ? arguments[0] : nullptr,
+                            .is_set = name == "set"});
+  const std::size_t depth = depths_[type.element] + 1;
+  check_schema_nesting(depths_[&type] = depth, written.at);
+  if (is_map) new_maps_.emplace_back(&type, written.arguments[0].at);
+  return made = &type;
 }
 
-const Type* Builtins::key_type(const Type* key, const Token& at) const {
-  // A key stays text in the plain view, and there is none that every reader would take for these Bytes.
-  if (key->kind == TypeKind::Bytes) return scalar("str");
-  if (key->element || key->kind == TypeKind::Record || key->kind == TypeKind::Tagged)
-    throw_at(at, "a map's key must be a builtin scalar, an enum or a foreign type, not " + describe(*key));
-  return key;
+const Type* Builtins::envelope(const Reference& written, const Type* content) {
+  using Domain = Reference::Domain;
+  const Type*& made = envelopes_[{written.domain, content}];
+  if (made) return made;
+  // What the declaration leaves open is on the wire, and the kind has a bit for each.
+  const std::array is_open{written.domain == Domain::Any, written.domain != Domain::Current, !content};
+  std::vector<Field> fields{{std::string(kKindMember)}};
+  int kind = 0;
+  for (std::size_t i = 0; i < is_open.size(); ++i) {
+    kind = 2 * kind + (is_open.at(i) ? 1 : 0);
+    if (is_open.at(i)) fields.push_back({std::string(kEnvelopeMeta.at(i)), scalar("str")});
+  }
+  const std::string number = std::to_string(kind);
+  expect_growth(2 * sizeof(Type));
+  fields[0].type = &schema_.add({.kind = TypeKind::Int, .name = number, .fields = {{number}}});
+  fields.push_back({"$c", &any_type()});
+  return made = &schema_.add(
+             {.kind = TypeKind::Record, .name = "an 'any' of kind " + number, .fields = std::move(fields)});
+}
+
+bool is_envelope(const Type& record) {
+  if (record.fields.empty() || record.fields[0].name != kKindMember) return false;
+  const Type& kind = *record.fields[0].type;
+  return kind.kind == TypeKind::Int && !kind.fields.empty();
 }
 
 }  // namespace strata::protocol::baboon

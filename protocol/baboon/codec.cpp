@@ -3,9 +3,11 @@
 #include <absl/strings/escaping.h>
 
 #include <algorithm>
+#include <span>
 
 #include "core/model/scalar_types.hpp"
 #include "core/model/type_checker.hpp"
+#include "protocol/baboon/builtins.hpp"
 #include "protocol/baboon/options.hpp"
 #include "protocol/schema/wire_reader.hpp"
 #include "protocol/schema/wire_scalars.hpp"
@@ -59,6 +61,11 @@ class Reader final : public WireReader {
   }
 
   Reading read_record(const JsonNode& node, const Type& record) override {
+    for (const JsonNode& member : is_envelope(record) ? std::span(node.items) : std::span<const JsonNode>()) {
+      const bool is_meta = std::ranges::find(kEnvelopeMeta, member.key) != kEnvelopeMeta.end();
+      if (is_meta && member.is(NodeKind::String) && !record.field(member.key))
+        return refuse([&] { return describe(record) + " takes no " + in_quotes(member.key); });
+    }
     return read_fields(node, record, true);
   }
 

@@ -1,10 +1,11 @@
-// Turns a Baboon model into types: looks up names, and works out what `+`, `-`, `^` and `is` leave.
-#include <cctype>
-#include <set>
+// Turns a Baboon model into types: resolves references, and works out the fields of records.
+#include <algorithm>
 
 #include "core/model/growth.hpp"
-#include "protocol/baboon/builtins.hpp"
+#include "protocol/baboon/branches.hpp"
+#include "protocol/baboon/enums.hpp"
 #include "protocol/baboon/field_set.hpp"
+#include "protocol/baboon/map_keys.hpp"
 #include "protocol/baboon/options.hpp"
 #include "protocol/schema/language.hpp"
 
@@ -14,205 +15,196 @@ namespace {
 
 using Kind = Declaration::Kind;
 
-// A declared type, or a branch that one ADT takes from another.
-struct Entry {
-  enum class State : std::uint8_t { Waiting, Expanding, Done };
-
-  const Declaration* declaration = nullptr;
-  // The Record, Tagged, Enum or Any.
-  Type* type = nullptr;
-  // What its name stands for: for a branch, a Tagged around `type`.
-  const Type* named = nullptr;
-  // For a branch, each `is` of the ADTs that hold it.
-  std::vector<std::pair<const Clause*, const Type*>> contracts;
-  std::vector<Entry*> branches;
-  State state = State::Waiting;
-
-  std::string_view short_name() const { return declaration->at.text; }
-};
+bool has_json(const Entry& entry) {
+  return entry.kind != Kind::Contract && entry.kind != Kind::Service && !entry.is_template();
+}
 
 class Compiler {
  public:
   Compiler(std::string_view text, Schema& schema)
-      : model_(parse_model(text)), schema_(schema), builtins_(schema) {
-    for (const Declaration& declaration : model_.declarations)
-      declare(declaration.full_name(), declaration, declaration.at);
+      : model_(text, schema.options),
+        builtins_(schema),
+        names_(model_, schema, builtins_),
+        keys_(model_.header(), names_, builtins_, schema) {
     // ADTs come first, because they add the names of the branches that they take.
-    for (const Declaration& declaration : model_.declarations) {
-      if (declaration.kind == Kind::Adt) expand(entries_.at(declaration.full_name()), declaration.at);
-    }
-    for (const Declaration& declaration : model_.declarations)
-      expand(entries_.at(declaration.full_name()), declaration.at);
-    for (auto& [name, entry] : entries_) expand(entry, entry.declaration->at);
-  }
-
-  const Type* resolve(const Reference& written, std::string_view scope) {
-    if (!written.arguments.empty()) {
-      std::vector<const Type*> arguments;
-      arguments.reserve(written.arguments.size());
-      for (const Reference& argument : written.arguments) arguments.push_back(resolve(argument, scope));
-      return builtins_.collection(written, arguments);
-    }
-    if (const Type* scalar = builtins_.scalar(written.name)) return scalar;
-    const Entry& entry = require(written, scope);
-    if (entry.declaration->kind == Kind::Contract)
-      throw_at(written.at, in_quotes(written.name) + " is a contract, which has no JSON of its own");
-    return entry.named;
-  }
-
-  const Type* only_root() const {
+    for_each_entry([&](Entry& entry) {
+      if (entry.kind == Kind::Adt) expand(entry, entry.declaration->at);
+    });
+    for_each_entry([&](Entry& entry) {
+      if (!entry.alias || entry.kind == Kind::Service) return;
+      entry.bindings = bind(*entry.declaration, entry.alias->target, {scope_of(entry.name)});
+    });
     std::vector<const Type*> all;
-    std::vector<const Type*> marked;
-    for (const auto& [name, entry] : entries_) {
-      if (entry.declaration->is_branch || entry.declaration->kind == Kind::Contract) continue;
+    std::vector<const Type*> roots;
+    for_each_entry([&](Entry& entry) {
+      expand(entry, entry.declaration->at);
+      if (has_json(entry)) schema.named.emplace(entry.name, entry.named);
       all.push_back(entry.named);
-      if (entry.declaration->is_root) marked.push_back(entry.named);
+      if (entry.is_root) roots.push_back(entry.named);
+    });
+    finish(roots.empty() ? std::move(all) : std::move(roots));
+  }
+
+  const Type* type_named(std::string_view expression) {
+    const Reference written = parse_reference(expression);
+    const Type* type = resolve(written, {});
+    finish({type});
+    for (const Type* part = type; part; part = part->element) {
+      if (part->kind == TypeKind::Enum && part->fields.empty())
+        throw_at(written.at, "it names " + part->name);
     }
-    return marked.size() == 1 ? marked[0] : all.size() == 1 ? all[0] : nullptr;
+    return type;
+  }
+
+  const Type* only_root() {
+    std::set<const Type*> all;
+    std::set<const Type*> aliased;
+    std::set<const Type*> marked;
+    for_each_entry([&](const Entry& entry) {
+      if (entry.is_branch || !has_json(entry)) return;
+      (entry.kind == Kind::Alias ? aliased : all).insert(entry.named);
+      if (entry.is_root) marked.insert(entry.named);
+    });
+    const std::set<const Type*>& chosen = marked.size() == 1 ? marked : all.empty() ? aliased : all;
+    return chosen.size() == 1 ? *chosen.begin() : nullptr;
   }
 
  private:
-  Entry& declare(const std::string& name, const Declaration& declaration, const Token& at) {
-    if (builtins_.scalar(name)) throw_at(at, in_quotes(name) + " is built in");
-    const auto [place, is_new] = entries_.try_emplace(name);
-    if (!is_new) throw_at(at, in_quotes(name) + " is declared twice");
-    const TypeKind kind = declaration.kind == Kind::Adt       ? TypeKind::Tagged
-                          : declaration.kind == Kind::Enum    ? TypeKind::Enum
-                          : declaration.kind == Kind::Foreign ? TypeKind::Any
-                                                              : TypeKind::Record;
-    Entry& entry = place->second;
-    entry.declaration = &declaration;
-    entry.named = entry.type = &schema_.add({.kind = kind, .name = name, .may_omit_optionals = true});
-    if (declaration.is_branch) {
-      entry.named = &schema_.add({.kind = TypeKind::Tagged,
-                                  .name = name,
-                                  .fields = {{std::string(entry.short_name()), entry.type}},
-                                  .is_branch = true});
+  // All that are types whether or not something names them, including those that `visit` adds.
+  void for_each_entry(const auto& visit) {
+    for (std::size_t next = 0; next < names_.entries().size();) {
+      Entry& entry = names_.entries()[next++];
+      if (!entry.is_on_demand && !entry.is_template()) visit(entry);
     }
-    if (declaration.kind != Kind::Contract) schema_.named.emplace(name, entry.named);
-    return entry;
   }
 
-  // From the innermost scope outwards.
-  Entry* find(const std::string& name, std::string_view scope) {
-    while (true) {
-      const auto found = entries_.find(std::string(scope) + name);
-      if (found != entries_.end()) return &found->second;
-      if (scope.empty()) break;
-      scope = scope.substr(0, scope.rfind('.', scope.size() - 2) + 1);
+  void finish(std::vector<const Type*> roots) {
+    for (std::set<const Entry*> seen; !demanded_.empty();) {
+      Entry& entry = *demanded_.back();
+      demanded_.pop_back();
+      if (!seen.insert(&entry).second) continue;
+      expand(entry, entry.declaration->at);
+      demanded_.insert(demanded_.end(), entry.members.begin(), entry.members.end());
     }
-    return name.starts_with(model_.name + ".") ? find(name.substr(model_.name.size() + 1), "") : nullptr;
+    keys_.settle(std::move(roots));
   }
 
-  Entry& require(const Reference& written, std::string_view scope) {
-    if (!written.arguments.empty()) throw_at(written.at, "expected a declared type, without type arguments");
-    if (Entry* entry = find(written.name, scope)) return *entry;
-    throw_at(written.at,
-             written.name == "any" ? "'any' is not supported" : "unknown type " + in_quotes(written.name));
+  // Null if it depends on a parameter that is left open.
+  const Type* resolve(const Reference& written, const Context& context) {
+    if (context.bindings) names_.count_inherited(1, written.at);
+    if (written.has_brackets()) return construct(written, context);
+    if (context.bindings && context.bindings->contains(written.name))
+      return context.bindings->at(written.name);
+    if (const Type* scalar = builtins_.scalar(written.name)) return scalar;
+    // A model may have a type of that name.
+    if (written.name == "any" && !names_.find("any", context)) return builtins_.envelope(written, nullptr);
+    Entry& entry = names_.require(written, context);
+    if (entry.kind == Kind::Alias) expand(entry, written.at);
+    if (entry.is_on_demand) demanded_.push_back(&entry);
+    return entry.named;
+  }
+
+  const Type* construct(const Reference& written, const Context& context) {
+    // This refuses it, and says what to write.
+    if (names_.template_of(written, context)) names_.require(written, context);
+    std::vector<const Type*> arguments;
+    arguments.reserve(written.arguments.size());
+
+    check_schema_nesting(++brackets_, written.at);
+    for (const Reference& argument : written.arguments) arguments.push_back(resolve(argument, context));
+    --brackets_;
+    if (std::ranges::count(arguments, nullptr) > 0) return nullptr;
+    if (written.name != "any") return builtins_.collection(written, arguments);
+    if (arguments.size() > 1) throw_at(written.at, "'any' takes at most one type");
+    return builtins_.envelope(written, arguments.empty() ? nullptr : arguments[0]);
+  }
+
+  Bindings bind(const Declaration& pattern, const Reference& written, const Context& context) {
+    Bindings bindings;
+    for (std::size_t i = 0; i < pattern.parameters.size(); ++i)
+      bindings[pattern.parameters[i]] = resolve(written.arguments[i], context);
+    return bindings;
   }
 
   void expand(Entry& entry, const Token& at) {
-    if (entry.state == Entry::State::Done) return;
-    if (entry.state == Entry::State::Expanding)
-      throw_at(at, in_quotes(entry.type->name) + " inherits from itself, in a cycle");
-    check_schema_nesting(depth_++, at);
-    entry.state = Entry::State::Expanding;
-    if (entry.type->kind == TypeKind::Tagged) expand_adt(entry);
-    if (entry.type->kind == TypeKind::Record) expand_record(entry);
-    if (entry.type->kind == TypeKind::Enum) expand_enum(entry);
-    entry.state = Entry::State::Done;
-    --depth_;
-  }
-
-  static void expand_enum(Entry& entry) {
-    std::set<std::string> seen;
-    for (const Clause& member : entry.declaration->clauses) {
-      std::string name(member.name);
-      name[0] = static_cast<char>(std::toupper(name[0]));
-      if (!seen.insert(name).second)
-        throw_at(member.at, "the member " + in_quotes(name) + " is declared twice");
-      entry.type->fields.push_back({name});
-    }
-    if (seen.empty()) throw_at(entry.declaration->at, "an enum needs a member");
-  }
-
-  // The branches that a clause names: all of an ADT's, or one.
-  std::vector<Entry*> branches_in(const Clause& clause, std::string_view scope) {
-    const std::string& name = clause.type.name;
-    if (Entry* adt = find(name.substr(0, name.rfind('.')), scope); adt && adt->declaration->kind == Kind::Adt)
-      expand(*adt, clause.at);
-    Entry& named = require(clause.type, scope);
-    if (named.declaration->is_branch) return {&named};
-    if (named.declaration->kind != Kind::Adt) throw_at(clause.at, in_quotes(name) + " is no ADT or branch");
-    expand(named, clause.at);
-    check_inherited(inherited_ += named.branches.size(), clause.at);
-    return named.branches;
-  }
-
-  void expand_adt(Entry& adt) {
-    const Declaration& declaration = *adt.declaration;
-    const std::string prefix = adt.type->name + ".";
-    std::map<Clause::Kind, std::set<std::string_view>> names;
-    std::vector<std::pair<const Entry*, Token>> taken;
-    for (const Clause& clause : declaration.clauses) {
-      if (clause.kind == Clause::Kind::Own)
-        adt.branches.push_back(&entries_.at(prefix + std::string(clause.name)));
-      if (clause.kind == Clause::Kind::Own || clause.kind == Clause::Kind::Is) continue;
-      for (const Entry* branch : branches_in(clause, declaration.scope)) {
-        names[clause.kind].insert(branch->short_name());
-        if (clause.kind == Clause::Kind::Add) taken.emplace_back(branch, clause.at);
+    if (entry.kind == Kind::Adt) return expand_adt(names_, entry, at);
+    // The contracts of a branch come from its ADT.
+    if (entry.is_branch && entry.is_on_demand)
+      expand(*names_.find(std::string(scope_of(entry.name)), {}), at);
+    names_.expand_once(entry, at, [&] {
+      if (entry.kind == Kind::Alias) {
+        entry.named = resolve(entry.declaration->target, entry.context);
+      } else if (entry.kind == Kind::Enum) {
+        entry.type->fields = enum_members(*entry.declaration);
+      } else if (entry.type && entry.type->kind == TypeKind::Record) {
+        expand_record(entry);
       }
-    }
-    const std::set<std::string_view>& shared = names[Clause::Kind::Intersect];
-    std::set<const Declaration*> seen;
-    for (const auto& [branch, at] : taken) {
-      const std::string_view name = branch->short_name();
-      if (names[Clause::Kind::Remove].contains(name) || (!shared.empty() && !shared.contains(name))) continue;
-      if (!seen.insert(branch->declaration).second) continue;
-      adt.branches.push_back(&declare(prefix + std::string(name), *branch->declaration, at));
-      check_inherited(inherited_ += branch->contracts.size() + branch->declaration->clauses.size(), at);
-      adt.branches.back()->contracts = branch->contracts;
-    }
-    if (adt.branches.empty()) throw_at(declaration.at, "an ADT needs a branch");
-    for (const Entry* branch : adt.branches) adt.type->fields.push_back(branch->named->fields[0]);
-    pass_on_contracts(adt);
-  }
-
-  void pass_on_contracts(const Entry& adt) {
-    for (const Clause& clause : adt.declaration->clauses) {
-      if (clause.kind != Clause::Kind::Is) continue;
-      check_inherited(inherited_ += adt.branches.size(), clause.at);
-      for (Entry* branch : adt.branches) branch->contracts.emplace_back(&clause, adt.type);
-    }
-  }
-
-  std::vector<Field> fields_in(const Clause& clause, std::string_view scope) {
-    if (!clause.name.empty()) return {{std::string(clause.name), resolve(clause.type, scope)}};
-    Entry& other = require(clause.type, scope);
-    if (clause.kind == Clause::Kind::Is && other.declaration->kind != Kind::Contract)
-      throw_at(clause.at, in_quotes(clause.type.name) + " is no contract");
-    if (other.type->kind != TypeKind::Record)
-      throw_at(clause.at, in_quotes(clause.type.name) + " is no data type or contract");
-    expand(other, clause.at);
-    check_inherited(inherited_ += 1 + other.type->fields.size(), clause.at);
-    return other.type->fields;
+    });
   }
 
   void expand_record(Entry& record) {
     FieldSet set;
-    for (const auto& [clause, adt] : record.contracts)
-      set.apply(*clause, fields_in(*clause, adt->name + "."));
-    for (const Clause& clause : record.declaration->clauses)
-      set.apply(clause, fields_in(clause, record.declaration->scope));
+    for (const auto& [clause, context] : record.contracts) set.apply(*clause, fields_in(*clause, context));
+    apply_body(*record.declaration, record.context, set);
     record.type->fields = set.fields();
   }
 
-  const Model model_;
-  Schema& schema_;
+  void apply_body(const Declaration& declaration, const Context& context, FieldSet& set) {
+    if (context.bindings) names_.count_inherited(1 + declaration.clauses.size(), declaration.at);
+    for (const Clause& clause : declaration.clauses) {
+      // A contract that is extracted from an ADT has only what the ADT's own contracts have.
+      if (clause.kind == Clause::Kind::Has ||
+          (declaration.kind == Kind::Adt && clause.kind != Clause::Kind::Is))
+        continue;
+      const Entry* pattern = clause.name.empty() ? names_.template_of(clause.type, context) : nullptr;
+      if (!pattern || clause.kind == Clause::Kind::Is) {
+        set.apply(clause, fields_in(clause, context));
+      } else if (clause.kind == Clause::Kind::Add) {
+        // The template's own `-` and `^` then hold for the whole record.
+        apply_template(*pattern, clause, context, set);
+      } else {
+        FieldSet own;
+        apply_template(*pattern, clause, context, own);
+        set.apply(clause, own.fields());
+      }
+    }
+  }
+
+  void apply_template(const Entry& pattern, const Clause& clause, const Context& context, FieldSet& set) {
+    if (pattern.kind == Kind::Adt || pattern.kind == Kind::Service)
+      throw_at(clause.at, in_quotes(clause.type.name) + " is no data type or contract");
+    if (!open_templates_.insert(&pattern).second) Names::refuse_cycle(pattern, clause.at);
+    const Bindings bindings = bind(*pattern.declaration, clause.type, context);
+    names_.nested(clause.at, [&] {
+      apply_body(*pattern.declaration, {.scope = pattern.context.scope, .bindings = &bindings}, set);
+    });
+    open_templates_.erase(&pattern);
+  }
+
+  std::vector<Field> fields_in(const Clause& clause, const Context& context) {
+    if (!clause.name.empty()) {
+      const Type* type = resolve(clause.type, context);
+      if (context.bindings) expect_growth(sizeof(Field) + 2 * clause.name.size());
+      return type ? std::vector<Field>{{std::string(clause.name), type}} : std::vector<Field>();
+    }
+    Entry& other = names_.require_declared(clause.type, context);
+    if (clause.kind == Clause::Kind::Is && other.kind != Kind::Contract)
+      throw_at(clause.at, in_quotes(clause.type.name) + " is no contract");
+    if (!other.type || other.type->kind != TypeKind::Record)
+      throw_at(clause.at, in_quotes(clause.type.name) + " is no data type or contract");
+    expand(other, clause.at);
+    names_.count_inherited(1 + other.type->fields.size(), clause.at);
+    return other.type->fields;
+  }
+
+  const Assembly model_;
   Builtins builtins_;
-  std::map<std::string, Entry> entries_;
-  std::size_t depth_ = 0;
-  std::size_t inherited_ = 0;
+  Names names_;
+  MapKeys keys_;
+  std::vector<Entry*> demanded_;
+  std::set<const Entry*> open_templates_;
+  // How many are open, through all the aliases that are being resolved.
+  std::size_t brackets_ = 0;
 };
 
 }  // namespace
@@ -222,12 +214,14 @@ void compile_baboon(const Value& source, std::string_view type, Schema& into) {
   baboon::options_of(&into);
   baboon::Compiler compiler(schema_text(source, "baboon"), into);
   try {
-    into.root = type.empty() ? compiler.only_root() : compiler.resolve(baboon::parse_reference(type), "");
+    into.root = type.empty() ? compiler.only_root() : compiler.type_named(type);
   } catch (const GrowthRefused&) {
     throw;
   } catch (const Error& cause) {
     throw_no_type(type, cause);
   }
+  // Compiled schemas are kept, one for each type that was named, and none needs the sources again.
+  into.options.erase(baboon::kFilesOption);
 }
 
 }  // namespace strata::protocol

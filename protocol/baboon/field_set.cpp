@@ -3,8 +3,6 @@
 namespace strata::protocol::baboon {
 
 void FieldSet::apply(const Clause& clause, std::vector<Field> fields) {
-  if (clause.kind == Clause::Kind::Own && !own_names_.insert(clause.name).second)
-    throw_at(clause.at, "the field " + in_quotes(clause.name) + " is declared twice");
   for (Field& field : fields) {
     switch (clause.kind) {
       case Clause::Kind::Remove: removed_.emplace(field.name, field.type); break;

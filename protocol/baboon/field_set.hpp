@@ -13,14 +13,13 @@ class FieldSet {
  public:
   // The clause must outlive the set.
   void apply(const Clause& clause, std::vector<Field> fields);
-  // In the order in which they first came. Like apply(), throws `malformed` with the `line` and `column`.
+  // In the order in which they first came. Throws `malformed` with the `line` and `column`.
   std::vector<Field> fields() const;
 
  private:
   using Key = std::pair<std::string, const Type*>;
 
   std::vector<std::pair<Field, const Clause*>> added_;
-  std::set<std::string_view> own_names_;
   std::set<Key> removed_;
   std::set<Key> shared_;
 };

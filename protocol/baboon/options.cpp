@@ -12,11 +12,12 @@ Options options_of(const Schema* schema) {
       options.has_hex_bytes = value == "hex";
     } else if (name == "wrap_branches" && value.is<bool>()) {
       options.wraps_branches = value.as<bool>();
-    } else {
-      throw Error(reason::bad_param,
-                  "bad option " + in_quotes(name) +
-                      "; a baboon schema takes 'bytes' (\"base64\" or \"hex\") and 'wrap_branches' (a Bool)",
-                  {{"param", "options"}});
+    } else if (name != kFilesOption) {
+      throw Error(
+          reason::bad_param,
+          "bad option " + in_quotes(name) +
+              "; a baboon schema takes 'bytes' (\"base64\" or \"hex\"), 'wrap_branches' (a Bool) and 'files'",
+          {{"param", "options"}});
     }
   }
   return options;

@@ -5,6 +5,9 @@
 
 namespace strata::protocol::baboon {
 
+// Maps names to the sources of a model's other files.
+inline constexpr std::string_view kFilesOption = "files";
+
 struct Options {
   bool has_hex_bytes = false;
   bool wraps_branches = false;

@@ -3,24 +3,51 @@
 #include <algorithm>
 #include <array>
 
+#include "core/model/growth.hpp"
+#include "protocol/baboon/phrases.hpp"
+
 namespace strata::protocol::baboon {
 namespace {
 
 using Kind = Declaration::Kind;
-constexpr Token::Kind kWord = Token::Kind::Word;
 
-// In the order of Declaration::Kind.
-constexpr std::array<std::string_view, 5> kKeywords{"data", "contract", "adt", "enum", "foreign"};
+using Keyword = std::pair<std::string_view, Kind>;
+constexpr auto kKeywords = std::to_array<Keyword>({{"data", Kind::Data},
+                                                   {"struct", Kind::Data},
+                                                   {"id", Kind::Id},
+                                                   {"contract", Kind::Contract},
+                                                   {"adt", Kind::Adt},
+                                                   {"enum", Kind::Enum},
+                                                   {"foreign", Kind::Foreign},
+                                                   {"type", Kind::Alias},
+                                                   {"service", Kind::Service}});
 
-class Parser {
+class Parser : PhraseParser {
  public:
-  explicit Parser(std::string_view text) : lexer_(text) {}
+  Parser(std::string_view text, const std::string* file, bool nests_comments)
+      : PhraseParser(text, {.file = file, .nests_comments = nests_comments, .allows_any_script = true}) {}
 
-  Model model() {
-    if (lexer_.accept("model")) model_.name = lexer_.dotted_name("the model's name");
-    if (lexer_.accept("version")) lexer_.expect(Token::Kind::String, "a version in quotes");
-    while (!lexer_.at_end()) definition("", 1);
-    return std::move(model_);
+  Header header() {
+    Header header;
+    if (lexer_.accept("model")) header.model = lexer_.dotted_name("the model's name");
+    if (lexer_.accept("version")) header.version = quoted("a version in quotes").text;
+    return header;
+  }
+
+  ModelFile whole_file() {
+    file_.header = header();
+    while (!lexer_.at_end()) {
+      if (lexer_.accept("pragma")) {
+        pragma();
+      } else if (lexer_.at("import")) {
+        imported_version();
+      } else if (lexer_.accept("include")) {
+        file_.includes.push_back(quoted("a file's name in quotes"));
+      } else {
+        file_.declarations.push_back(definition(1));
+      }
+    }
+    return std::move(file_);
   }
 
   Reference whole_reference() {
@@ -30,77 +57,81 @@ class Parser {
   }
 
  private:
-  [[noreturn]] void refuse_syntax(std::string_view expected) {
-    if (lexer_.peek().kind != kWord) lexer_.throw_expected(expected);
-    throw_at(lexer_.peek(),
-             in_quotes(lexer_.peek().text) + " is not supported here; expected " + std::string(expected));
+  void imported_version() {
+    const Token at = lexer_.take();
+    if (file_.import) throw_at(at, "a model imports only one version");
+    Import& made = file_.import.emplace(Import{quoted("a version in quotes")});
+    for (const std::string_view part : {"{", "*", "}"}) lexer_.expect(part);
+    if (lexer_.accept("without"))
+      body([&] { made.without.push_back(lexer_.expect(kWord, "a type's name").text); });
   }
 
-  // A body stands in braces or in parentheses.
-  void body(const auto& clause) {
-    const bool is_round = lexer_.accept("(");
-    if (!is_round && !lexer_.accept("{")) refuse_syntax("'{'");
-    const std::string_view close = is_round ? ")" : "}";
-    while (!lexer_.accept(close)) {
-      if (lexer_.at_end()) lexer_.expect(close);
-      clause();
-      lexer_.accept(",");
+  Declaration& start(Kind kind, std::string_view what) {
+    return file_.storage.emplace_back(Declaration{.kind = kind, .at = lexer_.expect(kWord, what)});
+  }
+
+  const Declaration* definition(std::size_t depth) {
+    if (!lexer_.accept("ns")) {
+      const bool is_root = lexer_.accept("root");
+      Declaration& made = declaration({Kind::Data, Kind::Id, Kind::Contract, Kind::Adt, Kind::Enum,
+                                       Kind::Foreign, Kind::Alias, Kind::Service},
+                                      "data, id, adt, enum, contract, foreign, type, service or ns");
+      made.is_root = is_root;
+      return &made;
     }
+    Declaration& space = start(Kind::Namespace, "a namespace's name");
+    check_schema_nesting(depth, space.at);
+    body([&] {
+      // Baboon's compiler reads an include here, and does nothing with it.
+      if (lexer_.accept("include")) {
+        quoted("a file's name in quotes");
+        return;
+      }
+      space.members.push_back(definition(depth + 1));
+      space.has_delta |= space.members.back()->has_delta;
+    });
+    return &space;
   }
 
-  void definition(const std::string& scope, std::size_t depth) {
-    if (!lexer_.accept("ns")) return declaration(scope, false);
-    const Token name = lexer_.expect(kWord, "a namespace's name");
-    const std::string inner = scope + std::string(name.text) + ".";
-    check_schema_nesting(depth, name);
-    check_name_size(inner, name);
-    body([&] { definition(inner, depth + 1); });
-  }
-
-  void declaration(const std::string& scope, bool is_in_adt) {
-    Declaration made{.scope = scope, .is_root = lexer_.accept("root")};
-    const auto* keyword = std::ranges::find(kKeywords, lexer_.peek().text);
-    if (keyword == kKeywords.end()) refuse_syntax("data, adt, enum, contract, foreign or ns");
+  Declaration& declaration(std::initializer_list<Kind> allowed, std::string_view expected) {
+    const auto* keyword = std::ranges::find(kKeywords, lexer_.peek().text, &Keyword::first);
+    if (keyword == kKeywords.end() || std::ranges::find(allowed, keyword->second) == allowed.end())
+      lexer_.throw_expected(expected);
     lexer_.take();
-    made.kind = static_cast<Kind>(keyword - kKeywords.begin());
-    made.is_branch = is_in_adt && made.kind == Kind::Data;
-    made.at = lexer_.expect(kWord, "a type's name");
-    if (lexer_.at("[")) throw_at(lexer_.peek(), "templates (type parameters) are not supported");
+    Declaration& made = start(keyword->second, "a type's name");
+    if (made.kind == Kind::Alias) {
+      lexer_.expect("=");
+      made.target = reference();
+      if (lexer_.accept(":")) annotations();
+      return made;
+    }
     heading(made);
     body([&] {
       switch (made.kind) {
         case Kind::Adt: return adt_clause(made);
         case Kind::Enum: return enum_member(made);
         case Kind::Foreign: return foreign_binding();
+        case Kind::Service: return method(made);
         default: return record_clause(made);
       }
     });
-    model_.declarations.push_back(std::move(made));
+    return made;
   }
 
   void heading(Declaration& made) {
-    const bool takes_contracts = made.kind != Kind::Enum && made.kind != Kind::Foreign;
-    while (lexer_.at(":") || (takes_contracts && lexer_.at("is"))) {
-      if (!lexer_.accept(":")) {
-        made.clauses.push_back(whole_type(Clause::Kind::Is));
-        continue;
-      }
-      do annotation();
+    const bool has_parts = made.kind != Kind::Enum && made.kind != Kind::Foreign;
+    if (has_parts && lexer_.accept("[")) {
+      do made.parameters.push_back(lexer_.expect(kWord, "a type parameter").text);
       while (lexer_.accept(","));
+      lexer_.expect("]");
     }
-  }
-
-  // Neither kind changes the JSON.
-  void annotation() {
-    if (!lexer_.accept("derived") && !lexer_.accept("was")) refuse_syntax("derived[...] or was[...]");
-    lexer_.expect("[");
-    lexer_.dotted_name("a name");
-    lexer_.expect("]");
-  }
-
-  // Keywords are not reserved: before a colon, any word is a field's name.
-  bool at_field(std::size_t ahead = 0) {
-    return lexer_.peek(ahead).kind == kWord && lexer_.at(":", ahead + 1);
+    while (lexer_.at(":") || (has_parts && lexer_.at("is"))) {
+      if (lexer_.accept(":")) {
+        annotations();
+      } else {
+        made.clauses.push_back(whole_type(Clause::Kind::Is));
+      }
+    }
   }
 
   Clause whole_type(Clause::Kind kind) {
@@ -109,7 +140,17 @@ class Parser {
     return {.kind = kind, .at = at, .type = reference()};
   }
 
+  void named_clause(Declaration& made, Clause::Kind kind, std::string_view what) {
+    const Token name = lexer_.expect(kWord, what);
+    made.clauses.push_back({kind, name, name.text});
+  }
+
   bool accept_operator(Declaration& made) {
+    if (lexer_.accept("has")) {
+      if (!lexer_.accept("mirror") && !lexer_.accept("contract")) lexer_.throw_expected("mirror or contract");
+      named_clause(made, Clause::Kind::Has, "a contract's name");
+      return true;
+    }
     const Clause::Kind kind = lexer_.at("+")    ? Clause::Kind::Add
                               : lexer_.at("-")  ? Clause::Kind::Remove
                               : lexer_.at("^")  ? Clause::Kind::Intersect
@@ -132,14 +173,51 @@ class Parser {
 
   void adt_clause(Declaration& made) {
     if (accept_operator(made)) return;
-    if (lexer_.at("data")) made.clauses.push_back({.at = lexer_.peek(1), .name = lexer_.peek(1).text});
-    if (!lexer_.at("data") && !lexer_.at("contract")) refuse_syntax("data, contract, is, +, - or ^");
-    declaration(made.full_name() + ".", true);
+    made.has_delta |= lexer_.at("keep") || lexer_.at("drop");
+    if (lexer_.accept("drop")) return named_clause(made, Clause::Kind::Drop, "a branch's name");
+    if (lexer_.accept("keep")) return kept_branches(made);
+    made.members.push_back(
+        &declaration({Kind::Data, Kind::Contract}, "data, contract, is, has, keep, drop, +, - or ^"));
+  }
+
+  void kept_branches(Declaration& made) {
+    constexpr std::array kOpeners{"data", "struct", "contract", "is", "has", "keep", "drop"};
+    if (lexer_.at("*")) return made.clauses.push_back({Clause::Kind::Keep, lexer_.take(), "*"});
+    // A comma may also end the clause.
+    do named_clause(made, Clause::Kind::Keep, "a branch's name or *");
+    while (lexer_.accept(",") && lexer_.peek().kind == kWord &&
+           std::ranges::find(kOpeners, lexer_.peek().text) == kOpeners.end());
+  }
+
+  void method(Declaration& service) {
+    lexer_.expect("def");
+    Declaration& made = start(Kind::Namespace, "a method's name");
+    service.members.push_back(&made);
+    const bool is_short =
+        lexer_.at("(") && lexer_.peek(1).kind == kWord && !lexer_.at("=", 2) && lexer_.peek(2).kind != kWord;
+    if (!is_short) return body([&] { signature_part(made); });
+    lexer_.take();
+    reference();
+    lexer_.expect(")");
+    lexer_.expect(":");
+    reference();
+    if (!lexer_.accept("!")) return;
+    lexer_.expect("!");
+    reference();
+  }
+
+  void signature_part(Declaration& method) {
+    if (lexer_.accept("in") || lexer_.accept("out") || lexer_.accept("err")) {
+      lexer_.expect("=");
+      reference();
+      return;
+    }
+    method.members.push_back(
+        &declaration({Kind::Data, Kind::Adt, Kind::Enum}, "in, out, err, data, adt or enum"));
   }
 
   void enum_member(Declaration& made) {
-    const Token name = lexer_.expect(kWord, "a member's name");
-    made.clauses.push_back({.at = name, .name = name.text});
+    named_clause(made, Clause::Kind::Own, "a member's name");
     if (lexer_.accept("=")) {
       lexer_.accept("-");
       lexer_.expect(Token::Kind::Number, "an integer");
@@ -151,41 +229,46 @@ class Parser {
     }
   }
 
-  // What a foreign type is in some language, which the JSON does not show.
-  void foreign_binding() {
-    lexer_.expect(kWord, "a language");
-    lexer_.expect("=");
-    if (lexer_.peek().kind == kWord) {
-      reference();
-      return;
-    }
-    lexer_.expect(Token::Kind::String, "a type's name in quotes");
-    if (!lexer_.accept("with")) return;
-    body([&] {
-      lexer_.expect(lexer_.peek().kind == kWord ? kWord : Token::Kind::String, "an attribute");
-      lexer_.expect("=");
-      lexer_.expect(Token::Kind::String, "a value in quotes");
-    });
-  }
-
-  Reference reference(std::size_t depth = 0) {
-    Reference type{.at = lexer_.peek(), .name = lexer_.dotted_name("a type")};
-    if (!lexer_.accept("[")) return type;
-    if (type.name == "any") throw_at(type.at, "'any' is not supported");
-    check_schema_nesting(depth + 1, type.at);
-    do type.arguments.push_back(reference(depth + 1));
-    while (lexer_.accept(","));
-    lexer_.expect("]");
-    return type;
-  }
-
-  Lexer lexer_;
-  Model model_;
+  ModelFile file_;
 };
+
+std::pair<std::int64_t, std::int64_t> place_of(const Error& fault) {
+  return {fault.details().find("line")->as<std::int64_t>(),
+          fault.details().find("column")->as<std::int64_t>()};
+}
 
 }  // namespace
 
-Model parse_model(std::string_view text) { return Parser(text).model(); }
-Reference parse_reference(std::string_view text) { return Parser(text).whole_reference(); }
+// Baboon's comments nest, but a stored schema may rely on each ending at its first `*/`. So that reading
+// comes first, and if both fail the fault is that of the one that got further.
+ModelFile parse_file(std::string_view text, const std::string* file) {
+  std::optional<Error> furthest;
+  for (const bool nests_comments : {false, true}) {
+    try {
+      return Parser(text, file, nests_comments).whole_file();
+    } catch (const GrowthRefused&) {
+      throw;
+    } catch (const Error& fault) {
+      if (!furthest || place_of(fault) > place_of(*furthest)) furthest = fault;
+    }
+  }
+  throw Error(*furthest);
+}
+
+Reference parse_reference(std::string_view text) { return Parser(text, nullptr, false).whole_reference(); }
+
+Header parse_header(std::string_view text) {
+  for (const bool nests_comments : {false, true}) {
+    try {
+      Header header = Parser(text, nullptr, nests_comments).header();
+      if (!header.version.empty()) return header;
+    } catch (const GrowthRefused&) {
+      throw;
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  return {};
+}
 
 }  // namespace strata::protocol::baboon

@@ -1,6 +1,7 @@
 #include "protocol/schema/lexer.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "core/model/growth.hpp"
 #include "core/model/type.hpp"
@@ -24,9 +25,33 @@ std::size_t count_leading(std::string_view text, bool (*belongs)(char)) {
   return std::ranges::find_if_not(text, belongs) - text.begin();
 }
 
+// Takes one character. Beyond ASCII it goes by Unicode's blocks, so that no locale decides what compiles.
+bool is_letter_of_any_script(std::string_view character) {
+  constexpr auto kLetters =
+      std::to_array<std::pair<std::string_view, std::string_view>>({{"\u00B5", "\u00B5"},
+                                                                    {"\u00C0", "\u00D6"},
+                                                                    {"\u00D8", "\u00F6"},
+                                                                    {"\u00F8", "\u1FFF"},
+                                                                    {"\u2C00", "\u2DFF"},
+                                                                    {"\u3005", "\u3006"},
+                                                                    {"\u3041", "\uD7FF"},
+                                                                    {"\uF900", "\uFDFF"},
+                                                                    {"\uFE70", "\uFEFC"},
+                                                                    {"\uFF21", "\uFF3A"},
+                                                                    {"\uFF41", "\uFF5A"},
+                                                                    {"\uFF66", "\uFFDC"}});
+  return std::ranges::any_of(
+      kLetters, [&](const auto& range) { return character >= range.first && character <= range.second; });
+}
+
+std::string_view first_character(std::string_view text) {
+  return text.substr(0, 1 + count_leading(text.substr(1), continues_character));
+}
+
 }  // namespace
 
-Lexer::Lexer(std::string_view text) : rest_(text.substr(text.starts_with(kBom) ? kBom.size() : 0)) {}
+Lexer::Lexer(std::string_view text, LexerOptions options)
+    : options_(options), rest_(text.substr(text.starts_with(kBom) ? kBom.size() : 0)) {}
 
 Token Lexer::peek(std::size_t ahead) {
   while (ahead_.size() <= ahead) ahead_.push_back(scan());
@@ -75,22 +100,42 @@ Token Lexer::scan() {
   if (rest_.empty()) return here();
   if (rest_.front() == '"') return cut(Token::Kind::String, string_size());
   if (is_digit(rest_.front())) return cut(Token::Kind::Number, count_leading(rest_, is_digit));
-  if (is_word_part(rest_.front())) return cut(Token::Kind::Word, count_leading(rest_, is_word_part));
-  return cut(Token::Kind::Symbol, 1 + count_leading(rest_.substr(1), continues_character));
+  if (const std::size_t size = word_size()) return cut(Token::Kind::Word, size);
+  return cut(Token::Kind::Symbol, first_character(rest_).size());
 }
 
 void Lexer::skip_blanks() {
   while (true) {
     std::size_t size = rest_.find_first_not_of(" \t\r\n");
     if (rest_.starts_with("//")) size = rest_.find_first_of("\r\n");
-    if (rest_.starts_with("/*")) {
-      const std::size_t end = rest_.find("*/", 2);
-      if (end == std::string_view::npos) throw_at(here(), "this comment is never closed");
-      size = end + 2;
-    }
+    if (rest_.starts_with("/*")) size = comment_size();
     if (size == 0 || rest_.empty()) return;
     cut(Token::Kind::End, size);
   }
+}
+
+std::size_t Lexer::comment_size() const {
+  const bool nests = options_.nests_comments && !rest_.starts_with("/**");
+  std::size_t size = 2;
+  for (std::size_t open = 1; open > 0;) {
+    if (size >= rest_.size()) throw_at(here(), "this comment is never closed");
+    const bool closes = rest_.substr(size).starts_with("*/");
+    const bool opens = nests && rest_.substr(size).starts_with("/*");
+    if (closes) --open;
+    if (opens) ++open;
+    size += closes || opens ? 2 : 1;
+  }
+  return size;
+}
+
+std::size_t Lexer::word_size() const {
+  std::size_t size = count_leading(rest_, is_word_part);
+  while (options_.allows_any_script && size < rest_.size()) {
+    const std::string_view character = first_character(rest_.substr(size));
+    if (!is_word_part(rest_[size]) && !is_letter_of_any_script(character)) break;
+    size += character.size();
+  }
+  return size;
 }
 
 std::size_t Lexer::string_size() const {
@@ -101,7 +146,7 @@ std::size_t Lexer::string_size() const {
 }
 
 Token Lexer::cut(Token::Kind kind, std::size_t size) {
-  const Token token{kind, rest_.substr(0, size), line_, column_};
+  const Token token{kind, rest_.substr(0, size), line_, column_, options_.file};
   rest_.remove_prefix(token.text.size());
   for (const char byte : token.text) {
     if (byte == '\n') {
@@ -115,10 +160,13 @@ Token Lexer::cut(Token::Kind kind, std::size_t size) {
 }
 
 void throw_at(const Token& token, std::string_view fault) {
+  Object details{{"line", token.line}, {"column", token.column}};
+  if (token.file) details["file"] = *token.file;
   throw Error(reason::malformed,
-              "at line " + std::to_string(token.line) + ", column " + std::to_string(token.column) + ": " +
+              (token.file ? "in " + in_quotes(*token.file) + " " : "") + "at line " +
+                  std::to_string(token.line) + ", column " + std::to_string(token.column) + ": " +
                   std::string(fault),
-              {{"line", token.line}, {"column", token.column}});
+              std::move(details));
 }
 
 void throw_no_type(std::string_view expression, const Error& cause) {

@@ -19,12 +19,22 @@ struct Token {
   // Both count from 1. A column is a character.
   std::size_t line = 1;
   std::size_t column = 1;
+  // Null in a schema's own source, as opposed to one of its other files.
+  const std::string* file = nullptr;
+};
+
+struct LexerOptions {
+  // For the tokens, which it must outlive.
+  const std::string* file = nullptr;
+  // Whether a block comment holds others. One that begins with two stars never does.
+  bool nests_comments = false;
+  bool allows_any_script = false;
 };
 
 // Passes over a BOM, white space, and comments of both C++ styles. Every fault is thrown as by throw_at().
 class Lexer {
  public:
-  explicit Lexer(std::string_view text);
+  explicit Lexer(std::string_view text, LexerOptions options = {});
 
   Token peek(std::size_t ahead = 0);
   Token take();
@@ -41,17 +51,20 @@ class Lexer {
  private:
   Token scan();
   void skip_blanks();
+  std::size_t comment_size() const;
   std::size_t string_size() const;
+  std::size_t word_size() const;
   Token cut(Token::Kind kind, std::size_t size);
-  Token here() const { return {.line = line_, .column = column_}; }
+  Token here() const { return {.line = line_, .column = column_, .file = options_.file}; }
 
+  LexerOptions options_;
   std::string_view rest_;
   std::size_t line_ = 1;
   std::size_t column_ = 1;
   std::deque<Token> ahead_;
 };
 
-// Throws `malformed`, with the `line` and `column`.
+// Throws `malformed`, with the `line` and `column`, and the `file` if the token has one.
 [[noreturn]] void throw_at(const Token& token, std::string_view fault);
 // Throws NotFound `schema`, for a type expression that failed with `cause`.
 [[noreturn]] void throw_no_type(std::string_view expression, const Error& cause);

@@ -60,7 +60,7 @@ Ops schema_ops() {
                  needs_admin(Reach::Server),
                  {kSchemaName, required("language", Type::String, "ctype, typeschema, baboon or c3."),
                   required("source", Type::Any, "An Object for ctype, Bytes for typeschema, and else text."),
-                  optional("options", Type::Object, "For baboon: `bytes` and `wrap_branches`.")},
+                  optional("options", Type::Object, "For baboon: `bytes`, `wrap_branches` and `files`.")},
                  Shape::Nothing,
                  "null",
                  put});

@@ -1,4 +1,5 @@
-// The schema languages. An input is a language, a type and a source.
+// The schema languages. An input is a language, a type and a source. In Baboon, form feeds part the source
+// from its other files, which are named 1, 2 and so on.
 #include <algorithm>
 
 #include "core/model/type_checker.hpp"
@@ -65,6 +66,16 @@ void require_converts(const SchemaSource& source) {
   require(identical(convert_schema(again, source.language), back.source), "a schema converts both ways");
 }
 
+void split_off_files(std::string_view text, SchemaSource& source) {
+  Object files;
+  for (std::size_t at = text.rfind('\f'); at != std::string_view::npos; at = text.rfind('\f')) {
+    files[std::to_string(std::ranges::count(text, '\f'))] = text.substr(at + 1);
+    text = text.substr(0, at);
+  }
+  source.source = text;
+  source.options["files"] = std::move(files);
+}
+
 bool check_schema(std::string_view input) {
   const auto parts = parts_of<3>(input);
   const std::string_view type = parts[1];
@@ -75,6 +86,7 @@ bool check_schema(std::string_view input) {
   if (!is_utf8(type) || (source.source.is<std::string>() && !is_utf8(text))) return false;
   if (source.language == "ctype" && refusal_of([&] { source.source = protocol::json().decode(text); }))
     return false;
+  if (source.language == "baboon") split_off_files(text, source);
 
   std::shared_ptr<const Schema> schema;
   if (const auto refusal = refusal_of([&] { schema = compile_schema(source, type); })) {
@@ -101,10 +113,19 @@ Target schemas_target() {
       {joined({"baboon", "map[str, lst[Pet.Dog]]", kBaboonSample}),
        joined({"baboon", "", "data A { + B x: opt[A] } data B { y: E } enum E { e }"}),
        joined({"baboon", "n.T.A", "ns n { contract C { c: bit } adt T { is C data A {} } adt U { + T } }"}),
+       joined({"baboon", "R.A", "adt P[T] { data A { t: lst[T] } } type N = opt[u64] root type R = P[N]"}),
+       joined({"baboon", "", "data P[T] { t: T n: bit has mirror M } data A { + P[str] - t: str is M }"}),
+       joined({"baboon", "map[W, any[domain:this, K]]", "id J {} id K { s: str j: J } data W { k: K }"}),
+       joined({"baboon", "S.g.in",
+               "pragma a.b = \"c\" /* /* */ */ service S { def f(bit): str !! i08 def g ( struct in {} ) }"}),
+       joined({"baboon", "T",
+               "version \"2\" import \"1\" { * } without { B } adt T { keep * drop X }"
+               "\fversion \"1\" include \"2\" data B {}\fadt T { data X {} data Y {} }"}),
        joined({"c3", "[Bat] | map<string,Pen>", kC3Sample}),
        joined({"c3", "", "type A mixes B { a: !A | int } type B { b: [B] }"}),
        joined({"ctype", "", kCTypeSample}), joined({"typeschema", "", typeschema.as<Bytes>().data})},
-      {joined({"baboon", "", "data A { + A }"}), joined({"c3", "", "type A mixes A"}),
+      {joined({"baboon", "", "data A { + A }"}), joined({"baboon", "", "type A = lst[A]"}),
+       joined({"baboon", "", "include \"1\"\finclude \"1\""}), joined({"c3", "", "type A mixes A"}),
        joined({"typeschema", "", "\x0A\x7F"})}};
 }
 

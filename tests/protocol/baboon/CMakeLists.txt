@@ -1,1 +1,1 @@
-strata_test(baboon_test SOURCES baboon_test.cpp LIBRARIES strata_protocol)
+strata_test(baboon_test SOURCES baboon_test.cpp files_test.cpp forms_test.cpp LIBRARIES strata_protocol)

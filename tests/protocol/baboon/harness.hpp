@@ -84,9 +84,9 @@ struct Fault {
   std::string_view words;
 };
 
-inline void expect_fault(const std::string& language, const Fault& fault) {
+inline void expect_fault(const std::string& language, const Fault& fault, const Object& options = {}) {
   SCOPED_TRACE(fault.source.substr(0, 80));
-  Error error = thrown_by([&] { compiled(language, fault.source, ""); });
+  Error error = thrown_by([&] { compiled(language, fault.source, "", options); });
   ASSERT_TRUE(error.is(reason::malformed)) << error.message();
   EXPECT_EQ(error.details()["line"].as<std::int64_t>(), fault.line);
   if (fault.column > 0) {

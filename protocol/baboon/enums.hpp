@@ -1,0 +1,12 @@
+// The members of a Baboon enum, as its JSON spells them. Free of state.
+#pragma once
+
+#include "core/model/type.hpp"
+#include "protocol/baboon/syntax.hpp"
+
+namespace strata::protocol::baboon {
+
+// Throws `malformed`.
+std::vector<Field> enum_members(const Declaration& declaration);
+
+}  // namespace strata::protocol::baboon
