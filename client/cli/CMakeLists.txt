@@ -1,6 +1,7 @@
 strata_layer(
   strata_cli
   arguments.cpp
+  baboon_files.cpp
   bench.cpp
   bench_report.cpp
   builtins.cpp

@@ -48,7 +48,7 @@ const Encoding& encoding_of(const Object& params, const ParamSpec& param) {
 // Null if none is given.
 std::shared_ptr<const Schema> schema_of(const Object& params) {
   if (params.find(kSchemaFile.name) == nullptr) {
-    for (const ParamSpec& param : {kType, kLanguage, kOptions}) {
+    for (const ParamSpec& param : {kType, kLanguage, kOptions, kModelDir}) {
       if (params.find(param.name) != nullptr) throw UsageError(flag_of(param.name) + " needs --schema-file");
     }
     return nullptr;
@@ -93,7 +93,7 @@ Command convert_command() {
   return {.name = "convert",
           .summary = "Convert one value between two encodings, with no server.",
           .place = Place::OutsideShell,
-          .params = {kFile, kFrom, kTo, kSchemaFile, kType, kLanguage, kOptions},
+          .params = {kFile, kFrom, kTo, kSchemaFile, kType, kLanguage, kOptions, kModelDir},
           .slots = {{kFile, false}},
           .action = convert,
           .example = "user.json --from baboon --to cvalue --schema-file shop.baboon --type User",

@@ -5,16 +5,18 @@
 #include <algorithm>
 #include <array>
 
+#include "client/cli/baboon_files.hpp"
 #include "client/cli/console.hpp"
 #include "client/cli/input.hpp"
 #include "client/cli/session.hpp"
 #include "client/cli/values.hpp"
+#include "protocol/baboon/options.hpp"
 
 namespace strata::cli {
 namespace {
 
 // The same schema is then the same source, wherever it was saved.
-Value text_with_lf(std::string_view path) {
+std::string text_with_lf(std::string_view path) {
   const std::string saved = text_from_file(path);
   std::string text;
   for (std::size_t at = 0; at < saved.size(); ++at) {
@@ -22,6 +24,8 @@ Value text_with_lf(std::string_view path) {
   }
   return text;
 }
+
+Value source_text(std::string_view path) { return text_with_lf(path); }
 
 Value raw_bytes(std::string_view path) { return Bytes{std::string(Input(path, Content::Bytes).read_all())}; }
 
@@ -33,8 +37,8 @@ struct Language {
 };
 
 constexpr auto kLanguages = std::to_array<Language>({
-    {"baboon", "baboon", text_with_lf},
-    {"c3", "c3typ", text_with_lf},
+    {"baboon", "baboon", source_text},
+    {"c3", "c3typ", source_text},
     {"ctype", "json", value_from_file},
     {"typeschema", "pb", raw_bytes},
 });
@@ -57,6 +61,19 @@ const Language& language_of(std::string_view path) {
       fmt::format("the name {} tells no language; give --language {}", in_quotes(path), kLanguageChoices));
 }
 
+// Unless the user gave the files. `path` is the model's, and has no folder for standard input.
+void add_baboon_files(SchemaSource& schema, const std::filesystem::path& path, const Value* model_dir) {
+  ModelPlace place{path.has_parent_path() ? path.parent_path() : "."};
+  if (model_dir != nullptr) {
+    place.model_dir = model_dir->as<std::string>();
+    if (std::error_code unreadable; !std::filesystem::is_directory(*place.model_dir, unreadable))
+      throw UsageError(fmt::format("--model-dir {} is no folder", in_quotes(model_dir->as<std::string>())));
+  }
+  if (schema.language != "baboon" || schema.options.find(protocol::baboon::kFilesOption) != nullptr) return;
+  Object files = gather_baboon_files(schema.source.as<std::string>(), place, text_with_lf);
+  if (!files.empty()) schema.options[protocol::baboon::kFilesOption] = std::move(files);
+}
+
 int put_schema(Session& session, const Invocation& invocation) {
   Invocation put = invocation;
   const bool has_source = put.params.find("source") != nullptr;
@@ -64,8 +81,12 @@ int put_schema(Session& session, const Invocation& invocation) {
     if (has_source) throw UsageError("give the source as an argument or by --schema-file, not both");
     SchemaSource schema = schema_from_file(put.params);
     put.params.erase(kSchemaFile.name);
+    put.params.erase(kModelDir.name);
+    if (!schema.options.empty()) put.params["options"] = std::move(schema.options);
     put.params["language"] = std::move(schema.language);
     put.params["source"] = std::move(schema.source);
+  } else if (put.params.find(kModelDir.name) != nullptr) {
+    throw UsageError("--model-dir needs --schema-file");
   } else if (!has_source || put.params.find("language") == nullptr) {
     throw UsageError("give --schema-file FILE, or LANGUAGE and SOURCE. Usage: " + put.command->usage());
   }
@@ -83,12 +104,15 @@ SchemaSource schema_from_file(const Object& params) {
   if (options != nullptr && !options->is<Object>()) {
     throw UsageError(R"(--options must be a JSON object, such as '{"bytes": "hex"}')");
   }
-  return {std::string(language.name), language.read(path),
-          options != nullptr ? options->as<Object>() : Object()};
+  SchemaSource schema{std::string(language.name), language.read(path),
+                      options != nullptr ? options->as<Object>() : Object()};
+  add_baboon_files(schema, path, params.find(kModelDir.name));
+  return schema;
 }
 
 void allow_schema_file(Command& put) {
   put.params.push_back(kSchemaFile);
+  put.params.push_back(kModelDir);
   put.path_param = kSchemaFile.name;
   for (Slot& slot : put.slots) slot.is_needed = slot.param.name == "name";
   put.action = put_schema;
