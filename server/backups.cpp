@@ -81,7 +81,7 @@ Backups::Made Backups::make(Database& database, std::optional<std::string_view> 
   const std::string why =
       fmt::format("cannot write to the backup folder {}: {}", folder_.string(), failure.code().message());
   log::error("a backup failed: " + why);
-  throw Error(failure.code() == std::errc::no_space_on_device ? reason::disk_full : reason::io, why);
+  throw Error(storage::is_lack_of_room(failure.code()) ? reason::disk_full : reason::io, why);
 }
 
 std::string Backups::free_name() const {

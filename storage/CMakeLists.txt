@@ -7,6 +7,8 @@ strata_layer(
   index.cpp
   index_batch.cpp
   index_files.cpp
+  index_handle.cpp
+  index_options.cpp
   index_rows.cpp
   indexer.cpp
   local_log.cpp

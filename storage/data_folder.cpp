@@ -19,8 +19,7 @@ constexpr const char* kUnfinishedFormatFile = "FORMAT.new";
 [[noreturn]] void refuse(const std::string& why) { throw Failure(Failure::Kind::Unavailable, why); }
 
 [[noreturn]] void cannot_use(const std::error_code& cause) {
-  throw Failure(cause == std::errc::no_space_on_device ? Failure::Kind::DiskFull : Failure::Kind::Io,
-                cause.message());
+  throw Failure(is_lack_of_room(cause) ? Failure::Kind::DiskFull : Failure::Kind::Io, cause.message());
 }
 
 std::error_code last_error() { return {errno, std::generic_category()}; }
@@ -35,6 +34,10 @@ bool is_vacant(const fs::path& folder) {
 }
 
 }  // namespace
+
+bool is_lack_of_room(const std::error_code& cause) {
+  return cause == std::errc::no_space_on_device || cause.value() == EDQUOT;
+}
 
 void sync_path(const fs::path& path) {
   const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);

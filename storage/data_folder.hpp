@@ -45,6 +45,9 @@ class DataFolder {
   int format_ = kFormatVersion;
 };
 
+// On the disk, or within a quota.
+bool is_lack_of_room(const std::error_code& cause);
+
 // These two throw std::filesystem::filesystem_error. The first takes a file or a folder.
 void sync_path(const std::filesystem::path& path);
 // After a crash the file is whole, or as it was.

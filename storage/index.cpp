@@ -8,6 +8,8 @@
 #include "storage/erasures.hpp"
 #include "storage/index_batch.hpp"
 #include "storage/index_files.hpp"
+#include "storage/index_handle.hpp"
+#include "storage/index_options.hpp"
 #include "storage/rocks.hpp"
 
 namespace strata::storage {
@@ -25,11 +27,12 @@ class Index::Cursor::Rows {
  public:
   enum class Span : std::uint8_t { OneKey, ManyKeys };
 
-  Rows(rocksdb::DB& db, std::string bound, Span span) : bound_(std::move(bound)), bound_slice_(bound_) {
+  Rows(const IndexHandle& db, std::string bound, Span span)
+      : db_(db.reader()), bound_(std::move(bound)), bound_slice_(bound_) {
     rocksdb::ReadOptions options;
     options.iterate_upper_bound = &bound_slice_;
     options.total_order_seek = span == Span::ManyKeys;
-    iterator_.reset(db.NewIterator(options));
+    iterator_.reset(db_->NewIterator(options));
   }
 
   rocksdb::Iterator* operator->() { return iterator_.get(); }
@@ -50,6 +53,7 @@ class Index::Cursor::Rows {
   }
 
  private:
+  std::shared_ptr<rocksdb::DB> db_;
   std::string bound_;
   rocksdb::Slice bound_slice_;
   std::unique_ptr<rocksdb::Iterator> iterator_;
@@ -86,54 +90,57 @@ RecordRef Index::Cursor::next() {
   return rows::record_from(at.key(), at.value());
 }
 
-Index::Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env)
-    : worth_a_file_(memory.worth_a_file),
-      env_(index_env(env)),
-      db_(open_index_files(folder, memory, env_.get())) {}
+Index::Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env,
+             IfUnwritable fallback)
+    : worth_a_file_(memory.worth_a_file), db_(std::make_unique<IndexHandle>(folder, memory, env, fallback)) {}
 
 Index::~Index() = default;
 
+void Index::check_writable() const { db_->writer(); }
+
 void Index::apply(std::span<const Record* const> records, const Progress& progress) {
-  pace_.set_unmerged_files(unmerged_files(*db_));
+  pace_.set_unmerged_files(unmerged_files(db_->writer()));
   const IndexBatch rows(records, progress);
   // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
   // though, so while compaction is behind they take the way on which it does.
-  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !has_resumed_ && !is_behind(*db_)) {
-    if (!last_file_) set_merging(*db_, Merging::Deferred);
+  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !has_resumed_ &&
+      !is_behind(db_->writer())) {
+    if (!last_file_) set_merging(db_->writer(), Merging::Deferred);
     last_file_ = std::chrono::steady_clock::now();
-    return ingest(*db_, rows);
+    return ingest(db_->writer(), rows);
   }
   rocksdb::WriteBatch batch(rows.bytes());
   rows.visit([&](std::string_view key, std::string_view value) { check(batch.Put(key, value)); });
   // Last, since they may name rows of this same batch.
   for (const Record* erasures : rows.erasures()) add_erasures(batch, *erasures);
-  write_to_buffer(*db_, batch);
+  write_to_buffer(db_->writer(), batch);
 }
 
 void Index::stop_deferring_if_calm(std::chrono::steady_clock::time_point now) {
   if (!last_file_ || now - *last_file_ < kCalm) return;
-  set_merging(*db_, Merging::Prompt);
+  set_merging(db_->writer(), Merging::Prompt);
   last_file_.reset();
 }
 
 void Index::resume() {
+  if (!db_->is_writable()) return db_->reopen();
   has_resumed_ = true;
   // If earlier work fails during Resume(), it returns without waiting for the flush that it has asked for.
   // RocksDB may then drop that flush and still count it as queued, and the next Resume() waits for ever.
-  check(db_->PauseBackgroundWork());
-  check(db_->ContinueBackgroundWork());
-  check(db_->Resume());
+  check(db_->writer().PauseBackgroundWork());
+  check(db_->writer().ContinueBackgroundWork());
+  check(db_->writer().Resume());
 }
 
 Progress Index::copy_to(const std::filesystem::path& folder) {
   save();
-  copy_index_files(*db_, folder, Tables::Copied);
+  copy_index_files(db_->writer(), folder, Tables::Copied);
   return Index(folder, {}, nullptr).progress();
 }
 
 void Index::link_to(const std::filesystem::path& folder) {
   save();
-  copy_index_files(*db_, folder, Tables::Linked);
+  copy_index_files(db_->writer(), folder, Tables::Linked);
 }
 
 Progress Index::progress() const { return read_progress(false); }
@@ -144,23 +151,23 @@ Progress Index::read_progress(bool saved) const {
   rocksdb::ReadOptions options;
   if (saved) options.read_tier = rocksdb::kPersistedTier;
   std::string value;
-  const rocksdb::Status status = db_->Get(options, rows::kProgressKey, &value);
+  const rocksdb::Status status = db_->reader()->Get(options, rows::kProgressKey, &value);
   if (status.IsNotFound()) return {};
   check(status);
   return rows::progress_from(value);
 }
 
 void Index::save() {
-  pace_.set_unmerged_files(unmerged_files(*db_));
+  pace_.set_unmerged_files(unmerged_files(db_->writer()));
   rocksdb::FlushOptions options;
   // Otherwise it waits for compaction, which on a full disk never comes.
   options.allow_write_stall = true;
   const Position applied = progress().next_entry;
-  check(db_->Flush(options));
+  check(db_->writer().Flush(options));
   // Once RocksDB has resumed, Flush() no longer waits, though it still reports a failure.
   while (saved_progress().next_entry < applied) {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
-    check(db_->Flush(options));
+    check(db_->writer().Flush(options));
   }
 }
 
@@ -222,7 +229,7 @@ Version Index::version_at(Time time) const {
   at->Seek(rows::numbered_key(rows::kTimeTag, time));
   if (!at.valid()) return applied;
   std::string row;
-  check(db_->Get({}, at.value(), &row));
+  check(db_->reader()->Get({}, at.value(), &row));
   const std::vector<Stamp> stamps = rows::timeline_from(row);
   return stamps.front().version - 1 +
          (std::ranges::upper_bound(stamps, time, {}, &Stamp::timestamp) - stamps.begin());
@@ -239,7 +246,7 @@ std::vector<Expiry> Index::expiries(std::string_view from, Time due, std::size_t
 
 std::uint64_t Index::bytes() const {
   std::uint64_t bytes = 0;
-  db_->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes);
+  db_->reader()->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes);
   return bytes;
 }
 
@@ -250,7 +257,8 @@ std::uint64_t Index::bytes_of(std::uint64_t branch) const {
   rocksdb::SizeApproximationOptions options;
   options.include_memtables = true;
   std::uint64_t bytes = 0;
-  check(db_->GetApproximateSizes(options, db_->DefaultColumnFamily(), &range, 1, &bytes));
+  const std::shared_ptr<rocksdb::DB> db = db_->reader();
+  check(db->GetApproximateSizes(options, db->DefaultColumnFamily(), &range, 1, &bytes));
   return bytes;
 }
 
@@ -260,10 +268,13 @@ void Index::compact() {
   options.exclusive_manual_compaction = false;
   // Otherwise a file may just be moved to the last level, erased rows and all.
   options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
-  if (const rocksdb::Status status = db_->CompactRange(options, nullptr, nullptr); !status.IsIncomplete())
+  if (const rocksdb::Status status = db_->writer().CompactRange(options, nullptr, nullptr);
+      !status.IsIncomplete())
     check(status);
 }
 
-void Index::stop_compacting() { db_->DisableManualCompaction(); }
+void Index::stop_compacting() {
+  if (db_->is_writable()) db_->writer().DisableManualCompaction();
+}
 
 }  // namespace strata::storage

@@ -29,6 +29,11 @@ struct IndexMemory {
   std::size_t worth_a_file = 4U << 20U;
 };
 
+// What to do about a disk that is full or read-only when the index is opened.
+enum class IfUnwritable : std::uint8_t { Fail, OpenToRead };
+
+class IndexHandle;
+
 class Index {
  public:
   // The newest version, up to some commit, of each key in a range. The index must outlive it.
@@ -47,9 +52,12 @@ class Index {
     std::string returned_;
   };
 
-  Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env);
+  Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env,
+        IfUnwritable fallback = IfUnwritable::Fail);
   ~Index();
 
+  // Throws if it was opened to read, until resume() succeeds.
+  void check_writable() const;
   // Adds whole commits, oldest first, and the progress that they amount to, all at once.
   void apply(std::span<const Record* const> records, const Progress& progress);
   // While large batches come, their files are left to gather before they are merged.
@@ -100,8 +108,7 @@ class Index {
   std::optional<std::chrono::steady_clock::time_point> last_file_;
   // RocksDB 7.8 counts itself as stopped even after it has resumed, and then aborts on ingesting a file.
   bool has_resumed_ = false;
-  std::unique_ptr<rocksdb::Env> env_;
-  std::unique_ptr<rocksdb::DB> db_;
+  const std::unique_ptr<IndexHandle> db_;
 };
 
 }  // namespace strata::storage

@@ -1,18 +1,13 @@
 #include "storage/index_files.hpp"
 
 #include <absl/cleanup/cleanup.h>
-#include <rocksdb/cache.h>
 #include <rocksdb/db.h>
 #include <rocksdb/file_system.h>
-#include <rocksdb/filter_policy.h>
-#include <rocksdb/slice_transform.h>
 #include <rocksdb/sst_file_writer.h>
-#include <rocksdb/table.h>
-#include <rocksdb/utilities/table_properties_collectors.h>
 
 #include <thread>
 
-#include "storage/courtesy.hpp"
+#include "storage/index_options.hpp"
 #include "storage/rocks.hpp"
 
 namespace strata::storage {
@@ -20,10 +15,6 @@ namespace {
 
 // RocksDB leaves a file of this name alone.
 constexpr const char* kIncomingFile = "/incoming";
-
-constexpr int kFilesInPromptMerge = 4;
-constexpr int kFilesInDeferredMerge = 24;
-static_assert(kFilesInDeferredMerge < Pace::kSlowAbove);
 
 thread_local bool is_ingesting = false;
 
@@ -77,81 +68,18 @@ class IndexFileSystem final : public rocksdb::FileSystemWrapper {
   }
 };
 
-// Lets Bloom filters answer "has this key any version here?".
-class KeyWithoutVersion final : public rocksdb::SliceTransform {
- public:
-  const char* Name() const override { return "strata.KeyWithoutVersion"; }
-  rocksdb::Slice Transform(const rocksdb::Slice& row) const override {
-    return rows::without_version(view_of(row));
-  }
-  bool InDomain(const rocksdb::Slice& row) const override {
-    return row.size() > rows::kVersionSize && row[0] == rows::kRecordTag;
-  }
-};
-
-class Listener final : public rocksdb::EventListener {
- public:
-  // RocksDB's own recovery from a full disk waits for far more room than is needed, and bars any other.
-  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
-                            bool* auto_recovery) override {
-    *auto_recovery = false;
-  }
-};
-
-// It collects nothing, but is called for each row of every file that is written.
-class GiveWay final : public rocksdb::TablePropertiesCollector {
- public:
-  struct Factory final : rocksdb::TablePropertiesCollectorFactory {
-    const char* Name() const override { return "strata.GiveWay"; }
-    TablePropertiesCollector* CreateTablePropertiesCollector(Context /*context*/) override {
-      return new GiveWay;
-    }
-  };
-
-  const char* Name() const override { return "strata.GiveWay"; }
-  rocksdb::Status AddUserKey(const rocksdb::Slice& /*key*/, const rocksdb::Slice& /*value*/,
-                             rocksdb::EntryType /*type*/, rocksdb::SequenceNumber /*sequence*/,
-                             std::uint64_t /*file_size*/) override {
-    courtesy_.step();
-    return {};
-  }
-  rocksdb::Status Finish(rocksdb::UserCollectedProperties* /*properties*/) override { return {}; }
-  rocksdb::UserCollectedProperties GetReadableProperties() const override { return {}; }
-
- private:
-  Courtesy courtesy_{256};
-};
-
-rocksdb::TableFactory* table_factory(IndexMemory memory) {
-  rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(memory.block_cache, /*num_shard_bits=*/2);
-  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
-  table.whole_key_filtering = false;
-  table.cache_index_and_filter_blocks = true;
-  table.pin_l0_filter_and_index_blocks_in_cache = true;
-  table.block_size = 8U << 10U;
-  table.checksum = rocksdb::kXXH3;
-  return rocksdb::NewBlockBasedTableFactory(table);
-}
-
-void shape_compaction(rocksdb::Options& options) {
-  options.target_file_size_base = 32U << 20U;
-  options.level_compaction_dynamic_level_bytes = true;
-  options.level0_file_num_compaction_trigger = kFilesInPromptMerge;
-  // RocksDB's own slowing holds each write back by its size, and a whole batch would wait for seconds.
-  options.level0_slowdown_writes_trigger = Pace::kStopAt;
-  options.level0_stop_writes_trigger = Pace::kStopAt;
-  options.compression = rocksdb::kLZ4Compression;
-  options.table_properties_collector_factories.push_back(std::make_shared<GiveWay::Factory>());
-  // A long run of erased rows slows every seek into it, so its file is compacted early.
-  options.table_properties_collector_factories.push_back(rocksdb::NewCompactOnDeletionCollectorFactory(
-      /*sliding_window_size=*/4096, /*deletion_trigger=*/4000));
-}
-
 std::uint64_t property(rocksdb::DB& db, const std::string& name) {
   std::uint64_t value = 0;
   db.GetIntProperty(name, &value);
   return value;
+}
+
+// Returns its path. One that is left over may be a second name of a file that is in use, which must not be
+// written over.
+std::string clear_incoming_file(const std::string& folder, rocksdb::Env& env) {
+  std::string path = folder + kIncomingFile;
+  if (!env.FileExists(path).IsNotFound()) check(env.DeleteFile(path));
+  return path;
 }
 
 void copy_file(rocksdb::Env& env, const rocksdb::LiveFileStorageInfo& file, const std::string& target) {
@@ -182,37 +110,32 @@ std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base) {
 }
 
 std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
-                                              rocksdb::Env* env) {
-  rocksdb::Options options;
-  if (env) options.env = env;
+                                              rocksdb::Env& env) {
+  rocksdb::Options options = index_options(memory, env);
   options.create_if_missing = true;
-  options.table_factory.reset(table_factory(memory));
-  options.prefix_extractor = std::make_shared<KeyWithoutVersion>();
-  options.write_buffer_size = memory.write_buffer;
-  options.listeners.push_back(std::make_shared<Listener>());
-  shape_compaction(options);
-  // There is one writer, so RocksDB's machinery for many only costs time.
-  options.allow_concurrent_memtable_write = false;
-  options.enable_write_thread_adaptive_yield = false;
-  options.info_log_level = rocksdb::InfoLogLevel::WARN_LEVEL;
-  options.keep_log_file_num = 2;
-  options.max_log_file_size = 1U << 20U;
-  options.max_manifest_file_size = 1U << 20U;
-  options.manifest_preallocation_size = 64U << 10U;
-  options.stats_dump_period_sec = 0;
-  options.stats_persist_period_sec = 0;
-  options.max_file_opening_threads = 1;
-  options.max_open_files = 512;
+  // A crash may have left it.
+  env.DeleteFile(folder.string() + kIncomingFile).PermitUncheckedError();
   rocksdb::DB* opened = nullptr;
   check(rocksdb::DB::Open(options, folder, &opened));
-  // A crash may have left it.
-  options.env->DeleteFile(folder.string() + kIncomingFile).PermitUncheckedError();
   return std::unique_ptr<rocksdb::DB>(opened);
 }
 
-void set_merging(rocksdb::DB& db, Merging merging) {
-  const int files = merging == Merging::Prompt ? kFilesInPromptMerge : kFilesInDeferredMerge;
-  check(db.SetOptions({{"level0_file_num_compaction_trigger", std::to_string(files)}}));
+std::unique_ptr<rocksdb::DB> read_index_files(const std::filesystem::path& folder, IndexMemory memory,
+                                              rocksdb::Env& env) {
+  rocksdb::DB* opened = nullptr;
+  check(rocksdb::DB::OpenForReadOnly(index_options(memory, env), folder, &opened));
+  return std::unique_ptr<rocksdb::DB>(opened);
+}
+
+bool has_index_files(const std::filesystem::path& folder, rocksdb::Env& env) {
+  return env.FileExists(folder / "CURRENT").ok();
+}
+
+void check_room_for_index(const std::filesystem::path& folder, rocksdb::Env& env) {
+  constexpr std::size_t kRoomToOpen = 512U << 10U;
+  const std::string path = clear_incoming_file(folder, env);
+  const absl::Cleanup remove = [&] { env.DeleteFile(path).PermitUncheckedError(); };
+  check(rocksdb::WriteStringToFile(&env, std::string(kRoomToOpen, '\0'), path));
 }
 
 int unmerged_files(rocksdb::DB& db) {
@@ -241,9 +164,7 @@ void write_to_buffer(rocksdb::DB& db, rocksdb::WriteBatch& batch) {
 }
 
 void ingest(rocksdb::DB& db, const IndexBatch& rows) {
-  const std::string path = db.GetName() + kIncomingFile;
-  // One that is left over may be a second name of a file that is in use, which must not be written over.
-  if (!db.GetEnv()->FileExists(path).IsNotFound()) check(db.GetEnv()->DeleteFile(path));
+  const std::string path = clear_incoming_file(db.GetName(), *db.GetEnv());
   is_ingesting = true;
   const absl::Cleanup finish = [&] {
     is_ingesting = false;

@@ -1,4 +1,4 @@
-// The index as RocksDB's files: how they are laid out, added to and copied. For this folder's source files.
+// The index as RocksDB's files: how they are opened, added to and copied. For this folder's source files.
 #pragma once
 
 #include "storage/index.hpp"
@@ -13,12 +13,14 @@ namespace strata::storage {
 // What ingest() needs of the file system, on top of `base`, or of the real one if that is null.
 std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base);
 std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
-                                              rocksdb::Env* env);
+                                              rocksdb::Env& env);
+// Writes nothing.
+std::unique_ptr<rocksdb::DB> read_index_files(const std::filesystem::path& folder, IndexMemory memory,
+                                              rocksdb::Env& env);
+bool has_index_files(const std::filesystem::path& folder, rocksdb::Env& env);
+// Throws unless the disk takes about as much as open_index_files() writes.
+void check_room_for_index(const std::filesystem::path& folder, rocksdb::Env& env);
 
-// Merging more files at once rewrites each row less often, but until then every seek looks into each.
-enum class Merging : std::uint8_t { Prompt, Deferred };
-// It is prompt at first.
-void set_merging(rocksdb::DB& db, Merging merging);
 // Those of the first level, each of which spans all keys.
 int unmerged_files(rocksdb::DB& db);
 // Whether RocksDB is holding writes back, to let compaction catch up.

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "storage/log_entry.hpp"
+#include "storage/rocks.hpp"
 
 namespace strata::storage {
 namespace {
@@ -18,13 +19,8 @@ constexpr std::chrono::seconds kQuiet{2};
 constexpr std::size_t kWorthSaving = 1U << 20U;
 constexpr std::chrono::milliseconds kIndexAgainAfter{500};
 
-}  // namespace
-
-Progress replay_log(const Log& log, Index& index, std::size_t batch_bytes) {
+void index_rest_of(const Log& log, Index& index, std::size_t batch_bytes) {
   Progress progress = index.progress();
-  if (progress.next_entry > log.end()) {
-    throw Failure(Failure::Kind::Corruption, "the log ends before the index does, so part of it is missing");
-  }
   std::vector<RecordRef> batch;
   std::size_t bytes = 0;
   const auto apply = [&] {
@@ -43,16 +39,33 @@ Progress replay_log(const Log& log, Index& index, std::size_t batch_bytes) {
     if (bytes >= batch_bytes) apply();
   });
   apply();
-  return progress;
 }
 
-Indexer::Indexer(Parts parts, const Progress& start, std::size_t batch_bytes, bool log_syncs_itself)
+}  // namespace
+
+Replayed replay_log(Log& log, Index& index, std::size_t batch_bytes, IfUnwritable fallback) try {
+  if (index.progress().next_entry > log.end()) {
+    throw Failure(Failure::Kind::Corruption, "the log ends before the index does, so part of it is missing");
+  }
+  index.check_writable();
+  // After a power loss the index must not be ahead of the log.
+  log.sync();
+  index_rest_of(log, index, batch_bytes);
+  return {index.progress(), std::nullopt};
+} catch (const Failure& failure) {
+  if (fallback == IfUnwritable::Fail || !is_unwritable(failure)) throw;
+  return {index.progress(), failure};
+}
+
+Indexer::Indexer(Parts parts, const Replayed& start, std::size_t batch_bytes, bool log_syncs_itself)
     : parts_(parts),
       batch_bytes_(batch_bytes),
       log_syncs_itself_(log_syncs_itself),
-      logged_(start),
-      indexed_(start.last_commit.version),
-      thread_([this] { run(); }) {}
+      logged_(start.indexed),
+      indexed_(start.indexed.last_commit.version) {
+  if (start.failure) fault_.set(*start.failure);
+  thread_ = std::thread([this] { run(); });
+}
 
 Indexer::~Indexer() {
   {
@@ -122,6 +135,8 @@ bool Indexer::recover() {
   // The log's spare files may be all the room that the index lacks.
   parts_.log.reclaim();
   parts_.index.resume();
+  // A start that could not write has not synced what it found.
+  parts_.log.sync();
   if (target.last_commit.version > indexed_) index_batch(target);
   // RocksDB may say that it has resumed while the disk is still full, so only a save counts as proof.
   save_and_trim();

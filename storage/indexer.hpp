@@ -13,8 +13,14 @@
 
 namespace strata::storage {
 
-// Brings the index up to the end of the log, and returns where both then stand.
-Progress replay_log(const Log& log, Index& index, std::size_t batch_bytes);
+struct Replayed {
+  Progress indexed;
+  // If set, the disk takes no writes, and the index may be short of the log's end.
+  std::optional<Failure> failure;
+};
+
+// Brings the index up to the end of the log.
+Replayed replay_log(Log& log, Index& index, std::size_t batch_bytes, IfUnwritable fallback);
 
 class Indexer {
  public:
@@ -25,7 +31,7 @@ class Indexer {
     HeadCache& cache;
   };
 
-  Indexer(Parts parts, const Progress& start, std::size_t batch_bytes, bool log_syncs_itself);
+  Indexer(Parts parts, const Replayed& start, std::size_t batch_bytes, bool log_syncs_itself);
   // Indexes and saves all that was logged, so that the next start has nothing to replay.
   ~Indexer();
 

@@ -25,8 +25,8 @@ class LocalLog final : public Log {
     list_files();
     end_ = segments_.empty() ? first : recover();
     synced_ = end_.load();
-    // Frames behind a torn one may be whole, and must never be taken for new ones.
-    begin_segment();
+    // Otherwise nothing is written yet, so that a log on a full disk can be read.
+    if (segments_.empty()) begin_segment();
   }
 
   Position end() const override { return end_; }
@@ -34,6 +34,7 @@ class LocalLog final : public Log {
   void append(Position position, std::string_view entry, bool sync) override {
     const std::scoped_lock lock(tail_mutex_);
     check_unbroken();
+    open_tail();
     if (position != end_) {
       throw Failure(Failure::Kind::Unavailable, "the log does not end at " + std::to_string(position));
     }
@@ -48,6 +49,7 @@ class LocalLog final : public Log {
   void make_room() override {
     const std::scoped_lock lock(tail_mutex_);
     check_unbroken();
+    open_tail();
     if (tail_.used >= sizes_.segment) begin_segment();
     if (tail_.size >= tail_.used + sizes_.reserve) return;
     const std::uint64_t from = std::max(tail_.size, tail_.used);
@@ -57,6 +59,7 @@ class LocalLog final : public Log {
 
   void sync() override {
     std::unique_lock lock(tail_mutex_);
+    open_tail();
     const std::shared_ptr<rocksdb::RandomRWFile> file = tail_.file;
     const Position end = end_;
     lock.unlock();
@@ -109,6 +112,12 @@ class LocalLog final : public Log {
     std::uint64_t size = 0;
   };
 
+  // The frames that a start found in the last segment, and that may not have been synced.
+  struct Unsure {
+    std::uint64_t offset = 0;
+    std::string frames;
+  };
+
   std::string path_of(const SegmentName& name) const { return folder_ / name.text(); }
 
   [[noreturn]] static void throw_missing(Position position) {
@@ -137,16 +146,27 @@ class LocalLog final : public Log {
       while (!unsure.empty() && unsure.front().position < frame.synced) unsure.pop_front();
       unsure.push_back(frame);
     });
-    // What a killed process wrote may not be on the disk yet. If its sync failed, the system may even take
-    // the pages for saved, so they are written again.
-    const std::shared_ptr<rocksdb::RandomRWFile> file = open(path_of(name));
     if (!unsure.empty()) {
       const char* from = unsure.front().entry.data() - kFrameHeaderSize;
-      const std::string_view frames(from, unsure.back().entry.data() + unsure.back().entry.size());
-      check(file->Write(from - bytes.data(), frames));
+      unsure_ = {static_cast<std::uint64_t>(from - bytes.data()),
+                 {from, unsure.back().entry.data() + unsure.back().entry.size()}};
     }
-    check(file->Sync());
     return end;
+  }
+
+  void open_tail() {
+    if (tail_.file) return;
+    std::unique_lock lock(files_mutex_);
+    const std::shared_ptr<rocksdb::RandomRWFile> last = open(path_of(segments_.back()));
+    lock.unlock();
+    // What a killed process wrote may not be on the disk yet. If its sync failed, the system may even take
+    // the pages for saved, so they are written again.
+    if (!unsure_.frames.empty()) check(last->Write(unsure_.offset, unsure_.frames));
+    check(last->Sync());
+    unsure_.frames.clear();
+    unsure_.frames.shrink_to_fit();
+    // Frames behind a torn one may be whole, and must never be taken for new ones.
+    begin_segment();
   }
 
   std::pair<SegmentName, std::string> load_segment_with(Position position) const {
@@ -245,6 +265,7 @@ class LocalLog final : public Log {
   // Taken before the other two.
   std::mutex tail_mutex_;
   Tail tail_;
+  Unsure unsure_;
 
   std::mutex sync_mutex_;
   std::atomic<Position> synced_ = 0;

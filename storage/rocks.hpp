@@ -8,6 +8,8 @@
 namespace strata::storage {
 
 Failure failure_from(const rocksdb::Status& bad);
+// Whether the disk is full or read-only, and so can still be read.
+bool is_unwritable(const Failure& failure);
 
 inline void check(const rocksdb::Status& status) {
   if (!status.ok()) throw failure_from(status);

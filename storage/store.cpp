@@ -3,6 +3,7 @@
 #include <future>
 
 #include "storage/erasures.hpp"
+#include "storage/log_entry.hpp"
 
 namespace strata::storage {
 namespace {
@@ -18,6 +19,11 @@ IndexMemory index_share(const StoreOptions& options) {
 // Writers go on filling the overlay while a batch is being indexed.
 constexpr std::size_t kBatchesInOverlay = 4;
 
+// A log that others append to would outgrow the overlay.
+IfUnwritable fallback_for(const StoreOptions& options) {
+  return options.open_log ? IfUnwritable::Fail : IfUnwritable::OpenToRead;
+}
+
 // Stands in the cache for a key that has no records.
 RecordRef absence_of(const Place& place) { return Record::make(place.space, place.key, {Kind::Deletion}); }
 bool is_absence(const Record& record) { return record.version() == 0; }
@@ -29,20 +35,27 @@ Store::Store(const StoreOptions& options) try
       folder_(options.folder, options.open_log ? DataFolder::Mode::UseIndex : DataFolder::Mode::Use),
       log_(options.open_log ? options.open_log(folder_.log())
                             : open_local_log(folder_.log(), options.env, 0, options.log_sizes)),
-      index_(folder_.index(), index_share(options), options.env),
+      index_(folder_.index(), index_share(options), options.env, fallback_for(options)),
       overlay_limit_(overlay_share(options.memory)),
-      recovered_(replay_log(*log_, index_, overlay_limit_ / kBatchesInOverlay)),
-      last_commit_(recovered_.last_commit),
+      recovered_(replay_log(*log_, index_, overlay_limit_ / kBatchesInOverlay, fallback_for(options))),
+      last_commit_(recovered_.indexed.last_commit),
       newest_(last_commit_.version),
       overlay_(last_commit_.version),
       cache_(head_cache_share(options.memory), last_commit_.version),
       indexer_({*log_, index_, overlay_, cache_}, recovered_, overlay_limit_ / kBatchesInOverlay,
                options.sync_each_group),
-      log_writer_(*log_, overlay_, index_.pace(), recovered_, options.sync_each_group,
+      log_writer_(*log_, overlay_, index_.pace(), recovered_.indexed, options.sync_each_group,
                   [this, also = options.on_appended](const Progress& progress) {
                     indexer_.note_logged(progress);
                     if (also) also(progress.next_entry);
                   }) {
+  if (!recovered_.failure) return;
+  // What the index could not take waits in the overlay, as it did before the stop.
+  log_->read(recovered_.indexed.next_entry, [this](std::string_view entry) {
+    std::vector<RecordRef> records;
+    decode_log_entry(entry, records);
+    take_logged(records);
+  });
 } catch (const Failure& failure) {
   throw Failure(failure.kind(),
                 "cannot open the data folder " + options.folder.string() + ": " + failure.what());
@@ -58,6 +71,10 @@ Version Store::commit(std::span<RecordRef> records, Time timestamp) {
 
 void Store::follow(std::span<RecordRef> records) {
   if (const std::optional<Failure> failure = indexer_.fault().get()) throw Failure(*failure);
+  take_logged(records);
+}
+
+void Store::take_logged(std::span<RecordRef> records) {
   if (records.empty() || records.front()->version() != last_commit_.version + 1) {
     throw Failure(Failure::Kind::Corruption,
                   "the log does not go on from commit " + std::to_string(last_commit_.version));

@@ -56,6 +56,7 @@ struct StoreStats {
 
 class Store {
  public:
+  // On a disk that is full or read-only it serves reads, and has a write_failure() until that passes.
   explicit Store(const StoreOptions& options);
 
   // The newest commit. Only for the thread whose turn it is.
@@ -136,6 +137,7 @@ class Store {
 
   bool is_cached(Space space) const { return space.table != uncached_table_; }
   void add(std::span<RecordRef> records);
+  void take_logged(std::span<RecordRef> records);
   RecordRef load_head(const Place& place, Lineage lineage) const;
   RecordRef inherited(const Place& place, Lineage lineage) const;
   bool own_versions(const Place& place, const RecordVisitor& visit) const;
@@ -145,7 +147,7 @@ class Store {
   std::unique_ptr<Log> log_;
   Index index_;
   const std::size_t overlay_limit_;
-  const Progress recovered_;
+  const Replayed recovered_;
   Stamp last_commit_;
   std::atomic<Version> newest_;
   Overlay overlay_;

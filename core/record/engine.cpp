@@ -78,17 +78,18 @@ void Engine::follow(std::span<RecordRef> records) {
   store_.follow(records);
 }
 
-void Engine::lead() {
+void Engine::lead() try {
   is_leading_ = true;
-  {
-    Turn turn(*this);
-    agenda_.note_expiry(store_.last_commit().timestamp);
-    if (turn.newest() != 0) return;
+  between_commits([this] { agenda_.note_expiry(store_.last_commit().timestamp); });
+  if (Turn turn(*this); turn.newest() == 0) {
     Transaction txn = turn.begin();
     add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
     turn.commit(txn);
   }
-  store_.wait_until_durable(kDefaultBranch);
+  store_.wait_until_durable(store_.newest());
+} catch (const storage::Failure&) {
+  // A single node that cannot write still serves what it has.
+  if (replication_ || store_.durable() == 0) throw;
 }
 
 Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options,
