@@ -47,6 +47,7 @@ strata_layer(
   record/read_set.cpp
   record/readers.cpp
   record/repack.cpp
+  record/restores.cpp
   record/rules.cpp
   record/run.cpp
   record/stream.cpp

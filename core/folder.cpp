@@ -31,7 +31,8 @@ FolderReport verify_folder(const std::filesystem::path& folder) {
 
 FolderReport restore_folder(const std::filesystem::path& backup, const std::filesystem::path& folder) {
   const FolderReport report = verify_folder(backup);
-  naming_failures("cannot restore into " + folder.string(), [&] { storage::copy_folder(backup, folder); });
+  naming_failures("cannot restore into " + folder.string(),
+                  [&] { storage::copy_folder(backup, folder, report.version); });
   return report;
 }
 

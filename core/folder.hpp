@@ -19,6 +19,7 @@ struct FolderReport {
 // Checks every checksum and decodes every value, changing nothing. Throws Error at the first damage.
 FolderReport verify_folder(const std::filesystem::path& folder);
 // Verifies a backup, and copies it into a new or empty folder. Throws Error, and then leaves no copy.
+// The copy's TxnIds go on far ahead of any that were issued after the backup.
 FolderReport restore_folder(const std::filesystem::path& backup, const std::filesystem::path& folder);
 
 }  // namespace strata

@@ -2,6 +2,7 @@
 
 #include "core/record/brevity.hpp"
 #include "core/record/engine.hpp"
+#include "core/record/restores.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
 #include "core/replica/deference.hpp"
@@ -105,7 +106,7 @@ void Session::look_back(Transaction& txn, Moment moment, Work work) {
     }
     txn.look_back(then, as_of->time, past);
   } else {
-    check_not_future(std::get<At>(moment).version, seen_, "at");
+    check_issued(txn, std::get<At>(moment).version, "at");
     txn.look_back(std::get<At>(moment).version, std::nullopt, past);
   }
   try {
@@ -172,7 +173,10 @@ std::optional<TxnId> Session::commit(OpenTransaction open, Work last) {
 
 std::uint64_t Session::trim(std::string_view run, std::optional<TxnId> before) {
   std::uint64_t branch = 0;
-  read(run, [&](Transaction& txn) { branch = txn.run().branch; });
+  read(run, [&](Transaction& txn) {
+    branch = txn.run().branch;
+    if (before) check_bound_not_lost(txn, *before, "before");
+  });
   // One past the newest is how an exclusive bound says "everything".
   if (before && *before != seen_ + 1) check_not_future(*before, seen_, "before");
   return translating_failures([&] { return database_.trimmer_->trim_now(branch, seen_, before); });

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <thread>
 
+#include "storage/coding.hpp"
 #include "storage/erasures.hpp"
 #include "storage/index_batch.hpp"
 #include "storage/index_files.hpp"
@@ -135,7 +136,26 @@ void Index::resume() {
 Progress Index::copy_to(const std::filesystem::path& folder) {
   save();
   copy_index_files(db_->writer(), folder, Tables::Copied);
-  return Index(folder, {}, nullptr).progress();
+  Index copy(folder, {}, nullptr);
+  copy.mark_as_copy(copy.progress().last_commit.version);
+  return copy.progress();
+}
+
+void Index::mark_as_copy(Version newest) {
+  std::string value;
+  put_varint(value, newest);
+  rocksdb::WriteBatch batch;
+  check(batch.Put(rows::kCopiedKey, value));
+  write_to_buffer(db_->writer(), batch);
+  save();
+}
+
+Version Index::copied_upto() const {
+  std::string value;
+  const rocksdb::Status status = db_->reader()->Get({}, rows::kCopiedKey, &value);
+  if (status.IsNotFound()) return 0;
+  check(status);
+  return Decoder(value).varint();
 }
 
 void Index::link_to(const std::filesystem::path& folder) {
@@ -218,7 +238,7 @@ Time Index::timestamp_of(Version version) const {
   at->Seek(rows::numbered_key(rows::kTimelineTag, version));
   if (version == 0 || !at.valid()) return 0;
   const std::vector<Stamp> stamps = rows::timeline_from(at.value());
-  return stamps.at(version - stamps.front().version).timestamp;
+  return stamps.at(version - std::min(version, stamps.front().version)).timestamp;
 }
 
 Version Index::version_at(Time time) const {
@@ -231,8 +251,13 @@ Version Index::version_at(Time time) const {
   std::string row;
   check(db_->reader()->Get({}, at.value(), &row));
   const std::vector<Stamp> stamps = rows::timeline_from(row);
-  return stamps.front().version - 1 +
-         (std::ranges::upper_bound(stamps, time, {}, &Stamp::timestamp) - stamps.begin());
+  const auto later = std::ranges::upper_bound(stamps, time, {}, &Stamp::timestamp);
+  if (later != stamps.begin()) return std::prev(later)->version;
+  // Versions may have jumped between the rows.
+  Cursor::Rows before(*db_, std::string(at.value()), Cursor::Rows::Span::ManyKeys);
+  before->SeekToLast();
+  const bool found = before.valid() && before.key().starts_with(rows::kTimelineTag);
+  return found ? rows::timeline_from(before.value()).back().version : 0;
 }
 
 std::vector<Expiry> Index::expiries(std::string_view from, Time due, std::size_t most) const {

@@ -71,7 +71,11 @@ class Index {
   void save();
   // After a failure to write, tries to take writes again.
   void resume();
-  // Copies all that has been applied into an empty folder, and returns how far that is.
+  // Saves a note that the folder is a copy up to this commit, of one that may have gone on from there.
+  void mark_as_copy(Version newest);
+  // That commit; 0 if there is no such note.
+  Version copied_upto() const;
+  // Copies all that has been applied into an empty folder, marks it as a copy, and returns how far that is.
   Progress copy_to(const std::filesystem::path& folder);
   // The same in no time or space, for a folder on this disk. A link shares any later damage.
   void link_to(const std::filesystem::path& folder);
@@ -84,7 +88,7 @@ class Index {
   ChangePage changes(Space space, Version after, Version upto) const;
   // 0 if there is none.
   Version last_change(Space space, Version upto) const;
-  // 0 for version 0, and for one that has not been applied.
+  // Of the first commit from this version on. 0 for version 0, and if no such commit has been applied.
   Time timestamp_of(Version version) const;
   // The last commit at or before this time; 0 if there is none.
   Version version_at(Time time) const;

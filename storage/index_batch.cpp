@@ -70,6 +70,14 @@ void sort_ranks(std::span<Rank> ranks, std::span<const Record* const> records, s
   }
 }
 
+// A row's versions are consecutive, so it ends where they jump.
+std::span<const Stamp> first_timeline_row(std::span<const Stamp> stamps) {
+  const std::size_t most = std::min(stamps.size(), kCommitsInTimelineRow);
+  std::size_t count = 1;
+  while (count < most && stamps[count].version == stamps.front().version + count) ++count;
+  return stamps.first(count);
+}
+
 }  // namespace
 
 void IndexBatch::InSpace::add(const Record& record) {
@@ -139,7 +147,7 @@ void IndexBatch::visit(RowVisitor visitor) const {
 void IndexBatch::visit_timeline(RowVisitor visitor) const {
   std::vector<std::span<const Stamp>> timeline;
   for (std::span<const Stamp> rest = stamps_; !rest.empty(); rest = rest.subspan(timeline.back().size()))
-    timeline.push_back(rest.first(std::min(rest.size(), kCommitsInTimelineRow)));
+    timeline.push_back(first_timeline_row(rest));
   const auto key_of = [](const auto& row) {
     return rows::numbered_key(rows::kTimelineTag, row.back().version);
   };

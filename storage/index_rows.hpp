@@ -18,6 +18,14 @@ struct Progress {
   Stamp last_commit;
 };
 
+// Whether a commit may come right after this version. Versions count up by one, but the first commit in a
+// restored folder jumps to its own timestamp. Timestamps rise by at least one with each commit, so that is
+// beyond every version that any copy of the folder has issued by then.
+inline bool may_follow(Stamp commit, Version previous) {
+  return commit.version == previous + 1 ||
+         (commit.version > previous && std::cmp_equal(commit.version, commit.timestamp));
+}
+
 namespace rows {
 
 inline constexpr char kRecordTag = 'r';
@@ -26,6 +34,7 @@ inline constexpr char kExpiryTag = 'x';
 inline constexpr char kTimelineTag = 't';
 inline constexpr char kTimeTag = 's';
 inline constexpr std::string_view kProgressKey = "p";
+inline constexpr std::string_view kCopiedKey = "c";
 inline constexpr std::size_t kVersionSize = 8;
 
 // What all rows with this tag start with, for one space.

@@ -142,7 +142,7 @@ void LogWriter::append_group(Version upto) {
   {
     const std::scoped_lock lock(mutex_);
     ++stats_.groups;
-    stats_.commits_in_group.add(progress.last_commit.version - durable_);
+    stats_.commits_in_group.add(progress.last_commit.version - records.front()->version() + 1);
     stats_.append_micros.add(std::chrono::duration_cast<std::chrono::microseconds>(ended - began).count());
   }
   durable_ = progress.last_commit.version;

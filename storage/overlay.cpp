@@ -151,10 +151,10 @@ Version Overlay::last_change(Space space, Version upto) const {
   return later == records.begin() ? 0 : (*std::prev(later))->version();
 }
 
-Time Overlay::timestamp_of(Version version) const {
+Stamp Overlay::stamp_from(Version version) const {
   const std::scoped_lock lock(mutex_);
-  const auto later = first_after(records_, version);
-  return later == records_.begin() ? 0 : (*std::prev(later))->timestamp();
+  const auto found = first_after(records_, version - 1);
+  return found == records_.end() ? Stamp() : (*found)->stamp();
 }
 
 Version Overlay::version_at(Time time) const {

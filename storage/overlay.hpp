@@ -39,8 +39,9 @@ class Overlay {
   std::optional<ChangePage> changes(Space space, Version after, Version upto) const;
   // 0 if there is none.
   Version last_change(Space space, Version upto) const;
-  // These two give 0 unless that commit is here.
-  Time timestamp_of(Version version) const;
+  // Of the first commit here from this version on; zeros if there is none.
+  Stamp stamp_from(Version version) const;
+  // 0 unless that commit is here.
   Version version_at(Time time) const;
 
  private:

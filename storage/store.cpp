@@ -61,9 +61,13 @@ Store::Store(const StoreOptions& options) try
                 "cannot open the data folder " + options.folder.string() + ": " + failure.what());
 }
 
+Version Store::next_version(Time timestamp) const {
+  return std::max<Version>(last_commit_.version + 1, is_fresh_copy() ? timestamp : 0);
+}
+
 Version Store::commit(std::span<RecordRef> records, Time timestamp) {
   if (const std::optional<Failure> failure = write_failure()) throw Failure(*failure);
-  last_commit_ = {last_commit_.version + 1, timestamp};
+  last_commit_ = {next_version(timestamp), timestamp};
   for (const RecordRef& record : records) record->stamp_ = last_commit_;
   add(records);
   return last_commit_.version;
@@ -75,7 +79,7 @@ void Store::follow(std::span<RecordRef> records) {
 }
 
 void Store::take_logged(std::span<RecordRef> records) {
-  if (records.empty() || records.front()->version() != last_commit_.version + 1) {
+  if (records.empty() || !may_follow(records.front()->stamp(), last_commit_.version)) {
     throw Failure(Failure::Kind::Corruption,
                   "the log does not go on from commit " + std::to_string(last_commit_.version));
   }
@@ -204,8 +208,11 @@ Version Store::last_change(Space space, Version upto) const {
 }
 
 Time Store::timestamp_of(Version version) const {
-  const Time recent = overlay_.timestamp_of(version);
-  return recent != 0 ? recent : index_.timestamp_of(version);
+  if (version == 0) return 0;
+  const Stamp recent = overlay_.stamp_from(version);
+  if (recent.version == version) return recent.timestamp;
+  const Time indexed = index_.timestamp_of(version);
+  return indexed != 0 ? indexed : recent.timestamp;
 }
 
 Version Store::version_at(Time time) const {

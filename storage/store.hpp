@@ -63,6 +63,10 @@ class Store {
   Stamp last_commit() const { return last_commit_; }
   // Its version, for any thread.
   Version newest() const { return newest_; }
+  // Whether the folder is a backup, or was restored from one, and has had no commit since. The next commit's
+  // version then jumps: see may_follow(). Only for the thread whose turn it is.
+  bool is_fresh_copy() const { return copied_upto_ != 0 && copied_upto_ == last_commit_.version; }
+  Version next_version(Time timestamp) const;
   // Stamps the records, at least one and of distinct keys, with the next version, and takes them.
   Version commit(std::span<RecordRef> records, Time timestamp);
   // In place of commit(), where another appends to the log: takes the records of its next entry.
@@ -108,7 +112,7 @@ class Store {
   // The last commit, up to `upto`, that wrote in a space; 0 if there is none.
   Version last_change(Space space, Version upto) const;
 
-  // `version` must not be above newest(). 0 for version 0.
+  // `version` must not be above newest(). 0 for version 0; for one that was jumped over, the next commit's.
   Time timestamp_of(Version version) const;
   // The last commit at or before this time; 0 if there is none.
   Version version_at(Time time) const;
@@ -148,6 +152,7 @@ class Store {
   Index index_;
   const std::size_t overlay_limit_;
   const Replayed recovered_;
+  const Version copied_upto_ = index_.copied_upto();
   Stamp last_commit_;
   std::atomic<Version> newest_;
   Overlay overlay_;

@@ -43,7 +43,8 @@ Progress verify_index(const fs::path& folder, const Visitor& visit) {
       rows::journal_from(value);
     } else if (key.starts_with(rows::kTimelineTag)) {
       for (const Stamp& stamp : rows::timeline_from(value)) {
-        if (stamp.version != ++timed) throw_damaged("the index lacks commit " + std::to_string(timed));
+        if (!may_follow(stamp, timed)) throw_damaged("the index lacks commit " + std::to_string(timed + 1));
+        timed = stamp.version;
       }
     }
   }
@@ -96,6 +97,12 @@ void copy_files(const fs::path& from, const fs::path& to) {
   sync_path(to);
 }
 
+Progress mark_as_copy(const fs::path& folder, Version newest) {
+  Index index(folder, {}, nullptr);
+  index.mark_as_copy(newest);
+  return index.progress();
+}
+
 }  // namespace
 
 Verified verify_folder(const fs::path& folder, const Visitor& visit) try {
@@ -107,7 +114,7 @@ Verified verify_folder(const fs::path& folder, const Visitor& visit) try {
   throw Failure(Failure::Kind::Io, error.path1().string() + ": " + error.code().message());
 }
 
-void copy_folder(const fs::path& from, const fs::path& to) try {
+void copy_folder(const fs::path& from, const fs::path& to, Version newest) try {
   const DataFolder source(from, DataFolder::Mode::Read);
   const DataFolder target(to, DataFolder::Mode::Fill);
   absl::Cleanup undo = [&] {
@@ -115,8 +122,9 @@ void copy_folder(const fs::path& from, const fs::path& to) try {
     for (const fs::path& part : {target.log(), target.index()}) fs::remove_all(part, ignored);
   };
   copy_files(source.index(), target.index());
+  const Position indexed = mark_as_copy(target.index(), newest).next_entry;
   if (fs::exists(source.membership())) {
-    open_local_log(target.log(), nullptr, Index(target.index(), {}, nullptr).progress().next_entry);
+    open_local_log(target.log(), nullptr, indexed);
   } else {
     copy_files(source.log(), target.log());
   }

@@ -17,7 +17,8 @@ struct Verified {
 // Reads every byte that a store would, against its checksum, and visits every record.
 Verified verify_folder(const std::filesystem::path& folder, const std::function<void(const Record&)>& visit);
 
-// Into a new or empty folder, which becomes a data folder only once all of it is on the disk.
-void copy_folder(const std::filesystem::path& from, const std::filesystem::path& to);
+// Into a new or empty folder, which becomes a data folder only once all of it is on the disk. `newest` is
+// what verify_folder() found, and versions in the copy jump from there.
+void copy_folder(const std::filesystem::path& from, const std::filesystem::path& to, Version newest);
 
 }  // namespace strata::storage

@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "core/record/brevity.hpp"
+#include "core/record/restores.hpp"
 #include "core/search/registry.hpp"
 
 namespace strata {
@@ -45,9 +46,23 @@ Engine::Turn::Turn(Engine& engine) : engine_(engine) {
   engine.store_.wait_for_room();
   if (const auto failure = engine.store_.write_failure()) throw storage::Failure(*failure);
   lock_ = engine.lock_sequencer();
-  // Timestamps rise strictly, even when the clock steps back.
-  now_ = engine.advance_time(engine.clock_(), 1);
+  if (engine.store_.is_fresh_copy()) engine.commit_restore();
+  now_ = engine.time_of_next_commit();
 }
+
+// It comes before any other commit, however long the disk has held it up.
+void Engine::commit_restore() {
+  const Timestamp time = time_of_next_commit();
+  const TxnId version = store_.next_version(time);
+  RecordRef record = record_of_restore(store_, store_.last_commit().version, version);
+  announce({&record, 1}, version);
+  store_.commit({&record, 1}, time);
+  // The turn may write nothing, and then nobody else asks for it to be logged.
+  store_.when_settled(version, [] {});
+}
+
+// Timestamps rise strictly, even when the clock steps back.
+Timestamp Engine::time_of_next_commit() { return advance_time(clock_(), 1); }
 
 std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
   if (!txn.has_writes()) return std::nullopt;

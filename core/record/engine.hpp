@@ -81,6 +81,8 @@ class Engine {
  private:
   std::unique_lock<std::mutex> lock_sequencer();
   void announce(std::span<const RecordRef> records, TxnId version);
+  void commit_restore();
+  Timestamp time_of_next_commit();
   Timestamp advance_time(Timestamp read, Timestamp least_step);
 
   const Limits limits_;

@@ -3,6 +3,7 @@
 #include "core/model/error.hpp"
 #include "core/record/cells.hpp"
 #include "core/record/payload.hpp"
+#include "core/record/restores.hpp"
 #include "core/record/stream.hpp"
 
 namespace strata {
@@ -102,6 +103,7 @@ std::vector<Versioned> Keyed::history(std::string_view key, const HistoryQuery& 
 }
 
 std::vector<Versioned> Keyed::history(std::string_view key, const HistoryQuery& query) {
+  if (query.before) check_bound_not_lost(txn_, *query.before, "before");
   return history(key, query, query.before ? std::max<TxnId>(*query.before, 1) - 1 : storage::kNewest);
 }
 

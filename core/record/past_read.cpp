@@ -4,6 +4,7 @@
 
 #include "core/fork/pins.hpp"
 #include "core/record/floor.hpp"
+#include "core/record/restores.hpp"
 #include "core/record/rules.hpp"
 
 namespace strata {
@@ -95,7 +96,7 @@ bool is_kept_whole(Transaction& txn) {
 }
 
 void require_whole_state(Transaction& txn, const Run& run, TxnId version) {
-  check_not_future(version, txn.snapshot(), "at");
+  check_issued(txn, version, "at");
   PastRead everything(At{version});
   everything.scanned_ = {kInheritedTables.begin(), kInheritedTables.end()};
   Transaction then = txn.view_of(run, version);

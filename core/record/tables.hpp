@@ -48,6 +48,7 @@ enum class Table : std::uint8_t {
   Schemas = 133,
   UnsweptForks = 134,
   FormerNames = 135,
+  Restores = 140,
 };
 
 inline constexpr std::array kDataTables{Table::Kv,     Table::Json,   Table::Cells,

@@ -82,8 +82,12 @@ Seed read_seed(const DatabaseOptions& options) {
     const bool has_default_data = std::ranges::any_of(kDataTables, [&](Table table) {
       return store.last_change(space_of(kDefaultBranch, table), store.newest()) != 0;
     });
-    return Seed{store.saved_progress().next_entry, store.last_commit(), has_default_data,
-                keys_in(store, Table::Runs), keys_in(store, Table::RunNames)};
+    return Seed{store.saved_progress().next_entry,
+                store.last_commit(),
+                has_default_data,
+                keys_in(store, Table::Runs),
+                keys_in(store, Table::RunNames),
+                store.is_fresh_copy()};
   });
 }
 

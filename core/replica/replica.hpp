@@ -51,6 +51,8 @@ struct Seed {
   // Of the other runs.
   std::vector<std::string> run_ids;
   std::vector<std::string> run_names;
+  // From a backup, so its first commit must jump ahead.
+  bool is_restored = false;
 };
 
 // Commits nothing.
