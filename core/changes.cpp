@@ -8,6 +8,7 @@
 #include "core/record/floor.hpp"
 #include "core/record/journal_reader.hpp"
 #include "core/record/keyed.hpp"
+#include "core/record/restores.hpp"
 #include "core/record/stream.hpp"
 #include "core/record/subject.hpp"
 #include "storage/cursor.hpp"
@@ -47,7 +48,7 @@ class Feed {
   }
 
   Batch read() {
-    check_not_future(after_, txn_.snapshot(), "after");
+    check_issued(txn_, after_, "after");
     const std::size_t limit = page_size(query_.limit, txn_.limits());
     Batch batch{.cursor = after_};
     while (batch.commits.size() < limit && bytes_ < query_.enough_bytes) {
