@@ -114,7 +114,7 @@ void enrol(Context& context, Directory& directory, const DatabaseOptions& databa
 
   const Seed seed = read_seed(database);
   const std::unique_ptr<DataFolder> held = hold(folder);
-  if (seed.last_commit.version > kDefaultBranch) {
+  if (seed.last_commit.version > kDefaultBranch || seed.is_restored) {
     sow(seed, context, directory, folder);
   } else {
     found_shard(context, fmt::format("0@{}", database.clock()), 0, true);
