@@ -29,7 +29,10 @@ Database::Database(const DatabaseOptions& options, const Replication* replicatio
   });
 }
 
-Database::~Database() = default;
+Database::~Database() {
+  // First, so that the vector indexes are saved after the last erasure.
+  trimmer_.reset();
+}
 
 const Limits& Database::limits() const { return engine_->limits(); }
 

@@ -6,6 +6,7 @@
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
 #include "core/replica/deference.hpp"
+#include "core/search/builder.hpp"
 #include "core/upkeep/trimmer.hpp"
 
 namespace strata {
@@ -179,7 +180,10 @@ std::uint64_t Session::trim(std::string_view run, std::optional<TxnId> before) {
   });
   // One past the newest is how an exclusive bound says "everything".
   if (before && *before != seen_ + 1) check_not_future(*before, seen_, "before");
-  return translating_failures([&] { return database_.trimmer_->trim_now(branch, seen_, before); });
+  const std::uint64_t removed =
+      translating_failures([&] { return database_.trimmer_->trim_now(branch, seen_, before); });
+  database_.vector_builder_->await_review();
+  return removed;
 }
 
 Watch Session::watch(const Interest& interest, std::function<void()> wake) {

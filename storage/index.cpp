@@ -115,6 +115,7 @@ void Index::apply(std::span<const Record* const> records, const Progress& progre
   // Last, since they may name rows of this same batch.
   for (const Record* erasures : rows.erasures()) add_erasures(batch, *erasures);
   write_to_buffer(db_->writer(), batch);
+  if (!rows.erasures().empty()) ++erasing_batches_;
 }
 
 void Index::stop_deferring_if_calm(std::chrono::steady_clock::time_point now) {

@@ -2,6 +2,7 @@
 // is replayed from progress(). One thread applies; any thread reads. Every call may throw Failure.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <filesystem>
 #include <functional>
@@ -60,6 +61,8 @@ class Index {
   void check_writable() const;
   // Adds whole commits, oldest first, and the progress that they amount to, all at once.
   void apply(std::span<const Record* const> records, const Progress& progress);
+  // Goes up whenever apply() has erased rows.
+  std::uint64_t erasing_batches() const { return erasing_batches_; }
   // While large batches come, their files are left to gather before they are merged.
   bool defers_merging() const { return last_file_.has_value(); }
   void stop_deferring_if_calm(std::chrono::steady_clock::time_point now);
@@ -108,6 +111,7 @@ class Index {
 
   std::size_t worth_a_file_;
   Pace pace_;
+  std::atomic<std::uint64_t> erasing_batches_ = 0;
   // Set while merging is deferred.
   std::optional<std::chrono::steady_clock::time_point> last_file_;
   // RocksDB 7.8 counts itself as stopped even after it has resumed, and then aborts on ingesting a file.

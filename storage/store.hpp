@@ -95,6 +95,8 @@ class Store {
   Version indexed() const { return cache_.indexed(); }
   void wait_until_indexed(Version version);
   std::optional<Failure> index_failure() const { return indexer_.fault().get(); }
+  // Goes up whenever erasures have been carried out.
+  std::uint64_t erasing_batches() const { return index_.erasing_batches(); }
   // How far into the log the index would be after a crash.
   Progress saved_progress() const { return index_.saved_progress(); }
 

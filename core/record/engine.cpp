@@ -123,12 +123,17 @@ Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& stor
 
 Engine::~Engine() = default;
 
-void Engine::doze(TxnId after, const std::stop_token& stop) {
+void Engine::doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted) {
   std::unique_lock lock(sequencer_);
   committed_.wait_for(lock, stop, kLongestDoze, [&] {
     has_dozers_ = true;
-    return store_.newest() > after;
+    return store_.newest() > after || (is_wanted && is_wanted());
   });
+}
+
+void Engine::wake_dozers() {
+  const std::scoped_lock lock(sequencer_);
+  committed_.notify_all();
 }
 
 Timestamp Engine::now() { return advance_time(clock_(), 0); }

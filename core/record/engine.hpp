@@ -66,8 +66,9 @@ class Engine {
     return work();
   }
   // For a background thread with nothing to do. Returns at the first commit after this one, or in two
-  // seconds.
-  void doze(TxnId after, const std::stop_token& stop);
+  // seconds, or if `is_wanted` holds at a wake_dozers().
+  void doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted = nullptr);
+  void wake_dozers();
   // Only for those who hold the sequencer.
   Agenda& agenda() { return agenda_; }
 

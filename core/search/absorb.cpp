@@ -45,6 +45,18 @@ void jump(const storage::Store& store, VectorIndex& index, TxnId version) {
   index.reach(version);
 }
 
+// As row_of(), but past the cache, which may still hold a deletion that has been erased.
+RecordRef stored_row_of(const storage::Store& store, const IndexId& id, std::string_view key, TxnId version) {
+  RecordRef found;
+  store.versions(
+      {space_of(id.branch, Table::Vectors), scope_of_collection(id.collection).append(key), version},
+      [&](const RecordRef& row) {
+        found = row;
+        return false;
+      });
+  return found;
+}
+
 }  // namespace
 
 bool visit_changes(const storage::Store& store, const IndexId& id, TxnId after, TxnId upto,
@@ -80,6 +92,19 @@ void absorb(const storage::Store& store, VectorIndex& index, TxnId quiet_through
     index.put(key, version, row && row->version() == version ? row : RecordRef());
   }
   index.reach(upto);
+}
+
+bool forget_trimmed(const storage::Store& store, VectorIndex& index) {
+  const TxnId whole_from = floor_of(store, index.id().branch, Table::Vectors).whole_from;
+  if (whole_from == 0) return false;
+  const auto has_version = [&](std::string_view key, TxnId version) {
+    if (version >= whole_from) return true;
+    const RecordRef row = stored_row_of(store, index.id(), key, version);
+    return holds_value(row) && row->version() == version;
+  };
+  return index.forget_unless(has_version, [&](std::string_view key) {
+    return static_cast<bool>(stored_row_of(store, index.id(), key, storage::kNewest));
+  });
 }
 
 std::shared_ptr<VectorIndex> build_index(const storage::Store& store, const IndexId& id,

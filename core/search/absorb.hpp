@@ -17,6 +17,8 @@ RecordRef row_of(const storage::Store& store, const IndexId& id, std::string_vie
 
 // Takes in every commit up to `upto`. None up to `quiet_through` touched the collection.
 void absorb(const storage::Store& store, VectorIndex& index, TxnId quiet_through, TxnId upto);
+// Has the index forget what trimming has erased up to its absorbed(). Returns whether there was any.
+bool forget_trimmed(const storage::Store& store, VectorIndex& index);
 // A new index, which covers each of `pins`, and all from `version` on.
 std::shared_ptr<VectorIndex> build_index(const storage::Store& store, const IndexId& id,
                                          std::span<const TxnId> pins, TxnId version);

@@ -15,6 +15,8 @@ using namespace std::chrono_literals;
 
 constexpr auto kInterval = 100ms;
 constexpr auto kReviewInterval = 2s;
+// Nor does a review come sooner than this many times what the last one spent on trimmed nodes.
+constexpr int kRestAfterReview = 4;
 // How long one graph is worked on before new commits, and other graphs, have their turn.
 constexpr auto kSlice = 50ms;
 // An index is replaced once this share of its nodes is of no use, and saved once that share is newly linked.
@@ -60,7 +62,21 @@ Builder::Builder(Engine& engine, std::filesystem::path folder, FailureHandler on
 Builder::~Builder() {
   thread_.request_stop();
   thread_.join();
-  for (auto& [id, kept] : kept_) save(kept);
+  try {
+    absorb_commits();
+    withdraw_unused();
+    for (auto& [id, kept] : kept_) save(kept);
+  } catch (const std::exception& failure) {
+    if (on_failure_) on_failure_(failure);
+  }
+}
+
+void Builder::await_review() {
+  if (!has_graphs_) return;
+  const std::uint64_t asked = ++reviews_asked_;
+  engine_.wake_dozers();
+  std::unique_lock lock(review_mutex_);
+  reviewed_.wait(lock, [&] { return reviews_answered_ >= asked; });
 }
 
 std::uint64_t Builder::backlog() const {
@@ -89,21 +105,32 @@ void Builder::tick(const std::stop_token& stop) {
   // After a failure, nobody knows which indexes are behind.
   absl::Cleanup start_over = [this] { version_ = 0; };
   do {
-    catch_up();
-    if (Clock::now() >= next_review_) review();
+    catch_up_and_review();
     for (auto id = busy_.begin(); id != busy_.end() && !stop.stop_requested();) {
       id = link_some(kept_.at(*id)) || replace_if_wasteful(*id) ? std::next(id) : busy_.erase(id);
     }
     take_stock();
   } while (!busy_.empty() && !stop.stop_requested());
   std::move(start_over).Cancel();
-  engine_.doze(version_, stop);
+  engine_.doze(version_, stop, [this] { return reviews_asked_ > reviews_answered_; });
 }
 
-void Builder::catch_up() {
+void Builder::catch_up_and_review() {
+  const std::uint64_t asked = reviews_asked_;
+  const absl::Cleanup answer = [&] {
+    const std::scoped_lock lock(review_mutex_);
+    reviews_answered_ = asked;
+    reviewed_.notify_all();
+  };
+  catch_up();
+  if (asked > reviews_answered_ || Clock::now() >= next_review_) review();
+}
+
+Agenda::Collections Builder::absorb_commits() {
   storage::Store& store = engine_.store();
+  erasures_ = store.erasing_batches();
   Registry& registry = engine_.vector_indexes();
-  const auto [written, newest] = engine_.between_commits([&] {
+  auto [written, newest] = engine_.between_commits([&] {
     backlog_ += engine_.agenda().written_collections();
     return std::pair(engine_.agenda().take_written_collections(), store.newest());
   });
@@ -127,14 +154,17 @@ void Builder::catch_up() {
     busy_.insert(id);
   }
   registry.note_caught_up();
+  return std::move(written);
+}
 
-  for (const auto& [branch, name] : written) {
+void Builder::catch_up() {
+  for (const auto& [branch, name] : absorb_commits()) {
     std::optional<Transaction> txn = read_run(branch);
     const RecordRef collection = txn ? txn->get(Table::Collections, name) : RecordRef();
     if (!collection) continue;
     cover({branch, name, collection_of(*collection)}, storage::kNewest);
   }
-  for (const auto& [id, version] : registry.take_asked()) cover(id, version);
+  for (const auto& [id, version] : engine_.vector_indexes().take_asked()) cover(id, version);
 }
 
 void Builder::cover(const IndexId& id, TxnId version) {
@@ -143,11 +173,33 @@ void Builder::cover(const IndexId& id, TxnId version) {
 }
 
 void Builder::review() {
+  withdraw_unused();
+  const auto began = Clock::now();
+  for (auto& [id, kept] : kept_) {
+    // While trimming goes on, each new file would be removed at the next review.
+    if (!drop_trimmed(kept) && kept.lost_its_file) save(kept);
+  }
+  const Clock::duration rest = kRestAfterReview * (Clock::now() - began);
+  for (const auto& [id, kept] : kept_) replace_if_wasteful(id);
+  next_review_ = Clock::now() + std::max<Clock::duration>(kReviewInterval, rest);
+}
+
+// Returns whether the index had anything that is trimmed.
+bool Builder::drop_trimmed(Kept& kept) {
+  if (!kept.current->graph() || kept.erasures_seen == erasures_) return false;
+  const bool had_any = forget_trimmed(engine_.store(), *kept.current);
+  kept.erasures_seen = erasures_;
+  if (!had_any) return false;
+  IndexFile::remove(folder_, kept.current->id());
+  kept.lost_its_file = true;
+  return true;
+}
+
+void Builder::withdraw_unused() {
   for (auto at = kept_.begin(); at != kept_.end();) {
     const auto& [id, kept] = *at;
     std::optional<Transaction> txn = read_run(id.branch);
     if (txn && is_in_use(id, *txn) && (!kept.current->is_empty() || kept.successor)) {
-      replace_if_wasteful(id);
       ++at;
       continue;
     }
@@ -157,7 +209,6 @@ void Builder::review() {
     busy_.erase(id);
     at = kept_.erase(at);
   }
-  next_review_ = Clock::now() + kReviewInterval;
 }
 
 bool Builder::replace_if_wasteful(const IndexId& id) {
@@ -184,6 +235,7 @@ void Builder::start_anew(const IndexId& id) {
 bool Builder::link_some(Kept& kept) {
   if (kept.successor && kept.successor->unlinked() <= kept.current->unlinked()) {
     kept.current = std::exchange(kept.successor, nullptr);
+    kept.erasures_seen.reset();
     engine_.vector_indexes().publish(kept.current);
     IndexFile::remove(folder_, kept.current->id());
     kept.unsaved_links = kept.current->nodes().size();
@@ -195,12 +247,17 @@ bool Builder::link_some(Kept& kept) {
   }
   if (kept.successor) return true;
   const bool has_more = index.unlinked() > 0;
-  if (kept.unsaved_links >= (has_more ? kMostUnsaved : index.nodes().size() / kUnsavedShare)) save(kept);
+  const std::size_t worth_saving = has_more ? kMostUnsaved : index.nodes().size() / kUnsavedShare;
+  if (kept.unsaved_links > 0 && kept.unsaved_links >= worth_saving) save(kept);
   return has_more;
 }
 
 void Builder::save(Kept& kept) {
-  if (std::exchange(kept.unsaved_links, 0) == 0 || !kept.current->graph()) return;
+  drop_trimmed(kept);
+  const bool is_due = kept.unsaved_links > 0 || kept.lost_its_file;
+  kept.unsaved_links = 0;
+  kept.lost_its_file = false;
+  if (!is_due || !kept.current->graph()) return;
   try {
     IndexFile::save(folder_, *kept.current, engine_.store());
   } catch (const std::exception& failure) {
@@ -220,6 +277,9 @@ void Builder::take_stock() {
   for (const auto& [id, kept] : kept_)
     bytes += kept.current->bytes() + (kept.successor ? kept.successor->bytes() : 0);
   bytes_ = bytes;
+  has_graphs_ = std::ranges::any_of(kept_, [](const auto& entry) {
+    return entry.second.current->graph() || entry.second.current->unlinked() > 0;
+  });
   backlog_ = backlog;
 }
 

@@ -29,6 +29,13 @@ Columns::View Columns::of(const std::string& field, std::size_t nodes,
   return {column.ids, column.known.size() + 1};
 }
 
+void Columns::unshare(NodeId node) {
+  const std::scoped_lock lock(mutex_);
+  for (auto& [field, column] : columns_) {
+    if (node < column.ids.size()) column.ids[node] = kUnshared;
+  }
+}
+
 std::size_t Columns::bytes() const {
   const std::scoped_lock lock(mutex_);
   std::size_t bytes = 0;

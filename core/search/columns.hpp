@@ -30,6 +30,8 @@ class Columns {
   // The view lasts as long as the caller's lock on the index. `value_of` gives a node's packed value, or
   // nothing at all where the field is missing.
   View of(const std::string& field, std::size_t nodes, absl::FunctionRef<std::string_view(NodeId)> value_of);
+  // For a node whose metadata has changed.
+  void unshare(NodeId node);
   std::size_t bytes() const;
 
  private:

@@ -51,11 +51,19 @@ struct Graph::Hnsw {
 
 Graph::Graph(const Codes& codes) : codes_(codes), hnsw_(std::make_unique<Hnsw>(codes)) {}
 
-Graph::Graph(const Codes& codes, const std::filesystem::path& file)
+Graph::Graph(const Codes& codes, const std::filesystem::path& file, Accept has_own_code)
     : codes_(codes), hnsw_(std::make_unique<Hnsw>(codes, file.string())) {
   while (first_copy_.size() < hnsw_->index.cur_element_count) {
     if (size() == codes.size()) throw std::runtime_error("the graph has more vertices than there are codes");
-    place_next();
+    const auto node = static_cast<NodeId>(size());
+    if (has_own_code(node)) {
+      place_next();
+    } else if (hnsw_->index.getExternalLabel(static_cast<Vertex>(first_copy_.size())) == node) {
+      // No node may become its copy: its links are those of another code.
+      add_vertex(node);
+    } else {
+      next_copy_.push_back(0);
+    }
   }
   for (Vertex vertex = 0; vertex < first_copy_.size(); ++vertex) {
     const auto* node = reinterpret_cast<const NodeId*>(hnsw_->index.getDataByInternalId(vertex));
@@ -74,14 +82,18 @@ std::size_t Graph::bytes() const {
          index.link_list_update_locks_.size() * sizeof(std::mutex);
 }
 
+void Graph::add_vertex(NodeId node) {
+  first_copy_.push_back(node);
+  next_copy_.push_back(0);
+}
+
 bool Graph::place_next() {
   const auto node = static_cast<NodeId>(size());
   const std::string_view code = codes_.text_of(node);
   const auto [known, is_new] = hnsw_->by_hash_of_code.try_emplace(std::hash<std::string_view>()(code),
                                                                   static_cast<Vertex>(first_copy_.size()));
   if (is_new || codes_.text_of(first_copy_[known->second]) != code) {
-    first_copy_.push_back(node);
-    next_copy_.push_back(0);
+    add_vertex(node);
     return true;
   }
   next_copy_.push_back(std::exchange(next_copy_[first_copy_[known->second]], node));
@@ -96,6 +108,46 @@ void Graph::grow() {
 }
 
 void Graph::save(const std::filesystem::path& file) const { hnsw_->index.saveIndex(file.string()); }
+
+std::optional<NodeId> Graph::nearest_stand_in(Vertex vertex,
+                                              std::span<const std::optional<NodeId>> known) const {
+  std::optional<Neighbour> nearest;
+  for (const Vertex link : links_of(vertex, 0)) {
+    if (!known[link]) continue;
+    const Neighbour next{codes_.estimate(code_of(vertex), codes_[*known[link]]), *known[link]};
+    nearest = std::min(nearest.value_or(next), next);
+  }
+  return nearest ? std::optional(nearest->node) : std::nullopt;
+}
+
+std::vector<NodeId> Graph::stand_ins(Accept is_kept, NodeId any_kept) const {
+  std::vector<std::optional<NodeId>> of_vertex(first_copy_.size());
+  std::vector<Vertex> lacking;
+  for (Vertex vertex = 0; vertex < of_vertex.size(); ++vertex) {
+    if (accepts_any(vertex, is_kept)) {
+      of_vertex[vertex] = first_copy_[vertex];
+    } else {
+      lacking.push_back(vertex);
+    }
+  }
+  const auto finds_one = [&](Vertex vertex) {
+    of_vertex[vertex] = nearest_stand_in(vertex, of_vertex);
+    return of_vertex[vertex].has_value();
+  };
+  // Each round reaches further into a region that is all trimmed.
+  while (std::erase_if(lacking, finds_one) > 0) {
+  }
+  std::vector<NodeId> of_node(size(), any_kept);
+  for (Vertex vertex = 0; vertex < of_vertex.size(); ++vertex) {
+    NodeId node = first_copy_[vertex];
+    const bool keeps_code = of_vertex[vertex] == node;
+    do {
+      of_node[node] = keeps_code ? node : of_vertex[vertex].value_or(any_kept);
+      node = next_copy_[node];
+    } while (node != 0);
+  }
+  return of_node;
+}
 
 double Graph::visits_for(std::size_t ef, double share) {
   constexpr double kVisitsForEachFound = 8;

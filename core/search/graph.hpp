@@ -24,8 +24,9 @@ using Accept = absl::FunctionRef<bool(NodeId)>;
 class Graph {
  public:
   explicit Graph(const Codes& codes);
-  // The file must pass is_sound_graph_file(). Throws std::runtime_error.
-  Graph(const Codes& codes, const std::filesystem::path& file);
+  // The file must pass is_sound_graph_file(). `has_own_code` refuses the nodes that were saved with a
+  // stand-in's. Throws std::runtime_error.
+  Graph(const Codes& codes, const std::filesystem::path& file, Accept has_own_code);
   ~Graph();
 
   // In nodes.
@@ -34,6 +35,9 @@ class Graph {
   // Links in the next code.
   void grow();
   void save(const std::filesystem::path& file) const;
+  // For each node, the one whose code to save for it, so that only codes of kept nodes are saved and walks
+  // still find their way: itself if it or a copy is kept, else one nearby, or failing that `any_kept`.
+  std::vector<NodeId> stand_ins(Accept is_kept, NodeId any_kept) const;
 
   // About the `ef` nearest of the nodes that `accept` takes, walking through the others too; the farthest is
   // first, and copies count as one. Nothing once it is clear that this takes more than `most_visits`.
@@ -50,6 +54,8 @@ class Graph {
 
   // Returns whether the next node needs a vertex of its own.
   bool place_next();
+  void add_vertex(NodeId node);
+  std::optional<NodeId> nearest_stand_in(Vertex vertex, std::span<const std::optional<NodeId>> known) const;
   Codes::Code code_of(Vertex vertex) const { return codes_[first_copy_[vertex]]; }
   bool accepts_any(Vertex vertex, Accept accept) const;
   std::vector<Neighbour> nodes_of(const std::vector<Neighbour>& vertices, Accept accept) const;

@@ -1,5 +1,6 @@
 #include "core/search/index_file.hpp"
 
+#include <absl/cleanup/cleanup.h>
 #include <fmt/core.h>
 #include <zlib.h>
 
@@ -50,7 +51,11 @@ std::vector<T> items_from(std::string_view bytes) {
   return items;
 }
 
-void write_with_checksum(const fs::path& file, std::initializer_list<std::string_view> parts) {
+[[noreturn]] void throw_unwritten(const fs::path& file) {
+  throw std::system_error(errno, std::generic_category(), "cannot write " + file.string());
+}
+
+void write_with_checksum(const fs::path& file, std::span<const std::string_view> parts) {
   std::ofstream out(file, std::ios::binary);
   std::uint64_t checksum = 0;
   for (const std::string_view part : parts) {
@@ -59,7 +64,37 @@ void write_with_checksum(const fs::path& file, std::initializer_list<std::string
   }
   std::string tail;
   storage::put_big_endian(tail, checksum, kChecksumSize);
-  if (!(out << tail).flush()) throw std::runtime_error("cannot write " + file.string());
+  if (!(out << tail).flush()) throw_unwritten(file);
+}
+
+// Returns the file's checksum. hnswlib reports no failure to write.
+std::uint64_t save_graph(const Graph& graph, const fs::path& file) {
+  graph.save(file);
+  const std::string bytes = fs::exists(file) ? contents_of(file) : "";
+  if (!is_sound_graph_file(bytes)) throw_unwritten(file);
+  return checksum_of(bytes);
+}
+
+struct NodesToSave {
+  std::vector<VectorIndex::Node> nodes;
+  std::vector<std::string_view> codes;
+};
+
+// A code gives its vector away, so each trimmed node takes that of a node that is kept.
+NodesToSave without_trimmed_codes(const VectorIndex& index, NodeId any_kept) {
+  NodesToSave saved{{index.nodes().begin(), index.nodes().end()}, {}};
+  const auto is_kept = [&](NodeId node) { return !index.nodes()[node].is_trimmed(); };
+  const std::vector<NodeId> stand_ins = index.graph()->stand_ins(is_kept, any_kept);
+  saved.codes.reserve(saved.nodes.size());
+  for (NodeId node = 0; node < saved.nodes.size(); ++node) {
+    NodeId source = is_kept(node) ? node : any_kept;
+    if (node < stand_ins.size()) {
+      source = stand_ins[node];
+      if (source != node) saved.nodes[node].until = 0;
+    }
+    saved.codes.push_back(index.codes().text_of(source));
+  }
+  return saved;
 }
 
 bool is_sound_graph(const fs::path& file, std::uint64_t checksum) {
@@ -70,18 +105,26 @@ bool is_sound_graph(const fs::path& file, std::uint64_t checksum) {
 }  // namespace
 
 void IndexFile::save(const fs::path& folder, const VectorIndex& index, const storage::Store& store) {
+  const auto kept = std::ranges::find_if_not(index.nodes_, &VectorIndex::Node::is_trimmed);
+  if (kept == index.nodes_.end()) return;
+  auto [nodes, parts] = without_trimmed_codes(index, static_cast<NodeId>(kept - index.nodes_.begin()));
   fs::create_directories(folder);
   const fs::path new_graph = folder / "graph.new";
   const fs::path new_nodes = folder / "nodes.new";
-  index.graph_->save(new_graph);
+  // Half a file would take what room a full disk has left, and keep what is trimmed later.
+  const absl::Cleanup tidy = [&] {
+    std::error_code ignored;
+    for (const fs::path& unfinished : {new_graph, new_nodes}) fs::remove(unfinished, ignored);
+  };
+  const std::uint64_t graph_checksum = save_graph(*index.graph_, new_graph);
 
   std::string head(kMagic);
   put_sized(head, index.id_.collection);
   for (const std::uint64_t number :
        {index.id_.branch, index.id_.shape.dim,
         std::uint64_t{static_cast<std::uint8_t>(index.id_.shape.metric)}, index.absorbed_,
-        static_cast<std::uint64_t>(store.timestamp_of(index.absorbed_)), checksum_of(contents_of(new_graph)),
-        index.covered_from_, index.dead_, index.keys_.size()}) {
+        static_cast<std::uint64_t>(store.timestamp_of(index.absorbed_)), graph_checksum, index.covered_from_,
+        index.dead_, index.keys_.size()}) {
     put_varint(head, number);
   }
   for (const auto& [key, state] : index.keys_) {
@@ -90,9 +133,10 @@ void IndexFile::save(const fs::path& folder, const VectorIndex& index, const sto
     put_varint(head, state.current);
   }
   put_sized(head, raw_bytes_of<TxnId>(index.also_covered_));
-  put_sized(head, raw_bytes_of(index.nodes()));
+  put_sized(head, raw_bytes_of<VectorIndex::Node>(nodes));
   put_varint(head, index.text_.size());
-  write_with_checksum(new_nodes, {head, index.text_, raw_bytes_of(index.codes_.bytes())});
+  parts.insert(parts.begin(), {head, index.text_});
+  write_with_checksum(new_nodes, parts);
 
   const fs::path file = file_of(folder, index.id_);
   fs::rename(new_graph, graph_beside(file));
@@ -141,7 +185,8 @@ std::shared_ptr<VectorIndex> IndexFile::load(const fs::path& file, const storage
   if (shape.dim == 0 || shape.dim > in.rest().size() || shape.metric > Metric::Dot) return nullptr;
   index->codes_.restore({reinterpret_cast<const std::uint8_t*>(in.rest().data()), in.rest().size()});
   if (!holds_together(*index)) return nullptr;
-  index->graph_ = std::make_unique<Graph>(index->codes_, graph_beside(file));
+  index->graph_ = std::make_unique<Graph>(index->codes_, graph_beside(file),
+                                          [&](NodeId node) { return index->nodes_[node].has_own_code(); });
   return index;
 }
 

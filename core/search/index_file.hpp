@@ -9,7 +9,8 @@ namespace strata::search {
 
 class IndexFile {
  public:
-  // The index must have a graph. Throws std::exception.
+  // The index must have a graph. Nothing is saved of its trimmed nodes but their links. Throws
+  // std::exception.
   static void save(const std::filesystem::path& folder, const VectorIndex& index,
                    const storage::Store& store);
   static void remove(const std::filesystem::path& folder, const IndexId& id);

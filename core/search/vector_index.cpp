@@ -77,6 +77,35 @@ void VectorIndex::end_unless(TxnId version, absl::FunctionRef<bool(std::string_v
   }
 }
 
+bool VectorIndex::forget_unless(absl::FunctionRef<bool(std::string_view, TxnId)> has_version,
+                                absl::FunctionRef<bool(std::string_view)> has_key) {
+  std::vector<NodeId> nodes;
+  for (NodeId id = 0; id < nodes_.size(); ++id) {
+    const Node& node = nodes_[id];
+    if (node.until != storage::kNewest && !node.is_trimmed() && !has_version(key_of(node), node.from))
+      nodes.push_back(id);
+  }
+  std::vector<std::string> keys;
+  for (const auto& [key, state] : keys_) {
+    if (state.current == kNoNode && !has_key(key)) keys.push_back(key);
+  }
+  if (nodes.empty() && keys.empty()) return false;
+  const auto lock = write_lock();
+  for (const NodeId id : nodes) wipe(id);
+  for (const std::string& key : keys) keys_.erase(key);
+  return true;
+}
+
+void VectorIndex::wipe(NodeId id) {
+  // Filters still read the node's metadata.
+  constexpr char kPackedEmptyObject = '\x80';
+  Node& node = nodes_[id];
+  std::fill_n(&text_[node.text_at], node.key_size + node.metadata_size, '\0');
+  text_[node.text_at] = kPackedEmptyObject;
+  node = {.from = node.from, .until = node.from, .text_at = node.text_at, .metadata_size = 1};
+  columns_.unshare(id);
+}
+
 void VectorIndex::reach(TxnId version) {
   const auto lock = write_lock();
   absorbed_ = version;

@@ -35,6 +35,10 @@ class VectorIndex {
     std::uint32_t metadata_size = 0;
 
     bool is_current_at(TxnId version) const { return from <= version && version < until; }
+    // The store no longer has this version, and the node stays only for its links.
+    bool is_trimmed() const { return key_size == 0; }
+    // A trimmed node is saved with the code of another, and then marked by an `until` of 0.
+    bool has_own_code() const { return until != 0; }
   };
 
   explicit VectorIndex(IndexId id) : id_(std::move(id)), codes_(id_.shape) {}
@@ -69,6 +73,10 @@ class VectorIndex {
   void put(std::string_view key, TxnId version, const RecordRef& record);
   // Ends the nodes whose keys `is_kept` refuses.
   void end_unless(TxnId version, absl::FunctionRef<bool(std::string_view)> is_kept);
+  // Wipes the key and metadata of each ended node, and each deleted key, that the store no longer has.
+  // Returns whether there was any.
+  bool forget_unless(absl::FunctionRef<bool(std::string_view key, TxnId version)> has_version,
+                     absl::FunctionRef<bool(std::string_view key)> has_key);
   // Says that every commit up to this has been put.
   void reach(TxnId version);
   // Says that the next puts leave out the commits before this one. What it covered exactly then stays
@@ -87,6 +95,7 @@ class VectorIndex {
 
   std::unique_lock<std::shared_mutex> write_lock();
   void end_node(KeyState& state, TxnId version);
+  void wipe(NodeId id);
 
   IndexId id_;
   TxnId absorbed_ = 0;

@@ -345,6 +345,33 @@ TEST_F(SearchTest, ASavedIndexIsUsedAndADamagedOneIsBuiltAgain) {
 }
 
 // Exact search is only exact if this holds, whatever the numbers.
+TEST_F(SearchTest, AGraphThatIsSavedWithoutItsTrimmedVectorsStillFindsTheRest) {
+  Contents contents = fill_large_collection();
+  await_index();
+  // A whole region, and less than what has the index replaced.
+  write([&](Transaction& txn) {
+    std::erase_if(contents, [&](const auto& entry) {
+      return entry.second.vector[0] > 5 && vectors::erase(txn, "c", entry.first);
+    });
+  });
+  const auto saved_at = [&] {
+    return std::filesystem::directory_iterator(options.folder / "vectors")->last_write_time();
+  };
+  for (int round = 0; round < 2; ++round) {
+    write([&](Transaction& txn) { churn(txn, contents, contents.size(), 100); });
+    await_index();
+    session->trim("default", session->seen());
+    EXPECT_EQ(read([&](Transaction& txn) { return fault_in(txn, contents); }), "");
+    close();
+    const auto saved = saved_at();
+    reopen();
+    EXPECT_GE(recall("default", contents, kTags, 50), 0.95);
+    EXPECT_EQ(read([&](Transaction& txn) { return fault_in(txn, contents); }), "");
+    await_index();
+    EXPECT_EQ(saved_at(), saved);
+  }
+}
+
 TEST(Codes, BoundTheTrueDistance) {
   std::mt19937_64 random(1);
   std::normal_distribution<float> normal;
