@@ -81,8 +81,8 @@ class Server:
     def arguments(self):
         return ["--data", self.data, "--listen", self.address, *self.flags]
 
-    def start(self, arguments=None):
-        """Returns once /readyz answers 200. `arguments` replaces all that follows `serve`."""
+    def start(self, arguments=None, awaiting="/readyz"):
+        """Returns once `awaiting` answers 200. `arguments` replaces all that follows `serve`."""
         if self.start_writer and not self.writer:
             self.writer = self.start_writer()
             self.flags += self.writer.cluster_flags
@@ -92,15 +92,15 @@ class Server:
             self.process = subprocess.Popen([BINARY, "serve", *arguments], env=environment(self.env),
                                             cwd=self.folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         deadline = time.monotonic() + TIMEOUT
-        while not self._is_ready():
+        while not self._is_ready(awaiting):
             if self.process.poll() is not None or time.monotonic() > deadline:
                 raise AssertionError(f"the server did not start:\n{self.log()}")
             time.sleep(0.005)
 
-    def _is_ready(self):
+    def _is_ready(self, route="/readyz"):
         try:
             with connect(self.port, "http-json") as probe:
-                return probe.get("/readyz").status == 200
+                return probe.get(route).status == 200
         except ConnectionError:
             return False
 

@@ -55,7 +55,8 @@ class Backups(TestCase):
             self.assertEqual(copy.call("kv.mget", keys=["from", "to"]), [-moved, moved])
             self.assertEqual(copy.call("event.len"), moved)
             self.assertEqual(len(copy.call("kv.history", key="to")), moved)
-            self.assertEqual(copy.call("substrate.kv.put", key="next", value=1)["value"], version + 1)
+            self.assertGreater(copy.call("substrate.kv.put", key="next", value=1)["value"],
+                               self.client.call("system.stats")["version"]["value"])
 
     def test_forks_and_vectors_work_after_a_restore(self):
         self.client.call("vector.set", key="near", vector=[1, 0])

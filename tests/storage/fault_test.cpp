@@ -209,6 +209,26 @@ TEST_P(FullDisk, RefusesWritesServesReadsAndResumes) {
   }
 }
 
+TEST_P(FullDisk, AStartOnItServesReadsAndResumes) {
+  value_size = GetParam().value_size;
+  options.worth_a_file = GetParam().worth_a_file;
+  open();
+  put(5);
+  disk.set({.full = GetParam().files});
+  put_until_refused();
+  const Version acknowledged = store->durable();
+  kill();
+  disk.set({.full = GetParam().files});
+  open();
+  expect_commits(acknowledged);
+  disk.set({});
+  ASSERT_TRUE(eventually([&] { return !store->write_failure(); })) << store->write_failure()->what();
+  put(5);
+  const Version last = store->durable();
+  lose_power_and_open();
+  expect_commits(last);
+}
+
 constexpr std::size_t kNoBatch = 1U << 30U;
 
 INSTANTIATE_TEST_SUITE_P(Of, FullDisk,
