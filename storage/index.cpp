@@ -276,6 +276,13 @@ std::uint64_t Index::bytes() const {
   return bytes;
 }
 
+std::uint64_t Index::free_bytes() const {
+  const std::shared_ptr<rocksdb::DB> db = db_->reader();
+  std::uint64_t bytes = 0;
+  return db->GetEnv()->GetFreeSpace(db->GetName(), &bytes).ok() ? bytes
+                                                                : std::numeric_limits<std::uint64_t>::max();
+}
+
 std::uint64_t Index::bytes_of(std::uint64_t branch) const {
   const std::string from = rows::space_prefix(rows::kRecordTag, {branch, 0});
   const std::string to = rows::space_prefix(rows::kRecordTag, {branch + 1, 0});

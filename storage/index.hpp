@@ -99,6 +99,8 @@ class Index {
   std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t most) const;
 
   std::uint64_t bytes() const;
+  // On its disk. The largest number if that cannot be told.
+  std::uint64_t free_bytes() const;
   // An estimate.
   std::uint64_t bytes_of(std::uint64_t branch) const;
   // Rewrites every file without the rows that were erased. Slow.

@@ -17,6 +17,7 @@ constexpr std::chrono::milliseconds kLongestSlowedGathering{2000};
 // After this long without a write, the log's copy of what was written is dropped, if it is worth a file.
 constexpr std::chrono::seconds kQuiet{2};
 constexpr std::size_t kWorthSaving = 1U << 20U;
+constexpr std::size_t kStepBytes = 4U << 20U;
 constexpr std::chrono::milliseconds kIndexAgainAfter{500};
 
 void index_rest_of(const Log& log, Index& index, std::size_t batch_bytes) {
@@ -80,6 +81,7 @@ void Indexer::note_logged(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
   const bool was_idle = logged_.last_commit.version == indexed_;
   logged_ = progress;
+  entry_ends_.push_back(progress);
   if (was_idle || awaited_ > indexed_ || parts_.overlay.bytes() >= batch_bytes_) work_.notify_one();
 }
 
@@ -122,7 +124,7 @@ bool Indexer::take_turn() {
   work_.wait_for(lock, parts_.index.pace().is_slowed() ? kLongestSlowedGathering : kLongestGathering, urgent);
   const Progress target = logged_;
   lock.unlock();
-  index_batch(target);
+  index_within_room(target);
   return true;
 }
 
@@ -137,11 +139,35 @@ bool Indexer::recover() {
   parts_.index.resume();
   // A start that could not write has not synced what it found.
   parts_.log.sync();
-  if (target.last_commit.version > indexed_) index_batch(target);
+  save_and_trim();
+  index_within_room(target);
   // RocksDB may say that it has resumed while the disk is still full, so only a save counts as proof.
   save_and_trim();
   fault_.clear();
   return true;
+}
+
+// What is not saved yet needs its room a second time before the log gives it back. So where room is short, it
+// is saved a step at a time.
+void Indexer::index_within_room(const Progress& target) {
+  while (indexed_ < target.last_commit.version) {
+    if (parts_.index.free_bytes() / 2 > bytes_since_save_ + parts_.overlay.bytes())
+      return index_batch(target);
+    index_batch(end_of_step(target));
+    save_and_trim();
+  }
+}
+
+Progress Indexer::end_of_step(const Progress& target) {
+  std::size_t bytes = 0;
+  for (const Record* record : parts_.overlay.between(0, target.last_commit.version)) {
+    bytes += record->footprint();
+    if (bytes < kStepBytes) continue;
+    const std::scoped_lock lock(mutex_);
+    return *std::ranges::lower_bound(entry_ends_, record->version(), {},
+                                     [](const Progress& end) { return end.last_commit.version; });
+  }
+  return target;
 }
 
 void Indexer::index_batch(const Progress& target) {
@@ -155,6 +181,8 @@ void Indexer::index_batch(const Progress& target) {
   {
     const std::scoped_lock lock(mutex_);
     indexed_ = upto;
+    while (!entry_ends_.empty() && entry_ends_.front().next_entry <= target.next_entry)
+      entry_ends_.pop_front();
   }
   done_.notify_all();
   parts_.log.trim(parts_.index.saved_progress().next_entry);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 #include <thread>
 
@@ -47,6 +48,8 @@ class Indexer {
   // These two return whether to go on.
   bool take_turn();
   bool recover();
+  void index_within_room(const Progress& target);
+  Progress end_of_step(const Progress& target);
   void index_batch(const Progress& target);
   void save_and_trim();
 
@@ -60,6 +63,8 @@ class Indexer {
   std::condition_variable work_;
   std::condition_variable done_;
   Progress logged_;
+  // Where each entry ends that is not indexed yet.
+  std::deque<Progress> entry_ends_;
   Version indexed_;
   Version awaited_ = 0;
   bool stopping_ = false;

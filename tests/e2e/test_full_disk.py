@@ -105,6 +105,13 @@ class FullDisk(TestCase):
     def test_with_large_values(self):
         self.fill_and_free(3 * MIB)
 
+    def test_writes_resume_with_less_room_than_the_log_holds(self):
+        self.serve_on_small_disk(200_000)
+        (self.disk.path / "other").write_bytes(bytes(16 * MIB))
+        self.eventually(self.is_refusing)
+        (self.disk.path / "other").unlink()
+        self.assertResumes()
+
     def write_to_index_and_log(self):
         self.assertTrue(all(self.write() for _ in range(10)))
         self.restart(signal.SIGTERM)
