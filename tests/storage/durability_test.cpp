@@ -58,6 +58,8 @@ class Durability : public testing::Test {
   void open() {
     store.reset();
     store = std::make_unique<Store>(options);
+    // A start syncs what it finds.
+    disk.syncs = 0;
   }
 
   Failure refusal() const {
@@ -118,8 +120,8 @@ TEST_F(Durability, WithoutASyncForEachGroupOneFollowsUnasked) {
 
 TEST_F(Durability, AFailedLaterSyncStopsWrites) {
   options.sync_each_group = false;
-  disk.fails_syncs = true;
   open();
+  disk.fails_syncs = true;
   put("large", std::string(options.memory, 'x'));
   store->wait_for_room();
   EXPECT_EQ(failure_of([&] { put("refused"); }).kind(), Failure::Kind::Io);
