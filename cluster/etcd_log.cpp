@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <sstream>
 
-#include "storage/coding.hpp"
-#include "storage/random_marker.hpp"
+#include "storage/base/coding.hpp"
+#include "storage/base/random_marker.hpp"
 
 namespace strata::cluster {
 namespace {

@@ -8,7 +8,7 @@
 #include <map>
 
 #include "cluster/etcd/etcd.hpp"
-#include "storage/log.hpp"
+#include "storage/wal/log.hpp"
 
 namespace strata::cluster {
 

@@ -5,7 +5,7 @@
 #include "cluster/context.hpp"
 #include "cluster/etcd_log.hpp"
 #include "core/replica/replica.hpp"
-#include "storage/fault.hpp"
+#include "storage/base/fault.hpp"
 
 namespace strata::cluster {
 

@@ -8,7 +8,7 @@
 #include "cluster/etcd_log.hpp"
 #include "core/record/run.hpp"
 #include "core/replica/replica.hpp"
-#include "storage/data_folder.hpp"
+#include "storage/format/data_folder.hpp"
 
 namespace strata::cluster {
 namespace {

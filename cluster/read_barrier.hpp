@@ -8,7 +8,7 @@
 
 #include "cluster/context.hpp"
 #include "cluster/etcd_log.hpp"
-#include "storage/fault.hpp"
+#include "storage/base/fault.hpp"
 
 namespace strata::cluster {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "cluster/context.hpp"
-#include "storage/log.hpp"
+#include "storage/wal/log.hpp"
 
 namespace strata::cluster {
 

@@ -7,7 +7,7 @@
 
 #include "core/model/error.hpp"
 #include "core/options.hpp"
-#include "storage/histogram.hpp"
+#include "storage/base/histogram.hpp"
 
 namespace strata {
 

@@ -8,7 +8,7 @@
 #include "core/model/value_writer.hpp"
 #include "core/model/version.hpp"
 #include "core/primitive.hpp"
-#include "storage/record.hpp"
+#include "storage/format/record.hpp"
 
 namespace strata {
 

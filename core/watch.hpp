@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/model/version.hpp"
-#include "storage/record.hpp"
+#include "storage/format/record.hpp"
 
 namespace strata {
 

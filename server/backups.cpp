@@ -7,7 +7,7 @@
 #include <algorithm>
 
 #include "server/log.hpp"
-#include "storage/data_folder.hpp"
+#include "storage/format/data_folder.hpp"
 
 namespace strata::server {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <future>
 
-#include "storage/erasures.hpp"
-#include "storage/log_entry.hpp"
+#include "storage/format/log_entry.hpp"
+#include "storage/versions/erasures.hpp"
 
 namespace strata::storage {
 namespace {

@@ -19,13 +19,13 @@
 #include <memory>
 #include <span>
 
-#include "storage/data_folder.hpp"
-#include "storage/head_cache.hpp"
-#include "storage/index.hpp"
-#include "storage/indexer.hpp"
-#include "storage/lineage.hpp"
-#include "storage/log_writer.hpp"
-#include "storage/overlay.hpp"
+#include "storage/format/data_folder.hpp"
+#include "storage/format/lineage.hpp"
+#include "storage/memtable/memtable.hpp"
+#include "storage/memtable/row_cache.hpp"
+#include "storage/versions/flusher.hpp"
+#include "storage/versions/version_store.hpp"
+#include "storage/wal/log_writer.hpp"
 
 namespace strata::storage {
 

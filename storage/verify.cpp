@@ -5,12 +5,12 @@
 
 #include <algorithm>
 
-#include "storage/data_folder.hpp"
-#include "storage/erasures.hpp"
-#include "storage/index.hpp"
-#include "storage/log_entry.hpp"
-#include "storage/log_segment.hpp"
-#include "storage/rocks.hpp"
+#include "storage/base/rocks.hpp"
+#include "storage/format/data_folder.hpp"
+#include "storage/format/log_entry.hpp"
+#include "storage/versions/erasures.hpp"
+#include "storage/versions/version_store.hpp"
+#include "storage/wal/log_segment.hpp"
 
 namespace strata::storage {
 namespace {

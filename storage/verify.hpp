@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "storage/record.hpp"
+#include "storage/format/record.hpp"
 
 namespace strata::storage {
 

@@ -5,7 +5,7 @@
 
 #include "cluster/etcd/hedged_call.hpp"
 #include "cluster/etcd/message.hpp"
-#include "storage/random_marker.hpp"
+#include "storage/base/random_marker.hpp"
 
 namespace strata::cluster {
 namespace {

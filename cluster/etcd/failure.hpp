@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include "storage/failure.hpp"
+#include "storage/base/failure.hpp"
 
 namespace strata::cluster {
 

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata::cluster {
 namespace {

@@ -8,7 +8,7 @@
 #include "core/model/error.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata {
 

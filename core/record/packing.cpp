@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/model/value_builder.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "core/model/error.hpp"
 #include "core/record/packing.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata {
 namespace {

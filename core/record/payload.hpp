@@ -7,7 +7,7 @@
 
 #include "core/model/value.hpp"
 #include "core/options.hpp"
-#include "storage/record.hpp"
+#include "storage/format/record.hpp"
 
 namespace strata {
 

@@ -8,7 +8,7 @@
 #include "core/model/utf8.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata {
 namespace {

@@ -11,7 +11,7 @@
 #include "core/record/engine.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata {
 namespace {

@@ -8,7 +8,7 @@
 #include "core/model/value.hpp"
 #include "core/record/tables.hpp"
 #include "core/session.hpp"
-#include "storage/lineage.hpp"
+#include "storage/format/lineage.hpp"
 
 namespace strata {
 

@@ -5,7 +5,7 @@
 
 #include "core/record/keyed.hpp"
 #include "core/record/watchers.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata {
 

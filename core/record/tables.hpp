@@ -5,8 +5,8 @@
 #include <concepts>
 #include <cstdint>
 
-#include "storage/coding.hpp"
-#include "storage/record.hpp"
+#include "storage/base/coding.hpp"
+#include "storage/format/record.hpp"
 
 namespace strata {
 

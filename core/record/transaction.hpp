@@ -15,7 +15,7 @@
 #include "core/record/read_set.hpp"
 #include "core/record/run.hpp"
 #include "core/record/write_set.hpp"
-#include "storage/erasures.hpp"
+#include "storage/versions/erasures.hpp"
 
 namespace strata {
 

@@ -4,7 +4,7 @@
 #include <set>
 #include <vector>
 
-#include "storage/record.hpp"
+#include "storage/format/record.hpp"
 
 namespace strata {
 

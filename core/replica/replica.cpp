@@ -6,7 +6,7 @@
 #include "core/record/engine.hpp"
 #include "core/upkeep/trimmer.hpp"
 #include "storage/cursor.hpp"
-#include "storage/log_entry.hpp"
+#include "storage/format/log_entry.hpp"
 
 namespace strata {
 namespace {

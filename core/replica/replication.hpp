@@ -6,7 +6,7 @@
 #include <span>
 
 #include "core/record/tables.hpp"
-#include "storage/log.hpp"
+#include "storage/wal/log.hpp"
 
 namespace strata {
 

@@ -4,7 +4,7 @@
 
 #include "core/model/value_writer.hpp"
 #include "core/schemas.hpp"
-#include "storage/record.hpp"
+#include "storage/format/record.hpp"
 
 namespace strata::transfer {
 

@@ -6,7 +6,7 @@
 #include "core/record/agenda.hpp"
 #include "core/record/floor.hpp"
 #include "core/upkeep/policy.hpp"
-#include "storage/erasures.hpp"
+#include "storage/versions/erasures.hpp"
 
 namespace strata {
 

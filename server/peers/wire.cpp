@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "protocol/framing.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 
 namespace strata::server::wire {
 namespace {

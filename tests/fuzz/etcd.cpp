@@ -4,7 +4,7 @@
 
 #include "cluster/etcd/grpc.hpp"
 #include "cluster/etcd/txn.hpp"
-#include "storage/coding.hpp"
+#include "storage/base/coding.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace strata::fuzz {

@@ -1,11 +1,11 @@
 // The files of the log. Random bytes would never pass a checksum, so an input says what to write and how to
 // damage it: pairs of a distance and bits to flip; what follows the last frame; and entries, one a line.
-#include "storage/log_segment.hpp"
+#include "storage/wal/log_segment.hpp"
 
 #include <algorithm>
 
-#include "storage/coding.hpp"
-#include "storage/failure.hpp"
+#include "storage/base/coding.hpp"
+#include "storage/base/failure.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace strata::fuzz {

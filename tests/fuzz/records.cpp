@@ -7,8 +7,8 @@
 #include "core/record/run.hpp"
 #include "core/schemas.hpp"
 #include "protocol/encoding.hpp"
-#include "storage/index_rows.hpp"
-#include "storage/log_entry.hpp"
+#include "storage/format/log_entry.hpp"
+#include "storage/format/rows.hpp"
 #include "tests/fuzz/round_trips.hpp"
 
 namespace strata::fuzz {

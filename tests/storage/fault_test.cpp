@@ -4,7 +4,7 @@
 #include <fstream>
 #include <thread>
 
-#include "storage/log_segment.hpp"
+#include "storage/wal/log_segment.hpp"
 #include "tests/storage/faulty_disk.hpp"
 #include "tests/support/eventually.hpp"
 

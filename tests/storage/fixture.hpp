@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <string>
 
-#include "storage/failure.hpp"
+#include "storage/base/failure.hpp"
 
 namespace strata::storage::test {
 

@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "storage/log.hpp"
+#include "storage/wal/log.hpp"
 #include "tests/storage/fixture.hpp"
 
 namespace strata::storage::test {

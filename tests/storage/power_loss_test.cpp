@@ -4,7 +4,7 @@
 
 #include <thread>
 
-#include "storage/erasures.hpp"
+#include "storage/versions/erasures.hpp"
 #include "tests/storage/faulty_disk.hpp"
 
 namespace strata::storage::test {

@@ -1,0 +1,196 @@
+#include "storage/memtable/row_cache.hpp"
+
+#include <absl/container/flat_hash_set.h>
+#include <absl/container/inlined_vector.h>
+#include <absl/hash/hash.h>
+
+#include <algorithm>
+#include <mutex>
+
+namespace strata::storage {
+
+// Many, so that evicting from one holds its lock for microseconds.
+constexpr unsigned kShardBits = 8;
+constexpr std::size_t kShards = 1U << kShardBits;
+
+// A key that has only been written, once, counts as this much older, so a bulk load leaves hot keys alone.
+constexpr std::uint32_t kProbation = 1U << 30U;
+
+struct Slot {
+  mutable RecordRef head;
+  // Kept, so that a table grows without a look at its records.
+  std::uint32_t hash = 0;
+  // It wraps, so only differences count.
+  mutable std::uint32_t last_used = 0;
+};
+
+// A key with its hash, which picks both the shard and the slot.
+struct Probe {
+  Probe(Space in, std::string_view name)
+      : space(in),
+        key(name),
+        hash(absl::HashOf(in.branch << 8U | in.table, absl::string_view(name.data(), name.size()))) {}
+  explicit Probe(const Record& record) : Probe(record.space(), record.key()) {}
+
+  Space space;
+  std::string_view key;
+  std::size_t hash;
+};
+
+// Matches any slot with the hash, and so never waits for a record.
+struct Glance {
+  std::uint32_t hash;
+};
+
+struct SlotHash {
+  using is_transparent = void;
+  std::size_t operator()(const Probe& probe) const { return static_cast<std::uint32_t>(probe.hash); }
+  std::size_t operator()(const Slot& slot) const { return slot.hash; }
+  std::size_t operator()(Glance glance) const { return glance.hash; }
+};
+
+struct SameKey {
+  using is_transparent = void;
+  bool operator()(const Slot& slot, const Probe& probe) const {
+    if (slot.hash != static_cast<std::uint32_t>(probe.hash)) return false;
+    slot.head->prefetch();
+    return slot.head->space() == probe.space && slot.head->key() == probe.key;
+  }
+  bool operator()(const Slot& slot, Glance glance) const { return slot.hash == glance.hash; }
+  bool operator()(const Slot& a, const Slot& b) const { return (*this)(a, Probe(*b.head)); }
+};
+
+namespace {
+
+// Tables are half empty at worst, and the allocator rounds up.
+std::size_t cost_of(const Record& record) { return record.footprint() * 9 / 8 + 2 * sizeof(Slot); }
+
+}  // namespace
+
+struct alignas(64) HeadCache::Shard {
+  std::mutex mutex;
+  absl::flat_hash_set<Slot, SlotHash, SameKey> slots;
+  std::uint32_t uses = 0;
+  std::uint64_t hits = 0;
+  std::uint64_t misses = 0;
+
+  const Slot& slot_for(const Probe& probe, const RecordRef& if_new) {
+    const Slot& slot = *slots.lazy_emplace(probe, [&](const auto& construct) {
+      construct(Slot{if_new, static_cast<std::uint32_t>(probe.hash)});
+    });
+    slot.last_used = ++uses;
+    return slot;
+  }
+};
+
+HeadCache::HeadCache(std::size_t budget, Version indexed)
+    : budget_(budget), shards_(kShards), indexed_(indexed) {}
+
+HeadCache::~HeadCache() = default;
+
+HeadCache::Shard& HeadCache::shard_of(std::size_t hash) { return shards_[hash >> (64 - kShardBits)]; }
+
+HeadCache::Lookup HeadCache::find(const Place& place) {
+  const Probe probe(place.space, place.key);
+  Shard& shard = shard_of(probe.hash);
+  const std::scoped_lock lock(shard.mutex);
+  const auto slot = shard.slots.find(probe);
+  ++(slot == shard.slots.end() ? shard.misses : shard.hits);
+  if (slot == shard.slots.end()) return {};
+  slot->last_used = ++shard.uses;
+  const Record* record = slot->head.get();
+  if (record->version() <= place.version) return {true, slot->head};
+  const Version indexed = indexed_;
+  if (place.version <= indexed) return {true, {}};
+  while (record && record->version() > place.version) {
+    record = record->older_.version > indexed ? record->older_.record : nullptr;
+  }
+  return {true, RecordRef(record)};
+}
+
+void HeadCache::warm(Space space, std::span<const std::string_view> keys) {
+  absl::InlinedVector<std::size_t, 64> hashes;
+  for (const std::string_view key : keys) {
+    const Probe probe(space, key);
+    Shard& shard = shard_of(hashes.emplace_back(probe.hash));
+    const std::scoped_lock lock(shard.mutex);
+    shard.slots.prefetch(probe);
+  }
+  for (const std::size_t hash : hashes) {
+    Shard& shard = shard_of(hash);
+    const std::scoped_lock lock(shard.mutex);
+    const auto slot = shard.slots.find(Glance{static_cast<std::uint32_t>(hash)});
+    if (slot != shard.slots.end()) slot->head->prefetch();
+  }
+}
+
+void HeadCache::put(const RecordRef& record) {
+  const Probe probe(*record);
+  Shard& shard = shard_of(probe.hash);
+  RecordRef replaced;
+  {
+    const std::scoped_lock lock(shard.mutex);
+    const Slot& slot = shard.slot_for(probe, record);
+    if (slot.head.get() != record.get()) {
+      replaced = std::exchange(slot.head, record);
+      record->older_ = {replaced.get(), replaced->version()};
+    } else {
+      slot.last_used -= kProbation;
+    }
+  }
+  bytes_ += cost_of(*record) - (replaced ? cost_of(*replaced) : 0);
+}
+
+void HeadCache::fill(const RecordRef& record, Version indexed_before) {
+  const Probe probe(*record);
+  Shard& shard = shard_of(probe.hash);
+  {
+    const std::scoped_lock lock(shard.mutex);
+    // Otherwise a newer version could have been written, indexed and evicted since the read.
+    if (indexed_ != indexed_before) return;
+    if (shard.slot_for(probe, record).head.get() != record.get()) return;
+    bytes_ += cost_of(*record);
+  }
+  evict_some();
+}
+
+void HeadCache::set_indexed(Version version) {
+  indexed_ = version;
+  // Waits out every reader that began with the old value.
+  for (Shard& shard : shards_) const std::scoped_lock lock(shard.mutex);
+  evict_some();
+}
+
+CacheStats HeadCache::stats() {
+  CacheStats total{bytes_};
+  for (Shard& shard : shards_) {
+    const std::scoped_lock lock(shard.mutex);
+    total.hits += shard.hits;
+    total.misses += shard.misses;
+  }
+  return total;
+}
+
+void HeadCache::evict_some() {
+  std::vector<std::uint32_t> ages;
+  std::vector<RecordRef> evicted;
+  for (std::size_t turn = 0; turn < kShards && bytes_ > budget_; ++turn) {
+    ages.clear();
+    evicted.clear();
+    Shard& shard = shards_[next_to_evict_++ % kShards];
+    const std::scoped_lock lock(shard.mutex);
+    for (const Slot& slot : shard.slots) ages.push_back(shard.uses - slot.last_used);
+    if (ages.empty()) continue;
+    const auto oldest_quarter = ages.begin() + static_cast<std::ptrdiff_t>(ages.size() / 4);
+    std::ranges::nth_element(ages, oldest_quarter, std::greater());
+    const Version indexed = indexed_;
+    absl::erase_if(shard.slots, [&](const Slot& slot) {
+      if (shard.uses - slot.last_used < *oldest_quarter || slot.head->version() > indexed) return false;
+      bytes_ -= cost_of(*slot.head);
+      evicted.push_back(slot.head);
+      return true;
+    });
+  }
+}
+
+}  // namespace strata::storage

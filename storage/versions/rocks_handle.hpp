@@ -1,0 +1,36 @@
+// Holds the index's RocksDB open. Opening it to write takes room, so on a disk that has none it is open to
+// read, until reopen() succeeds. One thread reopens; the rest is thread-safe. For this folder's source files.
+#pragma once
+
+#include <atomic>
+#include <mutex>
+
+#include "storage/base/fault.hpp"
+#include "storage/versions/version_store.hpp"
+
+namespace strata::storage {
+
+class IndexHandle {
+ public:
+  IndexHandle(std::filesystem::path folder, IndexMemory memory, rocksdb::Env* env, IfUnwritable fallback);
+  ~IndexHandle();
+
+  // To be held for as long as any iterator of it.
+  std::shared_ptr<rocksdb::DB> reader() const;
+  bool is_writable() const { return !unwritable_; }
+  // Throws why it is not writable.
+  rocksdb::DB& writer() const;
+  // For one that is not writable. Throws if it stays so.
+  void reopen();
+
+ private:
+  const std::filesystem::path folder_;
+  const IndexMemory memory_;
+  const std::unique_ptr<rocksdb::Env> env_;
+  Fault unwritable_;
+  std::unique_ptr<rocksdb::DB> writable_;
+  mutable std::mutex mutex_;
+  std::shared_ptr<rocksdb::DB> read_only_;
+};
+
+}  // namespace strata::storage

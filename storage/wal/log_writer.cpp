@@ -1,0 +1,166 @@
+#include "storage/wal/log_writer.hpp"
+
+#include <pthread.h>
+
+#include <algorithm>
+
+#include "storage/format/log_entry.hpp"
+
+namespace strata::storage {
+namespace {
+
+// Half of the second that is promised, which leaves the other half for the sync itself.
+constexpr std::chrono::milliseconds kSyncInterval{500};
+constexpr std::chrono::milliseconds kAppendAgainAfter{250};
+
+}  // namespace
+
+LogWriter::LogWriter(Log& log, const Overlay& overlay, const Pace& pace, const Progress& start,
+                     bool sync_each_group, std::function<void(const Progress&)> on_logged)
+    : log_(log),
+      overlay_(overlay),
+      pace_(pace),
+      sync_each_group_(sync_each_group),
+      on_logged_(std::move(on_logged)),
+      next_entry_(start.next_entry),
+      durable_(start.last_commit.version),
+      thread_([this] { run(); }) {}
+
+LogWriter::~LogWriter() {
+  {
+    const std::scoped_lock lock(mutex_);
+    stopping_ = true;
+  }
+  asked_.notify_one();
+  thread_.join();
+}
+
+void LogWriter::when_settled(Version version, std::function<void()> then) {
+  std::unique_lock lock(mutex_);
+  if (version <= durable_ || stall_) {
+    lock.unlock();
+    return then();
+  }
+  waiters_.push_back({version, std::move(then)});
+  lock.unlock();
+  asked_.notify_one();
+}
+
+LogStats LogWriter::stats() const {
+  const std::scoped_lock lock(mutex_);
+  return stats_;
+}
+
+void LogWriter::run() {
+  pthread_setname_np(pthread_self(), "strata-log");
+  for (bool is_last = false;;) {
+    std::unique_lock turn(turn_mutex_);
+    take_turn(is_last);
+    if (is_last) return;
+    std::this_thread::sleep_for(std::exchange(rest_due_, {}));
+    const auto deadline = refusal_ ? Clock::now() + kAppendAgainAfter : sync_due_;
+    turn.unlock();
+    is_last = !await_work(deadline);
+  }
+}
+
+void LogWriter::try_logging_here() {
+  if (!sync_each_group_ || refusal_ || pace_.is_slowed()) return;
+  const std::unique_lock turn(turn_mutex_, std::try_to_lock);
+  if (!turn) return;
+  take_turn(false);
+  if (!refusal_) return;
+  // The writer's thread is the one that tries again.
+  const std::scoped_lock lock(mutex_);
+  failed_elsewhere_ = true;
+  asked_.notify_one();
+}
+
+Progress LogWriter::take_logged(Stamp last_commit, const std::function<void()>& add) {
+  const std::scoped_lock turn(turn_mutex_);
+  add();
+  durable_ = last_commit.version;
+  return {++next_entry_, last_commit};
+}
+
+void LogWriter::take_turn(bool is_last) {
+  try {
+    attempt_turn(is_last);
+    if (refusal_) refusal_.clear();
+  } catch (const Failure& failure) {
+    refusal_.set(failure);
+    wake_waiters();
+  }
+}
+
+void LogWriter::attempt_turn(bool is_last) {
+  if (stall_) {
+    // What was acknowledged before a stall must not wait for its end.
+    sync_acknowledged();
+    // The log may have taken the group after all, so it must be offered the same again.
+    append_group(attempted_);
+  }
+  append_group(kNewest);
+  wake_waiters();
+  if (is_last || (sync_due_ && Clock::now() >= *sync_due_)) sync_acknowledged();
+  if (!is_last) log_.make_room();
+}
+
+void LogWriter::sync_acknowledged() {
+  if (std::exchange(sync_due_, std::nullopt)) log_.sync();
+}
+
+bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
+  std::unique_lock lock(mutex_);
+  const auto asked = [this] { return stopping_ || failed_elsewhere_ || !waiters_.empty(); };
+  if (deadline) {
+    asked_.wait_until(lock, *deadline, asked);
+  } else {
+    asked_.wait(lock, asked);
+  }
+  failed_elsewhere_ = false;
+  return !stopping_;
+}
+
+void LogWriter::append_group(Version upto) {
+  const std::vector<const Record*> records = overlay_.between(durable_, upto);
+  if (records.empty()) return;
+  attempted_ = records.back()->version();
+  const std::string entry = encode_log_entry(records);
+  const auto began = Clock::now();
+  try {
+    log_.append(next_entry_, entry, sync_each_group_);
+  } catch (const Failure& failure) {
+    refusal_.set(failure);
+    stall_.set(failure);
+    throw;
+  }
+  const auto ended = Clock::now();
+  if (!sync_each_group_ && !sync_due_) sync_due_ = ended + kSyncInterval;
+  rest_due_ = pace_.rest_after(entry.size());
+  const Progress progress{++next_entry_, records.back()->stamp()};
+  {
+    const std::scoped_lock lock(mutex_);
+    ++stats_.groups;
+    stats_.commits_in_group.add(progress.last_commit.version - records.front()->version() + 1);
+    stats_.append_micros.add(std::chrono::duration_cast<std::chrono::microseconds>(ended - began).count());
+  }
+  durable_ = progress.last_commit.version;
+  if (stall_) stall_.clear();
+  on_logged_(progress);
+}
+
+void LogWriter::wake_waiters() {
+  std::vector<Waiter> settled;
+  {
+    const std::scoped_lock lock(mutex_);
+    const auto first = std::partition(waiters_.begin(), waiters_.end(), [this](const Waiter& waiter) {
+      return waiter.version > durable_ && !stall_;
+    });
+    settled.assign(std::make_move_iterator(first), std::make_move_iterator(waiters_.end()));
+    waiters_.erase(first, waiters_.end());
+  }
+  for (const Waiter& waiter : settled) waiter.then();
+}
+
+}  // namespace strata::storage

@@ -1,0 +1,95 @@
+// Group commit. Owns the thread that appends to the log: whatever was committed during one sync goes out
+// together in the next. Thread-safe.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <thread>
+#include <vector>
+
+#include "storage/base/fault.hpp"
+#include "storage/base/histogram.hpp"
+#include "storage/base/write_throttle.hpp"
+#include "storage/format/rows.hpp"
+#include "storage/memtable/memtable.hpp"
+#include "storage/wal/log.hpp"
+
+namespace strata::storage {
+
+struct LogStats {
+  std::uint64_t groups = 0;
+  Histogram commits_in_group;
+  // Of appending a group, its sync included.
+  Histogram append_micros;
+};
+
+class LogWriter {
+ public:
+  // `on_logged` is called after each group, by the thread that logged it.
+  LogWriter(Log& log, const Overlay& overlay, const Pace& pace, const Progress& start, bool sync_each_group,
+            std::function<void(const Progress&)> on_logged);
+  // Logs and syncs what is left.
+  ~LogWriter();
+
+  // The newest commit that may be shown and acknowledged.
+  Version durable() const { return durable_; }
+  // Set while an append has failed. Its commits are kept, and logged once the log takes them.
+  const Fault& stall() const { return stall_; }
+  // Set during a stall, and also while one is near.
+  const Fault& refusal() const { return refusal_; }
+  LogStats stats() const;
+
+  // Has `version` logged, and calls `then` once it is durable or the log has stalled: at once, or later on
+  // the thread that logs it. Nothing is logged until somebody asks, so a pipelined batch is never split by
+  // its own first write.
+  void when_settled(Version version, std::function<void()> then);
+  // Logs what is committed on the calling thread, unless the log is busy, slowed or failing. For a caller
+  // with nothing else to do, this saves waking two threads. Only when_settled() tells how it went.
+  void try_logging_here();
+  // For commits that another has logged. `add` puts them in the overlay, and they are durable at once.
+  Progress take_logged(Stamp last_commit, const std::function<void()>& add);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Waiter {
+    Version version;
+    std::function<void()> then;
+  };
+
+  void run();
+  bool await_work(std::optional<Clock::time_point> deadline);
+  void take_turn(bool is_last);
+  void attempt_turn(bool is_last);
+  void append_group(Version upto);
+  void sync_acknowledged();
+  void wake_waiters();
+
+  Log& log_;
+  const Overlay& overlay_;
+  const Pace& pace_;
+  const bool sync_each_group_;
+  const std::function<void(const Progress&)> on_logged_;
+  // Held for a turn. Taken before `mutex_`.
+  std::mutex turn_mutex_;
+  Position next_entry_;
+  // The last commit of the group that was last given to the log.
+  Version attempted_ = 0;
+  std::chrono::nanoseconds rest_due_{};
+  std::atomic<Version> durable_;
+  std::optional<Clock::time_point> sync_due_;
+  Fault stall_;
+  Fault refusal_;
+
+  mutable std::mutex mutex_;
+  LogStats stats_;
+  std::condition_variable asked_;
+  std::vector<Waiter> waiters_;
+  bool stopping_ = false;
+  bool failed_elsewhere_ = false;
+  std::thread thread_;
+};
+
+}  // namespace strata::storage
