@@ -1,18 +1,8 @@
 strata_layer(
   strata_cluster
-  directory.cpp
-  etcd_log.cpp
-  fitness.cpp
-  follower.cpp
-  log_footprint.cpp
-  log_keeper.cpp
-  membership.cpp
+  enrolment.cpp
   node.cpp
-  read_barrier.cpp
-  reports.cpp
-  roster.cpp
-  routine.cpp
-  tls_files.cpp
+  context/routine.cpp
   etcd/attempt.cpp
   etcd/channel.cpp
   etcd/etcd.cpp
@@ -20,9 +10,19 @@ strata_layer(
   etcd/grpc.cpp
   etcd/hedged_call.cpp
   etcd/lease.cpp
-  etcd/lookout.cpp
   etcd/message.cpp
   etcd/pool.cpp
-  etcd/txn.cpp)
+  etcd/tls_files.cpp
+  etcd/txn.cpp
+  etcd/watcher.cpp
+  log/etcd_log.cpp
+  log/log_size.cpp
+  membership/membership.cpp
+  membership/reports.cpp
+  placement/directory.cpp
+  replication/eligibility.cpp
+  replication/follower.cpp
+  replication/log_keeper.cpp
+  replication/read_barrier.cpp)
 target_link_libraries(strata_cluster PUBLIC strata_core strata_client
                       PRIVATE PkgConfig::Nghttp2 fmt::fmt absl::strings absl::cleanup)

@@ -1,7 +1,7 @@
 #include "cluster/node.hpp"
 
-#include "cluster/membership.hpp"
-#include "cluster/shared_log.hpp"
+#include "cluster/enrolment.hpp"
+#include "cluster/replication/shared_log.hpp"
 
 namespace strata::cluster {
 namespace {

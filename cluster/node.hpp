@@ -1,8 +1,8 @@
 // One member of a cluster: a replica of its shard, and all that keeps it one. Thread-safe.
 #pragma once
 
-#include "cluster/log_footprint.hpp"
-#include "cluster/log_keeper.hpp"
+#include "cluster/log/log_size.hpp"
+#include "cluster/replication/log_keeper.hpp"
 
 namespace strata::cluster {
 

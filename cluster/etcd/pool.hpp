@@ -5,7 +5,7 @@
 #include <array>
 
 #include "cluster/etcd/channel.hpp"
-#include "cluster/tls_files.hpp"
+#include "cluster/etcd/tls_files.hpp"
 
 namespace strata::cluster {
 

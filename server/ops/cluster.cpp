@@ -1,6 +1,6 @@
 #include "server/peers/cluster.hpp"
 
-#include "cluster/membership.hpp"
+#include "cluster/enrolment.hpp"
 #include "core/record/engine.hpp"
 #include "core/record/rules.hpp"
 #include "core/schemas.hpp"

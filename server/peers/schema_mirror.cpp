@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "cluster/routine.hpp"
+#include "cluster/context/routine.hpp"
 #include "core/upkeep/periodic.hpp"
 #include "server/access/pass.hpp"
 

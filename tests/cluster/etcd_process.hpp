@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "cluster/etcd_log.hpp"
+#include "cluster/log/etcd_log.hpp"
 #include "tests/storage/fixture.hpp"
 #include "tests/support/child_process.hpp"
 #include "tests/support/eventually.hpp"

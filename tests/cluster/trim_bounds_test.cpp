@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "cluster/reports.hpp"
+#include "cluster/membership/reports.hpp"
 
 namespace strata::cluster {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <thread>
 
-#include "cluster/context.hpp"
+#include "cluster/context/context.hpp"
 
 namespace strata::cluster {
 

@@ -5,8 +5,8 @@
 
 #include <thread>
 
-#include "cluster/context.hpp"
-#include "cluster/etcd_log.hpp"
+#include "cluster/context/context.hpp"
+#include "cluster/log/etcd_log.hpp"
 
 namespace strata::cluster {
 

@@ -1,11 +1,11 @@
-#include "cluster/membership.hpp"
+#include "cluster/enrolment.hpp"
 
 #include <fmt/core.h>
 
 #include <fstream>
 #include <sstream>
 
-#include "cluster/etcd_log.hpp"
+#include "cluster/log/etcd_log.hpp"
 #include "core/record/run.hpp"
 #include "core/replica/replica.hpp"
 #include "storage/format/data_folder.hpp"

@@ -1,4 +1,4 @@
-#include "cluster/fitness.hpp"
+#include "cluster/replication/eligibility.hpp"
 
 #include <unistd.h>
 

@@ -1,6 +1,6 @@
-#include "cluster/read_barrier.hpp"
+#include "cluster/replication/read_barrier.hpp"
 
-#include "cluster/routine.hpp"
+#include "cluster/context/routine.hpp"
 
 namespace strata::cluster {
 

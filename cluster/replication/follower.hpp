@@ -2,9 +2,9 @@
 // when it cannot append, and looks out for being deposed. It owns a thread. Thread-safe.
 #pragma once
 
-#include "cluster/fitness.hpp"
-#include "cluster/read_barrier.hpp"
-#include "cluster/roster.hpp"
+#include "cluster/membership/membership.hpp"
+#include "cluster/replication/eligibility.hpp"
+#include "cluster/replication/read_barrier.hpp"
 #include "core/replica/replica.hpp"
 
 namespace strata::cluster {

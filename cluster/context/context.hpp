@@ -1,8 +1,8 @@
 // What all parts of one node share. Thread-safe.
 #pragma once
 
+#include "cluster/context/keys.hpp"
 #include "cluster/etcd/etcd.hpp"
-#include "cluster/keys.hpp"
 
 namespace strata::cluster {
 

@@ -1,8 +1,8 @@
-#include "cluster/log_footprint.hpp"
+#include "cluster/log/log_size.hpp"
 
 #include <fmt/core.h>
 
-#include "cluster/routine.hpp"
+#include "cluster/context/routine.hpp"
 #include "core/upkeep/periodic.hpp"
 
 namespace strata::cluster {

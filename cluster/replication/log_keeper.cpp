@@ -1,8 +1,8 @@
-#include "cluster/log_keeper.hpp"
+#include "cluster/replication/log_keeper.hpp"
 
 #include <algorithm>
 
-#include "cluster/routine.hpp"
+#include "cluster/context/routine.hpp"
 #include "core/upkeep/periodic.hpp"
 
 namespace strata::cluster {

@@ -1,7 +1,7 @@
 // Ties a data folder to one shard of one cluster. Each call may throw, and may be made again after a crash.
 #pragma once
 
-#include "cluster/directory.hpp"
+#include "cluster/placement/directory.hpp"
 
 namespace strata::cluster {
 

@@ -1,4 +1,4 @@
-#include "cluster/directory.hpp"
+#include "cluster/placement/directory.hpp"
 
 #include <absl/cleanup/cleanup.h>
 

@@ -1,4 +1,4 @@
-#include "cluster/tls_files.hpp"
+#include "cluster/etcd/tls_files.hpp"
 
 #include <fmt/core.h>
 #include <sys/stat.h>

@@ -1,9 +1,10 @@
-#include "cluster/etcd_log.hpp"
+#include "cluster/log/etcd_log.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <sstream>
+#include <utility>
 
 #include "storage/base/coding.hpp"
 #include "storage/base/random_marker.hpp"

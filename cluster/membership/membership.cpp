@@ -1,8 +1,8 @@
-#include "cluster/roster.hpp"
+#include "cluster/membership/membership.hpp"
 
 #include <sstream>
 
-#include "cluster/routine.hpp"
+#include "cluster/context/routine.hpp"
 #include "core/model/error.hpp"
 #include "core/upkeep/periodic.hpp"
 

@@ -2,8 +2,8 @@
 // for the LogKeeper to decide.
 #pragma once
 
-#include "cluster/directory.hpp"
-#include "cluster/fitness.hpp"
+#include "cluster/placement/directory.hpp"
+#include "cluster/replication/eligibility.hpp"
 
 namespace strata::cluster {
 

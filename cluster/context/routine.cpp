@@ -1,6 +1,8 @@
-#include "cluster/routine.hpp"
+#include "cluster/context/routine.hpp"
 
 #include <pthread.h>
+
+#include <utility>
 
 #include "core/upkeep/periodic.hpp"
 

@@ -6,8 +6,8 @@
 #include <condition_variable>
 #include <thread>
 
-#include "cluster/context.hpp"
-#include "cluster/etcd_log.hpp"
+#include "cluster/context/context.hpp"
+#include "cluster/log/etcd_log.hpp"
 #include "storage/base/fault.hpp"
 
 namespace strata::cluster {

@@ -2,7 +2,7 @@
 // as one of its shard's. Free of state.
 #pragma once
 
-#include "cluster/context.hpp"
+#include "cluster/context/context.hpp"
 #include "storage/wal/log.hpp"
 
 namespace strata::cluster {

@@ -9,7 +9,7 @@
 #include <map>
 #include <set>
 
-#include "cluster/roster.hpp"
+#include "cluster/membership/membership.hpp"
 #include "core/database.hpp"
 
 namespace strata::cluster {

@@ -2,9 +2,9 @@
 // have, and tidies the directory. It owns a thread.
 #pragma once
 
-#include "cluster/directory.hpp"
-#include "cluster/follower.hpp"
-#include "cluster/reports.hpp"
+#include "cluster/membership/reports.hpp"
+#include "cluster/placement/directory.hpp"
+#include "cluster/replication/follower.hpp"
 
 namespace strata::cluster {
 

@@ -1,6 +1,6 @@
-#include "cluster/follower.hpp"
+#include "cluster/replication/follower.hpp"
 
-#include "cluster/routine.hpp"
+#include "cluster/context/routine.hpp"
 
 namespace strata::cluster {
 namespace {

@@ -1,4 +1,4 @@
-#include "cluster/reports.hpp"
+#include "cluster/membership/reports.hpp"
 
 #include <fmt/core.h>
 

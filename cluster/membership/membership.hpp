@@ -5,9 +5,9 @@
 #include <map>
 #include <thread>
 
-#include "cluster/context.hpp"
+#include "cluster/context/context.hpp"
 #include "cluster/etcd/lease.hpp"
-#include "cluster/etcd/lookout.hpp"
+#include "cluster/etcd/watcher.hpp"
 #include "storage/base/fault.hpp"
 
 namespace strata::cluster {

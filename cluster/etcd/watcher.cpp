@@ -1,4 +1,4 @@
-#include "cluster/etcd/lookout.hpp"
+#include "cluster/etcd/watcher.hpp"
 
 #include <poll.h>
 #include <sys/eventfd.h>

@@ -2,8 +2,8 @@
 // Thread-safe, but check_candidate() and check_writer() are for one thread.
 #pragma once
 
-#include "cluster/context.hpp"
-#include "cluster/etcd_log.hpp"
+#include "cluster/context/context.hpp"
+#include "cluster/log/etcd_log.hpp"
 #include "core/replica/replica.hpp"
 #include "storage/base/fault.hpp"
 
