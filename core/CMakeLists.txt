@@ -31,16 +31,15 @@ strata_layer(
   json/patch.cpp
   json/path.cpp
   json/value_set.cpp
-  record/agenda.cpp
   record/cells.cpp
   record/collection.cpp
   record/commits_by_key.cpp
   record/components.cpp
-  record/engine.cpp
-  record/floor.cpp
   record/former_names.cpp
+  record/gc_queue.cpp
   record/journal_reader.cpp
   record/keyed.cpp
+  record/low_watermark.cpp
   record/packing.cpp
   record/past_read.cpp
   record/payload.cpp
@@ -53,6 +52,7 @@ strata_layer(
   record/stream.cpp
   record/trace_links.cpp
   record/transaction.cpp
+  record/txn_manager.cpp
   record/watchers.cpp
   record/write_set.cpp
   replica/replica.cpp

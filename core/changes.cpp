@@ -5,9 +5,9 @@
 
 #include "core/model/growth.hpp"
 #include "core/record/commits_by_key.hpp"
-#include "core/record/floor.hpp"
 #include "core/record/journal_reader.hpp"
 #include "core/record/keyed.hpp"
+#include "core/record/low_watermark.hpp"
 #include "core/record/restores.hpp"
 #include "core/record/stream.hpp"
 #include "core/record/subject.hpp"

@@ -2,7 +2,7 @@
 
 #include <chrono>
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/search/builder.hpp"
 #include "core/upkeep/expirer.hpp"
 #include "core/upkeep/policy.hpp"

@@ -1,8 +1,8 @@
 #include "core/folder.hpp"
 
-#include "core/record/engine.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
+#include "core/record/txn_manager.hpp"
 #include "storage/verify.hpp"
 
 namespace strata {

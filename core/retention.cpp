@@ -1,8 +1,8 @@
 #include "core/retention.hpp"
 
-#include "core/record/engine.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/upkeep/policy.hpp"
 
 namespace strata::retention {

@@ -1,10 +1,10 @@
 #include "core/session.hpp"
 
 #include "core/record/brevity.hpp"
-#include "core/record/engine.hpp"
 #include "core/record/restores.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/replica/deference.hpp"
 #include "core/search/builder.hpp"
 #include "core/upkeep/trimmer.hpp"

@@ -1,6 +1,6 @@
 #include "core/watch.hpp"
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 
 namespace strata {
 

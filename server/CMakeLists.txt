@@ -1,76 +1,76 @@
 strata_layer(
   strata_server
-  backups.cpp
-  digest.cpp
-  log.cpp
-  open_transactions.cpp
-  service.cpp
-  tls_policy.cpp
-  access/access.cpp
-  access/feed_tickets.cpp
-  access/locked_file.cpp
-  access/pass.cpp
-  access/token_command.cpp
+  api/params.cpp
+  api/results.cpp
+  auth/access.cpp
+  auth/auth_state.cpp
+  auth/feed_tickets.cpp
+  auth/locked_file.cpp
+  auth/tls_policy.cpp
+  auth/token_command.cpp
+  base/digest.cpp
+  base/log.cpp
+  dispatch/authorize.cpp
+  dispatch/dispatch.cpp
+  dispatch/presenter.cpp
+  dispatch/retry.cpp
+  dispatch/rows.cpp
+  dispatch/typed_input.cpp
+  frontends/event_stream.cpp
+  frontends/http_frontend.cpp
+  frontends/http_rules.cpp
+  frontends/peer_frontend.cpp
+  frontends/tcp_frontend.cpp
   limits/allocator.cpp
   limits/budget.cpp
   limits/capacity.cpp
-  limits/footprint.cpp
+  limits/memory_tracker.cpp
   limits/shared_events.cpp
   limits/watchdog.cpp
-  monitor/counters.cpp
-  monitor/prometheus.cpp
-  monitor/stopwatch.cpp
+  metrics/counters.cpp
+  metrics/prometheus.cpp
+  metrics/stopwatch.cpp
   net/connection.cpp
-  net/conversation.cpp
-  net/conversation_feed.cpp
-  net/conversation_limits.cpp
-  net/conversation_routing.cpp
-  net/event_stream.cpp
-  net/http_rules.cpp
-  net/http_transport.cpp
   net/loop.cpp
-  net/outbox.cpp
-  net/peer_transport.cpp
   net/server.cpp
   net/socket.cpp
-  net/tcp_transport.cpp
-  net/transport.cpp
   ops/changes.cpp
   ops/cluster.cpp
-  ops/dispatch.cpp
   ops/documents.cpp
   ops/events.cpp
   ops/exports.cpp
   ops/history.cpp
   ops/import_records.cpp
   ops/kv.cpp
-  ops/params.cpp
-  ops/permission.cpp
-  ops/presenter.cpp
-  ops/results.cpp
-  ops/retry.cpp
-  ops/rows.cpp
+  ops/op_table.cpp
   ops/runs.cpp
   ops/schemas.cpp
   ops/state.cpp
   ops/system.cpp
-  ops/table.cpp
   ops/traces.cpp
   ops/transactions.cpp
-  ops/typed_input.cpp
   ops/vectors.cpp
   ops/views.cpp
-  peers/bearing.cpp
   peers/call.cpp
   peers/checkpoint.cpp
   peers/cluster.cpp
-  peers/errand.cpp
-  peers/flights.cpp
   peers/link.cpp
-  peers/router.cpp
   peers/run_list.cpp
   peers/schema_mirror.cpp
-  peers/wire.cpp)
+  peers/wire.cpp
+  pipeline/conversation_feed.cpp
+  pipeline/conversation_limits.cpp
+  pipeline/conversation_routing.cpp
+  pipeline/frontend.cpp
+  pipeline/reply_queue.cpp
+  pipeline/request_pipeline.cpp
+  routing/cluster_task.cpp
+  routing/forwarder.cpp
+  routing/router.cpp
+  routing/routing_info.cpp
+  service/backups.cpp
+  service/open_transactions.cpp
+  service/service.cpp)
 target_compile_definitions(strata_server PUBLIC STRATA_VERSION="${PROJECT_VERSION}")
 target_link_libraries(
   strata_server

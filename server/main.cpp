@@ -8,11 +8,11 @@
 #include "config/text.hpp"
 #include "core/folder.hpp"
 #include "core/model/printable.hpp"
-#include "server/access/token_command.hpp"
-#include "server/log.hpp"
+#include "server/api/op_table.hpp"
+#include "server/auth/token_command.hpp"
+#include "server/base/log.hpp"
+#include "server/base/version.hpp"
 #include "server/net/server.hpp"
-#include "server/ops/table.hpp"
-#include "server/version.hpp"
 
 namespace {
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "server/ops/table.hpp"
+#include "server/api/op_table.hpp"
 
 namespace {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 
 namespace strata {
 namespace {

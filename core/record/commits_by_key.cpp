@@ -2,7 +2,7 @@
 
 #include "core/model/growth.hpp"
 #include "core/record/collection.hpp"
-#include "core/record/floor.hpp"
+#include "core/record/low_watermark.hpp"
 #include "storage/cursor.hpp"
 
 namespace strata {

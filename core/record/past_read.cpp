@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/fork/pins.hpp"
-#include "core/record/floor.hpp"
+#include "core/record/low_watermark.hpp"
 #include "core/record/restores.hpp"
 #include "core/record/rules.hpp"
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/model/error.hpp"
-#include "core/record/floor.hpp"
+#include "core/record/low_watermark.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
 #include "storage/store.hpp"

@@ -8,9 +8,9 @@
 
 #include "core/model/error.hpp"
 #include "core/record/brevity.hpp"
-#include "core/record/engine.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
+#include "core/record/txn_manager.hpp"
 #include "storage/base/coding.hpp"
 
 namespace strata {

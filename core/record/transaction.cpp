@@ -5,7 +5,7 @@
 #include "core/model/error.hpp"
 #include "core/model/growth.hpp"
 #include "core/record/brevity.hpp"
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/replica/deference.hpp"
 #include "storage/cursor.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <thread>
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/upkeep/trimmer.hpp"
 #include "storage/cursor.hpp"
 #include "storage/format/log_entry.hpp"

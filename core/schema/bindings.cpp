@@ -4,11 +4,11 @@
 
 #include "core/json/path.hpp"
 #include "core/model/type_checker.hpp"
-#include "core/record/engine.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
+#include "core/record/txn_manager.hpp"
 
 namespace strata::schemas {
 namespace {

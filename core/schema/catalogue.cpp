@@ -1,8 +1,8 @@
 // A schema's source stays for good under the commit that put it. Only its name can be deleted.
-#include "core/record/engine.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/schema/bindings.hpp"
 
 namespace strata::schemas {

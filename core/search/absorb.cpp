@@ -2,8 +2,8 @@
 
 #include <set>
 
-#include "core/record/floor.hpp"
 #include "core/record/journal_reader.hpp"
+#include "core/record/low_watermark.hpp"
 #include "storage/cursor.hpp"
 
 namespace strata::search {

@@ -3,7 +3,7 @@
 // thread, and the engine must outlive it.
 #pragma once
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/search/registry.hpp"
 #include "core/upkeep/periodic.hpp"
 

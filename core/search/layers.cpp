@@ -1,7 +1,7 @@
 #include "core/search/layers.hpp"
 
-#include "core/record/engine.hpp"
-#include "core/record/floor.hpp"
+#include "core/record/low_watermark.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/search/absorb.hpp"
 #include "core/search/registry.hpp"
 #include "storage/cursor.hpp"

@@ -1,7 +1,7 @@
 // Erases the data of deleted runs, many runs in a commit. One thread at a time.
 #pragma once
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 
 namespace strata {
 

@@ -2,7 +2,7 @@
 // at once. It owns a thread, and the engine must outlive it.
 #pragma once
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/upkeep/fork_expiry.hpp"
 #include "core/upkeep/periodic.hpp"
 

@@ -6,7 +6,7 @@
 #include <map>
 #include <set>
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 
 namespace strata {
 

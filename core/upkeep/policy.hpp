@@ -1,7 +1,7 @@
 // From a retention to the versions of one key that may go. Free of state.
 #pragma once
 
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 
 namespace strata {
 

@@ -3,8 +3,8 @@
 // a chore's next waits until the erasures of its last have been carried out.
 #pragma once
 
-#include "core/record/agenda.hpp"
-#include "core/record/floor.hpp"
+#include "core/record/gc_queue.hpp"
+#include "core/record/low_watermark.hpp"
 #include "core/upkeep/policy.hpp"
 #include "storage/versions/erasures.hpp"
 

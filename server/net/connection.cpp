@@ -4,7 +4,7 @@
 #include <boost/asio/post.hpp>
 #include <thread>
 
-#include "server/log.hpp"
+#include "server/base/log.hpp"
 
 namespace strata::server {
 namespace {

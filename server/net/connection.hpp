@@ -8,9 +8,9 @@
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/steady_timer.hpp>
 
-#include "server/net/conversation.hpp"
 #include "server/net/loop.hpp"
 #include "server/net/socket.hpp"
+#include "server/pipeline/request_pipeline.hpp"
 
 namespace strata::server {
 

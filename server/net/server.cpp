@@ -10,11 +10,11 @@
 #include <deque>
 #include <thread>
 
-#include "server/log.hpp"
+#include "server/base/io_thread.hpp"
+#include "server/base/log.hpp"
+#include "server/base/version.hpp"
 #include "server/net/connection.hpp"
-#include "server/net/io_thread.hpp"
 #include "server/peers/cluster.hpp"
-#include "server/version.hpp"
 
 namespace strata::server {
 namespace {

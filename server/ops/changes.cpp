@@ -2,8 +2,8 @@
 
 #include "core/range_check.hpp"
 #include "core/runs.hpp"
-#include "server/ops/rows.hpp"
-#include "server/service.hpp"
+#include "server/dispatch/rows.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {

@@ -1,13 +1,13 @@
 #include "server/peers/cluster.hpp"
 
 #include "cluster/enrolment.hpp"
-#include "core/record/engine.hpp"
 #include "core/record/rules.hpp"
+#include "core/record/txn_manager.hpp"
 #include "core/schemas.hpp"
-#include "server/ops/rows.hpp"
+#include "server/dispatch/rows.hpp"
 #include "server/peers/checkpoint.hpp"
 #include "server/peers/schema_mirror.hpp"
-#include "server/service.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {

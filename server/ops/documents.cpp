@@ -1,6 +1,6 @@
 #include "core/documents.hpp"
 
-#include "server/ops/rows.hpp"
+#include "server/dispatch/rows.hpp"
 #include "server/ops/views.hpp"
 
 namespace strata::server {

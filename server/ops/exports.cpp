@@ -1,10 +1,10 @@
 #include "core/transfer/contents.hpp"
 #include "protocol/base64.hpp"
 #include "protocol/typed/data_codec.hpp"
+#include "server/dispatch/rows.hpp"
 #include "server/ops/import_records.hpp"
-#include "server/ops/rows.hpp"
 #include "server/ops/views.hpp"
-#include "server/service.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {

@@ -1,7 +1,7 @@
 #include "core/retention.hpp"
-#include "server/ops/retry.hpp"
-#include "server/ops/rows.hpp"
-#include "server/service.hpp"
+#include "server/dispatch/retry.hpp"
+#include "server/dispatch/rows.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {

@@ -16,8 +16,8 @@
 #include "core/vectors.hpp"
 #include "protocol/fvj1/params.hpp"
 #include "protocol/typed/data_codec.hpp"
-#include "server/ops/permission.hpp"
-#include "server/ops/rows.hpp"
+#include "server/dispatch/authorize.hpp"
+#include "server/dispatch/rows.hpp"
 
 namespace strata::server {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/session.hpp"
-#include "server/access/grant.hpp"
+#include "server/auth/grant.hpp"
 
 namespace strata::server {
 

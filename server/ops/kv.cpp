@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "server/ops/rows.hpp"
+#include "server/dispatch/rows.hpp"
 
 namespace strata::server {
 namespace {

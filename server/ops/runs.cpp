@@ -2,9 +2,9 @@
 
 #include "config/tokens.hpp"
 #include "core/forks.hpp"
-#include "server/ops/permission.hpp"
-#include "server/ops/rows.hpp"
-#include "server/service.hpp"
+#include "server/dispatch/authorize.hpp"
+#include "server/dispatch/rows.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {

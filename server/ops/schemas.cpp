@@ -1,7 +1,7 @@
 #include "core/schemas.hpp"
 
 #include "protocol/schema/language.hpp"
-#include "server/ops/rows.hpp"
+#include "server/dispatch/rows.hpp"
 
 namespace strata::server {
 namespace {

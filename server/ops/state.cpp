@@ -1,7 +1,7 @@
 #include "core/state.hpp"
 
 #include "protocol/fvj1/params.hpp"
-#include "server/ops/rows.hpp"
+#include "server/dispatch/rows.hpp"
 #include "server/ops/views.hpp"
 
 namespace strata::server {

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
-#include "server/monitor/counters.hpp"
-#include "server/ops/rows.hpp"
-#include "server/ops/table.hpp"
+#include "server/api/op_table.hpp"
+#include "server/base/version.hpp"
+#include "server/dispatch/rows.hpp"
+#include "server/metrics/counters.hpp"
 #include "server/peers/cluster.hpp"
-#include "server/service.hpp"
-#include "server/version.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {

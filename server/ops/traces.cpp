@@ -1,6 +1,6 @@
 #include "core/traces.hpp"
 
-#include "server/ops/rows.hpp"
+#include "server/dispatch/rows.hpp"
 
 namespace strata::server {
 namespace {

@@ -1,8 +1,8 @@
 #include "core/range_check.hpp"
-#include "server/ops/dispatch.hpp"
-#include "server/ops/retry.hpp"
-#include "server/ops/rows.hpp"
-#include "server/service.hpp"
+#include "server/dispatch/dispatch.hpp"
+#include "server/dispatch/retry.hpp"
+#include "server/dispatch/rows.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "server/ops/rows.hpp"
+#include "server/dispatch/rows.hpp"
 #include "server/ops/views.hpp"
 
 namespace strata::server {

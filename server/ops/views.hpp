@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/json/view.hpp"
-#include "server/ops/op.hpp"
+#include "server/api/op.hpp"
 
 namespace strata::server {
 

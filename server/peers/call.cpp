@@ -2,7 +2,7 @@
 
 #include "client/errors.hpp"
 #include "protocol/framing.hpp"
-#include "server/ops/table.hpp"
+#include "server/api/op_table.hpp"
 
 namespace strata::server {
 

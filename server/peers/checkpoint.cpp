@@ -4,8 +4,8 @@
 
 #include <fstream>
 
-#include "server/access/pass.hpp"
-#include "server/digest.hpp"
+#include "server/auth/auth_state.hpp"
+#include "server/base/digest.hpp"
 
 namespace strata::server {
 namespace {

@@ -9,11 +9,11 @@
 
 #include "config/table.hpp"
 #include "config/values.hpp"
-#include "core/record/engine.hpp"
-#include "server/access/pass.hpp"
-#include "server/digest.hpp"
-#include "server/log.hpp"
-#include "server/net/io_thread.hpp"
+#include "core/record/txn_manager.hpp"
+#include "server/auth/auth_state.hpp"
+#include "server/base/digest.hpp"
+#include "server/base/io_thread.hpp"
+#include "server/base/log.hpp"
 #include "server/peers/checkpoint.hpp"
 #include "server/peers/schema_mirror.hpp"
 

@@ -7,7 +7,7 @@
 #include <deque>
 
 #include "protocol/framing.hpp"
-#include "server/access/pass.hpp"
+#include "server/auth/auth_state.hpp"
 
 namespace strata::server {
 namespace {

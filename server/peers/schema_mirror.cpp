@@ -6,7 +6,7 @@
 
 #include "cluster/context/routine.hpp"
 #include "core/upkeep/periodic.hpp"
-#include "server/access/pass.hpp"
+#include "server/auth/auth_state.hpp"
 
 namespace strata::server {
 

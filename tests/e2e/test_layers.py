@@ -20,8 +20,8 @@ LIBRARY_USERS = {
     "rapidjson/": ("protocol/",),
     "msgpack": ("protocol/", "core/record/"),
     "nghttp2/": ("cluster/etcd/",),
-    "boost/asio": ("server/net/", "server/peers/", "client/"),
-    "boost/beast": ("server/net/", "client/"),
+    "boost/asio": ("server/base/io_thread", "server/net/", "server/peers/", "client/"),
+    "boost/beast": ("server/frontends/", "client/"),
 }
 
 

@@ -6,7 +6,7 @@
 #include <set>
 
 // For the time at which a transaction runs, which background commits make impossible to predict.
-#include "core/record/engine.hpp"
+#include "core/record/txn_manager.hpp"
 #include "tests/core/model/queries.hpp"
 
 namespace strata::test {

@@ -1,0 +1,184 @@
+#include "core/record/txn_manager.hpp"
+
+#include <chrono>
+#include <thread>
+
+#include "core/record/brevity.hpp"
+#include "core/record/restores.hpp"
+#include "core/search/registry.hpp"
+
+namespace strata {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Most turns take a microsecond, and going to sleep and being woken take several.
+constexpr auto kSpin = 10us;
+constexpr auto kBriefWait = 200us;
+constexpr auto kLongestDoze = 2s;
+
+bool try_lock_for(std::unique_lock<std::mutex>& lock, std::chrono::microseconds patience) {
+  for (const auto began = std::chrono::steady_clock::now(); !lock.try_lock();) {
+    const auto waited = std::chrono::steady_clock::now() - began;
+    if (waited > patience) return false;
+    if (waited > kSpin) std::this_thread::yield();
+  }
+  return true;
+}
+
+}  // namespace
+
+std::unique_lock<std::mutex> Engine::lock_sequencer() {
+  std::unique_lock lock(sequencer_, std::try_to_lock);
+  if (!lock && Brevity::is_asked() && (in_long_turn_ || !try_lock_for(lock, kBriefWait))) {
+    in_long_turn_ = true;
+    throw TakesLong();
+  }
+  if (!lock && !try_lock_for(lock, kSpin)) lock.lock();
+  if (in_long_turn_) in_long_turn_ = false;
+  return lock;
+}
+
+Engine::Turn::Turn(Engine& engine) : engine_(engine) {
+  if (!engine.is_leading_)
+    throw storage::Failure(storage::Failure::Kind::Unavailable, "this is not the writer");
+  if (engine.store_.congested() && Brevity::is_asked()) throw TakesLong();
+  engine.store_.wait_for_room();
+  if (const auto failure = engine.store_.write_failure()) throw storage::Failure(*failure);
+  lock_ = engine.lock_sequencer();
+  if (engine.store_.is_fresh_copy()) engine.commit_restore();
+  now_ = engine.time_of_next_commit();
+}
+
+// It comes before any other commit, however long the disk has held it up.
+void Engine::commit_restore() {
+  const Timestamp time = time_of_next_commit();
+  const TxnId version = store_.next_version(time);
+  RecordRef record = record_of_restore(store_, store_.last_commit().version, version);
+  announce({&record, 1}, version);
+  store_.commit({&record, 1}, time);
+  // The turn may write nothing, and then nobody else asks for it to be logged.
+  store_.when_settled(version, [] {});
+}
+
+// Timestamps rise strictly, even when the clock steps back.
+Timestamp Engine::time_of_next_commit() { return advance_time(clock_(), 1); }
+
+std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
+  if (!txn.has_writes()) return std::nullopt;
+  std::vector<RecordRef> records = txn.take_writes();
+  engine_.announce(records, newest() + 1);
+  if (engine_.replication_) engine_.replication_->report_runs_in(records);
+  return engine_.store_.commit(records, now_);
+}
+
+void Engine::announce(std::span<const RecordRef> records, TxnId version) {
+  watchers_.notify(records, version);
+  agenda_.note(records, version);
+  if (std::exchange(has_dozers_, false)) committed_.notify_all();
+}
+
+void Engine::follow(std::span<RecordRef> records) {
+  store_.wait_for_room();
+  const std::unique_lock lock = lock_sequencer();
+  for (auto first = records.begin(); first != records.end();) {
+    const TxnId version = (*first)->version();
+    auto last = first;
+    for (; last != records.end() && (*last)->version() == version; ++last) {
+      if (table_of(**last) == Table::Schemas) schemas_.note_in_use();
+    }
+    announce({std::exchange(first, last), last}, version);
+  }
+  if (!records.empty()) advance_time(records.back()->timestamp(), 0);
+  store_.follow(records);
+}
+
+void Engine::lead() try {
+  is_leading_ = true;
+  between_commits([this] { agenda_.note_expiry(store_.last_commit().timestamp); });
+  if (Turn turn(*this); turn.newest() == 0) {
+    Transaction txn = turn.begin();
+    add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
+    turn.commit(txn);
+  }
+  store_.wait_until_durable(store_.newest());
+} catch (const storage::Failure&) {
+  // A single node that cannot write still serves what it has.
+  if (replication_ || store_.durable() == 0) throw;
+}
+
+Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options,
+               const Replication* replication)
+    : limits_(options.limits),
+      default_retention_(options.retention),
+      clock_(options.clock),
+      replication_(replication),
+      store_(store_options),
+      latest_time_(store_.last_commit().timestamp),
+      vector_indexes_(std::make_unique<search::Registry>()),
+      schemas_(options.compile_schema) {
+  if (store_.last_change(space_of(kCatalogueBranch, Table::Schemas), store_.newest()) != 0)
+    schemas_.note_in_use();
+}
+
+Engine::~Engine() = default;
+
+void Engine::doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted) {
+  std::unique_lock lock(sequencer_);
+  committed_.wait_for(lock, stop, kLongestDoze, [&] {
+    has_dozers_ = true;
+    return store_.newest() > after || (is_wanted && is_wanted());
+  });
+}
+
+void Engine::wake_dozers() {
+  const std::scoped_lock lock(sequencer_);
+  committed_.notify_all();
+}
+
+Timestamp Engine::now() { return advance_time(clock_(), 0); }
+
+Timestamp Engine::advance_time(Timestamp read, Timestamp least_step) {
+  Timestamp latest = latest_time_;
+  while (!latest_time_.compare_exchange_weak(latest, std::max(read, latest + least_step))) {
+  }
+  return std::max(read, latest + least_step);
+}
+
+// Otherwise a lease that was renewed in time would look expired until the renewal is durable.
+Timestamp Engine::time_of_snapshot(TxnId snapshot) {
+  const Timestamp present = now();
+  if (snapshot >= store_.newest() || store_.log_failure()) return present;
+  return std::min(present, store_.timestamp_of(snapshot + 1) - 1);
+}
+
+storage::StoreOptions store_options_for(const DatabaseOptions& options, const Replication* replication) {
+  storage::StoreOptions store{options.folder, options.memory, options.durability == Durability::Always,
+                              static_cast<std::uint8_t>(Table::Events)};
+  if (replication) {
+    store.open_log = [replication](const std::filesystem::path& /*local*/) {
+      return replication->open_log();
+    };
+    store.on_appended = replication->on_appended;
+  }
+  return store;
+}
+
+Error with_unknown_outcome(const storage::Failure& failure) {
+  Error error = error_from(failure);
+  error.details()["outcome"] = "unknown";
+  return error;
+}
+
+Error error_from(const storage::Failure& failure) {
+  using Kind = storage::Failure::Kind;
+  switch (failure.kind()) {
+    case Kind::DiskFull: return {reason::disk_full, failure.what()};
+    case Kind::Corruption: return {reason::corruption, failure.what()};
+    case Kind::Unavailable: return {reason::unavailable, failure.what()};
+    case Kind::Io: break;
+  }
+  return {reason::io, failure.what()};
+}
+
+}  // namespace strata

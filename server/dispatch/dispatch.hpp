@@ -1,0 +1,31 @@
+// Takes a request to its handler: checks the caller and the parameters, and provides the transaction.
+#pragma once
+
+#include "protocol/envelope.hpp"
+#include "server/api/op_table.hpp"
+
+namespace strata::server {
+
+// Where a result goes.
+struct Answer {
+  const Dialect& dialect;
+  ValueWriter& out;
+  // Whether to wrap it in the success envelope. That is finished before anything is committed, so a result
+  // that is too large undoes its write.
+  bool in_envelope = true;
+  // That of the last try's offer.
+  Sequence searched_through = 0;
+};
+
+// Writes the result, or throws Error having changed nothing. If it returns an offer, the caller may drop the
+// result, wait, and dispatch the request again.
+std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry& entry,
+                                  protocol::Request& request, Answer answer);
+
+// Throws `not_in_txn` if an op that runs in no transaction is given one.
+void refuse_stray_handle(const Entry& entry, Object& given);
+
+// Runs one data op in the transaction of `outer`, and writes its result.
+void dispatch_step(const Call& outer, const Entry& entry, Object& given);
+
+}  // namespace strata::server

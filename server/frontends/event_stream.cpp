@@ -1,0 +1,149 @@
+#include "server/frontends/event_stream.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+
+#include "server/api/op_table.hpp"
+#include "server/frontends/http_rules.hpp"
+
+namespace strata::server {
+namespace {
+
+constexpr std::int64_t kCommitsInABatch = 100;
+constexpr std::size_t kBatchBytes = 64U << 10U;
+// For when memory is wanted. With the head and a slice behind it, it is still not counted.
+constexpr std::size_t kSmallBatchBytes = kUncounted / 4;
+constexpr std::string_view kComment = ":\n\n";
+// Proxies must neither gather the events nor compress them. The second header is nginx's.
+constexpr std::string_view kStreamHeaders =
+    "Cache-Control: no-store, no-transform\r\nX-Accel-Buffering: no\r\n";
+
+// Text that is no number stays a String, for the op to refuse.
+Value typed(std::string_view name, const std::string& text) {
+  const auto& params = require_op(kFeedOp).spec.params;
+  const auto param = std::ranges::find(params, name, &protocol::ParamSpec::name);
+  if (param == params.end() || param->type == protocol::ParamType::String) return text;
+  std::int64_t number = 0;
+  const auto [end, failure] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return failure == std::errc() && end == text.data() + text.size() ? Value(number) : Value(text);
+}
+
+std::int64_t id_of(const Value& commit) { return commit.find("version")->find("value")->as<std::int64_t>(); }
+
+// Nothing if memory is short.
+std::optional<std::string> event_of(const Value& commit) try {
+  std::string event = fmt::format("id: {}\ndata: ", id_of(commit));
+  protocol::json().writer(event, event.max_size())->value(commit);
+  event += "\n\n";
+  return event;
+} catch (const GrowthRefused& refusal) {
+  if (!refusal.is(reason::overloaded)) throw;
+  return std::nullopt;
+}
+
+}  // namespace
+
+EventStream::EventStream(const FeedRequest& feed, Service& service, protocol::Request& request)
+    : shared_(service.shared_events),
+      most_commits_(std::min(kCommitsInABatch, static_cast<std::int64_t>(service.settings.max_page_items))) {
+  request.op = kFeedOp;
+  Object& params = request.params;
+  for (const auto& [name, text] : feed.query) params[name] = typed(name, text);
+  if (!feed.last_event_id.empty()) params["after"] = typed("after", feed.last_event_id);
+  if (feed.scope) feed.scope->confine(params);
+  if (const Value* limit = params.find("limit")) {
+    const auto* given = limit->get_if<std::int64_t>();
+    // The op refuses such a one.
+    if (!given || *given < 1 || std::cmp_greater(*given, service.settings.max_page_items)) return;
+    most_commits_ = *given;
+  }
+  // It grows while the commits turn out to be small.
+  params["limit"] = 1;
+}
+
+void EventStream::send(const Value& result, const ReplyStyle& style, protocol::Request& request,
+                       std::string& out) {
+  begin(style, out);
+  const auto& commits = result.find("commits")->as<Array>();
+  const std::int64_t cursor = result.find("cursor")->as<std::int64_t>();
+  if (commits.empty()) send_position(cursor, out);
+  const std::size_t start = out.size();
+  const auto sent = static_cast<std::int64_t>(send_commits(commits, out));
+
+  Object& params = request.params;
+  if (sent < std::ssize(commits)) {
+    if (sent > 0) params["after"] = id_of(commits[sent - 1]);
+    params["limit"] = std::max<std::int64_t>(sent, 1);
+    return;
+  }
+  params["after"] = cursor;
+  if (params["limit"] == Value(sent) && 2 * (out.size() - start) <= batch_bytes())
+    params["limit"] = std::min(2 * sent, most_commits_);
+}
+
+void EventStream::postpone(const ReplyStyle& style, protocol::Request& request, std::string& out) {
+  begin(style, out);
+  request.params["limit"] = 1;
+  pause();
+}
+
+void EventStream::begin(const ReplyStyle& style, std::string& out) {
+  if (std::exchange(has_begun_, true)) return;
+  out += http::head_of({.content_type = "text/event-stream", .extra_headers = kStreamHeaders}, style);
+}
+
+std::size_t EventStream::batch_bytes() const {
+  return shared_.budget().is_busy() ? kSmallBatchBytes : kBatchBytes;
+}
+
+std::size_t EventStream::send_commits(const Array& commits, std::string& out) {
+  const std::size_t most = batch_bytes();
+  const std::size_t end = out.size() + most;
+  std::size_t sent = 0;
+  for (; sent < commits.size() && !unfinished_; last_id_ = id_of(commits[sent++])) {
+    std::optional<std::string> event = event_of(commits[sent]);
+    if (event && event->size() <= most) {
+      if (out.size() + event->size() > end) break;
+      out += *event;
+      continue;
+    }
+    if (event) unfinished_ = shared_.share(std::move(*event));
+    if (!unfinished_) {
+      pause();
+      break;
+    }
+  }
+  // Its start is held back with this read, until the commit is durable.
+  if (unfinished_) send_slice(out);
+  return sent;
+}
+
+void EventStream::send_slice(std::string& out) {
+  const std::string_view slice = unfinished_->text().substr(sent_of_unfinished_, batch_bytes());
+  out += slice;
+  sent_of_unfinished_ += slice.size();
+  if (sent_of_unfinished_ < unfinished_->text().size()) return;
+  unfinished_.reset();
+  sent_of_unfinished_ = 0;
+}
+
+// An id with no data is no event, but it is where an EventSource resumes.
+void EventStream::send_position(std::int64_t cursor, std::string& out) {
+  out +=
+      std::exchange(last_id_, cursor) == cursor ? std::string(kComment) : fmt::format("id: {}\n\n", cursor);
+}
+
+void EventStream::probe(std::string& out) {
+  out += kComment;
+  has_probed_ = true;
+}
+
+void EventStream::send_error(const Error& error, std::string& out) {
+  out += "event: error\ndata: ";
+  protocol::write_failure(*protocol::json().writer(out, out.max_size()), "", error);
+  out += "\n\n";
+}
+
+}  // namespace strata::server

@@ -1,0 +1,81 @@
+#include <openssl/crypto.h>
+
+#include "server/peers/cluster.hpp"
+#include "server/pipeline/frontend.hpp"
+
+namespace strata::server {
+namespace {
+
+// The sender has held a request to its own limit. Since then it may have been transcoded, and got a head.
+constexpr std::size_t kMostPeerFrameBytes = 256U << 20U;
+
+class PeerTransport final : public Transport {
+ public:
+  PeerTransport(Cluster& cluster, Caller& caller)
+      : greeting_(wire::greeting(cluster.node().secret(), cluster.shard())), caller_(caller) {}
+
+  std::optional<Message> next(std::string_view& input, bool ended, std::string& /*out*/) override {
+    try {
+      if (!caller_.peer.is_one && !take_greeting(input)) return std::nullopt;
+      std::optional<std::string_view> frame = splitter_.next(input, ended);
+      return frame ? std::optional(message_of(*frame)) : std::nullopt;
+    } catch (const Error& error) {
+      return abandon(input, error);
+    }
+  }
+
+  Message abandon(std::string_view /*input*/, const Error& why) override {
+    return {.style = {.encoding = &protocol::msgpack(), .last = true}, .refusal = why};
+  }
+
+  bool is_midway() const override { return false; }
+
+  std::size_t begin_reply(std::string& out) override {
+    const std::size_t start = protocol::begin_message(protocol::Framing::Frames, out);
+    head_bytes_ = out.size() - start;
+    out += wire::kSucceeded;
+    return start;
+  }
+
+  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
+                  const Error* error) override {
+    if (error) out[start + head_bytes_] = wire::kFailed;
+    protocol::end_message(protocol::Framing::Frames, out, start);
+  }
+
+ private:
+  // Returns whether all of it has come.
+  bool take_greeting(std::string_view& input) {
+    const std::string_view line = input.substr(0, greeting_.size());
+    if (line.size() < greeting_.size() && line.find('\n') == std::string_view::npos) return false;
+    if (line.size() < greeting_.size() || CRYPTO_memcmp(line.data(), greeting_.data(), line.size()) != 0)
+      throw Error(reason::unauthenticated, "this node is of another cluster, or of another shard");
+    input.remove_prefix(line.size());
+    return caller_.peer.is_one = true;
+  }
+
+  Message message_of(std::string_view frame) {
+    const wire::RequestHead head = wire::take_request_head(frame);
+    caller_.peer.wants_part = head.is_part;
+    Message message{frame, head.request, {head.reply}};
+    try {
+      caller_.pass.accept(head.credentials);
+    } catch (const Error& error) {
+      message.refusal = error;
+    }
+    return message;
+  }
+
+  const std::string greeting_;
+  Caller& caller_;
+  protocol::Splitter splitter_{protocol::Framing::Frames, kMostPeerFrameBytes};
+  std::size_t head_bytes_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Transport> peer_transport(const Service& service, Caller& caller) {
+  return std::make_unique<PeerTransport>(*service.cluster, caller);
+}
+
+}  // namespace strata::server

@@ -1,0 +1,78 @@
+#include "server/frontends/http_rules.hpp"
+#include "server/pipeline/frontend.hpp"
+
+namespace strata::server {
+namespace {
+
+using protocol::Framing;
+
+class TcpTransport final : public Transport {
+ public:
+  TcpTransport(Framing framing, std::size_t most_bytes, Caller& caller)
+      : wants_tls_(framing == Framing::Tls),
+        framing_(wants_tls_ ? Framing::Lines : framing),
+        most_bytes_(most_bytes),
+        splitter_(framing_, most_bytes),
+        caller_(caller) {}
+
+  std::optional<Message> next(std::string_view& input, bool ended, std::string& /*out*/) override {
+    const bool is_held_short = !caller_.pass.renew() && kMostStrangerBytes < most_bytes_;
+    splitter_.set_limit(is_held_short ? kMostStrangerBytes : most_bytes_);
+    try {
+      // A TLS client would otherwise wait for ever for the end of its "line".
+      if (wants_tls_) throw Error(reason::malformed, "this port does not speak TLS; use http:// or tcp://");
+      const std::optional<std::string_view> body = splitter_.next(input, ended);
+      if (!body) return std::nullopt;
+      // Otherwise a web page could have the lines of a request's body run.
+      if (framing_ == Framing::Lines && http::is_request_line(*body)) {
+        throw Error(reason::malformed,
+                    "an HTTP request must start its connection, with a method in capitals");
+      }
+      const protocol::Encoding* encoding = &encoding_of(*body);
+      return Message{*body, encoding, {encoding}};
+    } catch (const Error& error) {
+      const bool needs_token = is_held_short && error.is(reason::request_too_large);
+      return abandon(input, needs_token ? caller_.pass.refusal() : error);
+    }
+  }
+
+  Message abandon(std::string_view input, const Error& why) override {
+    return {.style = {.encoding = &encoding_of_unfinished(input), .last = true}, .refusal = why};
+  }
+
+  bool is_midway() const override { return false; }
+
+  std::size_t begin_reply(std::string& out) override { return protocol::begin_message(framing_, out); }
+
+  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
+                  const Error* /*error*/) override {
+    protocol::end_message(framing_, out, start);
+  }
+
+ private:
+  const protocol::Encoding& encoding_of(std::string_view body) const {
+    const protocol::Encoding& sniffed = protocol::sniff_encoding(body);
+    const bool is_json = &sniffed == &protocol::json() || (framing_ == Framing::Lines && !sniffed.is_text());
+    return is_json ? *caller_.text_encoding : sniffed;
+  }
+
+  const protocol::Encoding& encoding_of_unfinished(std::string_view input) const {
+    constexpr std::size_t kLengthBytes = 4;
+    if (framing_ == Framing::Lines) return encoding_of(input);
+    return encoding_of(input.substr(std::min(kLengthBytes, input.size())));
+  }
+
+  bool wants_tls_;
+  Framing framing_;
+  std::size_t most_bytes_;
+  protocol::Splitter splitter_;
+  Caller& caller_;
+};
+
+}  // namespace
+
+std::unique_ptr<Transport> tcp_transport(Framing framing, const Service& service, Caller& caller) {
+  return std::make_unique<TcpTransport>(framing, service.settings.max_request_bytes, caller);
+}
+
+}  // namespace strata::server

@@ -1,0 +1,97 @@
+#include "server/metrics/counters.hpp"
+
+#include <atomic>
+#include <deque>
+#include <mutex>
+#include <numeric>
+
+#include "server/api/op_table.hpp"
+
+namespace strata::server::counters {
+namespace {
+
+// Only its own thread writes to a shard, so adding needs no atomic instruction.
+void add(std::uint64_t& counter, std::uint64_t amount = 1) {
+  const std::atomic_ref shared(counter);
+  shared.store(shared.load(std::memory_order_relaxed) + amount, std::memory_order_relaxed);
+}
+
+std::uint64_t read(std::uint64_t& counter) {
+  return std::atomic_ref(counter).load(std::memory_order_relaxed);
+}
+
+Totals zeros() { return {std::vector<OfOp>(all_ops().size() + 1)}; }
+
+struct Shard {
+  OfOp& of(const Entry* entry) {
+    return entry && entry < ops.data() + ops.size() ? counts.ops[entry - ops.data()] : counts.ops.back();
+  }
+
+  std::span<const Entry> ops = all_ops();
+  Totals counts = zeros();
+};
+
+// A shard outlives its thread, so that no count ever falls.
+struct Shards {
+  std::mutex mutex;
+  std::deque<Shard> all;
+};
+
+Shards& shards() {
+  static Shards instance;
+  return instance;
+}
+
+Shard& own_shard() {
+  thread_local Shard* own = nullptr;
+  if (!own) {
+    const std::scoped_lock lock(shards().mutex);
+    own = &shards().all.emplace_back();
+  }
+  return *own;
+}
+
+void add_up(OfOp& part, OfOp& sum) {
+  for (std::size_t i = 0; i < sum.buckets.size(); ++i) sum.buckets[i] += read(part.buckets[i]);
+  for (std::size_t i = 0; i < sum.errors.size(); ++i) sum.errors[i] += read(part.errors[i]);
+  sum.nanoseconds += read(part.nanoseconds);
+}
+
+}  // namespace
+
+std::uint64_t OfOp::requests() const { return std::reduce(buckets.begin(), buckets.end()); }
+
+std::uint64_t Totals::requests() const {
+  std::uint64_t sum = 0;
+  for (const OfOp& op : ops) sum += op.requests();
+  return sum;
+}
+
+void count_request(const Entry* entry, std::chrono::nanoseconds took) {
+  OfOp& op = own_shard().of(entry);
+  std::size_t bucket = 0;
+  while (bucket < kBucketMicros.size() && took > std::chrono::microseconds(kBucketMicros[bucket])) ++bucket;
+  add(op.buckets[bucket]);
+  add(op.nanoseconds, took.count());
+}
+
+void count_error(const Entry* entry, const Error& error) {
+  Shard& shard = own_shard();
+  add(shard.of(entry).errors.at(static_cast<std::size_t>(error.code())));
+  if (error.is(reason::overloaded)) add(shard.counts.overloads);
+}
+
+void count_timeout() { add(own_shard().counts.timeouts); }
+
+Totals totals() {
+  Totals sum = zeros();
+  const std::scoped_lock lock(shards().mutex);
+  for (Shard& shard : shards().all) {
+    for (std::size_t i = 0; i < sum.ops.size(); ++i) add_up(shard.counts.ops[i], sum.ops[i]);
+    sum.overloads += read(shard.counts.overloads);
+    sum.timeouts += read(shard.counts.timeouts);
+  }
+  return sum;
+}
+
+}  // namespace strata::server::counters

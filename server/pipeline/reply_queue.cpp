@@ -1,0 +1,82 @@
+#include "server/pipeline/reply_queue.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "protocol/envelope.hpp"
+#include "server/frontends/event_stream.hpp"
+
+namespace strata::server {
+
+void Outbox::hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style) {
+  if (seen > database_.durable()) held_.push_back({start, tail().size(), seen, std::string(id), style});
+}
+
+bool Outbox::release(Transport& transport) {
+  if (held_.empty()) return true;
+  // Asked first, so that what was logged just before a stall is not reported as lost.
+  const std::optional<Error> loss = database_.loss();
+  const TxnId durable = database_.durable();
+  std::erase_if(held_, [&](const Held& reply) { return reply.seen <= durable; });
+  return !loss || held_.empty() || replace_held(transport, *loss);
+}
+
+bool Outbox::replace_held(Transport& transport, const Error& loss) {
+  const std::string old = tail();
+  std::size_t copied = held_.front().start;
+  tail().resize(copied);
+  for (const Held& reply : std::exchange(held_, {})) {
+    tail().append(old, copied, reply.start - copied);
+    write_failure(transport, tail(), reply.id, reply.style, loss);
+    if (reply.style.last) return false;
+    copied = reply.end;
+  }
+  tail().append(old, copied);
+  return true;
+}
+
+std::string_view Outbox::released() const {
+  return held_.empty() ? bytes_.unused() : bytes_.unused().substr(0, held_.front().start - bytes_.used());
+}
+
+// A large reply is encrypted as the client takes it, so it is not in memory twice, and others get their turn.
+std::string_view Outbox::encrypted() {
+  if (tunnel_->wire.unused().size() < kMostUnsent) {
+    const std::string_view part = released().substr(0, kMostUnsent);
+    tunnel_->stream.send(part);
+    drop_released(part.size());
+  }
+  if (finished_ && bytes_.unused().empty()) tunnel_->stream.close();
+  return tunnel_->wire.unused();
+}
+
+void Outbox::mark_sent(std::size_t size) {
+  sent_ += size;
+  if (!tunnel_) return drop_released(size);
+  tunnel_->wire.use(size);
+  tunnel_->wire.compact();
+}
+
+void Outbox::drop_released(std::size_t size) {
+  bytes_.use(size);
+  const std::size_t shift = bytes_.compact();
+  for (Held& reply : held_) {
+    reply.start -= shift;
+    reply.end -= shift;
+  }
+}
+
+std::optional<TxnId> Outbox::awaited() const {
+  return held_.empty() ? std::nullopt : std::optional(held_.back().seen);
+}
+
+void write_failure(Transport& transport, std::string& out, std::string_view id, const ReplyStyle& style,
+                   const Error& error) {
+  if (style.in_event_stream) return EventStream::send_error(error, out);
+  const std::size_t start = transport.begin_reply(out);
+  protocol::write_failure(*style.encoding->writer(out, std::numeric_limits<std::size_t>::max()), id, error);
+  transport.end_reply(out, start, style, &error);
+}
+
+}  // namespace strata::server

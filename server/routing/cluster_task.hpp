@@ -1,0 +1,45 @@
+// What must be asked of etcd or of other nodes before a request can go on. It runs on the cluster's threads,
+// so that none that serves connections waits for the network. One thread at a time.
+#pragma once
+
+#include "server/auth/grant.hpp"
+#include "server/peers/cluster.hpp"
+#include "server/routing/routing_info.hpp"
+
+namespace strata::server {
+
+class Errand {
+ public:
+  // The request's shard, or else its whole result, with users' data left unspelled as in a receipt.
+  struct Finding {
+    std::string shard;
+    std::optional<Value> result;
+  };
+
+  struct Request {
+    const Entry& entry;
+    const Object& params;
+    const Bearing& bearing;
+    const Grant& grant;
+  };
+
+  // Each copies what it needs of the request, and calls `wake` from another thread when it is done.
+  static Errand find_shard(Cluster& cluster, const Request& request, std::function<void()> wake);
+  static Errand list_runs(Cluster& cluster, const Request& request, std::function<void()> wake);
+  static Errand change_schemas(Cluster& cluster, const Request& request, std::function<void()> wake);
+
+  // Nothing while it is under way. Throws the Error that it ended in.
+  std::optional<Finding> take();
+
+ private:
+  struct State;
+
+  Errand(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> work, std::function<void()> wake);
+
+  std::shared_ptr<State> state_;
+};
+
+// Whether a repeat of the request might be routed elsewhere, unless etcd records where it went.
+bool must_record_shard(const Errand::Request& request);
+
+}  // namespace strata::server

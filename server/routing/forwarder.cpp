@@ -1,0 +1,107 @@
+#include "server/routing/forwarder.hpp"
+
+namespace strata::server {
+namespace {
+
+constexpr std::size_t kMostFlights = 4096;
+constexpr std::size_t kMostBytesInFlight = 1U << 20U;
+constexpr std::chrono::milliseconds kDialAgainAfter{50};
+constexpr std::chrono::seconds kProbeAfter{1};
+constexpr std::chrono::seconds kProbeAWaitAfter{20};
+
+}  // namespace
+
+bool Flights::is_full() const { return flights_.size() >= kMostFlights || bytes_ >= kMostBytesInFlight; }
+
+bool Flights::reach(const cluster::View& view, const std::string& shard, std::optional<Error>& obstacle) {
+  const cluster::View::Shard now = view.shard(shard);
+  if (!empty()) {
+    return link_ && shard == shard_ && writers_[shard].term == now.term &&
+           link_->state() == PeerLink::State::Open;
+  }
+  link_ = nullptr;
+  // This node may have won, and still be catching up.
+  if (now.writer.empty() || now.writer == cluster_.address()) {
+    obstacle = has_no_writer(shard);
+    return false;
+  }
+  ToWriter& writer = writers_[shard];
+  const bool is_broken = !writer.link || writer.link->state() == PeerLink::State::Broken;
+  if (writer.link && is_broken)
+    obstacle = Error(reason::unavailable, "cannot reach the writer at " + writer.link->failure());
+  if (writer.term != now.term || !writer.link ||
+      (is_broken && Clock::now() >= writer.dialled + kDialAgainAfter))
+    writer = {now.term, cluster_.link_to_writer(view, shard, wake_), Clock::now()};
+  if (writer.link->state() != PeerLink::State::Open) {
+    if (!obstacle) obstacle = wire::no_answer("the writer at " + now.writer + " does not answer", false);
+    return false;
+  }
+  shard_ = shard;
+  link_ = writer.link.get();
+  return true;
+}
+
+void Flights::send(Flight flight, const wire::RequestHead& head, std::string_view envelope) {
+  if (empty()) note_heard();
+  link_->send(head, envelope);
+  bytes_ += flight.bytes = envelope.size();
+  flights_.push_back(std::move(flight));
+}
+
+void Flights::flush() {
+  if (link_) link_->flush();
+}
+
+std::optional<Flights::Landed> Flights::land(bool is_hurried) {
+  if (empty()) return std::nullopt;
+  std::optional<std::string> frame;
+  if (link_) {
+    // Asked first, since replies may come just before the end.
+    const PeerLink::State state = link_->state();
+    frame = link_->take_reply();
+    if (frame) note_heard();
+    if (!frame) {
+      const std::optional<std::string> why = why_lost(state, is_hurried);
+      if (!why) return std::nullopt;
+      loss_ = *why;
+      link_ = nullptr;
+      writers_.erase(shard_);
+    }
+  }
+  Landed landed{std::move(flights_.front()), std::move(frame).value_or("")};
+  flights_.pop_front();
+  bytes_ -= landed.flight.bytes;
+  if (!link_) landed.loss = wire::no_answer(loss_, landed.flight.writes);
+  return landed;
+}
+
+// A writer that hangs, or whose machine is gone, leaves the link open. Its lease tells.
+std::optional<std::string> Flights::why_lost(PeerLink::State state, bool is_hurried) {
+  if (state == PeerLink::State::Broken) return "lost the writer at " + link_->failure();
+  const std::shared_ptr<const cluster::View> view = cluster_.node().roster().view();
+  if (view->is_stale()) return "this node lost touch with etcd before the writer answered";
+  if (view->shard(shard_).term != writers_.at(shard_).term)
+    return "the writer was deposed before it answered";
+  if (is_hurried && flights_.front().waits) return "this node is stopping";
+  if (is_out_of_reach(*view)) return "the writer cannot be reached any more";
+  return std::nullopt;
+}
+
+// The way to it may fail while both still reach etcd. A request may rightly take long, but a ping may not.
+bool Flights::is_out_of_reach(const cluster::View& view) {
+  const Clock::time_point now = Clock::now();
+  // A refusal is an answer too: one that is stopping still finishes what it has.
+  if (probe_ && probe_->state() != PeerLink::State::Connecting) note_heard();
+  if (!probe_ && now - heard_ >= (flights_.front().waits ? kProbeAWaitAfter : kProbeAfter)) {
+    probe_ = cluster_.link_to_writer(view, shard_, [] {});
+    probed_ = now;
+  }
+  return probe_ && now - probed_ >= cluster_.patience();
+}
+
+void Flights::note_heard() {
+  heard_ = Clock::now();
+  probe_.reset();
+}
+
+}  // namespace strata::server

@@ -1,0 +1,116 @@
+// Decides, for each request of one connection in turn, which node is to answer it, and when. One thread at a
+// time.
+//
+// To keep their order, a request is answered here, or goes to another shard, only once all that were
+// forwarded before it have been answered. One barrier serves all the requests that had arrived when it was
+// asked for, so a pipeline pays for it once.
+//
+// A write needs no barrier if it commits, since its append is fenced. So the writer tries it on trust. If it
+// fails or writes nothing, it was only a read, and is done again behind a barrier.
+#pragma once
+
+#include "server/routing/cluster_task.hpp"
+#include "server/routing/forwarder.hpp"
+
+namespace strata::server {
+
+class Router {
+ public:
+  using Clock = std::chrono::steady_clock;
+
+  enum class Way : std::uint8_t {
+    // Ask again at the next wake, or at wake_time().
+    Later,
+    Here,
+    // Call forward().
+    Away,
+    // Its result is in take_result().
+    Gathered,
+  };
+
+  // The arguments must outlive it.
+  Router(Service& service, Caller& caller, const std::function<void()>& wake);
+
+  // Places count the bytes of the connection's input. This is where the next request ends.
+  void begin_request(std::uint64_t place);
+  // `arrived` is where the input ends now. Throws Error if it cannot be answered.
+  Way steer(const Entry& entry, const Object& params, std::uint64_t arrived);
+  Clock::time_point wake_time() const;
+
+  bool is_here() const { return course_.is_here; }
+  // For a request that is answered Here.
+  bool must_defer() const;
+  bool changes_runs() const { return course_.bearing && course_.bearing->changes_runs; }
+  // It has met something that only the writer can judge, and is to be steered again.
+  void defer_to_writer();
+  bool is_on_trust() const { return course_.is_on_trust; }
+  // It was, and has committed nothing, and is to be steered again.
+  void withdraw_trust();
+  // One that changes_runs() is answered by a worker, since this then waits until a name is free everywhere.
+  void tidy_after_request();
+
+  void forward(Flights::Flight flight, const protocol::Encoding& encoding, std::string_view envelope);
+  Flights& flights() { return flights_; }
+  const Flights& flights() const { return flights_; }
+  Value take_result() { return std::move(course_.result).value(); }
+
+ private:
+  // Of the request that is next to be answered.
+  struct Course {
+    std::uint64_t place = 0;
+    std::optional<Bearing> bearing;
+    std::string shard;
+    std::optional<Errand> errand;
+    std::optional<Value> result;
+    std::shared_ptr<const cluster::ReadBarrier::Ticket> ticket;
+    std::uint64_t ticket_through = 0;
+    // Set while it waits for something that may never come: what, and since when.
+    std::optional<Error> obstacle;
+    std::optional<Clock::time_point> waiting_since;
+    bool is_here = false;
+    bool is_on_trust = false;
+    bool was_on_trust = false;
+  };
+
+  Way choose_way(const Entry& entry, const Object& params);
+  Way wait_or_give_up();
+  // Each of these takes the request a step further, and returns false if it must wait.
+  bool find_shard(const Errand::Request& request, const cluster::View& view);
+  bool reach_writer(const cluster::View& view);
+  bool await_errand();
+  bool catch_up();
+  bool pass_barrier();
+
+  bool may_read_here(const cluster::View& view) const;
+  bool may_go_on_trust(const cluster::View& view) const;
+  bool has_only_durable_writes() const;
+  bool is_all_settled() const { return flights_.empty() && has_only_durable_writes(); }
+  // Whether it may miss other connections' writes; whether it therefore asks for no barrier; and whether it
+  // does without one that cannot be passed.
+  bool may_be_stale() const;
+  bool skips_barrier() const;
+  bool settles_for_stale() const;
+
+  Cluster& cluster_;
+  const config::Settings& settings_;
+  Database& database_;
+  Caller& caller_;
+  const std::function<void()>& wake_;
+  Flights flights_;
+  Course course_;
+  std::uint64_t arrived_ = 0;
+  // A barrier has been passed that was asked for after the input up to here had arrived.
+  std::uint64_t confirmed_through_ = 0;
+  // Since then another node has answered, which may have been further on, or the runs have changed.
+  bool has_been_away_ = false;
+  // A request has waited in vain for this shard's writer, or with no shard for the barrier. Those that had
+  // arrived by then do not wait for the same again.
+  struct {
+    std::uint64_t through = 0;
+    std::string shard;
+  } in_vain_;
+  GrantRef credited_;
+  std::string credentials_;
+};
+
+}  // namespace strata::server
