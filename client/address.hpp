@@ -10,9 +10,9 @@
 namespace strata::client {
 
 // No server can be set to take more.
-inline constexpr std::size_t kMostRequestBytes = std::size_t{64} << 20;
+inline constexpr std::size_t kMaxRequestBytes = std::size_t{64} << 20;
 // Far above a server's default, and below what "HTTP" spells as a frame's length.
-inline constexpr std::size_t kMostReplyBytes = std::size_t{1} << 30;
+inline constexpr std::size_t kMaxReplyBytes = std::size_t{1} << 30;
 
 enum class Scheme : std::uint8_t { Http, Tcp };
 

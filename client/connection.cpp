@@ -29,12 +29,12 @@ bool ends_stream(const protocol::Reply& reply) {
 std::string envelope_of(std::string_view op, const Object& params) {
   std::string envelope;
   try {
-    protocol::write_request(*protocol::msgpack().writer(envelope, kMostRequestBytes), kRequestId, op, params);
+    protocol::write_request(*protocol::msgpack().writer(envelope, kMaxRequestBytes), kRequestId, op, params);
   } catch (const Error& error) {
     if (!error.is(reason::result_too_large)) throw;
     throw Error(reason::request_too_large,
-                "the request is over " + std::to_string(kMostRequestBytes) + " bytes; send less at once",
-                {{"limit", kMostRequestBytes}});
+                "the request is over " + std::to_string(kMaxRequestBytes) + " bytes; send less at once",
+                {{"limit", kMaxRequestBytes}});
   }
   return envelope;
 }
@@ -53,12 +53,12 @@ bool is_passing(const Error& error) {
 }
 
 Connection::Connection(const Client::Options& options, const std::atomic<bool>* cancelled)
-    : addresses_(parse_urls(options.url)), token_(options.token), patience_{options.timeout, cancelled} {
+    : addresses_(parse_urls(options.url)), token_(options.token), timeout_{options.timeout, cancelled} {
   check_token(token_);
   if (addresses_.size() > 1) {
     const milliseconds whole = options.timeout > milliseconds::zero() ? options.timeout : kForEver;
-    patience_.timeout = std::clamp(whole / std::ssize(addresses_), milliseconds(1), kLongestGreeting);
-    rest_of_timeout_ = std::min(whole, kForEver) - patience_.timeout;
+    timeout_.timeout = std::clamp(whole / std::ssize(addresses_), milliseconds(1), kLongestGreeting);
+    rest_of_timeout_ = std::min(whole, kForEver) - timeout_.timeout;
   }
   if (addresses_.front().is_encrypted) {
     tls_ = protocol::TlsContext::for_client(options.tls_ca);
@@ -124,7 +124,7 @@ void Connection::close() {
 void Connection::connect() {
   close();
   current_ = preferred_;
-  socket_ = std::make_unique<Socket>(addresses_[current_], tls_, patience_);
+  socket_ = std::make_unique<Socket>(addresses_[current_], tls_, timeout_);
   transport_ = make_transport(addresses_[current_], token_);
 }
 

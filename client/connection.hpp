@@ -59,7 +59,7 @@ class Connection {
   std::size_t preferred_ = 0;
   std::string token_;
   // A socket has one timeout for life. Among several URLs that is the greeting's, and calls get the rest.
-  Patience patience_;
+  Timeout timeout_;
   std::chrono::milliseconds rest_of_timeout_{0};
   std::optional<protocol::TlsContext> tls_;
   std::unique_ptr<Socket> socket_;

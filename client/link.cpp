@@ -14,7 +14,7 @@ using std::chrono::microseconds;
 using std::chrono::milliseconds;
 using Cause = ConnectionError::Cause;
 
-constexpr unsigned kMostDoublings = 6;
+constexpr unsigned kMaxDoublings = 6;
 
 // A pipeline's writes are not repeated even under keys, since a call would then see those that came after it.
 bool may_repeat(std::span<const Request> requests) {
@@ -166,7 +166,7 @@ bool Link::back_off(unsigned retry, microseconds first) const {
   using Clock = std::chrono::steady_clock;
   // Clients that failed together should not come back together.
   thread_local std::minstd_rand chance(std::random_device{}());
-  const microseconds::rep most = first.count() << std::min(retry, kMostDoublings);
+  const microseconds::rep most = first.count() << std::min(retry, kMaxDoublings);
   const auto end = Clock::now() + microseconds(std::uniform_int_distribution(most / 2, most)(chance));
   while (!cancelled_ && Clock::now() < end)
     std::this_thread::sleep_until(std::min(end, Clock::now() + kSlice));

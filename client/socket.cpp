@@ -27,9 +27,9 @@ constexpr milliseconds kConnectTimeout{10'000};
 constexpr std::size_t kReadBytes = std::size_t{64} << 10;
 
 // Nothing while the wait may go on.
-std::optional<Cause> why_give_up(const Patience& patience, Clock::time_point since) {
-  if (patience.cancelled != nullptr && *patience.cancelled) return Cause::Cancelled;
-  if (patience.timeout > milliseconds::zero() && Clock::now() - since >= patience.timeout)
+std::optional<Cause> why_give_up(const Timeout& timeout, Clock::time_point since) {
+  if (timeout.cancelled != nullptr && *timeout.cancelled) return Cause::Cancelled;
+  if (timeout.timeout > milliseconds::zero() && Clock::now() - since >= timeout.timeout)
     return Cause::Timeout;
   return std::nullopt;
 }
@@ -51,7 +51,7 @@ struct Socket::State {
 
     asio::async_connect(socket, endpoints, [&](error_code result, const tcp::endpoint&) { error = result; });
     for (const auto since = Clock::now(); !io.stopped(); io.run_for(kSlice)) {
-      if (const auto why = why_give_up(patience, since)) fail_to_connect(text_of(*why), *why);
+      if (const auto why = why_give_up(timeout, since)) fail_to_connect(text_of(*why), *why);
     }
     if (!error) socket.set_option(tcp::no_delay(true), error);
     if (!error) socket.non_blocking(true, error);
@@ -89,21 +89,21 @@ struct Socket::State {
   asio::io_context io{1};
   tcp::socket socket{io};
   std::string peer;
-  Patience patience;
+  Timeout timeout;
   std::string outgoing;
   std::size_t sent = 0;
   std::optional<protocol::TlsStream> tls;
   std::array<char, kReadBytes> chunk{};
 };
 
-Socket::Socket(const Address& address, const std::optional<protocol::TlsContext>& tls, Patience patience)
+Socket::Socket(const Address& address, const std::optional<protocol::TlsContext>& tls, Timeout timeout)
     : state_(std::make_unique<State>()) {
   state_->peer = address.authority();
-  state_->patience = patience;
-  if (patience.timeout <= milliseconds::zero()) state_->patience.timeout = kConnectTimeout;
+  state_->timeout = timeout;
+  if (timeout.timeout <= milliseconds::zero()) state_->timeout.timeout = kConnectTimeout;
   state_->connect(address);
   if (tls) shake_hands(*tls, address.host);
-  state_->patience = patience;
+  state_->timeout = timeout;
 }
 
 Socket::~Socket() {
@@ -142,11 +142,11 @@ Socket::Events Socket::transfer(std::string& received, int other, milliseconds g
 
   const short wanted = unsent() > 0 ? POLLIN | POLLOUT : POLLIN;
   std::array<pollfd, 2> watched{{{state_->socket.native_handle(), wanted, 0}, {other, POLLIN, 0}}};
-  const Patience& patience = state_->patience;
-  const bool is_endless = patience.cancelled == nullptr && patience.timeout == milliseconds::zero();
+  const Timeout& timeout = state_->timeout;
+  const bool is_endless = timeout.cancelled == nullptr && timeout.timeout == milliseconds::zero();
   const auto since = Clock::now() + grace;
   do {
-    if (const auto why = why_give_up(patience, since)) {
+    if (const auto why = why_give_up(timeout, since)) {
       throw ConnectionError("no answer from " + state_->peer + ": " + text_of(*why), true, *why);
     }
   } while (::poll(watched.data(), watched.size(), is_endless ? -1 : static_cast<int>(kSlice.count())) <= 0);

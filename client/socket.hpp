@@ -18,7 +18,7 @@ namespace strata::client {
 inline constexpr std::chrono::milliseconds kSlice{50};
 
 // When to give up waiting.
-struct Patience {
+struct Timeout {
   // Zero is for ever.
   std::chrono::milliseconds timeout{0};
   const std::atomic<bool>* cancelled = nullptr;
@@ -32,7 +32,7 @@ class Socket {
   };
 
   // Returns once the server has proved who it is, if there is `tls`. Throws ConnectionError.
-  Socket(const Address& address, const std::optional<protocol::TlsContext>& tls, Patience patience);
+  Socket(const Address& address, const std::optional<protocol::TlsContext>& tls, Timeout timeout);
   ~Socket();
 
   // Queues bytes for transfer() to send.

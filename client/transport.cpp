@@ -29,7 +29,7 @@ class Frames final : public Transport {
   bool is_closing() const override { return false; }
 
  private:
-  protocol::Splitter splitter_{Framing::Frames, kMostReplyBytes};
+  protocol::Splitter splitter_{Framing::Frames, kMaxReplyBytes};
 };
 
 class Http final : public Transport {
@@ -50,7 +50,7 @@ class Http final : public Transport {
   }
 
   std::optional<Message> next_message(std::string_view& input) override {
-    if (!parser_ || parser_->is_done()) parser_.emplace().body_limit(kMostReplyBytes);
+    if (!parser_ || parser_->is_done()) parser_.emplace().body_limit(kMaxReplyBytes);
     while (!parser_->is_done()) {
       if (input.empty()) return std::nullopt;
       boost::system::error_code error;

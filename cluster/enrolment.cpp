@@ -21,7 +21,7 @@ using storage::DataFolder;
 }
 
 std::unique_ptr<DataFolder> hold(const fs::path& folder) try {
-  return std::make_unique<DataFolder>(folder, DataFolder::Mode::UseIndex);
+  return std::make_unique<DataFolder>(folder, DataFolder::Mode::UseVersionsOnly);
 } catch (const storage::Failure& failure) {
   refuse_folder(folder, failure.what());
 }
@@ -118,7 +118,7 @@ void enrol(Context& context, Directory& directory, const DatabaseOptions& databa
     sow(seed, context, directory, folder);
   } else {
     found_shard(context, fmt::format("0@{}", database.clock()), 0, true);
-    for (const fs::path& part : {held->log(), held->index()}) empty_out(part);
+    for (const fs::path& part : {held->log(), held->versions()}) empty_out(part);
   }
   const Pair shard = shard_in_etcd(context);
   context.founded = shard.created;
@@ -142,8 +142,8 @@ void install_checkpoint(const fs::path& folder, const std::function<void(const f
   // Half an index would not open, whereas none at all is fetched again.
   const fs::path outgoing = folder / "outgoing";
   fs::remove_all(outgoing);
-  fs::rename(held->index(), outgoing);
-  fs::rename(incoming, held->index());
+  fs::rename(held->versions(), outgoing);
+  fs::rename(incoming, held->versions());
   storage::sync_path(folder);
   // Saved vector indexes go on from the journal, which may have been trimmed since.
   for (const fs::path& stale : {outgoing, folder / "vectors"}) fs::remove_all(stale);

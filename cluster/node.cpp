@@ -33,20 +33,20 @@ Node::Node(Options options, const DatabaseOptions& database, const FetchCheckpoi
                [this] {
                  if (context_.term == 0) end_of_log_.ring();
                }),
-      fitness_(context_, database.folder, [this] { end_of_log_.ring(); }) {
+      eligibility_(context_, database.folder, [this] { end_of_log_.ring(); }) {
   patiently([&] {
     enrol(context_, directory_, database);
     secret_ = context_.etcd.run(Txn().get(context_.keys.secret())).first_of(0).value;
     log_ = std::make_unique<EtcdLog>(context_.etcd, context_.keys.log(context_.options.shard),
                                      [this](Txn& txn) { context_.fenced(txn); });
-    if (!roster_) roster_ = std::make_unique<Roster>(context_, [this] { end_of_log_.ring(); });
+    if (!membership_) membership_ = std::make_unique<Membership>(context_, [this] { end_of_log_.ring(); });
     report_joining();
   });
   patiently([&] { open_replica(database, fetch); });
-  const Follower::Parts parts{context_, *roster_, *log_, end_of_log_, barrier_, *replica_, fitness_};
+  const Follower::Parts parts{context_, *membership_, *log_, end_of_log_, barrier_, *replica_, eligibility_};
   follower_ = std::make_unique<Follower>(parts);
   keeper_ = std::make_unique<LogKeeper>(parts, *follower_, directory_);
-  footprint_ = std::make_unique<LogFootprint>(context_, *log_);
+  footprint_ = std::make_unique<LogSize>(context_, *log_);
 }
 
 Node::~Node() { context_.etcd.pool().hurry(); }
@@ -91,7 +91,7 @@ void Node::open_replica(const DatabaseOptions& database, const FetchCheckpoint& 
 }
 
 void Node::fetch_checkpoint(const std::filesystem::path& folder, const FetchCheckpoint& fetch) {
-  const std::shared_ptr<const View> view = roster_->fresh_view();
+  const std::shared_ptr<const View> view = membership_->fresh_view();
   std::vector<std::string> sources;
   for (const Report& report : read_reports(context_, context_.options.shard)) {
     if (!report.is_joining && view->members.contains(report.address)) sources.push_back(report.address);
@@ -106,7 +106,8 @@ void Node::fetch_checkpoint(const std::filesystem::path& folder, const FetchChec
 Replication Node::replication() {
   return {.open_log =
               [this] {
-                return std::make_unique<SharedLog>(context_, *log_, directory_, fitness_, is_behind_the_log_);
+                return std::make_unique<SharedLog>(context_, *log_, directory_, eligibility_,
+                                                   is_behind_the_log_);
               },
           .on_appended = [this](Position end) { barrier_.note_applied(end); },
           .claim_name = [this](std::string_view name) { return directory_.claim_name(name); },

@@ -25,13 +25,13 @@ class Node {
 
   Context& context() { return context_; }
   Replica& replica() { return *replica_; }
-  Roster& roster() { return *roster_; }
+  Membership& membership() { return *membership_; }
   EtcdLog& log() { return *log_; }
   ReadBarrier& barrier() { return barrier_; }
   Directory& directory() { return directory_; }
-  const Fitness& fitness() const { return fitness_; }
+  const Eligibility& eligibility() const { return eligibility_; }
   const Follower& follower() const { return *follower_; }
-  const LogFootprint& footprint() const { return *footprint_; }
+  const LogSize& footprint() const { return *footprint_; }
 
   Role role() const { return follower_->role(); }
   // What nodes show each other.
@@ -47,18 +47,18 @@ class Node {
 
   Context context_;
   Directory directory_{context_};
-  Lookout end_of_log_;
+  Watcher end_of_log_;
   ReadBarrier barrier_;
-  Fitness fitness_;
+  Eligibility eligibility_;
   std::string secret_;
-  std::unique_ptr<Roster> roster_;
+  std::unique_ptr<Membership> membership_;
   std::unique_ptr<EtcdLog> log_;
   bool is_behind_the_log_ = false;
   std::size_t fetches_ = 0;
   std::unique_ptr<Replica> replica_;
   std::unique_ptr<Follower> follower_;
   std::unique_ptr<LogKeeper> keeper_;
-  std::unique_ptr<LogFootprint> footprint_;
+  std::unique_ptr<LogSize> footprint_;
 };
 
 }  // namespace strata::cluster

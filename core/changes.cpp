@@ -117,7 +117,7 @@ class Feed {
   void check_journals() const {
     for (const storage::Ancestor& level : levels_) {
       for (const Source& source : sources_) {
-        const Floor floor = floor_of(txn_.store(), level.branch, source.tables.records);
+        const LowWatermark floor = low_watermark_of(txn_.store(), level.branch, source.tables.records);
         if (after_ < std::min(floor.journal_after, level.upto) && level.branch < level.upto) throw_gone();
       }
     }
@@ -128,7 +128,7 @@ class Feed {
     TxnId earliest = 0;
     for (const storage::Ancestor& level : levels_) {
       for (const Source& source : sources_) {
-        TxnId lost_until = floor_of(store, level.branch, source.tables.records).whole_from;
+        TxnId lost_until = low_watermark_of(store, level.branch, source.tables.records).whole_from;
         // A stream's floor only rises once the trimmer has got to it.
         if (source.tables.is_stream()) {
           lost_until = std::max(lost_until, last_stream_trim(store, level, source.tables.heads));

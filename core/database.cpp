@@ -20,11 +20,11 @@ Database::Database(const DatabaseOptions& options) : Database(options, nullptr) 
 Database::Database(const DatabaseOptions& options, const Replication* replication) {
   check_retention(options.retention);
   translating_failures([&] {
-    engine_ = std::make_unique<Engine>(options, store_options_for(options, replication), replication);
-    if (!replication) engine_->lead();
-    expirer_ = std::make_unique<Expirer>(*engine_, options.on_background_failure);
-    trimmer_ = std::make_unique<Trimmer>(*engine_, options.on_background_failure);
-    vector_builder_ = std::make_unique<search::Builder>(*engine_, options.folder / "vectors",
+    manager_ = std::make_unique<TxnManager>(options, store_options_for(options, replication), replication);
+    if (!replication) manager_->lead();
+    expirer_ = std::make_unique<Expirer>(*manager_, options.on_background_failure);
+    trimmer_ = std::make_unique<Trimmer>(*manager_, options.on_background_failure);
+    vector_builder_ = std::make_unique<search::Builder>(*manager_, options.folder / "vectors",
                                                         options.on_background_failure);
   });
 }
@@ -34,15 +34,15 @@ Database::~Database() {
   trimmer_.reset();
 }
 
-const Limits& Database::limits() const { return engine_->limits(); }
+const Limits& Database::limits() const { return manager_->limits(); }
 
 DatabaseStats Database::stats() const {
-  const storage::StoreStats store = engine_->store().stats();
+  const storage::StoreStats store = manager_->store().stats();
   DatabaseStats stats{.version = durable(),
                       .log_groups = store.log.groups,
                       .commits_in_group = store.log.commits_in_group,
                       .sync_micros = store.log.append_micros,
-                      .unindexed_bytes = store.overlay_bytes,
+                      .unindexed_bytes = store.memtable_bytes,
                       .cache_bytes = store.cache.bytes,
                       .cache_hits = store.cache.hits,
                       .cache_misses = store.cache.misses,
@@ -54,31 +54,31 @@ DatabaseStats Database::stats() const {
 }
 
 TxnId Database::back_up(const std::filesystem::path& folder) {
-  return translating_failures([&] { return engine_->store().copy_to(folder); });
+  return translating_failures([&] { return manager_->store().copy_to(folder); });
 }
 
-TxnId Database::durable() const { return engine_->store().durable(); }
+TxnId Database::durable() const { return manager_->store().durable(); }
 
 void Database::when_settled(TxnId version, std::function<void()> then) {
-  engine_->store().when_settled(version, std::move(then));
+  manager_->store().when_settled(version, std::move(then));
 }
 
 void Database::try_settling_here() {
   // A log across the network can take seconds to fail.
-  if (!engine_->replication()) engine_->store().try_logging_here();
+  if (!manager_->replication()) manager_->store().try_logging_here();
 }
 
 std::optional<Error> Database::loss() const {
-  const std::optional<storage::Failure> failure = engine_->store().log_failure();
+  const std::optional<storage::Failure> failure = manager_->store().log_failure();
   if (!failure) return std::nullopt;
   return with_unknown_outcome(*failure);
 }
 
 std::optional<Error> Database::refusal() const {
-  const std::optional<storage::Failure> failure = engine_->store().write_failure();
+  const std::optional<storage::Failure> failure = manager_->store().write_failure();
   return failure ? std::optional(error_from(*failure)) : std::nullopt;
 }
 
-bool Database::congested() const { return engine_->store().congested(); }
+bool Database::congested() const { return manager_->store().congested(); }
 
 }  // namespace strata

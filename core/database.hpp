@@ -11,7 +11,7 @@
 
 namespace strata {
 
-class Engine;
+class TxnManager;
 class Expirer;
 class Trimmer;
 struct Replication;
@@ -75,7 +75,7 @@ class Database {
   friend class Session;
   Database(const DatabaseOptions& options, const Replication* replication);
 
-  std::unique_ptr<Engine> engine_;
+  std::unique_ptr<TxnManager> manager_;
   std::unique_ptr<Expirer> expirer_;
   std::unique_ptr<Trimmer> trimmer_;
   std::unique_ptr<search::Builder> vector_builder_;

@@ -24,7 +24,7 @@ std::string key_for(const Ticket& ticket) {
 
 std::optional<Datum> recall(Transaction& txn, const Ticket& ticket) {
   check_name(ticket.key, "idempotency_key", txn.limits());
-  const Visit visit(txn, branch_for(txn, ticket));
+  const ScopedRun scoped(txn, branch_for(txn, ticket));
   const RecordRef receipt = txn.get(Table::Receipts, key_for(ticket));
   if (!receipt) return std::nullopt;
   if (payload_of(*receipt).label != ticket.fingerprint) {
@@ -37,7 +37,7 @@ std::optional<Datum> recall(Transaction& txn, const Ticket& ticket) {
 }
 
 void keep(Transaction& txn, const Ticket& ticket, const Value& result) {
-  const Visit visit(txn, branch_for(txn, ticket));
+  const ScopedRun scoped(txn, branch_for(txn, ticket));
   // A result wraps users' values, so it is not held to their limits.
   std::string payload = encode_payload({.label = ticket.fingerprint});
   const std::size_t size = payload.size() + packed_size(result);

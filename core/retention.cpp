@@ -9,7 +9,7 @@ namespace strata::retention {
 
 Retention get(Transaction& txn) {
   const RecordRef record = txn.get(Table::Retention, "");
-  if (!record) return txn.engine().default_retention();
+  if (!record) return txn.manager().default_retention();
   const Value rules = unpack(payload_of(*record).packed);
   const auto rule = [&](std::string_view name) {
     const Value* given = rules.find(name);
@@ -21,7 +21,7 @@ Retention get(Transaction& txn) {
 void set(Transaction& txn, const Retention& retention) {
   require_own_commit(txn);
   put_retention(txn, retention);
-  txn.engine().agenda().ask_for_sweep(txn.run().branch, txn.own_version());
+  txn.manager().gc_queue().ask_for_sweep(txn.run().branch, txn.own_version());
 }
 
 }  // namespace strata::retention

@@ -18,9 +18,9 @@ std::optional<TxnId> pending_version(const Transaction& txn) {
 }
 
 struct OpenTransaction::State {
-  State(Engine& engine, TxnId snapshot, std::string_view run) : txn(engine, Mode::Open, snapshot) {
+  State(TxnManager& manager, TxnId snapshot, std::string_view run) : txn(manager, Mode::Open, snapshot) {
     txn.enter(resolve_run(txn, run));
-    pin.emplace(engine.readers(), txn.run().branch, snapshot);
+    pin.emplace(manager.readers(), txn.run().branch, snapshot);
   }
 
   std::optional<Readers::Pin> pin;
@@ -60,10 +60,10 @@ class Session::Reading {
 
 Session::Session(Database& database, Pace pace)
     : database_(database), pace_(pace), reading_(Readers::kNotReading) {
-  engine().readers().add(reading_);
+  manager().readers().add(reading_);
 }
 
-Session::~Session() { engine().readers().remove(reading_); }
+Session::~Session() { manager().readers().remove(reading_); }
 
 void Session::call(const auto& work) {
   if (pace_ == Pace::Pipelined) return translating_failures(work);
@@ -79,7 +79,7 @@ void Session::call(const auto& work) {
 void Session::read(std::string_view run, Work work) {
   call([&] {
     const Reading reading(*this);
-    Transaction txn(engine(), Mode::ReadOnly, take_snapshot());
+    Transaction txn(manager(), Mode::ReadOnly, take_snapshot());
     enter(txn, run);
     work(txn);
   });
@@ -88,10 +88,10 @@ void Session::read(std::string_view run, Work work) {
 void Session::read(std::string_view run, Moment moment, Work work) {
   if (const auto* as_of = std::get_if<AsOf>(&moment)) {
     check_range(as_of->time, "as_of", 0);
-    call([&] { Deference::check(engine().store(), database_.durable(), as_of->time); });
+    call([&] { Deference::check(manager().store(), database_.durable(), as_of->time); });
     // After this no commit can get a timestamp so early, so the answer never changes.
-    check_not_future(as_of->time, engine().between_commits([&] { return engine().now(); }), "as_of");
-    call([&] { seen_ = std::max(seen_, engine().store().version_at(as_of->time)); });
+    check_not_future(as_of->time, manager().between_commits([&] { return manager().now(); }), "as_of");
+    call([&] { seen_ = std::max(seen_, manager().store().version_at(as_of->time)); });
   }
   read(run, [&](Transaction& txn) { look_back(txn, moment, work); });
 }
@@ -99,7 +99,7 @@ void Session::read(std::string_view run, Moment moment, Work work) {
 void Session::look_back(Transaction& txn, Moment moment, Work work) {
   PastRead past(moment);
   if (const auto* as_of = std::get_if<AsOf>(&moment)) {
-    const TxnId then = engine().store().version_at(as_of->time);
+    const TxnId then = manager().store().version_at(as_of->time);
     if (then > seen_) {
       throw Error(reason::unavailable,
                   "a commit of that time is not logged yet; read an earlier time, or try again",
@@ -124,13 +124,13 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
   std::optional<TxnId> version;
   call([&] {
     make_way();
-    Engine::Turn turn(engine());
-    seen_ = turn.newest();
-    Transaction txn = turn.begin();
+    TxnManager::CommitLock commit_lock(manager());
+    seen_ = commit_lock.newest();
+    Transaction txn = commit_lock.begin();
     enter(txn, run);
     work(txn);
-    const bool is_bulky = engine().store().is_bulky(txn.footprint());
-    version = turn.commit(txn);
+    const bool is_bulky = manager().store().is_bulky(txn.footprint());
+    version = commit_lock.commit(txn);
     seen_ = version.value_or(seen_);
     last_commit_ = version.value_or(last_commit_);
     if (is_bulky) bulky_commit_ = seen_;
@@ -140,16 +140,16 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
 
 // Otherwise one session's large values would congest the store, and small writers would wait for the index.
 void Session::make_way() {
-  if (bulky_commit_ <= engine().store().indexed()) return;
+  if (bulky_commit_ <= manager().store().flushed()) return;
   if (Brevity::is_asked()) throw TakesLong();
-  engine().store().wait_until_indexed(bulky_commit_);
+  manager().store().wait_until_flushed(bulky_commit_);
 }
 
 OpenTransaction Session::begin(std::string_view run) {
   std::unique_ptr<OpenTransaction::State> state;
   call([&] {
     const Reading reading(*this);
-    state = std::make_unique<OpenTransaction::State>(engine(), take_snapshot(), run);
+    state = std::make_unique<OpenTransaction::State>(manager(), take_snapshot(), run);
   });
   return OpenTransaction(std::move(state));
 }
@@ -162,7 +162,7 @@ std::optional<TxnId> Session::commit(OpenTransaction open) {
 std::optional<TxnId> Session::commit(OpenTransaction open, Work last) {
   Transaction& opened = open.state_->txn;
   const bool wrote = opened.has_writes();
-  if (wrote) call([&] { opened.reads().check_ranges(engine().store(), take_snapshot()); });
+  if (wrote) call([&] { opened.reads().check_ranges(manager().store(), take_snapshot()); });
   return write(opened.run().record ? opened.run().record->key() : kDefaultRun, [&](Transaction& txn) {
     if (wrote) {
       txn.require_writable();
@@ -187,15 +187,15 @@ std::uint64_t Session::trim(std::string_view run, std::optional<TxnId> before) {
 }
 
 Watch Session::watch(const Interest& interest, std::function<void()> wake) {
-  return engine().between_commits([&] {
-    seen_ = engine().store().newest();
-    return Watch(engine(), engine().watchers().add(interest, std::move(wake)));
+  return manager().between_commits([&] {
+    seen_ = manager().store().newest();
+    return Watch(manager(), manager().watchers().add(interest, std::move(wake)));
   });
 }
 
 void Session::expect(Primitive primitive, std::span<const std::string_view> keys) {
-  engine().store().warm(space_of(last_branch_, kPrimitives.at(static_cast<std::size_t>(primitive)).heads),
-                        keys);
+  manager().store().warm(space_of(last_branch_, kPrimitives.at(static_cast<std::size_t>(primitive)).heads),
+                         keys);
 }
 
 void Session::enter(Transaction& txn, std::string_view run) {
@@ -204,13 +204,13 @@ void Session::enter(Transaction& txn, std::string_view run) {
 }
 
 TxnId Session::take_snapshot() {
-  const storage::Store& store = database_.engine_->store();
+  const storage::Store& store = database_.manager_->store();
   // Reads go on while the log is stalled, without what it has not taken.
   return seen_ = store.log_failure() ? store.durable() : std::max(seen_, store.durable());
 }
 
 void Session::settle() {
-  storage::Store& store = database_.engine_->store();
+  storage::Store& store = database_.manager_->store();
   try {
     store.wait_until_durable(seen_);
   } catch (const storage::Failure& failure) {

@@ -126,7 +126,7 @@ class Session {
  private:
   class Reading;
 
-  Engine& engine() { return *database_.engine_; }
+  TxnManager& manager() { return *database_.manager_; }
   void enter(Transaction& txn, std::string_view run);
   TxnId take_snapshot();
   void look_back(Transaction& txn, Moment moment, Work work);

@@ -10,7 +10,7 @@
 
 namespace strata {
 
-class Engine;
+class TxnManager;
 struct Watcher;
 
 // Which commits to wait for. It comes from changes::interest, events::interest or traces::interest.
@@ -33,9 +33,9 @@ class Watch {
 
  private:
   friend class Session;
-  Watch(Engine& engine, std::unique_ptr<Watcher> watcher);
+  Watch(TxnManager& manager, std::unique_ptr<Watcher> watcher);
 
-  Engine& engine_;
+  TxnManager& manager_;
   std::unique_ptr<Watcher> watcher_;
 };
 

@@ -27,8 +27,8 @@ class Encoding {
   // Feeds exactly one value to `into`. Throws Error: `malformed` with the `offset`, or what `into` throws.
   virtual void read(std::string_view message, ValueBuilder& into) const = 0;
   // A writer that appends one value to `out` as it goes, and throws `result_too_large` rather than let
-  // that value pass `most_bytes`. `out` must outlive it.
-  virtual std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t most_bytes) const = 0;
+  // that value pass `max_bytes`. `out` must outlive it.
+  virtual std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const = 0;
 
   Value decode(std::string_view message, BuildLimits limits = {}) const;
   std::string encode(const Value& value) const;

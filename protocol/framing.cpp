@@ -14,18 +14,18 @@ constexpr std::size_t kLengthBytes = 4;
 constexpr unsigned char kHighestFrameStart = 0x04;
 constexpr unsigned char kTlsHandshake = 0x16;
 
-[[noreturn]] void throw_too_large(std::size_t most_bytes, Object details = {}) {
-  details["limit"] = most_bytes;
+[[noreturn]] void throw_too_large(std::size_t max_bytes, Object details = {}) {
+  details["limit"] = max_bytes;
   throw Error(reason::request_too_large,
-              "the request is larger than " + std::to_string(most_bytes) + " bytes; split it",
+              "the request is larger than " + std::to_string(max_bytes) + " bytes; split it",
               std::move(details));
 }
 
-std::optional<std::string_view> next_frame(std::string_view& input, bool ended, std::size_t most_bytes) {
+std::optional<std::string_view> next_frame(std::string_view& input, bool ended, std::size_t max_bytes) {
   if (input.size() >= kLengthBytes) {
     const std::size_t length =
         boost::endian::load_big_u32(reinterpret_cast<const unsigned char*>(input.data()));
-    if (length > most_bytes) throw_too_large(most_bytes, {{"actual", length}});
+    if (length > max_bytes) throw_too_large(max_bytes, {{"actual", length}});
     const std::string_view frame = input.substr(kLengthBytes, length);
     if (frame.size() == length) {
       input.remove_prefix(kLengthBytes + length);
@@ -49,13 +49,13 @@ Framing framing_of(char first_byte) {
 }
 
 std::optional<std::string_view> Splitter::next(std::string_view& input, bool ended) {
-  if (framing_ == Framing::Frames) return next_frame(input, ended, most_bytes_);
+  if (framing_ == Framing::Frames) return next_frame(input, ended, max_bytes_);
   while (!input.empty()) {
     const std::size_t line_break = input.find('\n', searched_);
     const bool has_break = line_break != std::string_view::npos;
     std::string_view line = input.substr(0, line_break);
     if (line.ends_with('\r')) line.remove_suffix(1);
-    if (line.size() > most_bytes_) throw_too_large(most_bytes_);
+    if (line.size() > max_bytes_) throw_too_large(max_bytes_);
     if (!has_break && !ended) {
       searched_ = input.size();
       break;

@@ -15,7 +15,7 @@ Framing framing_of(char first_byte);
 // Finds the messages of a Frames or Lines stream.
 class Splitter {
  public:
-  Splitter(Framing framing, std::size_t most_bytes) : framing_(framing), most_bytes_(most_bytes) {}
+  Splitter(Framing framing, std::size_t max_bytes) : framing_(framing), max_bytes_(max_bytes) {}
 
   // Takes the next whole message off the front of `input`, and any blank lines before it. With none yet,
   // call again with what is left and more behind it; no byte is searched twice. Once `ended`, a last line
@@ -23,11 +23,11 @@ class Splitter {
   // that is known, and `malformed` for a frame that the end cut short.
   std::optional<std::string_view> next(std::string_view& input, bool ended);
   // For the messages still to come.
-  void set_limit(std::size_t most_bytes) { most_bytes_ = most_bytes; }
+  void set_limit(std::size_t max_bytes) { max_bytes_ = max_bytes; }
 
  private:
   Framing framing_;
-  std::size_t most_bytes_;
+  std::size_t max_bytes_;
   std::size_t searched_ = 0;
 };
 

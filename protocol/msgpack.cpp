@@ -113,7 +113,7 @@ class Reader : public ::msgpack::null_visitor {
 
 class Writer final : public ValueWriter {
  public:
-  Writer(std::string& out, std::size_t most_bytes) : out_(out, most_bytes), packer_(out_) {}
+  Writer(std::string& out, std::size_t max_bytes) : out_(out, max_bytes), packer_(out_) {}
 
   void null() override { packer_.pack_nil(); }
   void boolean(bool flag) override { flag ? packer_.pack_true() : packer_.pack_false(); }
@@ -160,8 +160,8 @@ class MessagePack final : public Encoding {
   }
   bool is_text() const override { return false; }
   void read(std::string_view message, ValueBuilder& into) const override { Reader(message, into).read(); }
-  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t most_bytes) const override {
-    return std::make_unique<Writer>(out, most_bytes);
+  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
+    return std::make_unique<Writer>(out, max_bytes);
   }
 };
 

@@ -24,8 +24,8 @@ void Output::make_room(std::size_t size) {
 
 void Output::throw_too_large() const {
   throw Error(reason::result_too_large,
-              "the result is larger than " + std::to_string(most_bytes_) + " bytes; ask for less at a time",
-              {{"limit", most_bytes_}});
+              "the result is larger than " + std::to_string(max_bytes_) + " bytes; ask for less at a time",
+              {{"limit", max_bytes_}});
 }
 
 }  // namespace strata::protocol

@@ -12,11 +12,8 @@ namespace strata::protocol {
 // Throws `result_too_large` before it appends the bytes that would be too many.
 class Output {
  public:
-  Output(std::string& out, std::size_t most_bytes)
-      : out_(out),
-        most_bytes_(most_bytes),
-        room_(std::min(most_bytes, kPortion)),
-        later_(most_bytes - room_) {}
+  Output(std::string& out, std::size_t max_bytes)
+      : out_(out), max_bytes_(max_bytes), room_(std::min(max_bytes, kPortion)), later_(max_bytes - room_) {}
 
   void put(char byte) {
     claim(1);
@@ -52,7 +49,7 @@ class Output {
   [[noreturn]] void throw_too_large() const;
 
   std::string& out_;
-  std::size_t most_bytes_;
+  std::size_t max_bytes_;
   // Room is granted a portion at a time, so that the string grows only where that is expected.
   std::size_t room_;
   std::size_t later_;

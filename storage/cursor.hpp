@@ -11,7 +11,7 @@ namespace strata::storage {
 
 class Cursor {
  public:
-  Cursor(const Store& store, Space space, KeyRange range, Version upto);
+  Cursor(const Store& store, Space space, KeyRange range, TxnId upto);
 
   // Null at the end.
   RecordRef next();
@@ -21,19 +21,19 @@ class Cursor {
 
   const Store& store_;
   Space space_;
-  Version upto_;
-  // The range is covered in stretches, each as long as one page of the overlay reaches.
+  TxnId upto_;
+  // The range is covered in stretches, each as long as one page of the memtable reaches.
   std::optional<KeyRange> remaining_;
   std::vector<RecordRef> recent_;
   std::size_t next_recent_ = 0;
-  std::optional<Index::Cursor> indexed_;
-  RecordRef next_indexed_;
+  std::optional<VersionStore::Cursor> flushed_;
+  RecordRef next_flushed_;
 };
 
 // The same through a fork's lineage: of each key, the record of the nearest branch that has one.
 class LineageCursor {
  public:
-  LineageCursor(const Store& store, Space space, const KeyRange& range, Version upto, Lineage lineage);
+  LineageCursor(const Store& store, Space space, const KeyRange& range, TxnId upto, Lineage lineage);
 
   RecordRef next();
 

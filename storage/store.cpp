@@ -9,17 +9,17 @@ namespace strata::storage {
 namespace {
 
 // How the memory budget is shared out. What is left covers the log's buffers and work in progress.
-std::size_t head_cache_share(std::size_t memory) { return memory * 6 / 16; }
-std::size_t overlay_share(std::size_t memory) { return memory / 8; }
-IndexMemory index_share(const StoreOptions& options) {
+std::size_t row_cache_share(std::size_t memory) { return memory * 6 / 16; }
+std::size_t memtable_share(std::size_t memory) { return memory / 8; }
+RocksMemory version_store_share(const StoreOptions& options) {
   return {.block_cache = options.memory * 3 / 16,
           .write_buffer = options.memory / 32,
           .worth_a_file = options.worth_a_file};
 }
-// Writers go on filling the overlay while a batch is being indexed.
-constexpr std::size_t kBatchesInOverlay = 4;
+// Writers go on filling the memtable while a batch is being flushed.
+constexpr std::size_t kBatchesInMemTable = 4;
 
-// A log that others append to would outgrow the overlay.
+// A log that others append to would outgrow the memtable.
 IfUnwritable fallback_for(const StoreOptions& options) {
   return options.open_log ? IfUnwritable::Fail : IfUnwritable::OpenToRead;
 }
@@ -32,26 +32,27 @@ bool is_absence(const Record& record) { return record.version() == 0; }
 
 Store::Store(const StoreOptions& options) try
     : uncached_table_(options.uncached_table),
-      folder_(options.folder, options.open_log ? DataFolder::Mode::UseIndex : DataFolder::Mode::Use),
+      folder_(options.folder, options.open_log ? DataFolder::Mode::UseVersionsOnly : DataFolder::Mode::Use),
       log_(options.open_log ? options.open_log(folder_.log())
                             : open_local_log(folder_.log(), options.env, 0, options.log_sizes)),
-      index_(folder_.index(), index_share(options), options.env, fallback_for(options)),
-      overlay_limit_(overlay_share(options.memory)),
-      recovered_(replay_log(*log_, index_, overlay_limit_ / kBatchesInOverlay, fallback_for(options))),
-      last_commit_(recovered_.indexed.last_commit),
+      version_store_(folder_.versions(), version_store_share(options), options.env, fallback_for(options)),
+      memtable_limit_(memtable_share(options.memory)),
+      recovered_(
+          replay_log(*log_, version_store_, memtable_limit_ / kBatchesInMemTable, fallback_for(options))),
+      last_commit_(recovered_.flushed.last_commit),
       newest_(last_commit_.version),
-      overlay_(last_commit_.version),
-      cache_(head_cache_share(options.memory), last_commit_.version),
-      indexer_({*log_, index_, overlay_, cache_}, recovered_, overlay_limit_ / kBatchesInOverlay,
+      memtable_(last_commit_.version),
+      cache_(row_cache_share(options.memory), last_commit_.version),
+      flusher_({*log_, version_store_, memtable_, cache_}, recovered_, memtable_limit_ / kBatchesInMemTable,
                options.sync_each_group),
-      log_writer_(*log_, overlay_, index_.pace(), recovered_.indexed, options.sync_each_group,
+      log_writer_(*log_, memtable_, version_store_.throttle(), recovered_.flushed, options.sync_each_group,
                   [this, also = options.on_appended](const Progress& progress) {
-                    indexer_.note_logged(progress);
+                    flusher_.note_logged(progress);
                     if (also) also(progress.next_entry);
                   }) {
   if (!recovered_.failure) return;
-  // What the index could not take waits in the overlay, as it did before the stop.
-  log_->read(recovered_.indexed.next_entry, [this](std::string_view entry) {
+  // What the version store could not take waits in the memtable, as it did before the stop.
+  log_->read(recovered_.flushed.next_entry, [this](std::string_view entry) {
     std::vector<RecordRef> records;
     decode_log_entry(entry, records);
     take_logged(records);
@@ -61,11 +62,11 @@ Store::Store(const StoreOptions& options) try
                 "cannot open the data folder " + options.folder.string() + ": " + failure.what());
 }
 
-Version Store::next_version(Time timestamp) const {
-  return std::max<Version>(last_commit_.version + 1, is_fresh_copy() ? timestamp : 0);
+TxnId Store::next_version(Time timestamp) const {
+  return std::max<TxnId>(last_commit_.version + 1, is_fresh_copy() ? timestamp : 0);
 }
 
-Version Store::commit(std::span<RecordRef> records, Time timestamp) {
+TxnId Store::commit(std::span<RecordRef> records, Time timestamp) {
   if (const std::optional<Failure> failure = write_failure()) throw Failure(*failure);
   last_commit_ = {next_version(timestamp), timestamp};
   for (const RecordRef& record : records) record->stamp_ = last_commit_;
@@ -74,7 +75,7 @@ Version Store::commit(std::span<RecordRef> records, Time timestamp) {
 }
 
 void Store::follow(std::span<RecordRef> records) {
-  if (const std::optional<Failure> failure = indexer_.fault().get()) throw Failure(*failure);
+  if (const std::optional<Failure> failure = flusher_.fault().get()) throw Failure(*failure);
   take_logged(records);
 }
 
@@ -84,29 +85,29 @@ void Store::take_logged(std::span<RecordRef> records) {
                   "the log does not go on from commit " + std::to_string(last_commit_.version));
   }
   last_commit_ = records.back()->stamp();
-  indexer_.note_logged(log_writer_.take_logged(last_commit_, [&] { add(records); }));
+  flusher_.note_logged(log_writer_.take_logged(last_commit_, [&] { add(records); }));
 }
 
 void Store::add(std::span<RecordRef> records) {
   for (const RecordRef& record : records) {
     if (record->space() != kErasureSpace && is_cached(record->space())) cache_.put(record);
   }
-  overlay_.append(records);
+  memtable_.append(records);
   newest_.store(last_commit_.version, std::memory_order_release);
 }
 
 void Store::wait_for_room() {
   while (congested() && !write_failure()) {
     wait_until_durable(newest_);
-    indexer_.await(std::min(durable(), cache_.indexed() + 1));
+    flusher_.await(std::min(durable(), cache_.flushed() + 1));
   }
 }
 
-void Store::when_settled(Version version, std::function<void()> then) {
+void Store::when_settled(TxnId version, std::function<void()> then) {
   log_writer_.when_settled(version, std::move(then));
 }
 
-void Store::wait_until_durable(Version version) {
+void Store::wait_until_durable(TxnId version) {
   while (version > durable()) {
     const auto settled = std::make_shared<std::promise<void>>();
     when_settled(version, [settled] { settled->set_value(); });
@@ -116,12 +117,12 @@ void Store::wait_until_durable(Version version) {
   }
 }
 
-void Store::wait_until_indexed(Version version) {
+void Store::wait_until_flushed(TxnId version) {
   wait_until_durable(version);
-  while (indexed() < version) {
-    indexer_.await(version);
-    const std::optional<Failure> failure = indexer_.fault().get();
-    if (failure && indexed() < version) throw Failure(*failure);
+  while (flushed() < version) {
+    flusher_.await(version);
+    const std::optional<Failure> failure = flusher_.fault().get();
+    if (failure && flushed() < version) throw Failure(*failure);
   }
 }
 
@@ -134,22 +135,22 @@ RecordRef Store::get(const Place& place, Lineage lineage) const {
   if (!cached) record = load_head(place, lineage);
   if (record && record->version() <= place.version)
     return is_absence(*record) ? RecordRef() : std::move(record);
-  record = index_.get(place);
+  record = version_store_.get(place);
   return record ? std::move(record) : inherited(place, lineage);
 }
 
-// Returns the key's newest record in the index, or in a fork the one that it inherits. Either is cached as
-// its head, so that a hot read costs the same however deep the fork is.
+// Returns the key's newest record in the version store, or in a fork the one that it inherits. Either is
+// cached as its head, so that a hot read costs the same however deep the fork is.
 RecordRef Store::load_head(const Place& place, Lineage lineage) const {
-  const Version indexed_before = indexed();
+  const TxnId flushed_before = flushed();
   const Place newest{place.space, place.key, kNewest};
-  RecordRef head = index_.get(newest);
+  RecordRef head = version_store_.get(newest);
   if (!head) {
     const RecordRef found = inherited(newest, lineage);
     head = found ? Record::make(place.space, place.key, found->content(), found->stamp()) : absence_of(place);
   }
-  // The cache takes the overlay to be keeping alive whatever is not indexed, and it does not hold this copy.
-  if (head->version() <= indexed_before) cache_.fill(head, indexed_before);
+  // The cache takes the memtable to be keeping alive whatever is not flushed, and it does not hold this copy.
+  if (head->version() <= flushed_before) cache_.fill(head, flushed_before);
   return head;
 }
 
@@ -164,10 +165,10 @@ RecordRef Store::peek(const Place& place) const {
   RecordRef record;
   if (is_cached(place.space)) {
     record = cache_.find(place).record;
-  } else if (place.version > indexed()) {
-    if (const std::vector<RecordRef> recent = overlay_.versions(place); !recent.empty()) record = recent[0];
+  } else if (place.version > flushed()) {
+    if (const std::vector<RecordRef> recent = memtable_.versions(place); !recent.empty()) record = recent[0];
   }
-  if (!record) return index_.get(place);
+  if (!record) return version_store_.get(place);
   return is_absence(*record) ? RecordRef() : std::move(record);
 }
 
@@ -180,61 +181,61 @@ void Store::versions(const Place& place, const RecordVisitor& visit, Lineage lin
 
 // Returns whether the visitor wants more.
 bool Store::own_versions(const Place& place, const RecordVisitor& visit) const {
-  // The overlay is read first: what has left it by then is in the index.
+  // The memtable is read first: what has left it by then is in the version store.
   Place next = place;
-  for (bool more = place.version > indexed(); more;) {
-    const std::vector<RecordRef> page = overlay_.versions(next);
+  for (bool more = place.version > flushed(); more;) {
+    const std::vector<RecordRef> page = memtable_.versions(next);
     for (const RecordRef& record : page) {
       if (!visit(record)) return false;
       next.version = record->version() - 1;
     }
-    more = page.size() == Overlay::kPage;
+    more = page.size() == MemTable::kPage;
   }
   bool wanted = true;
-  index_.versions(next, [&](const RecordRef& record) { return wanted = visit(record); });
+  version_store_.versions(next, [&](const RecordRef& record) { return wanted = visit(record); });
   return wanted;
 }
 
-ChangePage Store::changes(Space space, Version after, Version upto) const {
-  if (upto > indexed()) {
-    if (auto page = overlay_.changes(space, after, upto)) return std::move(*page);
+ChangePage Store::changes(Space space, TxnId after, TxnId upto) const {
+  if (upto > flushed()) {
+    if (auto page = memtable_.changes(space, after, upto)) return std::move(*page);
   }
-  return index_.changes(space, after, std::min(upto, cache_.indexed()));
+  return version_store_.changes(space, after, std::min(upto, cache_.flushed()));
 }
 
-Version Store::last_change(Space space, Version upto) const {
-  const Version recent = upto > indexed() ? overlay_.last_change(space, upto) : 0;
-  return recent != 0 ? recent : index_.last_change(space, upto);
+TxnId Store::last_change(Space space, TxnId upto) const {
+  const TxnId recent = upto > flushed() ? memtable_.last_change(space, upto) : 0;
+  return recent != 0 ? recent : version_store_.last_change(space, upto);
 }
 
-Time Store::timestamp_of(Version version) const {
+Time Store::timestamp_of(TxnId version) const {
   if (version == 0) return 0;
-  const Stamp recent = overlay_.stamp_from(version);
+  const Stamp recent = memtable_.stamp_from(version);
   if (recent.version == version) return recent.timestamp;
-  const Time indexed = index_.timestamp_of(version);
-  return indexed != 0 ? indexed : recent.timestamp;
+  const Time flushed = version_store_.timestamp_of(version);
+  return flushed != 0 ? flushed : recent.timestamp;
 }
 
-Version Store::version_at(Time time) const {
-  const Version recent = overlay_.version_at(time);
-  return recent != 0 ? recent : index_.version_at(time);
+TxnId Store::version_at(Time time) const {
+  const TxnId recent = memtable_.version_at(time);
+  return recent != 0 ? recent : version_store_.version_at(time);
 }
 
-Version Store::copy_to(const std::filesystem::path& folder) {
-  wait_until_indexed(durable());
+TxnId Store::copy_to(const std::filesystem::path& folder) {
+  wait_until_flushed(durable());
   const DataFolder copy(folder);
-  const Progress progress = index_.copy_to(copy.index());
+  const Progress progress = version_store_.copy_to(copy.versions());
   open_local_log(copy.log(), nullptr, progress.next_entry);
   return progress.last_commit.version;
 }
 
-void Store::link_index_to(const std::filesystem::path& folder) {
-  wait_until_indexed(durable());
-  index_.link_to(folder);
+void Store::link_versions_to(const std::filesystem::path& folder) {
+  wait_until_flushed(durable());
+  version_store_.link_to(folder);
 }
 
 StoreStats Store::stats() const {
-  return {log_writer_.stats(), cache_.stats(), overlay_.bytes(), folder_.bytes_on_disk()};
+  return {log_writer_.stats(), cache_.stats(), memtable_.bytes(), folder_.bytes_on_disk()};
 }
 
 }  // namespace strata::storage

@@ -8,8 +8,8 @@
 // a read of `a` up to 1 finds x, up to 2 finds y, and up to 3 finds the deletion.
 //
 // A commit is readable as soon as commit() returns, so that the next can build on it, but only versions up
-// to durable() may be shown to a client. From the overlay it is appended to the log, and later applied to
-// the index.
+// to durable() may be shown to a client. From the memtable it is appended to the log, and later applied to
+// the version store.
 //
 // Callers of commit() take turns. Everything else is thread-safe. Every call may throw Failure.
 #pragma once
@@ -44,13 +44,13 @@ struct StoreOptions {
   std::function<void(Position)> on_appended;
   // Tests make these small, to reach with a few bytes what otherwise takes megabytes.
   LogSizes log_sizes;
-  std::size_t worth_a_file = IndexMemory().worth_a_file;
+  std::size_t worth_a_file = RocksMemory().worth_a_file;
 };
 
 struct StoreStats {
   LogStats log;
   CacheStats cache;
-  std::uint64_t overlay_bytes = 0;
+  std::uint64_t memtable_bytes = 0;
   std::uint64_t disk_bytes = 0;
 };
 
@@ -62,43 +62,43 @@ class Store {
   // The newest commit. Only for the thread whose turn it is.
   Stamp last_commit() const { return last_commit_; }
   // Its version, for any thread.
-  Version newest() const { return newest_; }
+  TxnId newest() const { return newest_; }
   // Whether the folder is a backup, or was restored from one, and has had no commit since. The next commit's
   // version then jumps: see may_follow(). Only for the thread whose turn it is.
   bool is_fresh_copy() const { return copied_upto_ != 0 && copied_upto_ == last_commit_.version; }
-  Version next_version(Time timestamp) const;
+  TxnId next_version(Time timestamp) const;
   // Stamps the records, at least one and of distinct keys, with the next version, and takes them.
-  Version commit(std::span<RecordRef> records, Time timestamp);
+  TxnId commit(std::span<RecordRef> records, Time timestamp);
   // In place of commit(), where another appends to the log: takes the records of its next entry.
   void follow(std::span<RecordRef> records);
-  // Whether the index has fallen so far behind that writers should wait_for_room() first.
-  bool congested() const { return overlay_.bytes() > overlay_limit_; }
+  // Whether the version store has fallen so far behind that writers should wait_for_room() first.
+  bool congested() const { return memtable_.bytes() > memtable_limit_; }
   void wait_for_room();
-  // Whether a commit of this size takes so much of the overlay that a few would congest it for everyone.
-  bool is_bulky(std::size_t bytes) const { return bytes > overlay_limit_ / 8; }
+  // Whether a commit of this size takes so much of the memtable that a few would congest it for everyone.
+  bool is_bulky(std::size_t bytes) const { return bytes > memtable_limit_ / 8; }
 
-  Version durable() const { return log_writer_.durable(); }
+  TxnId durable() const { return log_writer_.durable(); }
   // Calls `then`, perhaps on another thread, once `version` is durable or log_failure() is set.
-  void when_settled(Version version, std::function<void()> then);
+  void when_settled(TxnId version, std::function<void()> then);
   void try_logging_here() { log_writer_.try_logging_here(); }
   // Throws the log_failure() if that is how it ends.
-  void wait_until_durable(Version version);
+  void wait_until_durable(TxnId version);
   // Why versions above durable() are not being logged. After a full disk they still will be, once there is
   // room; after a failed sync, only a restart tells whether they were.
   std::optional<Failure> log_failure() const { return log_writer_.stall().get(); }
   // Why commits are refused for now.
   std::optional<Failure> write_failure() const {
-    return indexer_.fault() ? indexer_.fault().get() : log_writer_.refusal().get();
+    return flusher_.fault() ? flusher_.fault().get() : log_writer_.refusal().get();
   }
 
-  // The newest commit that the index holds, and whose erasures have therefore been carried out.
-  Version indexed() const { return cache_.indexed(); }
-  void wait_until_indexed(Version version);
-  std::optional<Failure> index_failure() const { return indexer_.fault().get(); }
+  // The newest commit that the version store holds, and whose erasures have therefore been carried out.
+  TxnId flushed() const { return cache_.flushed(); }
+  void wait_until_flushed(TxnId version);
+  std::optional<Failure> flush_failure() const { return flusher_.fault().get(); }
   // Goes up whenever erasures have been carried out.
-  std::uint64_t erasing_batches() const { return index_.erasing_batches(); }
-  // How far into the log the index would be after a crash.
-  Progress saved_progress() const { return index_.saved_progress(); }
+  std::uint64_t erasing_batches() const { return version_store_.erasing_batches(); }
+  // How far into the log the version store would be after a crash.
+  Progress saved_progress() const { return version_store_.saved_progress(); }
 
   // The key's newest record up to place.version, which may be a deletion or a gap; null if it has none.
   // `lineage` must be that of the place's branch.
@@ -110,31 +110,31 @@ class Store {
   // The key's records from place.version down.
   void versions(const Place& place, const RecordVisitor& visit, Lineage lineage = {}) const;
   // The first of the keys that were written in a space after one commit, up to another.
-  ChangePage changes(Space space, Version after, Version upto) const;
+  ChangePage changes(Space space, TxnId after, TxnId upto) const;
   // The last commit, up to `upto`, that wrote in a space; 0 if there is none.
-  Version last_change(Space space, Version upto) const;
+  TxnId last_change(Space space, TxnId upto) const;
 
   // `version` must not be above newest(). 0 for version 0; for one that was jumped over, the next commit's.
-  Time timestamp_of(Version version) const;
+  Time timestamp_of(TxnId version) const;
   // The last commit at or before this time; 0 if there is none.
-  Version version_at(Time time) const;
-  // Those of indexed records that are due by this time, from a position on; "" is the first.
+  TxnId version_at(Time time) const;
+  // Those of flushed records that are due by this time, from a position on; "" is the first.
   std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t most) const {
-    return index_.expiries(from, due, most);
+    return version_store_.expiries(from, due, most);
   }
 
-  std::uint64_t index_bytes() const { return index_.bytes(); }
-  std::uint64_t branch_bytes(std::uint64_t branch) const { return index_.bytes_of(branch); }
-  // Writes the index's buffer out. Reads step over each erased row for as long as it is there.
-  void flush() { index_.save(); }
+  std::uint64_t index_bytes() const { return version_store_.bytes(); }
+  std::uint64_t branch_bytes(std::uint64_t branch) const { return version_store_.bytes_of(branch); }
+  // Writes the version store's buffer out. Reads step over each erased row for as long as it is there.
+  void flush() { version_store_.save(); }
   // Gives the space of erased rows back. Slow, until stop_compacting().
-  void compact() { index_.compact(); }
-  void stop_compacting() { index_.stop_compacting(); }
+  void compact() { version_store_.compact(); }
+  void stop_compacting() { version_store_.stop_compacting(); }
 
   // Makes a data folder in an empty one, with every commit that is durable now. Writers go on meanwhile.
-  Version copy_to(const std::filesystem::path& folder);
-  // Puts the files of the index alone in an empty folder on the same disk, as links where it can.
-  void link_index_to(const std::filesystem::path& folder);
+  TxnId copy_to(const std::filesystem::path& folder);
+  // Puts the files of the version store alone in an empty folder on the same disk, as links where it can.
+  void link_versions_to(const std::filesystem::path& folder);
 
   StoreStats stats() const;
 
@@ -151,15 +151,15 @@ class Store {
   const std::optional<std::uint8_t> uncached_table_;
   DataFolder folder_;
   std::unique_ptr<Log> log_;
-  Index index_;
-  const std::size_t overlay_limit_;
+  VersionStore version_store_;
+  const std::size_t memtable_limit_;
   const Replayed recovered_;
-  const Version copied_upto_ = index_.copied_upto();
+  const TxnId copied_upto_ = version_store_.copied_upto();
   Stamp last_commit_;
-  std::atomic<Version> newest_;
-  Overlay overlay_;
-  mutable HeadCache cache_;
-  Indexer indexer_;
+  std::atomic<TxnId> newest_;
+  MemTable memtable_;
+  mutable RowCache cache_;
+  Flusher flusher_;
   LogWriter log_writer_;
 };
 

@@ -20,7 +20,7 @@ using Visitor = std::function<void(const Record&)>;
 
 [[noreturn]] void throw_damaged(const std::string& how) { throw Failure(Failure::Kind::Corruption, how); }
 
-Progress verify_index(const fs::path& folder, const Visitor& visit) {
+Progress verify_version_store(const fs::path& folder, const Visitor& visit) {
   rocksdb::Options options;
   options.max_open_files = 512;
   rocksdb::DB* opened = nullptr;
@@ -31,7 +31,7 @@ Progress verify_index(const fs::path& folder, const Visitor& visit) {
   once.fill_cache = false;
   const std::unique_ptr<rocksdb::Iterator> row(db->NewIterator(once));
   Progress progress;
-  Version timed = 0;
+  TxnId timed = 0;
   for (row->SeekToFirst(); row->Valid(); row->Next()) {
     const std::string_view key = view_of(row->key());
     const std::string_view value = view_of(row->value());
@@ -97,34 +97,34 @@ void copy_files(const fs::path& from, const fs::path& to) {
   sync_path(to);
 }
 
-Progress mark_as_copy(const fs::path& folder, Version newest) {
-  Index index(folder, {}, nullptr);
-  index.mark_as_copy(newest);
-  return index.progress();
+Progress mark_as_copy(const fs::path& folder, TxnId newest) {
+  VersionStore version_store(folder, {}, nullptr);
+  version_store.mark_as_copy(newest);
+  return version_store.progress();
 }
 
 }  // namespace
 
 Verified verify_folder(const fs::path& folder, const Visitor& visit) try {
   const DataFolder held(folder, DataFolder::Mode::Read);
-  const Progress indexed = verify_index(held.index(), visit);
-  if (fs::exists(held.membership())) return {indexed.last_commit.version};
-  return verify_log(held.log(), indexed, visit);
+  const Progress flushed = verify_version_store(held.versions(), visit);
+  if (fs::exists(held.membership())) return {flushed.last_commit.version};
+  return verify_log(held.log(), flushed, visit);
 } catch (const fs::filesystem_error& error) {
   throw Failure(Failure::Kind::Io, error.path1().string() + ": " + error.code().message());
 }
 
-void copy_folder(const fs::path& from, const fs::path& to, Version newest) try {
+void copy_folder(const fs::path& from, const fs::path& to, TxnId newest) try {
   const DataFolder source(from, DataFolder::Mode::Read);
   const DataFolder target(to, DataFolder::Mode::Fill);
   absl::Cleanup undo = [&] {
     std::error_code ignored;
-    for (const fs::path& part : {target.log(), target.index()}) fs::remove_all(part, ignored);
+    for (const fs::path& part : {target.log(), target.versions()}) fs::remove_all(part, ignored);
   };
-  copy_files(source.index(), target.index());
-  const Position indexed = mark_as_copy(target.index(), newest).next_entry;
+  copy_files(source.versions(), target.versions());
+  const Position flushed = mark_as_copy(target.versions(), newest).next_entry;
   if (fs::exists(source.membership())) {
-    open_local_log(target.log(), nullptr, indexed);
+    open_local_log(target.log(), nullptr, flushed);
   } else {
     copy_files(source.log(), target.log());
   }

@@ -9,7 +9,7 @@
 namespace strata::storage {
 
 struct Verified {
-  Version newest = 0;
+  TxnId newest = 0;
   // The log ends in an entry that is not whole, which a start drops.
   bool is_torn = false;
 };
@@ -19,6 +19,6 @@ Verified verify_folder(const std::filesystem::path& folder, const std::function<
 
 // Into a new or empty folder, which becomes a data folder only once all of it is on the disk. `newest` is
 // what verify_folder() found, and versions in the copy jump from there.
-void copy_folder(const std::filesystem::path& from, const std::filesystem::path& to, Version newest);
+void copy_folder(const std::filesystem::path& from, const std::filesystem::path& to, TxnId newest);
 
 }  // namespace strata::storage

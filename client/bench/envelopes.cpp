@@ -44,7 +44,7 @@ Exchange Envelopes::append(const std::string& name, const std::string& value) co
 std::string Envelopes::describe(std::string_view in) const {
   protocol::Reply reply;
   try {
-    const auto bytes = protocol::Splitter(framing_, client::kMostReplyBytes).next(in, false);
+    const auto bytes = protocol::Splitter(framing_, client::kMaxReplyBytes).next(in, false);
     if (!bytes) return {};
     // A server that refuses a connection does so before it knows the encoding.
     reply = protocol::read_reply(protocol::sniff_encoding(*bytes), *bytes);
@@ -73,7 +73,7 @@ Exchange Envelopes::spell(std::string_view op, const Object& params, const Resul
 Pattern Envelopes::message(const Result& envelope) const {
   std::string text;
   const std::size_t start = protocol::begin_message(framing_, text);
-  envelope(*encoding_.writer(text, client::kMostRequestBytes));
+  envelope(*encoding_.writer(text, client::kMaxRequestBytes));
   protocol::end_message(framing_, text, start);
   return Pattern(std::move(text));
 }

@@ -11,7 +11,7 @@
 namespace strata::bench {
 
 inline constexpr std::size_t kLeastValueBytes = 10;
-inline constexpr std::size_t kMostValueBytes = 1'000'000;
+inline constexpr std::size_t kMaxValueBytes = 1'000'000;
 
 // SplitMix64: the random number at that place of a fixed sequence.
 inline std::uint64_t scramble(std::uint64_t place) {

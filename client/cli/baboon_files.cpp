@@ -16,7 +16,7 @@ namespace fs = std::filesystem;
 namespace baboon = protocol::baboon;
 
 // A model may lie in a home folder, all of which should not be searched.
-constexpr std::size_t kMostEntries = 100'000;
+constexpr std::size_t kMaxEntries = 100'000;
 
 bool is_file(const fs::path& path) {
   std::error_code unreadable;
@@ -65,8 +65,8 @@ class Gatherer {
   }
 
   void add(std::string name, const fs::path& path) {
-    if (found_.size() == baboon::kMostFiles)
-      throw UsageError(fmt::format("the model has more than {} other files", baboon::kMostFiles));
+    if (found_.size() == baboon::kMaxFiles)
+      throw UsageError(fmt::format("the model has more than {} other files", baboon::kMaxFiles));
     found_.push_back({std::move(name), path, read_(path.string())});
   }
 
@@ -88,7 +88,7 @@ class Gatherer {
     const baboon::Header wanted{model_, version.text};
     std::vector<fs::path> level{folder_};
     if (model_dir_) level.push_back(*model_dir_);
-    for (std::size_t seen = 0; !level.empty() && seen < kMostEntries;) {
+    for (std::size_t seen = 0; !level.empty() && seen < kMaxEntries;) {
       std::vector<fs::path> below;
       std::vector<fs::path> models;
       for (const fs::path& folder : level) seen += list(folder, below, models);

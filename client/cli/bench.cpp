@@ -39,12 +39,12 @@ constexpr Number kDepth{flag("depth", "Requests in flight on each connection. By
 constexpr Number kKeys{flag("keys", "How many keys set and get choose from. By default 100000."), 1,
                        1'000'000'000, 100'000};
 constexpr Number kValueBytes{flag("value_bytes", "The size of a value or payload. By default 100."),
-                             bench::kLeastValueBytes, bench::kMostValueBytes, 100};
+                             bench::kLeastValueBytes, bench::kMaxValueBytes, 100};
 
-constexpr std::size_t kMostBytesInFlight = std::size_t{1} << 30;
+constexpr std::size_t kMaxBytesInFlight = std::size_t{1} << 30;
 constexpr std::size_t kFillBytesInFlight = 80'000;
 constexpr std::size_t kEnvelopeBytes = 200;
-constexpr std::chrono::seconds kPatience{60};
+constexpr std::chrono::seconds kReplyTimeout{60};
 
 struct Choice {
   std::string_view name;
@@ -94,7 +94,7 @@ bench::Load read_load(const std::string& url, const Object& params) {
                    .value_bytes = read_number(params, kValueBytes),
                    .duration = std::chrono::seconds(read_number(params, kSeconds)),
                    .stop = &interrupted};
-  if (load.connections * load.depth * (load.value_bytes + kEnvelopeBytes) > kMostBytesInFlight) {
+  if (load.connections * load.depth * (load.value_bytes + kEnvelopeBytes) > kMaxBytesInFlight) {
     throw UsageError("that would keep over 1 GiB in flight; lower --connections, --depth or --value-bytes");
   }
   return load;
@@ -170,7 +170,7 @@ int run_bench(Session& session, const Invocation& invocation) {
   const std::size_t keys = read_number(invocation.params, kKeys);
 
   Client::Options server = session.server();
-  if (!invocation.options.timeout) server.timeout = kPatience;
+  if (!invocation.options.timeout) server.timeout = kReplyTimeout;
   Client client(server);
   client.call("system.ping");
   // A reader that leaves early must not keep the run from being deleted.

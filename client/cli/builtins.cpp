@@ -30,7 +30,7 @@ constexpr ParamSpec kTimeout{"timeout_ms", ParamType::Int, Presence::Optional,
 constexpr ParamSpec kPrimitive{"primitive", ParamType::String, Presence::Optional,
                                "kv, json, state or vector. By default kv."};
 constexpr ParamSpec kFork{"run_id", ParamType::String, Presence::Required, "The fork's id or name."};
-constexpr ParamSpec kMostCommits{"limit", ParamType::Int, Presence::Optional, "End after this many commits."};
+constexpr ParamSpec kMaxCommits{"limit", ParamType::Int, Presence::Optional, "End after this many commits."};
 constexpr ParamSpec kSilence{"wait_ms", ParamType::Int, Presence::Optional,
                              "End after this long with no commit."};
 constexpr ParamSpec kChecked{"folder", ParamType::String, Presence::Required, "The backup or data folder."};
@@ -96,7 +96,7 @@ std::vector<Command> builtins(std::span<const OpSpec> ops) {
                                   .notes = "Times are in UTC. --collection implies a vector.\n"}),
       over(op("changes.read"), {.name = "watch",
                                 .summary = "Print changes as they are committed, until Ctrl-C.",
-                                .params = {kMostCommits, kSilence},
+                                .params = {kMaxCommits, kSilence},
                                 .action = watch,
                                 .example = "--prefix user:",
                                 .notes = "Each line is a change; with --json, a whole commit.\n"}),

@@ -22,7 +22,7 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kChunkBytes = std::size_t{64} << 10;
 // Room for the largest request, indented and in UTF-16.
-constexpr std::size_t kMostBytes = 4 * client::kMostRequestBytes;
+constexpr std::size_t kMaxBytes = 4 * client::kMaxRequestBytes;
 constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
 constexpr std::string_view kLittleEndianMark = "\xFF\xFE";
 constexpr std::string_view kBigEndianMark = "\xFE\xFF";
@@ -48,7 +48,7 @@ Input::Input(std::string_view path, Content content)
     : name_(path == kStandardInput ? "standard input" : "'" + std::string(path) + "'"),
       descriptor_(path == kStandardInput ? STDIN_FILENO : ::open(std::string(path).c_str(), O_RDONLY)),
       is_encoding_settled_(content == Content::Bytes),
-      most_bytes_(kMostBytes) {
+      max_bytes_(kMaxBytes) {
   if (descriptor_ < 0) throw UsageError(fmt::format("cannot read {}: {}", name_, std::strerror(errno)));
 }
 
@@ -56,7 +56,7 @@ Input::~Input() {
   if (descriptor_ != STDIN_FILENO) ::close(descriptor_);
 }
 
-void Input::allow(std::size_t bytes) { most_bytes_ = std::max(most_bytes_, bytes); }
+void Input::allow(std::size_t bytes) { max_bytes_ = std::max(max_bytes_, bytes); }
 
 void Input::fill() {
   text_.erase(0, std::exchange(taken_, 0));
@@ -92,9 +92,9 @@ std::string_view Input::read_all() {
 }
 
 void Input::read_more() {
-  if (text_.size() > most_bytes_) {
+  if (text_.size() > max_bytes_) {
     throw UsageError(
-        fmt::format("{} has over {} bytes in one piece, more than a server takes", name_, most_bytes_));
+        fmt::format("{} has over {} bytes in one piece, more than a server takes", name_, max_bytes_));
   }
   std::array<char, kChunkBytes> chunk;
   ssize_t count = 0;

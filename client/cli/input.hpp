@@ -45,7 +45,7 @@ class Input {
   std::string name_;
   int descriptor_;
   bool is_encoding_settled_;
-  std::size_t most_bytes_;
+  std::size_t max_bytes_;
   std::string text_;
   std::size_t taken_ = 0;
   // How much behind `taken_` is known to hold no line break.

@@ -14,7 +14,7 @@ namespace strata::cli {
 namespace {
 
 // Reading pauses while this much waits to be sent, so that memory stays bounded.
-constexpr std::size_t kMostUnsentBytes = std::size_t{1} << 20;
+constexpr std::size_t kMaxUnsentBytes = std::size_t{1} << 20;
 
 // Nothing for a bad line, which the server is the one to judge.
 std::optional<protocol::Request> request_in(std::string_view line) {
@@ -85,14 +85,14 @@ class Pipe {
     if (!leaves_run_open(*command->op, request.params)) return std::nullopt;
     request.params["run_id"] = *run;
     std::string envelope;
-    protocol::write_request(*protocol::sniff_encoding(line).writer(envelope, client::kMostReplyBytes),
+    protocol::write_request(*protocol::sniff_encoding(line).writer(envelope, client::kMaxReplyBytes),
                             request.id, request.op, request.params);
     return envelope;
   }
 
   // Returns whether there is input to read.
   bool receive() {
-    const bool has_room = wants_input() && connection_.unsent() < kMostUnsentBytes;
+    const bool has_room = wants_input() && connection_.unsent() < kMaxUnsentBytes;
     bool is_readable = false;
     try {
       is_readable = connection_.receive(

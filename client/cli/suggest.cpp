@@ -7,7 +7,7 @@
 namespace strata::cli {
 namespace {
 
-constexpr std::size_t kMostGuesses = 6;
+constexpr std::size_t kMaxGuesses = 6;
 constexpr std::size_t kLongestName = 64;
 
 // Case and the choice of separator are no mistake.
@@ -57,7 +57,7 @@ std::string did_you_mean(std::string_view typed, std::span<const std::string> na
     const std::size_t found = distance(wanted, folded(name));
     if (found < best) closest.clear();
     best = std::min(best, found);
-    if (found == best && closest.size() < kMostGuesses) closest.push_back(name);
+    if (found == best && closest.size() < kMaxGuesses) closest.push_back(name);
   }
   std::string guess;
   for (std::size_t i = 0; i < closest.size(); ++i) {

@@ -38,7 +38,7 @@ class Tail {
       : op_(invocation.command->op->name),
         params_(session.scoped_params(*invocation.command->op, invocation)),
         wanted_(take_bound(params_, "limit")),
-        patience_ms_(take_bound(params_, "wait_ms")),
+        timeout_ms_(take_bound(params_, "wait_ms")),
         other_urls_(session.server().retries),
         connection_(session.server(), &interrupted) {
     interrupted = false;
@@ -78,12 +78,12 @@ class Tail {
     const std::int64_t longest_ms = std::min(kLongestPollMs, number_in(member(limits, "wait_ms")));
     client::pin_run(params_, std::bind_front(&Tail::call, this));
     // The first request does not wait, so that the position is known from the start.
-    for (std::int64_t wait_ms = 0; wants_more(); wait_ms = std::min(longest_ms, patience_ms_ - silent_ms_)) {
+    for (std::int64_t wait_ms = 0; wants_more(); wait_ms = std::min(longest_ms, timeout_ms_ - silent_ms_)) {
       params_["limit"] = std::min(batch, wanted_);
       params_["wait_ms"] = wait_ms;
       if (take(call(op_, params_))) continue;
       silent_ms_ += wait_ms;
-      if (silent_ms_ >= patience_ms_) stop();
+      if (silent_ms_ >= timeout_ms_) stop();
     }
   }
 
@@ -117,7 +117,7 @@ class Tail {
   std::string_view op_;
   Object params_;
   std::int64_t wanted_;
-  std::int64_t patience_ms_;
+  std::int64_t timeout_ms_;
   std::int64_t silent_ms_ = 0;
   unsigned other_urls_;
   client::Connection connection_;

@@ -15,11 +15,11 @@ class Keys {
   std::string reports(const std::string& shard) const { return reports() + shard + '/'; }
 
   // What every node watches. Called with nothing, each of the last three gives its prefix.
-  std::string roster() const { return root_ + "roster/"; }
-  std::string home() const { return roster() + "home"; }
-  std::string shard(const std::string& name = {}) const { return roster() + "shards/" + name; }
-  std::string writer(const std::string& shard = {}) const { return roster() + "writers/" + shard; }
-  std::string node(const std::string& address = {}) const { return roster() + "nodes/" + address; }
+  std::string membership() const { return root_ + "roster/"; }
+  std::string home() const { return membership() + "home"; }
+  std::string shard(const std::string& name = {}) const { return membership() + "shards/" + name; }
+  std::string writer(const std::string& shard = {}) const { return membership() + "writers/" + shard; }
+  std::string node(const std::string& address = {}) const { return membership() + "nodes/" + address; }
 
   // The directory.
   std::string run(const std::string& id = {}) const { return root_ + "runs/" + id; }

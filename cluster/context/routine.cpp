@@ -1,8 +1,8 @@
 #include "cluster/context/routine.hpp"
 
-#include <pthread.h>
-
 #include <utility>
+
+#include <pthread.h>
 
 #include "core/upkeep/periodic.hpp"
 

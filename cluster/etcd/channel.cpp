@@ -10,7 +10,7 @@ Channel::Channel(const client::Address& address, const std::optional<protocol::T
   try {
     const std::stop_callback cancel(stop, [this] { is_cancelled_ = true; });
     socket_ = std::make_unique<client::Socket>(address, address.is_encrypted ? tls : std::nullopt,
-                                               client::Patience{timeout, &is_cancelled_});
+                                               client::Timeout{timeout, &is_cancelled_});
   } catch (const ConnectionError& failure) {
     const bool is_untrusted = failure.cause() == ConnectionError::Cause::Tls;
     throw RpcFailure(is_untrusted ? RpcStatus::Untrusted : RpcStatus::Unavailable, failure.what());

@@ -29,14 +29,14 @@ void call_unless(RpcStatus harmless, ConnectionPool& pool, std::string_view meth
 }
 
 // The ids of a member, and of the leader that it knows.
-struct Standing {
+struct MemberStatus {
   bool leads() const { return member == leader; }
 
   std::int64_t member = 0;
   std::int64_t leader = 0;
 };
 
-Standing standing_of(ConnectionPool& pool, std::size_t member) {
+MemberStatus standing_of(ConnectionPool& pool, std::size_t member) {
   const std::string reply =
       hedged_call(pool, "/etcdserverpb.Maintenance/Status", {}, {member, CallOptions::Retry::Never});
   const Message status(reply);
@@ -120,7 +120,7 @@ void Etcd::compact(Revision upto) {
 void Etcd::seek_leader() try {
   if (pool_.size() == 1 || std::chrono::steady_clock::now() < seek_again_at_) return;
   const std::size_t asked = pool_.preferred();
-  const Standing standing = standing_of(pool_, asked);
+  const MemberStatus standing = standing_of(pool_, asked);
   const std::pair sought(standing.leader, asked);
   if (standing.leads() || std::exchange(sought_, sought) == sought) return;
   for (std::size_t offset = 1; offset < pool_.size(); ++offset) {

@@ -57,8 +57,8 @@ class HedgedCall {
 
   bool is_single() const { return options_.retry == Retry::Never || pool_.is_hurried(); }
 
-  Clock::duration patience() const { return is_single() ? pool_.hedge_delay() : pool_.options().timeout; }
-  bool is_late() const { return Clock::now() - began_ >= patience(); }
+  Clock::duration timeout() const { return is_single() ? pool_.hedge_delay() : pool_.options().timeout; }
+  bool is_late() const { return Clock::now() - began_ >= timeout(); }
 
   bool is_another_due() const {
     if (is_single() || is_late()) return false;
@@ -72,7 +72,7 @@ class HedgedCall {
     if (options_.stop.stop_requested() || (is_single() && running_.empty())) return true;
     return is_late() && std::ranges::none_of(running_, [&](const Running& each) {
              return each.attempt->has_progressed() &&
-                    Clock::now() - each.attempt->last_progress() < patience();
+                    Clock::now() - each.attempt->last_progress() < timeout();
            });
   }
 

@@ -46,7 +46,7 @@ struct Outcome {
 class Txn {
  public:
   // etcd's default for --max-txn-ops.
-  static constexpr std::size_t kMostOps = 128;
+  static constexpr std::size_t kMaxOps = 128;
 
   // False for a key that is missing.
   Txn& if_value(std::string_view key, std::string_view value);

@@ -16,7 +16,7 @@ constexpr std::chrono::milliseconds kWatchAgainAfter{100};
 
 }  // namespace
 
-Lookout::Lookout(Etcd& etcd, std::string_view key, std::string_view end)
+Watcher::Watcher(Etcd& etcd, std::string_view key, std::string_view end)
     : pool_(etcd.pool()), bell_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
   if (bell_ < 0) throw std::system_error(errno, std::generic_category(), "cannot watch etcd");
   protozero::pbf_writer request(request_);
@@ -25,9 +25,9 @@ Lookout::Lookout(Etcd& etcd, std::string_view key, std::string_view end)
   create.add_bytes(2, std::string(end));
 }
 
-Lookout::~Lookout() { ::close(bell_); }
+Watcher::~Watcher() { ::close(bell_); }
 
-void Lookout::wait(std::chrono::milliseconds longest) {
+void Watcher::wait(std::chrono::milliseconds longest) {
   try {
     const auto now = std::chrono::steady_clock::now();
     const bool is_outdated = member_ != pool_.preferred() || token_ != pool_.token().value_or(token_);
@@ -43,7 +43,7 @@ void Lookout::wait(std::chrono::milliseconds longest) {
   }
 }
 
-void Lookout::begin_watch() {
+void Watcher::begin_watch() {
   heard_ = std::chrono::steady_clock::now();
   member_ = pool_.preferred();
   channel_ = pool_.take_idle(member_);
@@ -53,14 +53,14 @@ void Lookout::begin_watch() {
   channel_->session().begin("/etcdserverpb.Watch/Watch", request_, token_);
 }
 
-void Lookout::rest(std::chrono::milliseconds longest) {
+void Watcher::rest(std::chrono::milliseconds longest) {
   channel_.reset();
   await_bell(longest);
 }
 
-void Lookout::ring() const { eventfd_write(bell_, 1); }
+void Watcher::ring() const { eventfd_write(bell_, 1); }
 
-void Lookout::await_bell(std::chrono::milliseconds longest) const {
+void Watcher::await_bell(std::chrono::milliseconds longest) const {
   pollfd bell{bell_, POLLIN, 0};
   eventfd_t rings = 0;
   if (::poll(&bell, 1, static_cast<int>(longest.count())) > 0) eventfd_read(bell_, &rings);

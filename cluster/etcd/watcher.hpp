@@ -6,13 +6,13 @@
 
 namespace strata::cluster {
 
-class Lookout {
+class Watcher {
  public:
   // `key` and `end` are as for Txn::get().
-  Lookout(Etcd& etcd, std::string_view key, std::string_view end = {});
-  ~Lookout();
-  Lookout(const Lookout&) = delete;
-  Lookout& operator=(const Lookout&) = delete;
+  Watcher(Etcd& etcd, std::string_view key, std::string_view end = {});
+  ~Watcher();
+  Watcher(const Watcher&) = delete;
+  Watcher& operator=(const Watcher&) = delete;
 
   void wait(std::chrono::milliseconds longest);
   // Only a ring ends this one early. The watch is dropped, so that its events do not pile up.

@@ -14,7 +14,7 @@ constexpr std::uint64_t kTimesTheLogsSizeToWarnOf = 5;
 
 }  // namespace
 
-LogFootprint::LogFootprint(Context& context, const EtcdLog& log)
+LogSize::LogSize(Context& context, const EtcdLog& log)
     : context_(context),
       log_(log),
       start_key_(EtcdLog::start_key(context.keys.log(context.options.shard))),
@@ -27,18 +27,18 @@ LogFootprint::LogFootprint(Context& context, const EtcdLog& log)
                             pause_for(kMeasuringInterval, stop);
                           })) {}
 
-std::uint64_t LogFootprint::bytes() const {
+std::uint64_t LogSize::bytes() const {
   const std::uint64_t end = log_.extent().end.bytes;
   return end - std::min(end, freed_bytes_.load());
 }
 
-std::uint64_t LogFootprint::uncompacted_bytes() const {
+std::uint64_t LogSize::uncompacted_bytes() const {
   const std::uint64_t start = log_.extent().start.bytes;
   return start - std::min(start, freed_bytes_.load());
 }
 
 // A binary search, whose first two guesses are the usual cases: all was compacted, or nothing more.
-void LogFootprint::measure(const std::stop_token& stop) {
+void LogSize::measure(const std::stop_token& stop) {
   Pair start = context_.etcd.run(Txn().get(start_key_)).first_of(0);
   const std::uint64_t trimmed_bytes = EtcdLog::mark_from(start).bytes;
   for (int guesses = 0; oldest_ < start.modified; ++guesses) {
@@ -56,7 +56,7 @@ void LogFootprint::measure(const std::stop_token& stop) {
   warn_if_grown(trimmed_bytes - freed_bytes_);
 }
 
-void LogFootprint::warn_if_grown(std::uint64_t bytes) {
+void LogSize::warn_if_grown(std::uint64_t bytes) {
   if (bytes == 0) warned_of_bytes_ = 0;
   if (bytes <= std::max(kTimesTheLogsSizeToWarnOf * context_.options.log_bytes, 2 * warned_of_bytes_)) return;
   warned_of_bytes_ = bytes;

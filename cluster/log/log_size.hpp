@@ -10,9 +10,9 @@
 
 namespace strata::cluster {
 
-class LogFootprint {
+class LogSize {
  public:
-  LogFootprint(Context& context, const EtcdLog& log);
+  LogSize(Context& context, const EtcdLog& log);
 
   std::uint64_t bytes() const;
   // The part of that which has been trimmed.

@@ -36,10 +36,10 @@ View::Shard View::shard(const std::string& name) const {
   return found == shards.end() ? Shard() : found->second;
 }
 
-Roster::Roster(Context& context, std::function<void()> on_new_writer)
+Membership::Membership(Context& context, std::function<void()> on_new_writer)
     : context_(context),
       on_new_writer_(std::move(on_new_writer)),
-      lookout_(context.etcd, context.keys.roster(), end_of(context.keys.roster())) {
+      watcher_(context.etcd, context.keys.membership(), end_of(context.keys.membership())) {
   try {
     enter();
   } catch (const EtcdFailure& failure) {
@@ -51,43 +51,43 @@ Roster::Roster(Context& context, std::function<void()> on_new_writer)
         if (const std::shared_ptr<Lease> held = lease(); !held || held->is_lost()) enter();
         pause_for(kHeartbeat, stop);
       });
-  watcher_ =
+  watching_ =
       run_routine("strata-roster", context.options, "see the cluster", [this](const std::stop_token& stop) {
-        const std::stop_callback wake(stop, [this] { lookout_.ring(); });
+        const std::stop_callback wake(stop, [this] { watcher_.ring(); });
         watch();
       });
 }
 
-Roster::~Roster() {
-  watcher_.request_stop();
+Membership::~Membership() {
+  watching_.request_stop();
   leave();
 }
 
-void Roster::watch() try {
+void Membership::watch() try {
   fresh_view();
   refusal_.clear();
-  lookout_.wait(kHeartbeat);
+  watcher_.wait(kHeartbeat);
 } catch (const EtcdFailure& failure) {
   is_lasting_refusal(failure) ? refusal_.set(failure) : refusal_.clear();
   throw;
 }
 
-void Roster::leave() {
+void Membership::leave() {
   has_left_ = true;
   enterer_ = {};
   resign();
 }
 
-void Roster::resign() {
+void Membership::resign() {
   if (const std::shared_ptr<Lease> held = lease()) held->revoke();
 }
 
-std::shared_ptr<Lease> Roster::lease() const {
+std::shared_ptr<Lease> Membership::lease() const {
   const std::scoped_lock lock(mutex_);
   return lease_;
 }
 
-void Roster::enter() {
+void Membership::enter() {
   const Options& options = context_.options;
   const std::string key = context_.keys.node(options.address);
   auto granted = std::make_shared<Lease>(context_.etcd, options.lease);
@@ -108,13 +108,13 @@ void Roster::enter() {
   lease_.swap(granted);
 }
 
-std::shared_ptr<const View> Roster::view() const {
+std::shared_ptr<const View> Membership::view() const {
   const std::scoped_lock lock(mutex_);
   return view_;
 }
 
-std::shared_ptr<const View> Roster::fresh_view() {
-  const std::string prefix = context_.keys.roster();
+std::shared_ptr<const View> Membership::fresh_view() {
+  const std::string prefix = context_.keys.membership();
   const Revision known = view()->revision;
   const Outcome outcome =
       context_.etcd.run(Txn().get(prefix, end_of(prefix)).get(context_.keys.last_release()));
@@ -131,7 +131,7 @@ std::shared_ptr<const View> Roster::fresh_view() {
   return view_;
 }
 
-Revision Roster::campaign() {
+Revision Membership::campaign() {
   const std::string key = context_.keys.writer(context_.options.shard);
   const std::shared_ptr<Lease> held = this->lease();
   // Without one, the key would stay for ever.

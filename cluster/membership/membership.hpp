@@ -39,11 +39,11 @@ struct View {
   std::chrono::steady_clock::time_point stale_after;
 };
 
-class Roster {
+class Membership {
  public:
   // Enters this node. `on_new_writer` is told, on any thread, when its shard's has come or gone.
-  Roster(Context& context, std::function<void()> on_new_writer);
-  ~Roster();
+  Membership(Context& context, std::function<void()> on_new_writer);
+  ~Membership();
 
   // Gives the lease up for good, so that another may be the writer at once. For one thread at a time.
   void leave();
@@ -71,9 +71,9 @@ class Roster {
   mutable std::mutex mutex_;
   std::shared_ptr<Lease> lease_;
   std::shared_ptr<const View> view_ = std::make_shared<View>();
-  Lookout lookout_;
+  Watcher watcher_;
   std::jthread enterer_;
-  std::jthread watcher_;
+  std::jthread watching_;
 };
 
 }  // namespace strata::cluster

@@ -7,22 +7,22 @@
 namespace strata::cluster {
 namespace {
 
-constexpr std::size_t kMostCached = 100'000;
+constexpr std::size_t kMaxCached = 100'000;
 // A receipt is kept for a day, and one lease serves all the retries of an hour.
 constexpr std::chrono::hours kRetryLease{25};
 constexpr std::chrono::hours kRetryLeaseServes{1};
 // Names may be long, and etcd limits a request's size as well as its ops.
-constexpr std::size_t kMostBatchBytes = 256U << 10U;
+constexpr std::size_t kMaxBatchBytes = 256U << 10U;
 
 // The items must be distinct. An etcd may have lower limits than the default, so a batch that it refuses as
 // too large is halved.
 void for_batches_of(Etcd& etcd, const auto& items, const auto& add_op) {
-  std::size_t most_ops = Txn::kMostOps;
+  std::size_t most_ops = Txn::kMaxOps;
   for (auto first = items.begin(); first != items.end();) {
     Txn txn;
     auto item = first;
     std::size_t ops = 0;
-    for (; item != items.end() && ops < most_ops && txn.request().size() < kMostBatchBytes; ++ops)
+    for (; item != items.end() && ops < most_ops && txn.request().size() < kMaxBatchBytes; ++ops)
       add_op(txn, *item++);
     try {
       etcd.run(txn);
@@ -56,7 +56,7 @@ std::optional<std::string> Directory::shard_of(std::string_view run) {
   const Outcome seen = context_.etcd.run(Txn().get(key));
   if (seen.found.at(0).empty()) return std::nullopt;
   const std::scoped_lock lock(mutex_);
-  if (cache_.size() == kMostCached) cache_.clear();
+  if (cache_.size() == kMaxCached) cache_.clear();
   return (cache_[key] = {seen.first_of(0).value, seen.revision}).shard;
 }
 

@@ -12,7 +12,7 @@ using storage::Failure;
 // The index writes to its disk only now and then, and so is late to find that it is full.
 constexpr std::uintmax_t kLeastFreeBytes = 1U << 20U;
 constexpr std::chrono::seconds kProbeInterval{1};
-constexpr std::uint64_t kMostTimesTheLogsSize = 4;
+constexpr std::uint64_t kMaxTimesTheLogsSize = 4;
 
 bool is_full(const std::filesystem::path& folder) {
   std::error_code failure;
@@ -29,10 +29,10 @@ std::optional<Error> error_in(const storage::Fault& fault) {
 
 }  // namespace
 
-Fitness::Fitness(Context& context, std::filesystem::path folder, std::function<void()> on_refusal)
+Eligibility::Eligibility(Context& context, std::filesystem::path folder, std::function<void()> on_refusal)
     : context_(context), folder_(std::move(folder)), on_refusal_(std::move(on_refusal)) {}
 
-void Fitness::watch_append(const std::function<void()>& append) {
+void Eligibility::watch_append(const std::function<void()>& append) {
   if (has_stopped_) throw Failure(Failure::Kind::Unavailable, "this node has stepped down as the writer");
   try {
     append();
@@ -48,21 +48,21 @@ void Fitness::watch_append(const std::function<void()>& append) {
   last_verdict_at_ = Clock::now();
 }
 
-std::optional<Error> Fitness::disk_fault(const Replica& replica) const {
+std::optional<Error> Eligibility::disk_fault(const Replica& replica) const {
   if (is_full(folder_)) return Error(reason::disk_full, "this node's disk is full");
-  return replica.index_failure();
+  return replica.flush_failure();
 }
 
-std::optional<Error> Fitness::refusal() const { return error_in(refusal_); }
+std::optional<Error> Eligibility::refusal() const { return error_in(refusal_); }
 
-std::optional<Error> Fitness::check_candidate(const Replica& replica, const EtcdLog& log) {
+std::optional<Error> Eligibility::check_candidate(const Replica& replica, const EtcdLog& log) {
   if (std::optional<Error> fault = disk_fault(replica)) return fault;
   probe_if_due(log);
   last_sound_at_ = Clock::now();
   return refusal();
 }
 
-std::optional<Error> Fitness::check_writer(const Replica& replica, const EtcdLog& log, bool is_in_touch) {
+std::optional<Error> Eligibility::check_writer(const Replica& replica, const EtcdLog& log, bool is_in_touch) {
   if (std::optional<Error> fault = disk_fault(replica)) return fault;
   // While etcd is down no other node would do better, and while it is out of reach the lease runs out.
   if (!append_fault_ || !is_in_touch) last_sound_at_ = Clock::now();
@@ -76,7 +76,7 @@ std::optional<Error> Fitness::check_writer(const Replica& replica, const EtcdLog
 }
 
 // etcd checks the quota and the permissions of a transaction even if its condition fails, as this one's must.
-void Fitness::probe_if_due(const EtcdLog& log) {
+void Eligibility::probe_if_due(const EtcdLog& log) {
   if (Clock::now() - last_verdict_at_.load() < kProbeInterval) return;
   const Keys& keys = context_.keys;
   Txn txn;
@@ -95,7 +95,7 @@ void Fitness::probe_if_due(const EtcdLog& log) {
 // Were etcd to reach its quota, it would take nothing more from any shard until an operator stepped in.
 std::optional<Failure> fullness_of(const EtcdLog& log, const Options& options) {
   const EtcdLog::Extent extent = log.extent();
-  if (extent.end.bytes - extent.start.bytes <= kMostTimesTheLogsSize * options.log_bytes) return std::nullopt;
+  if (extent.end.bytes - extent.start.bytes <= kMaxTimesTheLogsSize * options.log_bytes) return std::nullopt;
   return Failure(
       Failure::Kind::Unavailable,
       "the log is full, since most of this shard's replicas are down or behind; see strata cluster");

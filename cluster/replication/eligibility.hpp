@@ -9,10 +9,10 @@
 
 namespace strata::cluster {
 
-class Fitness {
+class Eligibility {
  public:
   // `on_refusal` is told when etcd refuses an append for a lasting reason.
-  Fitness(Context& context, std::filesystem::path folder, std::function<void()> on_refusal);
+  Eligibility(Context& context, std::filesystem::path folder, std::function<void()> on_refusal);
 
   // Runs an append, and notes how it went. Throws at once after stop_appending().
   void watch_append(const std::function<void()>& append);

@@ -18,10 +18,10 @@ Follower::Follower(Parts parts) : parts_(parts), next_(parts.replica.saved()) {
 }
 
 void Follower::take_step(const std::stop_token& stop) {
-  const std::stop_callback wake(stop, [this] { parts_.lookout.ring(); });
+  const std::stop_callback wake(stop, [this] { parts_.watcher.ring(); });
   if (parts_.context.term != 0 && role_ < Role::Retired) check_tenure();
   if (role_ == Role::Retired) rejoin_if_able();
-  if (role_ >= Role::Writer) return parts_.lookout.rest(kLookAnyway);
+  if (role_ >= Role::Writer) return parts_.watcher.rest(kLookAnyway);
 
   const Position before = next_;
   if (!parts_.replica.is_leading()) catch_up(stop);
@@ -46,8 +46,8 @@ void Follower::await_entries(std::size_t last_taken) {
     last_taken_at_ = now;
     ++rounds_in_a_row_;
   }
-  if (rounds_in_a_row_ >= kRoundsOfASteadyStream) return parts_.lookout.rest(kGathering);
-  parts_.lookout.wait(kLookAnyway);
+  if (rounds_in_a_row_ >= kRoundsOfASteadyStream) return parts_.watcher.rest(kGathering);
+  parts_.watcher.wait(kLookAnyway);
 }
 
 void Follower::catch_up(const std::stop_token& stop) try {
@@ -68,41 +68,42 @@ void Follower::catch_up(const std::stop_token& stop) try {
 
 void Follower::stand_for_election() {
   Context& context = parts_.context;
-  const std::string writer = parts_.roster.view()->shard(context.options.shard).writer;
+  const std::string writer = parts_.membership.view()->shard(context.options.shard).writer;
   if (writer.empty()) {
-    const std::optional<Error> unfitness = parts_.fitness.check_candidate(parts_.replica, parts_.log);
-    if (!std::exchange(is_unfit_, unfitness.has_value()) && unfitness)
-      context.options.warn("this node cannot be the writer: " + unfitness->message());
-    if (unfitness) return;
+    const std::optional<Error> ineligibility = parts_.eligibility.check_candidate(parts_.replica, parts_.log);
+    if (!std::exchange(is_unfit_, ineligibility.has_value()) && ineligibility)
+      context.options.warn("this node cannot be the writer: " + ineligibility->message());
+    if (ineligibility) return;
   }
   // It may have won without hearing so.
-  if (writer.empty() || writer == context.options.address) context.term = parts_.roster.campaign();
+  if (writer.empty() || writer == context.options.address) context.term = parts_.membership.campaign();
 }
 
 void Follower::check_tenure() {
   const Context& context = parts_.context;
-  const std::shared_ptr<const View> view = parts_.roster.view();
+  const std::shared_ptr<const View> view = parts_.membership.view();
   if (view->revision >= context.term && view->shard(context.options.shard).term != context.term)
     return retire("this node has lost its lease, and is no longer the writer");
-  if (const auto unfitness = parts_.fitness.check_writer(parts_.replica, parts_.log, !view->is_stale())) {
-    retire("this node has stepped down as the writer: " + unfitness->message());
-    parts_.fitness.stop_appending();
-    parts_.roster.resign();
+  if (const auto ineligibility =
+          parts_.eligibility.check_writer(parts_.replica, parts_.log, !view->is_stale())) {
+    retire("this node has stepped down as the writer: " + ineligibility->message());
+    parts_.eligibility.stop_appending();
+    parts_.membership.resign();
   }
 }
 
 void Follower::retire(const std::string& why) {
   note_stuck(why);
   role_ = Role::Retired;
-  if (!parts_.roster.has_left()) parts_.context.options.warn(why);
-  parts_.lookout.ring();
+  if (!parts_.membership.has_left()) parts_.context.options.warn(why);
+  parts_.watcher.ring();
 }
 
 // A node does not listen while it joins, so one that could not finish stays as it is, and says what is wrong.
 void Follower::rejoin_if_able() {
-  if (parts_.roster.has_left() || parts_.fitness.disk_fault(parts_.replica)) return;
+  if (parts_.membership.has_left() || parts_.eligibility.disk_fault(parts_.replica)) return;
   parts_.log.mark_at(0);
-  parts_.roster.fresh_view();
+  parts_.membership.fresh_view();
   role_ = Role::Outdated;
   parts_.context.options.warn("this node closes its connections and joins again");
   parts_.context.options.on_outdated();

@@ -26,13 +26,13 @@ class Follower {
  public:
   struct Parts {
     Context& context;
-    Roster& roster;
+    Membership& membership;
     EtcdLog& log;
     // On the end of the log.
-    Lookout& lookout;
+    Watcher& watcher;
     ReadBarrier& barrier;
     Replica& replica;
-    Fitness& fitness;
+    Eligibility& eligibility;
   };
 
   // The replica must have saved all that it has replayed.

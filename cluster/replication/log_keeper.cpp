@@ -48,7 +48,7 @@ void LogKeeper::save_if_due() {
   // What was trimmed and is not saved would have to be fetched from a peer after a crash.
   const bool is_at_risk = saved < log.start.position;
   // etcd may be full of the log, which can then be trimmed as soon as it takes writes.
-  const bool is_pressed = parts_.fitness.refusal() && saved < log.end.position;
+  const bool is_pressed = parts_.eligibility.refusal() && saved < log.end.position;
   if (!is_at_risk && !is_pressed && now - last_save_ < kLongestUnsaved &&
       log.end.bytes - saved_.bytes < parts_.context.options.log_bytes / kUnsavedShare)
     return;
@@ -68,7 +68,7 @@ void LogKeeper::report() {
 
 void LogKeeper::trim() {
   EtcdLog& log = parts_.log;
-  const std::shared_ptr<const View> view = parts_.roster.view();
+  const std::shared_ptr<const View> view = parts_.membership.view();
   const Position start = log.extent().start.position;
   const TrimBounds bounds =
       trim_bounds(read_reports(parts_.context, parts_.context.options.shard), start,
@@ -104,7 +104,8 @@ void LogKeeper::reclaim() {
 void LogKeeper::compact_with_the_writer() {
   const std::string& shard = parts_.context.options.shard;
   const std::vector<Report> reports = read_reports(parts_.context, shard);
-  const auto writer = std::ranges::find(reports, parts_.roster.view()->shard(shard).writer, &Report::address);
+  const auto writer =
+      std::ranges::find(reports, parts_.membership.view()->shard(shard).writer, &Report::address);
   if (writer == reports.end() || writer->version > reported_.version) return;
   if (writer->address == of_the_writer_.address && writer->compactions > of_the_writer_.compactions)
     parts_.replica.compact_soon();

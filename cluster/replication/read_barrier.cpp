@@ -11,8 +11,8 @@ ReadBarrier::ReadBarrier(Context& context, std::function<void()> on_behind)
       thread_(run_routine("strata-barrier", context.options, "confirm reads",
                           [this](const std::stop_token& stop) { take_round(stop); })) {}
 
-std::shared_ptr<const ReadBarrier::Ticket> ReadBarrier::ask(std::function<void()> wake) {
-  auto ticket = std::make_shared<Ticket>();
+std::shared_ptr<const ReadBarrier::Request> ReadBarrier::ask(std::function<void()> wake) {
+  auto ticket = std::make_shared<Request>();
   ticket->wake = std::move(wake);
   const std::scoped_lock lock(mutex_);
   unasked_.push_back(ticket);
@@ -37,7 +37,7 @@ void ReadBarrier::take_round(const std::stop_token& stop) {
     context_.note_release(seen.first_of(1).modified);
   } catch (const storage::Failure& failure) {
     for (const auto& each : round) {
-      const std::shared_ptr<Ticket> ticket = each.lock();
+      const std::shared_ptr<Request> ticket = each.lock();
       if (!ticket) continue;
       ticket->fault.set(failure);
       ticket->wake();
@@ -60,7 +60,7 @@ void ReadBarrier::note_applied(Position end) {
 
 void ReadBarrier::pass_those_reached() {
   while (!waiting_.empty() && waiting_.begin()->first <= applied_) {
-    if (const std::shared_ptr<Ticket> ticket = waiting_.extract(waiting_.begin()).mapped().lock()) {
+    if (const std::shared_ptr<Request> ticket = waiting_.extract(waiting_.begin()).mapped().lock()) {
       ticket->has_passed = true;
       ticket->wake();
     }

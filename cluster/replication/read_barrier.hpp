@@ -14,7 +14,7 @@ namespace strata::cluster {
 
 class ReadBarrier {
  public:
-  struct Ticket {
+  struct Request {
     // The node has all that was committed when this was asked for, and the directory's cache is as new.
     std::atomic<bool> has_passed = false;
     storage::Fault fault;
@@ -26,12 +26,12 @@ class ReadBarrier {
   ReadBarrier(Context& context, std::function<void()> on_behind);
 
   // To give up, drop it.
-  std::shared_ptr<const Ticket> ask(std::function<void()> wake);
+  std::shared_ptr<const Request> ask(std::function<void()> wake);
   // Reads now see all entries before this one.
   void note_applied(Position end);
 
  private:
-  using Tickets = std::vector<std::weak_ptr<Ticket>>;
+  using Tickets = std::vector<std::weak_ptr<Request>>;
 
   void take_round(const std::stop_token& stop);
   void pass_those_reached();
@@ -41,7 +41,7 @@ class ReadBarrier {
   std::mutex mutex_;
   std::condition_variable_any asked_;
   Tickets unasked_;
-  std::multimap<Position, std::weak_ptr<Ticket>> waiting_;
+  std::multimap<Position, std::weak_ptr<Request>> waiting_;
   Position applied_ = 0;
   std::jthread thread_;
 };

@@ -10,13 +10,18 @@ namespace strata::cluster {
 class SharedLog final : public storage::Log {
  public:
   // `is_behind` is set if a read fails because the log has been trimmed.
-  SharedLog(const Context& context, EtcdLog& log, Directory& directory, Fitness& fitness, bool& is_behind)
-      : context_(context), log_(log), directory_(directory), fitness_(fitness), is_behind_(is_behind) {}
+  SharedLog(const Context& context, EtcdLog& log, Directory& directory, Eligibility& eligibility,
+            bool& is_behind)
+      : context_(context),
+        log_(log),
+        directory_(directory),
+        eligibility_(eligibility),
+        is_behind_(is_behind) {}
 
   Position end() const override { return log_.end(); }
 
   void append(Position position, std::string_view entry, bool sync) override {
-    fitness_.watch_append([&] {
+    eligibility_.watch_append([&] {
       directory_.enter_new_runs();
       log_.append(position, entry, sync);
     });
@@ -42,7 +47,7 @@ class SharedLog final : public storage::Log {
   const Context& context_;
   EtcdLog& log_;
   Directory& directory_;
-  Fitness& fitness_;
+  Eligibility& eligibility_;
   bool& is_behind_;
 };
 

@@ -130,7 +130,7 @@ class Merge {
 std::optional<TxnId> merge(Transaction& txn, std::string_view run, OnConflict on_conflict) {
   require_own_commit(txn);
   Delta delta(txn, run);
-  const Visit visit(txn, resolve_run(txn, run_row_of(*delta.fork().record).parent_id));
+  const ScopedRun scoped(txn, resolve_run(txn, run_row_of(*delta.fork().record).parent_id));
   txn.require_writable();
   if (!Merge(txn, delta, on_conflict).run()) return std::nullopt;
   const std::optional<TxnId> version = pending_version(txn);

@@ -8,11 +8,11 @@ namespace strata {
 namespace {
 
 void unpin(Transaction& txn, std::uint64_t branch, TxnId version, std::uint64_t owner) {
-  const Visit visit(txn, branch);
+  const ScopedRun scoped(txn, branch);
   const std::string key = number_key(version, owner);
   if (!txn.get(Table::Pins, key)) return;
   txn.erase(Table::Pins, key);
-  txn.engine().agenda().ask_for_sweep(branch, txn.own_version());
+  txn.manager().gc_queue().ask_for_sweep(branch, txn.own_version());
 }
 
 }  // namespace
@@ -22,14 +22,14 @@ void attach_fork(Transaction& txn, const Run& fork, const Run& parent) {
     const storage::Ancestor& ancestor = fork.lineage[depth];
     // The parent outlives the fork, and so do its pins.
     if (depth > 0 && ancestor.upto == parent.lineage[depth - 1].upto) return;
-    const Visit visit(txn, ancestor.branch);
+    const ScopedRun scoped(txn, ancestor.branch);
     txn.put(Table::Pins, number_key(ancestor.upto, fork.branch), {});
     if (depth == 0) txn.put(Table::Forks, number_key(fork.branch), {});
   }
 }
 
 void detach_fork(Transaction& txn, const RunRow& fork) {
-  const Visit visit(txn, fork.lineage.front().branch);
+  const ScopedRun scoped(txn, fork.lineage.front().branch);
   txn.erase(Table::Forks, number_key(fork.branch));
 }
 
@@ -41,13 +41,13 @@ void release_pins(Transaction& txn, const RunRow& fork) {
 void move_merge_base(Transaction& txn, const Run& fork) {
   RunRow row = run_row_of(*fork.record);
   unpin(txn, fork.branch, std::exchange(row.merged_at, txn.own_version()), fork.branch);
-  const Visit visit(txn, fork.branch);
+  const ScopedRun scoped(txn, fork.branch);
   txn.put(Table::Pins, number_key(row.merged_at, fork.branch), {});
   txn.put(Table::Runs, fork.record->key(), encode_run_row(row));
 }
 
 bool has_forks(Transaction& txn, std::uint64_t branch) {
-  const Visit visit(txn, branch);
+  const ScopedRun scoped(txn, branch);
   return txn.has_any(Table::Forks, {});
 }
 
@@ -65,7 +65,7 @@ std::vector<storage::Ancestor> pinning_forks(Transaction& txn) {
 }
 
 bool is_pinned(Transaction& txn, std::uint64_t branch, TxnId version) {
-  const Visit visit(txn, branch);
+  const ScopedRun scoped(txn, branch);
   return txn.has_any(Table::Pins, storage::KeyRange::with_prefix(number_key(version)));
 }
 

@@ -25,7 +25,7 @@ Sequence TraceMap::in_parent(Sequence sequence) {
 }
 
 void TraceMap::save(Transaction& merge) const {
-  const Visit visit(merge, fork_.run().branch);
+  const ScopedRun scoped(merge, fork_.run().branch);
   merge.put(Table::MergedTraces, number_key(merging_.last, merging_.first),
             encode_payload({.number = merging_.first_in_parent}));
 }

@@ -11,7 +11,7 @@ namespace strata::json {
 namespace {
 
 // Far deeper than any document may be, and few enough that a long path costs little memory.
-constexpr std::size_t kMostSteps = 4096;
+constexpr std::size_t kMaxSteps = 4096;
 
 bool is_index(std::string_view text) {
   return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos &&
@@ -139,9 +139,9 @@ class Parser {
   }
 
   void add(Step step) {
-    if (path_.size() == kMostSteps) {
-      throw Error(reason::nesting_too_deep, fmt::format("the path has more than {} steps", kMostSteps),
-                  {{"limit", kMostSteps}});
+    if (path_.size() == kMaxSteps) {
+      throw Error(reason::nesting_too_deep, fmt::format("the path has more than {} steps", kMaxSteps),
+                  {{"limit", kMaxSteps}});
     }
     path_.push_back(std::move(step));
   }

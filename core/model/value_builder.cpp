@@ -9,10 +9,10 @@ namespace strata {
 namespace {
 
 // A declared size reserves no more than this, so that a short message cannot claim much memory.
-constexpr std::size_t kMostReserved = 256;
+constexpr std::size_t kMaxReserved = 256;
 constexpr std::size_t kUsualSize = 4;
 
-std::size_t room_for(std::size_t hint) { return std::min(hint, kMostReserved); }
+std::size_t room_for(std::size_t hint) { return std::min(hint, kMaxReserved); }
 
 }  // namespace
 

@@ -76,7 +76,7 @@ std::optional<std::vector<TxnId>> commits_by_key(const Transaction& txn, const K
     const TxnId upto = std::min(level.upto, txn.snapshot());
     if (upto <= after) break;
     if (!search.search(space_of(level.branch, table), upto)) return std::nullopt;
-    if (floor_of(txn.store(), level.branch, table).whole_from > after) return std::nullopt;
+    if (low_watermark_of(txn.store(), level.branch, table).whole_from > after) return std::nullopt;
   }
   return search.take();
 }

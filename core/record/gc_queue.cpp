@@ -17,7 +17,7 @@ constexpr std::array kOfTheCatalogue{Table::Runs,        Table::RunNames,    Tab
 
 }  // namespace
 
-std::span<const Table> Chore::tables() const {
+std::span<const Table> GcTask::tables() const {
   if (branch == kCatalogueBranch)
     return upkeep == Upkeep::Bookkeeping ? kOfTheCatalogue : std::span<const Table>();
   switch (upkeep) {
@@ -28,21 +28,20 @@ std::span<const Table> Chore::tables() const {
   return kOfARun;
 }
 
-void Agenda::note(std::span<const RecordRef> records, TxnId version) {
+void GcQueue::note(std::span<const RecordRef> records, TxnId version) {
   storage::Space previous;
   for (const RecordRef& record : records) {
     if (table_of(*record) == Table::Vectors)
       collections_.emplace(record->space().branch, collection_in(record->key()));
     if (std::exchange(previous, record->space()) == record->space()) continue;
     for (const Upkeep upkeep : kAllUpkeep) {
-      const Chore chore{previous.branch, upkeep};
-      if (std::ranges::count(chore.tables(), table_of(*record)) != 0)
-        items_.try_emplace(chore, Item{version});
+      const GcTask task{previous.branch, upkeep};
+      if (std::ranges::count(task.tables(), table_of(*record)) != 0) items_.try_emplace(task, Item{version});
     }
   }
 }
 
-void Agenda::ask_for_sweep(std::uint64_t branch, TxnId version) {
+void GcQueue::ask_for_sweep(std::uint64_t branch, TxnId version) {
   for (const Upkeep upkeep : {Upkeep::History, Upkeep::Streams}) {
     items_.try_emplace({branch, upkeep}, Item{version}).first->second.sweep_from = version;
   }

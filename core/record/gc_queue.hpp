@@ -22,19 +22,19 @@ enum class Upkeep : std::uint8_t {
 
 inline constexpr std::array kAllUpkeep{Upkeep::History, Upkeep::Streams, Upkeep::Bookkeeping};
 
-struct Chore {
+struct GcTask {
   std::uint64_t branch = 0;
   Upkeep upkeep = Upkeep::History;
-  auto operator<=>(const Chore&) const = default;
+  auto operator<=>(const GcTask&) const = default;
 
-  // The tables whose keys it goes through. No two chores share one, since each erases the journals behind it.
+  // The tables whose keys it goes through. No two tasks share one, since each erases the journals behind it.
   std::span<const Table> tables() const;
 };
 
-class Agenda {
+class GcQueue {
  public:
   struct Item {
-    // The first commit that wrote to the chore's tables.
+    // The first commit that wrote to the task's tables.
     TxnId since = 0;
     // If set: from this commit on, keys that were not written have something to trim too.
     TxnId sweep_from = 0;
@@ -43,7 +43,7 @@ class Agenda {
   void note(std::span<const RecordRef> records, TxnId version);
   // For when a rule has changed, or a pin has gone.
   void ask_for_sweep(std::uint64_t branch, TxnId version);
-  std::map<Chore, Item> take() { return std::exchange(items_, {}); }
+  std::map<GcTask, Item> take() { return std::exchange(items_, {}); }
 
   // No expiry was dealt with after this time.
   Timestamp last_expiry() const { return last_expiry_; }
@@ -55,7 +55,7 @@ class Agenda {
   Collections take_written_collections() { return std::exchange(collections_, {}); }
 
  private:
-  std::map<Chore, Item> items_;
+  std::map<GcTask, Item> items_;
   Timestamp last_expiry_ = 0;
   Collections collections_;
 };

@@ -9,14 +9,14 @@ std::string key_of(Table table) { return {static_cast<char>(table)}; }
 
 }  // namespace
 
-Floor floor_of(const storage::Store& store, std::uint64_t branch, Table table) {
+LowWatermark low_watermark_of(const storage::Store& store, std::uint64_t branch, Table table) {
   const RecordRef record = store.get({space_of(branch, Table::Floors), key_of(table)});
   if (!record) return {};
   const Payload payload = payload_of(*record);
   return {payload.number, first_number_in(payload.label)};
 }
 
-void put_floor(Transaction& txn, Table table, const Floor& floor) {
+void put_low_watermark(Transaction& txn, Table table, const LowWatermark& floor) {
   txn.put(Table::Floors, key_of(table),
           encode_payload({.number = floor.whole_from, .label = number_key(floor.journal_after)}));
 }

@@ -6,18 +6,18 @@
 
 namespace strata {
 
-struct Floor {
+struct LowWatermark {
   // The table is whole as of this commit and every later one.
   TxnId whole_from = 0;
   // Its journal lacks nothing after this commit.
   TxnId journal_after = 0;
 
-  bool operator==(const Floor&) const = default;
+  bool operator==(const LowWatermark&) const = default;
 };
 
 // With every commit so far, whatever anybody's snapshot.
-Floor floor_of(const storage::Store& store, std::uint64_t branch, Table table);
-void put_floor(Transaction& txn, Table table, const Floor& floor);
+LowWatermark low_watermark_of(const storage::Store& store, std::uint64_t branch, Table table);
+void put_low_watermark(Transaction& txn, Table table, const LowWatermark& floor);
 
 // A run, and then each of its ancestors, with the last commit that shows from there.
 std::vector<storage::Ancestor> levels_of(const Run& run);

@@ -24,7 +24,7 @@ bool is_kept_whole(Transaction& txn, const Ancestor& level) {
 // The newest branch of the lineage in which the absence of a row proves nothing; or 0.
 std::uint64_t doubtful_branch(Transaction& txn, Table table) {
   for (const Ancestor& level : levels_of(txn.run())) {
-    if (txn.snapshot() < floor_of(txn.store(), level.branch, table).whole_from &&
+    if (txn.snapshot() < low_watermark_of(txn.store(), level.branch, table).whole_from &&
         !is_kept_whole(txn, level)) {
       return level.branch;
     }
@@ -35,8 +35,8 @@ std::uint64_t doubtful_branch(Transaction& txn, Table table) {
 TxnId earliest_for_scan(const Transaction& txn, Table table) {
   TxnId earliest = 0;
   for (const Ancestor& level : levels_of(txn.run())) {
-    earliest =
-        std::max(earliest, std::min(floor_of(txn.store(), level.branch, table).whole_from, level.upto));
+    earliest = std::max(earliest,
+                        std::min(low_watermark_of(txn.store(), level.branch, table).whole_from, level.upto));
   }
   return earliest;
 }
@@ -50,7 +50,7 @@ TxnId earliest_for_key(const Transaction& txn, Table table, std::string_view key
       if (!has_gap) oldest = record->version();
       return !has_gap;
     });
-    const TxnId floor = floor_of(txn.store(), level.branch, table).whole_from;
+    const TxnId floor = low_watermark_of(txn.store(), level.branch, table).whole_from;
     if (const TxnId earliest = has_gap ? oldest : std::min(oldest, floor); earliest > level.branch + 1)
       return earliest;
   }

@@ -5,7 +5,7 @@
 namespace strata {
 namespace {
 
-[[noreturn]] void throw_conflict(storage::Version by) {
+[[noreturn]] void throw_conflict(storage::TxnId by) {
   throw Error(reason::conflict, "another commit changed something that this transaction read; run it again",
               {{"changed_at", by}});
 }
@@ -37,9 +37,9 @@ void ReadSet::add(storage::Space space, storage::KeyRange range) {
   read.ranges.emplace(std::move(range.from), std::move(range.to));
 }
 
-void ReadSet::check_ranges(const storage::Store& store, storage::Version upto) {
+void ReadSet::check_ranges(const storage::Store& store, storage::TxnId upto) {
   for (const auto& [space, read] : spaces_) {
-    for (storage::Version checked = ranges_checked_; !read.ranges.empty() && checked < upto;) {
+    for (storage::TxnId checked = ranges_checked_; !read.ranges.empty() && checked < upto;) {
       const storage::ChangePage page = store.changes(space, checked, upto);
       for (const storage::Change& change : page.changes) {
         if (read.in_a_range(change.key)) throw_conflict(change.version);
@@ -55,7 +55,7 @@ void ReadSet::check_expiries(storage::Time now) const {
     throw Error(reason::conflict, "a key that this transaction read has expired; run it again");
 }
 
-void ReadSet::check_keys(const storage::Store& store, storage::Version upto) const {
+void ReadSet::check_keys(const storage::Store& store, storage::TxnId upto) const {
   for (const auto& [space, read] : spaces_) {
     for (const std::string& key : read.keys) {
       const storage::RecordRef newest = store.peek({space, key, upto});

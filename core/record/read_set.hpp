@@ -12,7 +12,7 @@ namespace strata {
 
 class ReadSet {
  public:
-  explicit ReadSet(storage::Version snapshot) : snapshot_(snapshot), ranges_checked_(snapshot) {}
+  explicit ReadSet(storage::TxnId snapshot) : snapshot_(snapshot), ranges_checked_(snapshot) {}
 
   void add(storage::Space space, std::string_view key);
   void add(storage::Space space, storage::KeyRange range);
@@ -25,8 +25,8 @@ class ReadSet {
   // Each throws `conflict` if a commit since the snapshot, up to `upto`, wrote to what was read. Ranges
   // cost as much as those commits did, so most of them are checked before the sequencer is taken, and a
   // second call goes on from the first.
-  void check_ranges(const storage::Store& store, storage::Version upto);
-  void check_keys(const storage::Store& store, storage::Version upto) const;
+  void check_ranges(const storage::Store& store, storage::TxnId upto);
+  void check_keys(const storage::Store& store, storage::TxnId upto) const;
   void check_expiries(storage::Time now) const;
 
  private:
@@ -39,8 +39,8 @@ class ReadSet {
   };
 
   std::size_t footprint_ = 0;
-  storage::Version snapshot_;
-  storage::Version ranges_checked_;
+  storage::TxnId snapshot_;
+  storage::TxnId ranges_checked_;
   storage::Time first_expiry_ = storage::kNever;
   std::map<storage::Space, InSpace> spaces_;
 };

@@ -25,9 +25,9 @@ void Readers::remove(const Slot& slot) {
   slots_.erase(&slot);
 }
 
-Readers::Needs Readers::needs(TxnId durable, std::uint64_t branch) const {
+Readers::Snapshots Readers::needs(TxnId durable, std::uint64_t branch) const {
   const std::scoped_lock lock(mutex_);
-  Needs needs{durable};
+  Snapshots needs{durable};
   const auto end = branch == kCatalogueBranch ? pinned_.end() : pinned_.lower_bound({branch + 1, 0});
   for (auto pin = pinned_.lower_bound({branch, 0}); pin != end; ++pin) needs.pinned.push_back(pin->second);
   std::ranges::sort(needs.pinned);

@@ -38,8 +38,8 @@ std::optional<Restore> restore_that_lost(const storage::Store& store, TxnId vers
 TxnId earliest_from(const Transaction& txn, TxnId earliest) {
   for (const storage::Ancestor& level : levels_of(txn.run())) {
     for (const Table table : kInheritedTables)
-      earliest =
-          std::max(earliest, std::min(floor_of(txn.store(), level.branch, table).whole_from, level.upto));
+      earliest = std::max(
+          earliest, std::min(low_watermark_of(txn.store(), level.branch, table).whole_from, level.upto));
   }
   return earliest;
 }

@@ -73,7 +73,7 @@ void check_new_name(Transaction& txn, std::string_view name) {
     throw Error(reason::bad_param, "a run's name must not look like a UUID, or it would be taken for an id",
                 {{"param", "name"}});
   }
-  const Replication* replication = txn.engine().replication();
+  const Replication* replication = txn.manager().replication();
   if (replication && Brevity::is_asked()) throw TakesLong();
   if (find_run(txn, name) || (replication && !replication->claim_name(name))) {
     throw Error(reason::already_exists, "there is a run named " + in_quotes(name) + " already",

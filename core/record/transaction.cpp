@@ -11,15 +11,15 @@
 
 namespace strata {
 
-Transaction::Transaction(Engine& engine, Mode mode, TxnId snapshot, std::optional<Timestamp> now)
-    : engine_(engine), mode_(mode), snapshot_(snapshot), present_(snapshot), now_(now) {
+Transaction::Transaction(TxnManager& manager, Mode mode, TxnId snapshot, std::optional<Timestamp> now)
+    : manager_(manager), mode_(mode), snapshot_(snapshot), present_(snapshot), now_(now) {
   if (mode != Mode::Open) return;
   reads_.emplace(snapshot);
-  now_ = engine.time_of_snapshot(snapshot);
+  now_ = manager.time_of_snapshot(snapshot);
 }
 
 Transaction Transaction::view_of(Run run, TxnId version) const {
-  Transaction view(engine_, Mode::ReadOnly, version, now());
+  Transaction view(manager_, Mode::ReadOnly, version, now());
   view.present_ = present_;
   view.enter(std::move(run));
   return view;
@@ -32,7 +32,7 @@ void Transaction::look_back(TxnId version, std::optional<Timestamp> time, PastRe
 }
 
 Timestamp Transaction::now() const {
-  if (!now_) now_ = past_ ? store().timestamp_of(snapshot_) : engine_.time_of_snapshot(snapshot_);
+  if (!now_) now_ = past_ ? store().timestamp_of(snapshot_) : manager_.time_of_snapshot(snapshot_);
   return *now_;
 }
 
@@ -43,9 +43,9 @@ bool Transaction::has_expired(const storage::Record& record) const {
   return record.expires_at() <= now();
 }
 
-const Limits& Transaction::limits() const { return engine_.limits(); }
+const Limits& Transaction::limits() const { return manager_.limits(); }
 
-const storage::Store& Transaction::store() const { return engine_.store(); }
+const storage::Store& Transaction::store() const { return manager_.store(); }
 
 RecordRef Transaction::get(Table table, std::string_view key) {
   RecordRef record = latest(table, key);

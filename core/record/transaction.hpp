@@ -19,7 +19,7 @@
 
 namespace strata {
 
-class Engine;
+class TxnManager;
 
 class Transaction {
  public:
@@ -28,7 +28,7 @@ class Transaction {
   using Visitor = absl::FunctionRef<bool(const RecordRef&)>;
 
   // A Sequenced transaction commits at `now`. Any other finds its time when it first needs it.
-  Transaction(Engine& engine, Mode mode, TxnId snapshot, std::optional<Timestamp> now = {});
+  Transaction(TxnManager& manager, Mode mode, TxnId snapshot, std::optional<Timestamp> now = {});
   // A reader of any run as of a commit that is kept whole, at the time of this transaction.
   Transaction view_of(Run run, TxnId version) const;
 
@@ -39,7 +39,7 @@ class Transaction {
   // Null unless it looks back.
   PastRead* past() const { return past_; }
 
-  Engine& engine() const { return engine_; }
+  TxnManager& manager() const { return manager_; }
   Mode mode() const { return mode_; }
   const Run& run() const { return run_; }
   const Limits& limits() const;
@@ -121,7 +121,7 @@ class Transaction {
   void write(Table table, std::string_view key, const storage::Content& content);
   RecordRef with_expiry_from(const Transaction& open, RecordRef record) const;
 
-  Engine& engine_;
+  TxnManager& manager_;
   Mode mode_;
   TxnId snapshot_;
   // Differs from the snapshot while it looks back.
@@ -140,14 +140,14 @@ class Transaction {
 };
 
 // Puts a transaction in another run for as long as this lives.
-class Visit {
+class ScopedRun {
  public:
-  Visit(Transaction& txn, Run run) : txn_(txn), home_(txn.enter(std::move(run))) {}
+  ScopedRun(Transaction& txn, Run run) : txn_(txn), home_(txn.enter(std::move(run))) {}
   // For a run's bookkeeping, its branch is enough.
-  Visit(Transaction& txn, std::uint64_t branch) : Visit(txn, Run{.branch = branch}) {}
-  ~Visit() { txn_.enter(std::move(home_)); }
-  Visit(const Visit&) = delete;
-  Visit& operator=(const Visit&) = delete;
+  ScopedRun(Transaction& txn, std::uint64_t branch) : ScopedRun(txn, Run{.branch = branch}) {}
+  ~ScopedRun() { txn_.enter(std::move(home_)); }
+  ScopedRun(const ScopedRun&) = delete;
+  ScopedRun& operator=(const ScopedRun&) = delete;
 
  private:
   Transaction& txn_;

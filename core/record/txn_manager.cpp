@@ -17,10 +17,10 @@ constexpr auto kSpin = 10us;
 constexpr auto kBriefWait = 200us;
 constexpr auto kLongestDoze = 2s;
 
-bool try_lock_for(std::unique_lock<std::mutex>& lock, std::chrono::microseconds patience) {
+bool try_lock_for(std::unique_lock<std::mutex>& lock, std::chrono::microseconds timeout) {
   for (const auto began = std::chrono::steady_clock::now(); !lock.try_lock();) {
     const auto waited = std::chrono::steady_clock::now() - began;
-    if (waited > patience) return false;
+    if (waited > timeout) return false;
     if (waited > kSpin) std::this_thread::yield();
   }
   return true;
@@ -28,30 +28,30 @@ bool try_lock_for(std::unique_lock<std::mutex>& lock, std::chrono::microseconds 
 
 }  // namespace
 
-std::unique_lock<std::mutex> Engine::lock_sequencer() {
+std::unique_lock<std::mutex> TxnManager::lock_sequencer() {
   std::unique_lock lock(sequencer_, std::try_to_lock);
-  if (!lock && Brevity::is_asked() && (in_long_turn_ || !try_lock_for(lock, kBriefWait))) {
-    in_long_turn_ = true;
+  if (!lock && Brevity::is_asked() && (is_held_long_ || !try_lock_for(lock, kBriefWait))) {
+    is_held_long_ = true;
     throw TakesLong();
   }
   if (!lock && !try_lock_for(lock, kSpin)) lock.lock();
-  if (in_long_turn_) in_long_turn_ = false;
+  if (is_held_long_) is_held_long_ = false;
   return lock;
 }
 
-Engine::Turn::Turn(Engine& engine) : engine_(engine) {
-  if (!engine.is_leading_)
+TxnManager::CommitLock::CommitLock(TxnManager& manager) : manager_(manager) {
+  if (!manager.is_leading_)
     throw storage::Failure(storage::Failure::Kind::Unavailable, "this is not the writer");
-  if (engine.store_.congested() && Brevity::is_asked()) throw TakesLong();
-  engine.store_.wait_for_room();
-  if (const auto failure = engine.store_.write_failure()) throw storage::Failure(*failure);
-  lock_ = engine.lock_sequencer();
-  if (engine.store_.is_fresh_copy()) engine.commit_restore();
-  now_ = engine.time_of_next_commit();
+  if (manager.store_.congested() && Brevity::is_asked()) throw TakesLong();
+  manager.store_.wait_for_room();
+  if (const auto failure = manager.store_.write_failure()) throw storage::Failure(*failure);
+  lock_ = manager.lock_sequencer();
+  if (manager.store_.is_fresh_copy()) manager.commit_restore();
+  now_ = manager.time_of_next_commit();
 }
 
 // It comes before any other commit, however long the disk has held it up.
-void Engine::commit_restore() {
+void TxnManager::commit_restore() {
   const Timestamp time = time_of_next_commit();
   const TxnId version = store_.next_version(time);
   RecordRef record = record_of_restore(store_, store_.last_commit().version, version);
@@ -62,23 +62,23 @@ void Engine::commit_restore() {
 }
 
 // Timestamps rise strictly, even when the clock steps back.
-Timestamp Engine::time_of_next_commit() { return advance_time(clock_(), 1); }
+Timestamp TxnManager::time_of_next_commit() { return advance_time(clock_(), 1); }
 
-std::optional<TxnId> Engine::Turn::commit(Transaction& txn) {
+std::optional<TxnId> TxnManager::CommitLock::commit(Transaction& txn) {
   if (!txn.has_writes()) return std::nullopt;
   std::vector<RecordRef> records = txn.take_writes();
-  engine_.announce(records, newest() + 1);
-  if (engine_.replication_) engine_.replication_->report_runs_in(records);
-  return engine_.store_.commit(records, now_);
+  manager_.announce(records, newest() + 1);
+  if (manager_.replication_) manager_.replication_->report_runs_in(records);
+  return manager_.store_.commit(records, now_);
 }
 
-void Engine::announce(std::span<const RecordRef> records, TxnId version) {
+void TxnManager::announce(std::span<const RecordRef> records, TxnId version) {
   watchers_.notify(records, version);
-  agenda_.note(records, version);
+  gc_queue_.note(records, version);
   if (std::exchange(has_dozers_, false)) committed_.notify_all();
 }
 
-void Engine::follow(std::span<RecordRef> records) {
+void TxnManager::follow(std::span<RecordRef> records) {
   store_.wait_for_room();
   const std::unique_lock lock = lock_sequencer();
   for (auto first = records.begin(); first != records.end();) {
@@ -93,13 +93,13 @@ void Engine::follow(std::span<RecordRef> records) {
   store_.follow(records);
 }
 
-void Engine::lead() try {
+void TxnManager::lead() try {
   is_leading_ = true;
-  between_commits([this] { agenda_.note_expiry(store_.last_commit().timestamp); });
-  if (Turn turn(*this); turn.newest() == 0) {
-    Transaction txn = turn.begin();
+  between_commits([this] { gc_queue_.note_expiry(store_.last_commit().timestamp); });
+  if (CommitLock commit_lock(*this); commit_lock.newest() == 0) {
+    Transaction txn = commit_lock.begin();
     add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
-    turn.commit(txn);
+    commit_lock.commit(txn);
   }
   store_.wait_until_durable(store_.newest());
 } catch (const storage::Failure&) {
@@ -107,8 +107,8 @@ void Engine::lead() try {
   if (replication_ || store_.durable() == 0) throw;
 }
 
-Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options,
-               const Replication* replication)
+TxnManager::TxnManager(const DatabaseOptions& options, const storage::StoreOptions& store_options,
+                       const Replication* replication)
     : limits_(options.limits),
       default_retention_(options.retention),
       clock_(options.clock),
@@ -121,9 +121,9 @@ Engine::Engine(const DatabaseOptions& options, const storage::StoreOptions& stor
     schemas_.note_in_use();
 }
 
-Engine::~Engine() = default;
+TxnManager::~TxnManager() = default;
 
-void Engine::doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted) {
+void TxnManager::doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted) {
   std::unique_lock lock(sequencer_);
   committed_.wait_for(lock, stop, kLongestDoze, [&] {
     has_dozers_ = true;
@@ -131,14 +131,14 @@ void Engine::doze(TxnId after, const std::stop_token& stop, const std::function<
   });
 }
 
-void Engine::wake_dozers() {
+void TxnManager::wake_dozers() {
   const std::scoped_lock lock(sequencer_);
   committed_.notify_all();
 }
 
-Timestamp Engine::now() { return advance_time(clock_(), 0); }
+Timestamp TxnManager::now() { return advance_time(clock_(), 0); }
 
-Timestamp Engine::advance_time(Timestamp read, Timestamp least_step) {
+Timestamp TxnManager::advance_time(Timestamp read, Timestamp least_step) {
   Timestamp latest = latest_time_;
   while (!latest_time_.compare_exchange_weak(latest, std::max(read, latest + least_step))) {
   }
@@ -146,7 +146,7 @@ Timestamp Engine::advance_time(Timestamp read, Timestamp least_step) {
 }
 
 // Otherwise a lease that was renewed in time would look expired until the renewal is durable.
-Timestamp Engine::time_of_snapshot(TxnId snapshot) {
+Timestamp TxnManager::time_of_snapshot(TxnId snapshot) {
   const Timestamp present = now();
   if (snapshot >= store_.newest() || store_.log_failure()) return present;
   return std::min(present, store_.timestamp_of(snapshot + 1) - 1);

@@ -20,31 +20,31 @@ namespace search {
 class Registry;
 }
 
-class Engine {
+class TxnManager {
  public:
   // The right to make the next commit. Whoever holds it sees every commit before, so what it decides from
   // them cannot go stale, and a hot counter never retries.
-  class Turn {
+  class CommitLock {
    public:
     // Waits while the store is congested. Throws if it takes no writes.
-    explicit Turn(Engine& engine);
+    explicit CommitLock(TxnManager& manager);
 
-    TxnId newest() const { return engine_.store_.last_commit().version; }
+    TxnId newest() const { return manager_.store_.last_commit().version; }
     // The transaction of the commit to come.
-    Transaction begin() const { return {engine_, Transaction::Mode::Sequenced, newest(), now_}; }
+    Transaction begin() const { return {manager_, Transaction::Mode::Sequenced, newest(), now_}; }
     // Nothing if the transaction wrote nothing.
     std::optional<TxnId> commit(Transaction& txn);
 
    private:
-    Engine& engine_;
+    TxnManager& manager_;
     std::unique_lock<std::mutex> lock_;
     Timestamp now_ = 0;
   };
 
-  // It takes no Turn until lead(). `replication`, if there is one, must outlive it.
-  Engine(const DatabaseOptions& options, const storage::StoreOptions& store_options,
-         const Replication* replication = nullptr);
-  ~Engine();
+  // It takes no CommitLock until lead(). `replication`, if there is one, must outlive it.
+  TxnManager(const DatabaseOptions& options, const storage::StoreOptions& store_options,
+             const Replication* replication = nullptr);
+  ~TxnManager();
 
   // Takes whole commits that another engine has logged.
   void follow(std::span<RecordRef> records);
@@ -70,7 +70,7 @@ class Engine {
   void doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted = nullptr);
   void wake_dozers();
   // Only for those who hold the sequencer.
-  Agenda& agenda() { return agenda_; }
+  GcQueue& gc_queue() { return gc_queue_; }
 
   Watchers& watchers() { return watchers_; }
   Readers& readers() { return readers_; }
@@ -98,11 +98,11 @@ class Engine {
   SchemaCache schemas_;
   std::mutex sequencer_;
   // Somebody has given up waiting for the turn under way, so others need not try.
-  std::atomic<bool> in_long_turn_ = false;
+  std::atomic<bool> is_held_long_ = false;
   std::condition_variable_any committed_;
   bool has_dozers_ = false;
   Watchers watchers_;
-  Agenda agenda_;
+  GcQueue gc_queue_;
 };
 
 storage::StoreOptions store_options_for(const DatabaseOptions& options,

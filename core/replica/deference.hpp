@@ -21,7 +21,7 @@ class Deference {
   Deference(const Deference&) = delete;
   Deference& operator=(const Deference&) = delete;
 
-  static void check(const storage::Store& store, storage::Version snapshot, storage::Time time) {
+  static void check(const storage::Store& store, storage::TxnId snapshot, storage::Time time) {
     if (is_asked_ && time > store.timestamp_of(snapshot)) throw ForTheWriter();
   }
 

@@ -26,49 +26,49 @@ Replica::Replica(const DatabaseOptions& options, Replication replication)
     : replication_(std::move(replication)), database_(options, &replication_) {}
 
 void Replica::follow(std::string_view entry, const std::stop_token& stop) {
-  Engine& engine = *database_.engine_;
-  storage::Store& store = engine.store();
+  TxnManager& manager = *database_.manager_;
+  storage::Store& store = manager.store();
   translating_failures([&] {
     std::vector<RecordRef> records;
     storage::decode_log_entry(entry, records);
     const bool erases = std::ranges::any_of(
         records, [](const RecordRef& record) { return record->space() == storage::kErasureSpace; });
     // The writer spared what its own readers needed, and knew nothing of those here.
-    while (erases && engine.readers().needs(store.newest()).oldest() < store.newest()) {
+    while (erases && manager.readers().needs(store.newest()).oldest() < store.newest()) {
       if (stop.stop_requested()) throw Error(reason::unavailable, "the node is stopping");
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
-    engine.follow(records);
+    manager.follow(records);
     // What the writer has reported as trimmed must not be read here afterwards.
-    if (erases) store.wait_until_indexed(store.newest());
+    if (erases) store.wait_until_flushed(store.newest());
   });
 }
 
 void Replica::lead() {
-  translating_failures([&] { database_.engine_->lead(); });
+  translating_failures([&] { database_.manager_->lead(); });
 }
 
-bool Replica::is_leading() const { return database_.engine_->is_leading(); }
+bool Replica::is_leading() const { return database_.manager_->is_leading(); }
 
-std::optional<Error> Replica::index_failure() const {
-  const std::optional<storage::Failure> failure = database_.engine_->store().index_failure();
+std::optional<Error> Replica::flush_failure() const {
+  const std::optional<storage::Failure> failure = database_.manager_->store().flush_failure();
   return failure ? std::optional(error_from(*failure)) : std::nullopt;
 }
 
 storage::Position Replica::saved() const {
-  return translating_failures([&] { return database_.engine_->store().saved_progress().next_entry; });
+  return translating_failures([&] { return database_.manager_->store().saved_progress().next_entry; });
 }
 
 void Replica::save() {
-  storage::Store& store = database_.engine_->store();
+  storage::Store& store = database_.manager_->store();
   translating_failures([&] {
-    store.wait_until_indexed(store.durable());
+    store.wait_until_flushed(store.durable());
     store.flush();
   });
 }
 
 void Replica::make_checkpoint(const std::filesystem::path& folder) {
-  translating_failures([&] { database_.engine_->store().link_index_to(folder); });
+  translating_failures([&] { database_.manager_->store().link_versions_to(folder); });
 }
 
 std::uint64_t Replica::compactions() const { return database_.trimmer_->compactions(); }

@@ -25,7 +25,7 @@ class Replica {
   bool is_leading() const;
 
   // Why its disk takes nothing for now, if that is so. Does not throw.
-  std::optional<Error> index_failure() const;
+  std::optional<Error> flush_failure() const;
   // The entries before this one are safe on this node's disk.
   storage::Position saved() const;
   // Moves saved() up to about now.

@@ -79,8 +79,8 @@ void unbind(Transaction& txn, Primitive primitive, std::string_view prefix) {
 std::optional<TypeRef> binding_for(Transaction& txn, Primitive primitive, std::string_view key,
                                    std::optional<std::string_view> run) {
   // An open transaction must look all the same, so that a binding made meanwhile is a conflict.
-  if (!txn.engine().schemas().is_in_use() && txn.mode() != Transaction::Mode::Open) return std::nullopt;
-  std::optional<Visit> visit;
+  if (!txn.manager().schemas().is_in_use() && txn.mode() != Transaction::Mode::Open) return std::nullopt;
+  std::optional<ScopedRun> visit;
   if (run) visit.emplace(txn, resolve_run(txn, *run));
   const RecordRef record = txn.get(Table::Bindings, name_of(primitive));
   std::optional<TypeRef> longest;

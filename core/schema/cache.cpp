@@ -5,7 +5,7 @@
 namespace strata {
 namespace {
 
-constexpr std::size_t kMostKept = 1024;
+constexpr std::size_t kMaxKept = 1024;
 
 }  // namespace
 
@@ -22,7 +22,7 @@ std::shared_ptr<const Schema> SchemaCache::find(TxnId id, const std::string& typ
   lock.unlock();
   std::shared_ptr<const Schema> schema = compile(read_source(), type);
   lock.lock();
-  if (compiled_.size() == kMostKept) compiled_.clear();
+  if (compiled_.size() == kMaxKept) compiled_.clear();
   return compiled_[{id, type}] = std::move(schema);
 }
 

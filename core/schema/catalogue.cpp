@@ -33,7 +33,7 @@ void put(Transaction& txn, std::string_view name, const SchemaSource& source) {
     throw Error(reason::bad_param, "a schema's name must not hold a colon, which comes before a type",
                 {{"param", "name"}});
   }
-  txn.engine().schemas().compile(source, "");
+  txn.manager().schemas().compile(source, "");
   if (existing != 0) {
     if (identical(value_of(source_of(txn, existing)), value_of(source))) return;
     throw Error(
@@ -46,7 +46,7 @@ void put(Transaction& txn, std::string_view name, const SchemaSource& source) {
   pack_to(value_of(source), payload);
   txn.put(Table::Schemas, number_key(txn.own_version()), payload);
   txn.put(Table::SchemaNames, name, encode_payload({.number = txn.own_version()}));
-  txn.engine().schemas().note_in_use();
+  txn.manager().schemas().note_in_use();
 }
 
 bool erase(Transaction& txn, std::string_view name) {
@@ -100,8 +100,8 @@ TypeRef find_type(Transaction& txn, std::string_view type) {
 }
 
 std::shared_ptr<const Schema> compiled(Transaction& txn, const TypeRef& type) {
-  return txn.engine().schemas().find(type.schema, type.expression,
-                                     [&] { return source_of(txn, type.schema); });
+  return txn.manager().schemas().find(type.schema, type.expression,
+                                      [&] { return source_of(txn, type.schema); });
 }
 
 WrittenType WrittenType::from(std::string_view bytes) {

@@ -68,7 +68,7 @@ bool visit_changes(const storage::Store& store, const IndexId& id, TxnId after, 
     if (change->key.starts_with(scope))
       visit(std::string_view(change->key).substr(scope.size()), change->version);
   }
-  return floor_of(store, id.branch, Table::Vectors).journal_after <= after;
+  return low_watermark_of(store, id.branch, Table::Vectors).journal_after <= after;
 }
 
 RecordRef row_of(const storage::Store& store, const IndexId& id, std::string_view key, TxnId version) {
@@ -95,7 +95,7 @@ void absorb(const storage::Store& store, VectorIndex& index, TxnId quiet_through
 }
 
 bool forget_trimmed(const storage::Store& store, VectorIndex& index) {
-  const TxnId whole_from = floor_of(store, index.id().branch, Table::Vectors).whole_from;
+  const TxnId whole_from = low_watermark_of(store, index.id().branch, Table::Vectors).whole_from;
   if (whole_from == 0) return false;
   const auto has_version = [&](std::string_view key, TxnId version) {
     if (version >= whole_from) return true;

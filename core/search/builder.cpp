@@ -22,7 +22,7 @@ constexpr auto kSlice = 50ms;
 // An index is replaced once this share of its nodes is of no use, and saved once that share is newly linked.
 constexpr std::size_t kWasteShare = 4;
 constexpr std::size_t kUnsavedShare = 16;
-constexpr std::size_t kMostUnsaved = 200'000;
+constexpr std::size_t kMaxUnsaved = 200'000;
 
 std::vector<TxnId> pins_of(Transaction& txn) {
   std::vector<TxnId> pins;
@@ -51,8 +51,8 @@ bool is_wasteful(const VectorIndex& index, Transaction& txn) {
 
 }  // namespace
 
-Builder::Builder(Engine& engine, std::filesystem::path folder, FailureHandler on_failure)
-    : engine_(engine),
+Builder::Builder(TxnManager& manager, std::filesystem::path folder, FailureHandler on_failure)
+    : manager_(manager),
       folder_(std::move(folder)),
       on_failure_(std::move(on_failure)),
       thread_(run_periodically(
@@ -74,27 +74,27 @@ Builder::~Builder() {
 void Builder::await_review() {
   if (!has_graphs_) return;
   const std::uint64_t asked = ++reviews_asked_;
-  engine_.wake_dozers();
+  manager_.wake_dozers();
   std::unique_lock lock(review_mutex_);
   reviewed_.wait(lock, [&] { return reviews_answered_ >= asked; });
 }
 
 std::uint64_t Builder::backlog() const {
   const std::size_t untaken =
-      engine_.between_commits([this] { return engine_.agenda().written_collections(); });
+      manager_.between_commits([this] { return manager_.gc_queue().written_collections(); });
   return untaken + backlog_;
 }
 
 void Builder::load() {
-  const absl::Cleanup open = [this] { engine_.vector_indexes().open(); };
-  for (const auto& index : IndexFile::load_all(folder_, engine_.store())) {
+  const absl::Cleanup open = [this] { manager_.vector_indexes().open(); };
+  for (const auto& index : IndexFile::load_all(folder_, manager_.store())) {
     kept_[index->id()].current = index;
-    engine_.vector_indexes().publish(index);
+    manager_.vector_indexes().publish(index);
   }
 }
 
 std::optional<Transaction> Builder::read_run(std::uint64_t branch) {
-  Transaction txn(engine_, Transaction::Mode::ReadOnly, version_);
+  Transaction txn(manager_, Transaction::Mode::ReadOnly, version_);
   std::optional<Run> run = run_on_branch(txn, branch);
   if (!run) return std::nullopt;
   txn.enter(std::move(*run));
@@ -112,7 +112,7 @@ void Builder::tick(const std::stop_token& stop) {
     take_stock();
   } while (!busy_.empty() && !stop.stop_requested());
   std::move(start_over).Cancel();
-  engine_.doze(version_, stop, [this] { return reviews_asked_ > reviews_answered_; });
+  manager_.doze(version_, stop, [this] { return reviews_asked_ > reviews_answered_; });
 }
 
 void Builder::catch_up_and_review() {
@@ -126,13 +126,13 @@ void Builder::catch_up_and_review() {
   if (asked > reviews_answered_ || Clock::now() >= next_review_) review();
 }
 
-Agenda::Collections Builder::absorb_commits() {
-  storage::Store& store = engine_.store();
+GcQueue::Collections Builder::absorb_commits() {
+  storage::Store& store = manager_.store();
   erasures_ = store.erasing_batches();
-  Registry& registry = engine_.vector_indexes();
-  auto [written, newest] = engine_.between_commits([&] {
-    backlog_ += engine_.agenda().written_collections();
-    return std::pair(engine_.agenda().take_written_collections(), store.newest());
+  Registry& registry = manager_.vector_indexes();
+  auto [written, newest] = manager_.between_commits([&] {
+    backlog_ += manager_.gc_queue().written_collections();
+    return std::pair(manager_.gc_queue().take_written_collections(), store.newest());
   });
   std::set<IndexId> behind;
   if (version_ == 0) {
@@ -164,7 +164,7 @@ void Builder::catch_up() {
     if (!collection) continue;
     cover({branch, name, collection_of(*collection)}, storage::kNewest);
   }
-  for (const auto& [id, version] : engine_.vector_indexes().take_asked()) cover(id, version);
+  for (const auto& [id, version] : manager_.vector_indexes().take_asked()) cover(id, version);
 }
 
 void Builder::cover(const IndexId& id, TxnId version) {
@@ -187,7 +187,7 @@ void Builder::review() {
 // Returns whether the index had anything that is trimmed.
 bool Builder::drop_trimmed(Kept& kept) {
   if (!kept.current->graph() || kept.erasures_seen == erasures_) return false;
-  const bool had_any = forget_trimmed(engine_.store(), *kept.current);
+  const bool had_any = forget_trimmed(manager_.store(), *kept.current);
   kept.erasures_seen = erasures_;
   if (!had_any) return false;
   IndexFile::remove(folder_, kept.current->id());
@@ -204,7 +204,7 @@ void Builder::withdraw_unused() {
       continue;
     }
     ++backlog_;
-    engine_.vector_indexes().withdraw(id);
+    manager_.vector_indexes().withdraw(id);
     IndexFile::remove(folder_, id);
     busy_.erase(id);
     at = kept_.erase(at);
@@ -225,8 +225,8 @@ void Builder::start_anew(const IndexId& id) {
   if (known != kept_.end() && known->second.successor) return;
   const std::vector<TxnId> pins = pins_of(*txn);
   ++backlog_;
-  std::shared_ptr<VectorIndex> index = build_index(engine_.store(), id, pins, version_);
-  if (known == kept_.end()) engine_.vector_indexes().publish(index);
+  std::shared_ptr<VectorIndex> index = build_index(manager_.store(), id, pins, version_);
+  if (known == kept_.end()) manager_.vector_indexes().publish(index);
   (known == kept_.end() ? kept_[id].current : known->second.successor) = std::move(index);
   busy_.insert(id);
 }
@@ -236,7 +236,7 @@ bool Builder::link_some(Kept& kept) {
   if (kept.successor && kept.successor->unlinked() <= kept.current->unlinked()) {
     kept.current = std::exchange(kept.successor, nullptr);
     kept.erasures_seen.reset();
-    engine_.vector_indexes().publish(kept.current);
+    manager_.vector_indexes().publish(kept.current);
     IndexFile::remove(folder_, kept.current->id());
     kept.unsaved_links = kept.current->nodes().size();
   }
@@ -247,7 +247,7 @@ bool Builder::link_some(Kept& kept) {
   }
   if (kept.successor) return true;
   const bool has_more = index.unlinked() > 0;
-  const std::size_t worth_saving = has_more ? kMostUnsaved : index.nodes().size() / kUnsavedShare;
+  const std::size_t worth_saving = has_more ? kMaxUnsaved : index.nodes().size() / kUnsavedShare;
   if (kept.unsaved_links > 0 && kept.unsaved_links >= worth_saving) save(kept);
   return has_more;
 }
@@ -259,7 +259,7 @@ void Builder::save(Kept& kept) {
   kept.lost_its_file = false;
   if (!is_due || !kept.current->graph()) return;
   try {
-    IndexFile::save(folder_, *kept.current, engine_.store());
+    IndexFile::save(folder_, *kept.current, manager_.store());
   } catch (const std::exception& failure) {
     if (on_failure_) on_failure_(failure);
   }

@@ -1,6 +1,6 @@
 // Keeps the vector indexes up with the store, off the commit path: takes in new commits, links graphs,
 // replaces indexes that are full of dead nodes, and saves them without what has been trimmed. It owns a
-// thread, and the engine must outlive it.
+// thread, and the transaction manager must outlive it.
 #pragma once
 
 #include "core/record/txn_manager.hpp"
@@ -11,7 +11,7 @@ namespace strata::search {
 
 class Builder {
  public:
-  Builder(Engine& engine, std::filesystem::path folder, FailureHandler on_failure);
+  Builder(TxnManager& manager, std::filesystem::path folder, FailureHandler on_failure);
   // Saves what has been linked.
   ~Builder();
 
@@ -37,7 +37,7 @@ class Builder {
   void tick(const std::stop_token& stop);
   void load();
   // Returns the collections that were written.
-  Agenda::Collections absorb_commits();
+  GcQueue::Collections absorb_commits();
   void catch_up();
   void catch_up_and_review();
   void review();
@@ -52,7 +52,7 @@ class Builder {
   // Nothing if the run has been deleted.
   std::optional<Transaction> read_run(std::uint64_t branch);
 
-  Engine& engine_;
+  TxnManager& manager_;
   const std::filesystem::path folder_;
   const FailureHandler on_failure_;
   std::atomic<std::uint64_t> backlog_ = 1;

@@ -5,7 +5,7 @@
 namespace strata::search {
 namespace {
 
-constexpr std::size_t kMostColumns = 32;
+constexpr std::size_t kMaxColumns = 32;
 constexpr std::size_t kLongestShared = 64;
 
 }  // namespace
@@ -21,7 +21,7 @@ Columns::ValueId Columns::Column::id_of(std::string_view value) {
 Columns::View Columns::of(const std::string& field, std::size_t nodes,
                           absl::FunctionRef<std::string_view(NodeId)> value_of) {
   const std::scoped_lock lock(mutex_);
-  if (columns_.size() == kMostColumns && !columns_.contains(field)) return {};
+  if (columns_.size() == kMaxColumns && !columns_.contains(field)) return {};
   Column& column = columns_[field];
   // Nodes are only added while there is no reader, so this moves nothing that another reader holds.
   while (column.ids.size() < nodes)

@@ -27,7 +27,7 @@ Layers::Layers(Transaction& txn, std::string_view collection, Collection shape)
 
 void Layers::add_layer(const IndexId& id, const storage::Ancestor& level, bool is_last) {
   const storage::Store& store = txn_.store();
-  Registry& registry = txn_.engine().vector_indexes();
+  Registry& registry = txn_.manager().vector_indexes();
   Layer layer{.version = std::min(level.upto, txn_.snapshot())};
   if (layer.version <= level.branch) return;
 

@@ -17,7 +17,7 @@ namespace {
 using namespace search;
 
 constexpr std::int64_t kDefaultK = 10;
-constexpr std::int64_t kMostEf = 1'000'000;
+constexpr std::int64_t kMaxEf = 1'000'000;
 
 // The k nearest of the records that it is shown.
 class Ranking {
@@ -91,7 +91,7 @@ Plan plan_for(const Query& query, const Limits& limits) {
   const auto most_k = static_cast<std::int64_t>(limits.search_hits);
   const std::int64_t k = query.k.value_or(std::min(kDefaultK, most_k));
   check_range(k, "k", 1, most_k);
-  if (query.ef) check_range(*query.ef, "ef", 1, kMostEf);
+  if (query.ef) check_range(*query.ef, "ef", 1, kMaxEf);
   return {static_cast<std::size_t>(k), query.exact, query.ef};
 }
 

@@ -20,12 +20,12 @@ bool is_worth_a_graph(std::size_t nodes, std::size_t dim) {
 }  // namespace
 
 std::shared_lock<std::shared_mutex> VectorIndex::read_lock() const {
-  const std::scoped_lock turn(turnstile_);
+  const std::scoped_lock commit_lock(turnstile_);
   return std::shared_lock(mutex_);
 }
 
 std::unique_lock<std::shared_mutex> VectorIndex::write_lock() {
-  const std::scoped_lock turn(turnstile_);
+  const std::scoped_lock commit_lock(turnstile_);
   return std::unique_lock(mutex_);
 }
 

@@ -22,7 +22,7 @@ constexpr std::size_t kPageBytes = std::size_t{1} << 20U;
 constexpr std::size_t kCountedPageBytes = 16 * kPageBytes;
 constexpr std::size_t kRecordOverhead = 64;
 // A stored byte may take nine on the wire.
-constexpr std::size_t kMostGrowth = 16;
+constexpr std::size_t kMaxGrowth = 16;
 
 // Fills one page. A place is a table's number and then a key in it.
 class Walk {
@@ -32,7 +32,7 @@ class Walk {
         describer_(txn, wanted, spell),
         is_counting_(spell == nullptr),
         room_(is_counting_ ? kCountedPageBytes
-                           : std::min(kPageBytes, txn.limits().result_bytes / kMostGrowth)) {}
+                           : std::min(kPageBytes, txn.limits().result_bytes / kMaxGrowth)) {}
 
   Contents run(std::string_view after) && {
     const auto* table = kOrder.begin();

@@ -24,7 +24,7 @@ Retention retention_for(TrimStep& step, Upkeep upkeep) {
 
 }  // namespace
 
-void Backlog::extend(const Agenda::Item& item, TxnId newest) {
+void Backlog::extend(const GcQueue::Item& item, TxnId newest) {
   until_ = newest;
   if (item.sweep_from == 0) return;
   due_ = 0;
@@ -48,23 +48,23 @@ void Backlog::clear() {
 }
 
 // A trim that a user asked for may have taken journal rows that were still to be followed.
-bool Backlog::has_lost_its_place(TrimStep& step, Chore chore) const {
-  return std::ranges::any_of(chore.tables(), [&](Table table) {
-    return floor_of(step.txn().store(), chore.branch, table).journal_after > std::min(prompt_, aged_);
+bool Backlog::has_lost_its_place(TrimStep& step, GcTask task) const {
+  return std::ranges::any_of(task.tables(), [&](Table table) {
+    return low_watermark_of(step.txn().store(), task.branch, table).journal_after > std::min(prompt_, aged_);
   });
 }
 
-bool Backlog::advance(TrimStep& step, Chore chore) {
-  const Retention retention = step.has_run() ? retention_for(step, chore.upkeep) : Retention{};
+bool Backlog::advance(TrimStep& step, GcTask task) {
+  const Retention retention = step.has_run() ? retention_for(step, task.upkeep) : Retention{};
   if (keeps_everything(retention)) {
     clear();
     return false;
   }
   // Stepping around an open transaction would leave versions that nothing brings the trimmer back to.
   const TxnId horizon = step.oldest_reader();
-  const Policy policy(step.txn().engine(), retention, horizon);
+  const Policy policy(step.txn().manager(), retention, horizon);
   const auto tend = [&](Table table, std::string_view key) {
-    if (chore.upkeep == Upkeep::Streams) trim_stream(step, key);
+    if (task.upkeep == Upkeep::Streams) trim_stream(step, key);
     trim_key(step, table, key, policy.cut_for(step.space(table), key));
   };
 
@@ -74,21 +74,21 @@ bool Backlog::advance(TrimStep& step, Chore chore) {
       prompt_ = horizon;
       aged_ = policy.aged();
     }
-    if (sweep_->advance(step, chore.tables(), tend)) sweep_.reset();
+    if (sweep_->advance(step, task.tables(), tend)) sweep_.reset();
     if (!sweep_ && next_sweep_from_ != 0) begin_sweep(next_sweep_from_);
     return true;
   }
-  if (policy.aged() > aged_ && has_lost_its_place(step, chore)) {
+  if (policy.aged() > aged_ && has_lost_its_place(step, task)) {
     begin_sweep(horizon);
     return true;
   }
 
   const bool follows_twice = retention.keep_for_ms && retention.keep_last.value_or(1) > 1;
-  prompt_ = follows_twice ? follow_journals(step, chore.tables(), prompt_, horizon, tend) : horizon;
+  prompt_ = follows_twice ? follow_journals(step, task.tables(), prompt_, horizon, tend) : horizon;
   // One step must not plan the same key twice.
   if (!step.erasures().empty()) return true;
-  aged_ = follow_journals(step, chore.tables(), aged_, policy.aged(), tend);
-  for (const Table table : chore.tables()) step.trim_journal(table, std::min(prompt_, aged_));
+  aged_ = follow_journals(step, task.tables(), aged_, policy.aged(), tend);
+  for (const Table table : task.tables()) step.trim_journal(table, std::min(prompt_, aged_));
   const bool has_more = prompt_ < horizon || aged_ < policy.aged();
   // It rests where it waits for time to pass, and not where it waits for the horizon.
   if (!has_more && !follows_twice && policy.aged() < horizon) {

@@ -1,4 +1,4 @@
-// How far the trimmer has got with one chore. One thread at a time.
+// How far the trimmer has got with one task. One thread at a time.
 #pragma once
 
 #include "core/upkeep/key_walks.hpp"
@@ -10,10 +10,10 @@ class Backlog {
   // For commits from `since` on.
   explicit Backlog(TxnId since) : prompt_(since - 1), aged_(since - 1) {}
 
-  // Takes on what the agenda has gathered up to `newest`.
-  void extend(const Agenda::Item& item, TxnId newest);
+  // Takes on what the GC queue has gathered up to `newest`.
+  void extend(const GcQueue::Item& item, TxnId newest);
   // Plans one step. Returns whether there is more that could be done right away.
-  bool advance(TrimStep& step, Chore chore);
+  bool advance(TrimStep& step, GcTask task);
 
   bool is_due(Timestamp now) const { return now >= due_; }
   bool is_cleared() const { return !sweep_ && std::min(prompt_, aged_) >= until_; }
@@ -21,7 +21,7 @@ class Backlog {
  private:
   void clear();
   void begin_sweep(TxnId from);
-  bool has_lost_its_place(TrimStep& step, Chore chore) const;
+  bool has_lost_its_place(TrimStep& step, GcTask task) const;
 
   // The journals are followed twice. A write may push an old version beyond keep_last at once, and the
   // version that it replaced passes keep_for_ms later.

@@ -14,7 +14,7 @@ class DeletedRuns {
     bool has_more = false;
   };
 
-  explicit DeletedRuns(Engine& engine) : engine_(engine) {}
+  explicit DeletedRuns(TxnManager& manager) : manager_(manager) {}
 
   // Returns once the erasures have been carried out.
   Erased erase_some();
@@ -24,7 +24,7 @@ class DeletedRuns {
   bool take_on_more();
   void commit_erasure(std::span<const RecordRef> runs);
 
-  Engine& engine_;
+  TxnManager& manager_;
   // Where to read on in Table::DeletedRuns.
   std::string next_;
   // Rows of that table that are not erased yet, in the order of deletion. So a fork comes before its parent.

@@ -16,15 +16,15 @@ constexpr std::array kTablesThatExpire{Table::Kv, Table::Cells};
 
 }  // namespace
 
-Expirer::Expirer(Engine& engine, FailureHandler on_failure)
-    : engine_(engine),
-      forks_(engine),
+Expirer::Expirer(TxnManager& manager, FailureHandler on_failure)
+    : manager_(manager),
+      forks_(manager),
       thread_(run_periodically(
           "strata-expire", kExpiryInterval, [this](const std::stop_token& stop) { tick(stop); },
           std::move(on_failure))) {}
 
 void Expirer::tick(const std::stop_token& stop) {
-  if (!engine_.is_leading()) return;
+  if (!manager_.is_leading()) return;
   const TxnId before = known_.version;
   expire_due(stop);
   while (work_on_forks(stop) && !stop.stop_requested()) {
@@ -32,16 +32,16 @@ void Expirer::tick(const std::stop_token& stop) {
     pause_for(kSpellForForks, stop);
     expire_due(stop);
   }
-  const storage::Store& store = engine_.store();
-  const bool is_quiet = store.indexed() >= known_.version && known_.version == before &&
+  const storage::Store& store = manager_.store();
+  const bool is_quiet = store.flushed() >= known_.version && known_.version == before &&
                         store.expiries(position_, known_.timestamp + kSoonMicros, 1).empty();
-  if (is_quiet) engine_.doze(known_.version, stop);
+  if (is_quiet) manager_.doze(known_.version, stop);
 }
 
 void Expirer::expire_due(const std::stop_token& stop) {
-  storage::Store& store = engine_.store();
+  storage::Store& store = manager_.store();
   // The rows of later commits are not in the index yet, and must not be passed.
-  if (store.indexed() < known_.version) return;
+  if (store.flushed() < known_.version) return;
   while (!stop.stop_requested() && !forks_.is_full()) {
     if (unerased_ >= kExpiriesInACommit) forget_handled();
     std::vector<storage::Expiry> due = store.expiries(position_, known_.timestamp, kExpiriesInACommit);
@@ -52,14 +52,14 @@ void Expirer::expire_due(const std::stop_token& stop) {
     for (auto first = due.begin(); first != due.end();) {
       const std::uint64_t branch = branch_of(*first);
       const auto last = std::ranges::upper_bound(due, branch, {}, branch_of);
-      if (expire_in(engine_, branch, {first, last})) forks_.add(branch, {first, last}, position_);
+      if (expire_in(manager_, branch, {first, last})) forks_.add(branch, {first, last}, position_);
       first = last;
     }
     position_ = next;
     unerased_ += due.size();
     store.wait_until_durable(store.newest());
   }
-  known_ = engine_.between_commits([&] { return storage::Stamp{store.newest(), engine_.now()}; });
+  known_ = manager_.between_commits([&] { return storage::Stamp{store.newest(), manager_.now()}; });
 }
 
 void Expirer::forget_handled() {
@@ -67,16 +67,16 @@ void Expirer::forget_handled() {
   if (handled <= erased_) return;
   storage::Erasures erasures;
   erasures.expiries(erased_, handled);
-  Engine::Turn turn(engine_);
-  Transaction txn = turn.begin();
+  TxnManager::CommitLock commit_lock(manager_);
+  Transaction txn = commit_lock.begin();
   txn.order(erasures);
-  engine_.store().when_settled(turn.commit(txn).value_or(0), [] {});
+  manager_.store().when_settled(commit_lock.commit(txn).value_or(0), [] {});
   erased_ = handled;
   if (erased_ == position_) unerased_ = 0;
 }
 
 bool Expirer::work_on_forks(const std::stop_token& stop) {
-  storage::Store& store = engine_.store();
+  storage::Store& store = manager_.store();
   const auto end = std::chrono::steady_clock::now() + kSpellForForks;
   bool has_worked = false;
   bool has_more = true;
@@ -90,7 +90,7 @@ bool Expirer::work_on_forks(const std::stop_token& stop) {
 }
 
 void Expirer::note_fork(Transaction& txn, TxnId forked_at) {
-  if (txn.store().timestamp_of(forked_at) >= txn.engine().agenda().last_expiry()) return;
+  if (txn.store().timestamp_of(forked_at) >= txn.manager().gc_queue().last_expiry()) return;
   txn.put(Table::UnsweptForks, number_key(txn.own_version()), {});
 }
 
@@ -102,38 +102,38 @@ bool Expirer::sweep_some() {
     advance(*sweep_);
     return true;
   }
-  Engine::Turn turn(engine_);
-  Transaction txn = turn.begin();
+  TxnManager::CommitLock commit_lock(manager_);
+  Transaction txn = commit_lock.begin();
   txn.erase(Table::UnsweptForks, number_key(sweep_->branch));
-  turn.commit(txn);
+  commit_lock.commit(txn);
   sweep_.reset();
   return true;
 }
 
 std::optional<Expirer::ForkSweep> Expirer::next_sweep() {
-  const storage::Store& store = engine_.store();
-  const TxnId indexed = store.indexed();
-  if (indexed == looked_for_sweeps_at_) return std::nullopt;
-  storage::Cursor notes(store, space_of(kCatalogueBranch, Table::UnsweptForks), {next_unswept_}, indexed);
+  const storage::Store& store = manager_.store();
+  const TxnId flushed = store.flushed();
+  if (flushed == looked_for_sweeps_at_) return std::nullopt;
+  storage::Cursor notes(store, space_of(kCatalogueBranch, Table::UnsweptForks), {next_unswept_}, flushed);
   while (const RecordRef note = notes.next()) {
     next_unswept_ = storage::KeyRange::successor(note->key());
     if (holds_value(note)) return ForkSweep{first_number_in(note->key())};
   }
-  looked_for_sweeps_at_ = indexed;
+  looked_for_sweeps_at_ = flushed;
   return std::nullopt;
 }
 
 // What expires later still has its row in the index.
 void Expirer::advance(ForkSweep& sweep) {
-  Transaction present(engine_, Transaction::Mode::ReadOnly, engine_.store().newest());
+  Transaction present(manager_, Transaction::Mode::ReadOnly, manager_.store().newest());
   const std::optional<Run> fork = run_on_branch(present, sweep.branch);
   if (!fork) {
     sweep.table = kTablesThatExpire.size();
     return;
   }
   const storage::Space space = space_of(sweep.branch, kTablesThatExpire.at(sweep.table));
-  const Timestamp now = engine_.now();
-  storage::LineageCursor inherited(engine_.store(), space, {sweep.from}, sweep.branch, fork->lineage);
+  const Timestamp now = manager_.now();
+  storage::LineageCursor inherited(manager_.store(), space, {sweep.from}, sweep.branch, fork->lineage);
   std::vector<storage::Expiry> due;
   RecordRef record = inherited.next();
   for (std::size_t seen = 0; record && seen < kRecordsInASweepStep && due.size() < kExpiriesInACommit;
@@ -141,7 +141,7 @@ void Expirer::advance(ForkSweep& sweep) {
     if (record->expires_at() <= now) due.push_back({space, std::string(record->key()), record->expires_at()});
     record = inherited.next();
   }
-  if (!due.empty() && expire_in(engine_, sweep.branch, due)) forks_.add(sweep.branch, due, std::nullopt);
+  if (!due.empty() && expire_in(manager_, sweep.branch, due)) forks_.add(sweep.branch, due, std::nullopt);
   sweep.from = record ? record->key() : "";
   if (!record) ++sweep.table;
 }

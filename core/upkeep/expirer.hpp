@@ -1,5 +1,5 @@
 // Commits the deletion of keys that have expired. Readers do not depend on it: to them such a key is missing
-// at once. It owns a thread, and the engine must outlive it.
+// at once. It owns a thread, and the transaction manager must outlive it.
 #pragma once
 
 #include "core/record/txn_manager.hpp"
@@ -10,7 +10,7 @@ namespace strata {
 
 class Expirer {
  public:
-  Expirer(Engine& engine, FailureHandler on_failure);
+  Expirer(TxnManager& manager, FailureHandler on_failure);
 
   // For the commit that forks the past. The fork may inherit keys whose expiry has been dealt with already.
   static void note_fork(Transaction& txn, TxnId forked_at);
@@ -34,7 +34,7 @@ class Expirer {
   std::optional<ForkSweep> next_sweep();
   void advance(ForkSweep& sweep);
 
-  Engine& engine_;
+  TxnManager& manager_;
   ForkExpiry forks_;
   std::optional<ForkSweep> sweep_;
   // Where to read on in Table::UnsweptForks, and how far the index was when nothing was left there.

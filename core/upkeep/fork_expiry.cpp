@@ -8,7 +8,7 @@
 namespace strata {
 namespace {
 
-constexpr std::size_t kMostQueuedBytes = 64U << 20U;
+constexpr std::size_t kMaxQueuedBytes = 64U << 20U;
 
 Table table_of(const storage::Expiry& expiry) { return static_cast<Table>(expiry.space.table); }
 
@@ -34,10 +34,10 @@ void mark_forks_showing(const Transaction& txn, const storage::Expiry& expiry,
 
 }  // namespace
 
-bool expire_in(Engine& engine, std::uint64_t branch, std::span<const storage::Expiry> keys) {
-  Engine::Turn turn(engine);
-  Transaction txn = turn.begin();
-  engine.agenda().note_expiry(txn.now());
+bool expire_in(TxnManager& manager, std::uint64_t branch, std::span<const storage::Expiry> keys) {
+  TxnManager::CommitLock commit_lock(manager);
+  Transaction txn = commit_lock.begin();
+  manager.gc_queue().note_expiry(txn.now());
   const std::optional<Run> run = run_on_branch(txn, branch);
   if (!run) return false;
   txn.enter(*run);
@@ -48,7 +48,7 @@ bool expire_in(Engine& engine, std::uint64_t branch, std::span<const storage::Ex
     if (holds_value(record) && txn.has_expired(*record)) erase_key(txn, table_of(expiry), expiry.key);
   }
   const bool concerns_forks = is_inheritable && has_forks(txn, branch);
-  turn.commit(txn);
+  commit_lock.commit(txn);
   return concerns_forks;
 }
 
@@ -67,7 +67,7 @@ void ForkExpiry::take_step() {
 
   Batch& batch = queue->second.front();
   const std::uint64_t branch = batch.waiting.back();
-  const bool concerns_forks = branch == queue->first || expire_in(engine_, branch, batch.keys);
+  const bool concerns_forks = branch == queue->first || expire_in(manager_, branch, batch.keys);
   const std::vector<std::uint64_t> forks =
       concerns_forks ? forks_showing(branch, batch.keys) : std::vector<std::uint64_t>();
   batch.waiting.pop_back();
@@ -83,7 +83,7 @@ void ForkExpiry::take_step() {
 // What forks see is pinned, so no trim can mislead this.
 std::vector<std::uint64_t> ForkExpiry::forks_showing(std::uint64_t branch,
                                                      std::span<const storage::Expiry> keys) const {
-  Transaction txn(engine_, Transaction::Mode::ReadOnly, engine_.store().newest());
+  Transaction txn(manager_, Transaction::Mode::ReadOnly, manager_.store().newest());
   const std::optional<Run> run = run_on_branch(txn, branch);
   if (!run) return {};
   txn.enter(*run);
@@ -97,7 +97,7 @@ std::vector<std::uint64_t> ForkExpiry::forks_showing(std::uint64_t branch,
   return showing;
 }
 
-bool ForkExpiry::is_full() const { return bytes_ >= kMostQueuedBytes; }
+bool ForkExpiry::is_full() const { return bytes_ >= kMaxQueuedBytes; }
 
 std::optional<std::string> ForkExpiry::first_position() const {
   std::optional<std::string> first;

@@ -14,11 +14,11 @@ namespace strata {
 inline constexpr std::size_t kExpiriesInACommit = 256;
 
 // Commits the deletion of those keys that have expired in one run. Returns whether it has forks to follow.
-bool expire_in(Engine& engine, std::uint64_t branch, std::span<const storage::Expiry> keys);
+bool expire_in(TxnManager& manager, std::uint64_t branch, std::span<const storage::Expiry> keys);
 
 class ForkExpiry {
  public:
-  explicit ForkExpiry(Engine& engine) : engine_(engine) {}
+  explicit ForkExpiry(TxnManager& manager) : manager_(manager) {}
 
   // Takes on keys that expire_in() has dealt with in a run. `position` is where the index's rows of them
   // begin.
@@ -42,7 +42,7 @@ class ForkExpiry {
 
   std::vector<std::uint64_t> forks_showing(std::uint64_t branch, std::span<const storage::Expiry> keys) const;
 
-  Engine& engine_;
+  TxnManager& manager_;
   // By the run in which the keys expired first.
   std::map<std::uint64_t, std::deque<Batch>> queues_;
   std::uint64_t last_served_ = 0;

@@ -21,10 +21,13 @@ void put_retention(Transaction& txn, const Retention& retention) {
   txn.put(Table::Retention, "", payload);
 }
 
-Policy::Policy(Engine& engine, const Retention& retention, TxnId horizon)
-    : store_(engine.store()), keep_last_(retention.keep_last.value_or(1)), horizon_(horizon), aged_(horizon) {
+Policy::Policy(TxnManager& manager, const Retention& retention, TxnId horizon)
+    : store_(manager.store()),
+      keep_last_(retention.keep_last.value_or(1)),
+      horizon_(horizon),
+      aged_(horizon) {
   if (retention.keep_for_ms) {
-    aged_ = std::min(horizon, store_.version_at(engine.now() - *retention.keep_for_ms * kMicrosInMs));
+    aged_ = std::min(horizon, store_.version_at(manager.now() - *retention.keep_for_ms * kMicrosInMs));
   }
 }
 

@@ -24,7 +24,7 @@ struct Cut {
 class Policy {
  public:
   // No cut is later than `horizon`, which the index must have reached.
-  Policy(Engine& engine, const Retention& retention, TxnId horizon);
+  Policy(TxnManager& manager, const Retention& retention, TxnId horizon);
 
   // The last commit that is old enough for keep_for_ms.
   TxnId aged() const { return aged_; }

@@ -9,7 +9,7 @@ namespace {
 using storage::Kind;
 
 // RocksDB reads more slowly around each erased range, so short stretches are erased row by row.
-constexpr std::size_t kMostErasedSingly = 64;
+constexpr std::size_t kMaxErasedSingly = 64;
 
 // Consecutive versions of one key that are all to go, taken newest first.
 class Stretch {
@@ -18,7 +18,7 @@ class Stretch {
       : step_(step), space_(space), key_(key) {}
 
   void add(const RecordRef& record) {
-    if (newest_few_.size() <= kMostErasedSingly) newest_few_.push_back(record->version());
+    if (newest_few_.size() <= kMaxErasedSingly) newest_few_.push_back(record->version());
     oldest_ = record;
   }
 
@@ -37,7 +37,7 @@ class Stretch {
 
  private:
   void erase_down_to(TxnId lowest) {
-    if (newest_few_.size() > kMostErasedSingly) {
+    if (newest_few_.size() > kMaxErasedSingly) {
       step_.erasures().versions({space_, key_, newest_few_.front()}, lowest);
     } else {
       for (const TxnId version : newest_few_) {
@@ -68,7 +68,7 @@ void trim_key(TrimStep& step, Table table, std::string_view key, Cut cut) {
   const auto drop = [&](const RecordRef& record, TxnId needless_from) {
     // Users count versions of their keys, and not what goes with them.
     step.count(table <= Table::Vectors ? 1 : 0, record->footprint());
-    step.raise_floor(table, needless_from);
+    step.raise_low_watermark(table, needless_from);
   };
   // What a read at the cut finds, for as long as nothing older is kept.
   RecordRef alone;

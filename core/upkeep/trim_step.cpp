@@ -7,17 +7,17 @@
 namespace strata {
 namespace {
 
-constexpr std::size_t kMostOrderBytes = 1U << 20U;
+constexpr std::size_t kMaxOrderBytes = 1U << 20U;
 // A journal outlives the versions that it names by this many commits, so that a feed of other keys is not cut
 // short by one that is trimmed hard.
 constexpr TxnId kJournalLag = 10'000;
 
 }  // namespace
 
-TrimStep::TrimStep(Engine& engine, std::uint64_t branch)
-    : engine_(engine),
-      needs_(engine.readers().needs(engine.store().indexed(), branch)),
-      txn_(engine, Transaction::Mode::Open, engine.store().newest()) {
+TrimStep::TrimStep(TxnManager& manager, std::uint64_t branch)
+    : manager_(manager),
+      needs_(manager.readers().needs(manager.store().flushed(), branch)),
+      txn_(manager, Transaction::Mode::Open, manager.store().newest()) {
   std::optional<Run> run = run_on_branch(txn_, branch);
   has_run_ = run.has_value();
   if (run) txn_.enter(std::move(*run));
@@ -28,7 +28,7 @@ const std::vector<TxnId>& TrimStep::pins() {
   std::vector<TxnId> pins = needs_.pinned;
   collect_pins(txn_, horizon(), pins);
   // A reader whose snapshot is older than this step's may rely on a pin that has gone since.
-  Transaction earlier(engine_, Transaction::Mode::ReadOnly, horizon());
+  Transaction earlier(manager_, Transaction::Mode::ReadOnly, horizon());
   earlier.enter(txn_.run());
   collect_pins(earlier, horizon(), pins);
   std::ranges::sort(pins);
@@ -41,12 +41,13 @@ void TrimStep::count(std::uint64_t versions, std::uint64_t bytes) {
   bytes_ += bytes;
 }
 
-Floor& TrimStep::floor(Table table) {
-  if (!floors_.contains(table)) floors_[table] = floor_of(engine_.store(), txn_.run().branch, table);
-  return floors_[table];
+LowWatermark& TrimStep::floor(Table table) {
+  if (!low_watermarks_.contains(table))
+    low_watermarks_[table] = low_watermark_of(manager_.store(), txn_.run().branch, table);
+  return low_watermarks_[table];
 }
 
-void TrimStep::raise_floor(Table table, TxnId whole_from) {
+void TrimStep::raise_low_watermark(Table table, TxnId whole_from) {
   if (is_inherited(table)) floor(table).whole_from = std::max(floor(table).whole_from, whole_from);
 }
 
@@ -57,25 +58,26 @@ void TrimStep::trim_journal(Table table, TxnId limit) {
     if (!erasures_.empty()) erasures_.journal(space(table), 0, limit);
     return;
   }
-  Floor& reached = floor(table);
+  LowWatermark& reached = floor(table);
   limit = std::min(limit, reached.whole_from);
   if (limit < reached.journal_after + 2 * kJournalLag) return;
   erasures_.journal(space(table), reached.journal_after, limit - kJournalLag);
   reached.journal_after = limit - kJournalLag;
 }
 
-bool TrimStep::is_full() const { return erasures_.bytes() >= kMostOrderBytes; }
+bool TrimStep::is_full() const { return erasures_.bytes() >= kMaxOrderBytes; }
 
 std::optional<TxnId> TrimStep::commit() {
   if (erasures_.empty()) return std::nullopt;
-  for (const auto& [table, reached] : floors_) {
-    if (reached != floor_of(engine_.store(), txn_.run().branch, table)) put_floor(txn_, table, reached);
+  for (const auto& [table, reached] : low_watermarks_) {
+    if (reached != low_watermark_of(manager_.store(), txn_.run().branch, table))
+      put_low_watermark(txn_, table, reached);
   }
-  Engine::Turn turn(engine_);
-  Transaction sequenced = turn.begin();
+  TxnManager::CommitLock commit_lock(manager_);
+  Transaction sequenced = commit_lock.begin();
   sequenced.adopt(txn_);
   sequenced.order(erasures_);
-  return turn.commit(sequenced);
+  return commit_lock.commit(sequenced);
 }
 
 }  // namespace strata

@@ -1,6 +1,6 @@
 // One small commit that erases some of one run's past. It is planned with no lock held, from the index alone,
 // and fails with `conflict` if meanwhile a fork was made from that past. There is one at a time, and
-// a chore's next waits until the erasures of its last have been carried out.
+// a task's next waits until the erasures of its last have been carried out.
 #pragma once
 
 #include "core/record/gc_queue.hpp"
@@ -12,7 +12,7 @@ namespace strata {
 
 class TrimStep {
  public:
-  TrimStep(Engine& engine, std::uint64_t branch);
+  TrimStep(TxnManager& manager, std::uint64_t branch);
 
   // False if the run has been deleted. Nothing else may be called then.
   bool has_run() const { return has_run_; }
@@ -27,7 +27,7 @@ class TrimStep {
 
   storage::Erasures& erasures() { return erasures_; }
   void count(std::uint64_t versions, std::uint64_t bytes);
-  void raise_floor(Table table, TxnId whole_from);
+  void raise_low_watermark(Table table, TxnId whole_from);
   // Lets the table's journal go as far as it is of no use, but not beyond `limit`.
   void trim_journal(Table table, TxnId limit);
   bool is_full() const;
@@ -38,14 +38,14 @@ class TrimStep {
   std::uint64_t bytes() const { return bytes_; }
 
  private:
-  Floor& floor(Table table);
+  LowWatermark& floor(Table table);
 
-  Engine& engine_;
-  Readers::Needs needs_;
+  TxnManager& manager_;
+  Readers::Snapshots needs_;
   Transaction txn_;
   bool has_run_ = false;
   std::optional<std::vector<TxnId>> pins_;
-  std::map<Table, Floor> floors_;
+  std::map<Table, LowWatermark> low_watermarks_;
   storage::Erasures erasures_;
   std::uint64_t versions_ = 0;
   std::uint64_t bytes_ = 0;

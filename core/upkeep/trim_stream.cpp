@@ -52,7 +52,7 @@ void trim_stream(TrimStep& step, std::string_view note_key) {
   trim_key(step, tables.heads, stream.name(), {last_erased});
   for (const Table table :
        {tables.entries, tables.entries == Table::Traces ? Table::TraceChildren : tables.entries}) {
-    step.raise_floor(table, head.trimmed_at);
+    step.raise_low_watermark(table, head.trimmed_at);
     step.trim_journal(table, last_erased);
   }
   step.trim_journal(tables.heads, last_erased);

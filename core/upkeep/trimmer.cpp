@@ -23,27 +23,27 @@ constexpr int kRestAfterCompaction = 4;
 
 }  // namespace
 
-Trimmer::Trimmer(Engine& engine, FailureHandler on_failure)
-    : engine_(engine),
-      deleted_runs_(engine),
+Trimmer::Trimmer(TxnManager& manager, FailureHandler on_failure)
+    : manager_(manager),
+      deleted_runs_(manager),
       thread_(run_periodically(
           "strata-trim", kTrimInterval, [this](const std::stop_token& stop) { tick(stop); },
           std::move(on_failure))) {}
 
 Trimmer::~Trimmer() {
   thread_.request_stop();
-  engine_.store().stop_compacting();
+  manager_.store().stop_compacting();
 }
 
-std::optional<std::uint64_t> Trimmer::take_step(Chore chore, absl::FunctionRef<void(TrimStep&)> plan) {
+std::optional<std::uint64_t> Trimmer::take_step(GcTask task, absl::FunctionRef<void(TrimStep&)> plan) {
   const std::scoped_lock lock(step_mutex_);
-  if (unindexed_chores_.contains(chore)) await_erasures_locked();
-  TrimStep step(engine_, chore.branch);
+  if (unflushed_tasks_.contains(task)) await_erasures_locked();
+  TrimStep step(manager_, task.branch);
   plan(step);
   try {
     if (const std::optional<TxnId> version = step.commit()) {
       last_step_ = *version;
-      unindexed_chores_.insert(chore);
+      unflushed_tasks_.insert(task);
     }
   } catch (const Error& error) {
     if (error.is(reason::conflict)) return std::nullopt;
@@ -62,8 +62,8 @@ void Trimmer::await_erasures() {
 }
 
 void Trimmer::await_erasures_locked() {
-  engine_.store().wait_until_indexed(last_step_);
-  unindexed_chores_.clear();
+  manager_.store().wait_until_flushed(last_step_);
+  unflushed_tasks_.clear();
 }
 
 void Trimmer::report(DatabaseStats& stats) const {
@@ -73,24 +73,24 @@ void Trimmer::report(DatabaseStats& stats) const {
 }
 
 std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<TxnId> before) {
-  engine_.store().wait_until_indexed(seen);
+  manager_.store().wait_until_flushed(seen);
   // Reads that began earlier are short. One that is not only keeps what it needs.
-  const auto patience = Clock::now() + kLongestWaitForReaders;
-  while (engine_.readers().needs(seen).horizon < seen && Clock::now() < patience)
+  const auto timeout = Clock::now() + kLongestWaitForReaders;
+  while (manager_.readers().needs(seen).horizon < seen && Clock::now() < timeout)
     std::this_thread::sleep_for(1ms);
 
-  const Chore chore{branch, Upkeep::History};
-  const std::span<const Table> tables = chore.tables();
+  const GcTask task{branch, Upkeep::History};
+  const std::span<const Table> tables = task.tables();
   std::uint64_t removed = 0;
   Sweep sweep;
   for (bool finished = false; !finished;) {
     Sweep next = sweep;
     bool reached_end = true;
-    const std::optional<std::uint64_t> versions = take_step(chore, [&](TrimStep& step) {
+    const std::optional<std::uint64_t> versions = take_step(task, [&](TrimStep& step) {
       if (!step.has_run()) return;
       const Retention retention = retention::get(step.txn());
       if (!before && keeps_everything(retention)) return;
-      const Policy policy(engine_, retention, step.horizon());
+      const Policy policy(manager_, retention, step.horizon());
       reached_end = next.advance(step, tables, [&](Table table, std::string_view key) {
         trim_key(step, table, key, before ? Cut{*before} : policy.cut_for(step.space(table), key));
       });
@@ -107,14 +107,14 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
 }
 
 void Trimmer::tick(const std::stop_token& stop) {
-  if (!engine_.is_leading()) return follow();
+  if (!manager_.is_leading()) return follow();
   if (!has_started_) sweep_every_run();
   has_started_ = true;
-  const TxnId indexed = engine_.store().indexed();
+  const TxnId flushed = manager_.store().flushed();
   for (bool more = true; more && !stop.stop_requested();) {
     const auto began = Clock::now();
     more = erase_deleted_runs();
-    take_agenda();
+    take_gc_queue();
     more |= work_on_backlogs(stop);
     compact_if_worthwhile();
     if (began >= next_flush_) {
@@ -124,45 +124,45 @@ void Trimmer::tick(const std::stop_token& stop) {
     // Half of its time is left to others.
     if (more) pause_for(Clock::now() - began, stop);
   }
-  if (backlogs_.empty()) engine_.doze(indexed, stop);
+  if (backlogs_.empty()) manager_.doze(flushed, stop);
 }
 
 // Erasures come through the log, but each node has a disk of its own to tidy.
 void Trimmer::follow() {
-  engine_.between_commits([&] { return engine_.agenda().take(); });
+  manager_.between_commits([&] { return manager_.gc_queue().take(); });
   if (!is_compaction_due_.exchange(false)) return;
-  engine_.store().compact();
+  manager_.store().compact();
   ++compactions_;
 }
 
 // What was left to do before the start is not known.
 void Trimmer::sweep_every_run() {
-  const TxnId indexed = engine_.store().indexed();
-  const auto add = [&](Chore chore) {
-    backlogs_.try_emplace(chore, indexed + 1).first->second.extend({.sweep_from = 1}, indexed);
+  const TxnId flushed = manager_.store().flushed();
+  const auto add = [&](GcTask task) {
+    backlogs_.try_emplace(task, flushed + 1).first->second.extend({.sweep_from = 1}, flushed);
   };
   add({kCatalogueBranch, Upkeep::Bookkeeping});
-  storage::Cursor runs(engine_.store(), space_of(kCatalogueBranch, Table::Branches), {}, indexed);
+  storage::Cursor runs(manager_.store(), space_of(kCatalogueBranch, Table::Branches), {}, flushed);
   while (const RecordRef run = runs.next()) {
     for (const Upkeep upkeep : kAllUpkeep) add({first_number_in(run->key()), upkeep});
   }
 }
 
-void Trimmer::take_agenda() {
-  const auto [items, newest] =
-      engine_.between_commits([&] { return std::pair(engine_.agenda().take(), engine_.store().newest()); });
-  for (const auto& [chore, item] : items)
-    backlogs_.try_emplace(chore, item.since).first->second.extend(item, newest);
+void Trimmer::take_gc_queue() {
+  const auto [items, newest] = manager_.between_commits(
+      [&] { return std::pair(manager_.gc_queue().take(), manager_.store().newest()); });
+  for (const auto& [task, item] : items)
+    backlogs_.try_emplace(task, item.since).first->second.extend(item, newest);
 }
 
 bool Trimmer::work_on_backlogs(const std::stop_token& stop) {
-  const Timestamp now = engine_.now();
+  const Timestamp now = manager_.now();
   bool more = false;
-  for (auto& [chore, backlog] : backlogs_) {
+  for (auto& [task, backlog] : backlogs_) {
     if (stop.stop_requested()) break;
     if (!backlog.is_due(now)) continue;
     Backlog next = backlog;
-    const Chore& which = chore;
+    const GcTask& which = task;
     if (take_step(which, [&](TrimStep& step) { more |= next.advance(step, which); })) backlog = next;
   }
   std::erase_if(backlogs_, [](const auto& entry) { return entry.second.is_cleared(); });
@@ -182,15 +182,15 @@ bool Trimmer::erase_deleted_runs() {
 void Trimmer::flush_if_worthwhile() {
   if (unflushed_versions_ < kWorthFlushing) return;
   unflushed_versions_ = 0;
-  engine_.store().flush();
+  manager_.store().flush();
 }
 
 void Trimmer::compact_if_worthwhile() {
   const auto began = Clock::now();
   if (garbage_bytes_ < kLeastGarbage || began < next_compaction_) return;
-  if (garbage_bytes_ < engine_.store().index_bytes() / kGarbageShare) return;
+  if (garbage_bytes_ < manager_.store().index_bytes() / kGarbageShare) return;
   garbage_bytes_ = 0;
-  engine_.store().compact();
+  manager_.store().compact();
   ++compactions_;
   next_compaction_ = Clock::now() + kRestAfterCompaction * (Clock::now() - began);
 }

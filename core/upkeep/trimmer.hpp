@@ -1,5 +1,5 @@
 // Erases what retention, trimmed streams and deleted runs no longer need, a small step at a time, and gives
-// the disk back. It owns a thread, and the engine must outlive it. Thread-safe.
+// the disk back. It owns a thread, and the transaction manager must outlive it. Thread-safe.
 #pragma once
 
 #include "core/database.hpp"
@@ -11,7 +11,7 @@ namespace strata {
 
 class Trimmer {
  public:
-  Trimmer(Engine& engine, FailureHandler on_failure);
+  Trimmer(TxnManager& manager, FailureHandler on_failure);
   ~Trimmer();
 
   // Goes through the whole run, as of `seen` at least, on the calling thread. Returns the versions removed.
@@ -27,24 +27,24 @@ class Trimmer {
 
   void tick(const std::stop_token& stop);
   void follow();
-  void take_agenda();
+  void take_gc_queue();
   void sweep_every_run();
   bool work_on_backlogs(const std::stop_token& stop);
   bool erase_deleted_runs();
   void flush_if_worthwhile();
   void compact_if_worthwhile();
   // Returns the versions removed; nothing if the step must be planned again.
-  std::optional<std::uint64_t> take_step(Chore chore, absl::FunctionRef<void(TrimStep&)> plan);
+  std::optional<std::uint64_t> take_step(GcTask task, absl::FunctionRef<void(TrimStep&)> plan);
   // Returns once those of every step so far have been carried out.
   void await_erasures();
   void await_erasures_locked();
 
-  Engine& engine_;
+  TxnManager& manager_;
   // It guards the next three.
   std::mutex step_mutex_;
   DeletedRuns deleted_runs_;
-  // The chores that have taken a step since the index was last waited for, and the last one's commit.
-  std::set<Chore> unindexed_chores_;
+  // The tasks that have taken a step since the index was last waited for, and the last one's commit.
+  std::set<GcTask> unflushed_tasks_;
   TxnId last_step_ = 0;
   // Erased, and still on the disk.
   std::atomic<std::uint64_t> garbage_bytes_ = 0;
@@ -57,7 +57,7 @@ class Trimmer {
 
   // The thread's own.
   bool has_started_ = false;
-  std::map<Chore, Backlog> backlogs_;
+  std::map<GcTask, Backlog> backlogs_;
   Clock::time_point next_flush_;
   Clock::time_point next_compaction_;
   std::jthread thread_;

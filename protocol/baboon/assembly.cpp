@@ -10,7 +10,7 @@ namespace {
 using Kind = Declaration::Kind;
 using ByName = std::map<std::string_view, const Declaration*>;
 
-constexpr std::size_t kMostCopied = 1'000'000;
+constexpr std::size_t kMaxCopied = 1'000'000;
 
 ByName by_name(const Declarations& declarations) {
   ByName named;
@@ -129,8 +129,8 @@ void Assembly::apply_deltas(Declarations& declarations, const Declarations& earl
 
 void Assembly::count(std::size_t more, const Token& at) {
   copied_ += more;
-  if (copied_ > kMostCopied)
-    throw_at(at, "includes and imports copy more than " + std::to_string(kMostCopied) + " declarations");
+  if (copied_ > kMaxCopied)
+    throw_at(at, "includes and imports copy more than " + std::to_string(kMaxCopied) + " declarations");
   expect_growth(more * sizeof(void*));
 }
 

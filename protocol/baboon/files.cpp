@@ -42,8 +42,8 @@ Files::Files(const Object& options) {
   const Value* files = options.find(kFilesOption);
   if (!files) return;
   if (!files->is<Object>()) refuse_files("it must be an Object that maps names to sources");
-  if (files->as<Object>().size() > kMostFiles)
-    refuse_files("it holds more than " + std::to_string(kMostFiles) + " files");
+  if (files->as<Object>().size() > kMaxFiles)
+    refuse_files("it holds more than " + std::to_string(kMaxFiles) + " files");
   for (const auto& [name, source] : files->as<Object>()) {
     if (!source.is<std::string>()) refuse_files("the source of " + in_quotes(name) + " must be a String");
     files_.emplace_back(File{&name, source.as<std::string>(), plain_path(name)});
@@ -53,8 +53,8 @@ Files::Files(const Object& options) {
 const ModelFile& Files::included(const Quoted& path) {
   const ModelFile*& known = included_[path.text];
   if (known) return *known;
-  if (included_.size() > kMostFiles)
-    throw_at(path.at, "the model includes more than " + std::to_string(kMostFiles) + " files");
+  if (included_.size() > kMaxFiles)
+    throw_at(path.at, "the model includes more than " + std::to_string(kMaxFiles) + " files");
   const std::string wanted = plain_path(std::string(path.text));
   std::vector<File*> found;
   std::size_t best = 1;

@@ -6,7 +6,7 @@
 
 namespace strata::protocol::baboon {
 
-inline constexpr std::size_t kMostFiles = 1024;
+inline constexpr std::size_t kMaxFiles = 1024;
 
 // Whether a file with the header `found` is what `wanted` asks for. A model with no name imports from any.
 bool is_version(const Header& found, const Header& wanted);

@@ -5,7 +5,7 @@
 namespace strata::protocol::baboon {
 namespace {
 
-constexpr std::size_t kMostKeyDepth = 256;
+constexpr std::size_t kMaxKeyDepth = 256;
 
 bool may_be_in_id(const Type& type) {
   switch (type.kind) {
@@ -58,7 +58,7 @@ const Type* MapKeys::spelled(const Type& written) {
   const Type* key = &written;
   for (std::size_t depth = 0; key->kind == TypeKind::Record; ++depth) {
     if (ids_.contains(key)) return spelled_id(*key, 1);
-    if (key->fields.size() != 1 || depth == kMostKeyDepth) return nullptr;
+    if (key->fields.size() != 1 || depth == kMaxKeyDepth) return nullptr;
     key = key->fields[0].type;
   }
   // A key stays text in the plain view, and there is none that every reader would take for these Bytes.
@@ -68,7 +68,7 @@ const Type* MapKeys::spelled(const Type& written) {
 
 const Type* MapKeys::spelled_id(const Type& record, std::size_t depth) {
   const auto found = ids_.find(&record);
-  if (found == ids_.end() || depth > kMostKeyDepth) return nullptr;
+  if (found == ids_.end() || depth > kMaxKeyDepth) return nullptr;
   Id& id = found->second;
   // One that holds itself finds itself visited, and still null.
   if (std::exchange(id.is_visited, true)) return id.spelled;
@@ -79,7 +79,7 @@ const Type* MapKeys::spelled_id(const Type& record, std::size_t depth) {
     if (!field.type) return nullptr;
     id.height = std::max(id.height, ids_.at(inner).height + 1);
   }
-  if (id.height > kMostKeyDepth) return nullptr;
+  if (id.height > kMaxKeyDepth) return nullptr;
   return id.spelled = &schema_.add({.kind = TypeKind::Record,
                                     .name = std::string(id.name) + ":" + version_,
                                     .fields = std::move(fields)});

@@ -11,7 +11,7 @@ namespace {
 using Kind = JsonNode::Kind;
 
 // A guess notes a name that the message did not hold, so the notes could outgrow it without end.
-constexpr std::size_t kMostNotedBytes = std::size_t{64} << 20;
+constexpr std::size_t kMaxNotedBytes = std::size_t{64} << 20;
 
 const std::string* tag_of(const JsonNode& node) {
   const JsonNode* tag = node.find(kTypeKey);
@@ -98,9 +98,9 @@ class Reader final : public WireReader {
     if (!value || is_trying() || (type.kind != TypeKind::Record && !is_collection(type))) return value;
     std::string name = spell(type);
     noted_bytes_ += name.size();
-    if (noted_bytes_ > kMostNotedBytes) {
+    if (noted_bytes_ > kMaxNotedBytes) {
       throw Error(reason::value_too_large, "the names of the value's types are too large to keep",
-                  {{"limit", kMostNotedBytes}});
+                  {{"limit", kMaxNotedBytes}});
     }
     value->note(kTypeNote, std::move(name));
     return value;

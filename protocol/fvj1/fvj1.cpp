@@ -18,8 +18,8 @@ class Fvj1 final : public Encoding {
   void read(std::string_view message, ValueBuilder& into) const override {
     fabric::read_message(message, into);
   }
-  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t most_bytes) const override {
-    return fabric::message_writer(out, most_bytes);
+  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
+    return fabric::message_writer(out, max_bytes);
   }
 };
 

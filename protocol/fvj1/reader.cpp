@@ -43,7 +43,7 @@ class Reader final : public JsonTokens {
   void number(std::string_view text, std::size_t offset) override {
     // A double holds every safe integer, and rounds no other to one.
     const double number = read_json_real(text, offset);
-    const bool is_whole = std::abs(number) <= static_cast<double>(kMostSafe) && std::trunc(number) == number;
+    const bool is_whole = std::abs(number) <= static_cast<double>(kMaxSafe) && std::trunc(number) == number;
     if (is_in(Form::Hole) && is_whole && number > 0) {
       open_.back().holes = static_cast<std::int64_t>(number);
     } else if (is_whole && is_json_integer(text) && text != "-0") {

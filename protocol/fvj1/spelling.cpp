@@ -116,7 +116,7 @@ void write_real(Output& out, double number) {
     out.put(digits.insert(point, "."));
   } else {
     out.put(digits.append(point - count, '0'));
-    if (std::abs(number) <= static_cast<double>(kMostSafe)) out.put(".0");
+    if (std::abs(number) <= static_cast<double>(kMaxSafe)) out.put(".0");
   }
 }
 

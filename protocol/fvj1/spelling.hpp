@@ -13,8 +13,8 @@ namespace strata::protocol::fabric {
 inline constexpr std::string_view kPrefix = "fvj1:";
 
 // Up to here a JavaScript number holds every integer.
-inline constexpr std::int64_t kMostSafe = (std::int64_t{1} << 53) - 1;
-constexpr bool is_safe(std::int64_t number) { return number >= -kMostSafe && number <= kMostSafe; }
+inline constexpr std::int64_t kMaxSafe = (std::int64_t{1} << 53) - 1;
+constexpr bool is_safe(std::int64_t number) { return number >= -kMaxSafe && number <= kMaxSafe; }
 
 // Unpadded.
 std::string base64url_encode(std::string_view data);

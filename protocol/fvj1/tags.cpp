@@ -165,9 +165,9 @@ std::uint64_t holes_in_view(const Value& view) {
 }
 
 Value view_of_holes(std::uint64_t count) {
-  if (std::cmp_greater(count, kMostSafe)) {
+  if (std::cmp_greater(count, kMaxSafe)) {
     throw Error(reason::overflow, "the edit would join holes that count more than 2^53-1 in all",
-                {{"limit", kMostSafe}, {"actual", count}});
+                {{"limit", kMaxSafe}, {"actual", count}});
   }
   return Object{{std::string(kViewTypeKey), kViewType},
                 {std::string(kStateKey), count},

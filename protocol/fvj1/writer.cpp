@@ -20,7 +20,7 @@ constexpr std::size_t kViewSurplus =
 
 class Writer final : public ValueWriter {
  public:
-  Writer(std::string& out, std::size_t most_bytes) : out_(out, most_bytes) {}
+  Writer(std::string& out, std::size_t max_bytes) : out_(out, max_bytes) {}
 
   void null() override {
     if (open_views_ > 0) views_.null();
@@ -211,8 +211,8 @@ class Writer final : public ValueWriter {
 
 }  // namespace
 
-std::unique_ptr<ValueWriter> message_writer(std::string& out, std::size_t most_bytes) {
-  return std::make_unique<Writer>(out, most_bytes);
+std::unique_ptr<ValueWriter> message_writer(std::string& out, std::size_t max_bytes) {
+  return std::make_unique<Writer>(out, max_bytes);
 }
 
 }  // namespace strata::protocol::fabric

@@ -9,6 +9,6 @@
 namespace strata::protocol::fabric {
 
 // As Encoding::writer(), but the text is appended only once the value is whole.
-std::unique_ptr<ValueWriter> message_writer(std::string& out, std::size_t most_bytes);
+std::unique_ptr<ValueWriter> message_writer(std::string& out, std::size_t max_bytes);
 
 }  // namespace strata::protocol::fabric

@@ -16,8 +16,8 @@ class Json final : public Encoding {
   }
   bool is_text() const override { return true; }
   void read(std::string_view message, ValueBuilder& into) const override { read_json(message, into); }
-  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t most_bytes) const override {
-    return json_writer(out, most_bytes);
+  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
+    return json_writer(out, max_bytes);
   }
 };
 

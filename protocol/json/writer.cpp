@@ -18,7 +18,7 @@ bool starts_like_tag(std::string_view text) {
 
 class Writer final : public ValueWriter {
  public:
-  Writer(std::string& out, std::size_t most_bytes) : out_(out, most_bytes) {}
+  Writer(std::string& out, std::size_t max_bytes) : out_(out, max_bytes) {}
 
   void null() override { next().put("null"); }
   void boolean(bool flag) override { next().put(flag ? "true" : "false"); }
@@ -100,8 +100,8 @@ class Writer final : public ValueWriter {
 
 }  // namespace
 
-std::unique_ptr<ValueWriter> json_writer(std::string& out, std::size_t most_bytes) {
-  return std::make_unique<Writer>(out, most_bytes);
+std::unique_ptr<ValueWriter> json_writer(std::string& out, std::size_t max_bytes) {
+  return std::make_unique<Writer>(out, max_bytes);
 }
 
 }  // namespace strata::protocol

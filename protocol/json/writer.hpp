@@ -8,6 +8,6 @@
 
 namespace strata::protocol {
 
-std::unique_ptr<ValueWriter> json_writer(std::string& out, std::size_t most_bytes);
+std::unique_ptr<ValueWriter> json_writer(std::string& out, std::size_t max_bytes);
 
 }  // namespace strata::protocol

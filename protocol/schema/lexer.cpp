@@ -9,9 +9,9 @@
 namespace strata::protocol {
 namespace {
 
-constexpr std::size_t kMostNesting = 256;
-constexpr std::size_t kMostNameBytes = 1024;
-constexpr std::size_t kMostInherited = 250'000;
+constexpr std::size_t kMaxNesting = 256;
+constexpr std::size_t kMaxNameBytes = 1024;
+constexpr std::size_t kMaxInherited = 250'000;
 constexpr std::string_view kBom = "\xEF\xBB\xBF";
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
@@ -182,17 +182,17 @@ std::string_view schema_text(const Value& source, std::string_view language) {
 }
 
 void check_schema_nesting(std::size_t depth, const Token& token) {
-  if (depth > kMostNesting) throw_at(token, "this nests more than " + std::to_string(kMostNesting) + " deep");
+  if (depth > kMaxNesting) throw_at(token, "this nests more than " + std::to_string(kMaxNesting) + " deep");
 }
 
 void check_name_size(std::string_view name, const Token& token) {
-  if (name.size() > kMostNameBytes)
-    throw_at(token, in_quotes(name) + " is longer than " + std::to_string(kMostNameBytes) + " bytes");
+  if (name.size() > kMaxNameBytes)
+    throw_at(token, in_quotes(name) + " is longer than " + std::to_string(kMaxNameBytes) + " bytes");
 }
 
 void check_inherited(std::size_t count, const Token& token) {
-  if (count > kMostInherited)
-    throw_at(token, "the types inherit more than " + std::to_string(kMostInherited) + " members in all");
+  if (count > kMaxInherited)
+    throw_at(token, "the types inherit more than " + std::to_string(kMaxInherited) + " members in all");
 }
 
 std::string brief_name(std::string name) { return name.size() <= 80 ? std::move(name) : std::string(); }

@@ -6,7 +6,7 @@
 namespace strata::protocol {
 
 // A type that is spelled out beside each item can be far larger than the value.
-constexpr std::size_t kMostConverted = 1U << 30U;
+constexpr std::size_t kMaxConverted = 1U << 30U;
 
 std::string convert(std::string_view message, const Encoding& from, const Encoding& to,
                     const Schema* schema) {
@@ -21,7 +21,7 @@ std::string convert(std::string_view message, const Encoding& from, const Encodi
   if (target.type) TypeChecker().require(value.plain, *target.type);
   if (!to.data_codec()) return to.encode(value.plain);
   std::string text;
-  Output out(text, kMostConverted);
+  Output out(text, kMaxConverted);
   to.data_codec()->write(value.plain, target, &from == &to ? value.notes : "", out);
   return text;
 }

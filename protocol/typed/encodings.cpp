@@ -16,8 +16,8 @@ class Typed final : public Encoding {
   bool is_text() const override { return true; }
   const DataCodec* data_codec() const override { return &codec_; }
   void read(std::string_view message, ValueBuilder& into) const override { json().read(message, into); }
-  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t most_bytes) const override {
-    return json().writer(out, most_bytes);
+  std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
+    return json().writer(out, max_bytes);
   }
 
  private:

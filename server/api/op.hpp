@@ -1,5 +1,5 @@
 // An op is declared once, as a row. Validation, routing, system.help, the CLI's commands and the reference
-// page all come from it. A handler knows no encoding and no transport.
+// page all come from it. A handler knows no encoding and no front end.
 #pragma once
 
 #include <chrono>
@@ -16,10 +16,10 @@
 namespace strata::server {
 
 // How a request's data, and its reply's, are spelled.
-struct Dialect {
+struct Encodings {
   const protocol::Encoding& request;
   const protocol::Encoding& reply;
-  std::size_t most_bytes = 0;
+  std::size_t max_bytes = 0;
   // The result is to be kept for a repeat, which may ask for any encoding.
   bool for_receipt = false;
 };
@@ -30,7 +30,7 @@ struct Service;
 // An empty result's offer to be tried again when something has been committed.
 struct WaitOffer {
   Interest interest;
-  std::chrono::milliseconds patience;
+  std::chrono::milliseconds timeout;
   // If set, a TxnId parameter that may be moved past commits of no interest, to spare reading them.
   std::string_view cursor_param;
   // For a range: how far it has searched its stream.
@@ -46,7 +46,7 @@ struct Wait {
 struct Call {
   Service& service;
   Caller& caller;
-  const Dialect& dialect;
+  const Encodings& encodings;
   const Params& params;
   // Takes exactly one value: the result.
   ValueWriter& out;
@@ -98,7 +98,7 @@ struct Op {
   std::string_view summary;
   Scope scope = Scope::Data;
   Demand demand;
-  Needs needs;
+  Permission needs;
   // Its own. The table adds those that all ops of its scope take.
   std::vector<protocol::ParamSpec> params;
   protocol::ResultShape shape = protocol::ResultShape::Nothing;

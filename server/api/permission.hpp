@@ -39,15 +39,15 @@ enum class Reach : std::uint8_t {
   Server,
 };
 
-struct Needs {
-  constexpr Needs(config::TokenRole least, Reach most) : role(least), reach(most) {}
+struct Permission {
+  constexpr Permission(config::TokenRole least, Reach most) : role(least), reach(most) {}
 
   config::TokenRole role;
   Reach reach;
 };
 
-constexpr Needs needs_read(Reach reach) { return {config::TokenRole::Read, reach}; }
-constexpr Needs needs_write(Reach reach) { return {config::TokenRole::Write, reach}; }
-constexpr Needs needs_admin(Reach reach) { return {config::TokenRole::Admin, reach}; }
+constexpr Permission needs_read(Reach reach) { return {config::TokenRole::Read, reach}; }
+constexpr Permission needs_write(Reach reach) { return {config::TokenRole::Write, reach}; }
+constexpr Permission needs_admin(Reach reach) { return {config::TokenRole::Admin, reach}; }
 
 }  // namespace strata::server

@@ -25,7 +25,7 @@ std::string credentials_of(const Grant& grant) {
   return grant.token.sha256 + ' ' + hex_of(sha256_of(rights));
 }
 
-void Pass::accept(std::string_view credentials) {
+void AuthState::accept(std::string_view credentials) {
   if (grant_ && grant_ == accepted_ && !is_outdated() && credentials == secret_) return;
   const std::string_view sha256 = credentials.substr(0, credentials.find(' '));
   secret_ = credentials;
@@ -41,13 +41,13 @@ void Pass::accept(std::string_view credentials) {
       "the node that must answer this has other tokens than the one that was asked; give all the same");
 }
 
-void Pass::adopt(GrantRef grant) {
+void AuthState::adopt(GrantRef grant) {
   // No later request can show this, so none inherits the grant.
   secret_ = random_bytes(kSha256Digits);
   grant_ = std::move(grant);
 }
 
-void Pass::show(std::optional<std::string_view> secret) {
+void AuthState::show(std::optional<std::string_view> secret) {
   if (access_.anonymous() || (secret && is_same(*secret, secret_) && renew())) return;
   grant_.reset();
   secret_.clear();
@@ -58,7 +58,7 @@ void Pass::show(std::optional<std::string_view> secret) {
   grant_ = std::move(found);
 }
 
-Error Pass::refusal() const {
+Error AuthState::refusal() const {
   return {
       reason::unauthenticated,
       secret_.empty()

@@ -10,16 +10,16 @@
 namespace strata::server {
 
 // The most that is read of one request from a client that has shown no token.
-inline constexpr std::size_t kMostStrangerBytes = 64U << 10U;
+inline constexpr std::size_t kMaxUnauthenticatedBytes = 64U << 10U;
 
 // What one node tells another of a caller: which token it has shown, and what that allows there.
 std::string credentials_of(const Grant& grant);
 // In place of those, for what a node does of its own accord.
 inline constexpr std::string_view kNodeCredentials = "node";
 
-class Pass {
+class AuthState {
  public:
-  explicit Pass(const Access& access) : access_(access), grant_(access.anonymous()) {}
+  explicit AuthState(const Access& access) : access_(access), grant_(access.anonymous()) {}
 
   // Takes the place of the token shown before, even if it throws `unauthenticated`.
   void show(std::optional<std::string_view> secret);

@@ -25,7 +25,7 @@ class ByteQueue {
 
   // Takes back what was appended since tail() had this size, and the memory that it took.
   void cut_back(std::size_t size) {
-    const bool was_large = bytes_.capacity() > kMostKept + 4 * size;
+    const bool was_large = bytes_.capacity() > kMaxKept + 4 * size;
     bytes_.resize(size);
     if (was_large) bytes_.shrink_to_fit();
   }
@@ -35,13 +35,13 @@ class ByteQueue {
     if (used_ < bytes_.size() - used_) return 0;
     most_ = used_ == bytes_.size() ? 0 : held();
     bytes_.erase(0, used_);
-    if (bytes_.empty() && bytes_.capacity() > kMostKept) bytes_.shrink_to_fit();
+    if (bytes_.empty() && bytes_.capacity() > kMaxKept) bytes_.shrink_to_fit();
     return std::exchange(used_, 0);
   }
 
  private:
   // An idle connection keeps no large buffer.
-  static constexpr std::size_t kMostKept = 8U << 10U;
+  static constexpr std::size_t kMaxKept = 8U << 10U;
 
   std::string bytes_;
   std::size_t used_ = 0;

@@ -44,13 +44,13 @@ std::optional<Moment> moment_of(const Op& op, const Params& params) {
 // Calls an op's handler in a transaction. Types cost nothing unless the request or its reply has some.
 void handle(const Entry& entry, Object& given, const Call& call) {
   if (entry.op.scope == Scope::Catalogue)
-    admit_to_catalogue(call.txn(), *call.caller.pass.grant(), entry, call.params);
-  const Dialect& dialect = call.dialect;
-  const bool spells_data = dialect.reply.data_codec() || dialect.for_receipt;
+    admit_to_catalogue(call.txn(), *call.caller.auth.grant(), entry, call.params);
+  const Encodings& encodings = call.encodings;
+  const bool spells_data = encodings.reply.data_codec() || encodings.for_receipt;
   const std::optional<schemas::TypeRef> named = named_type(call.txn(), entry, given);
-  if (!named && !spells_data && !dialect.request.data_codec()) return entry.op.handler(call);
+  if (!named && !spells_data && !encodings.request.data_codec()) return entry.op.handler(call);
 
-  const WrittenTypes written = decode_data(call.txn(), entry, dialect.request, named, given);
+  const WrittenTypes written = decode_data(call.txn(), entry, encodings.request, named, given);
   Params params(entry.spec, given);
   params.set_written_types(written);
   const std::shared_ptr<const Schema> schema = named ? schemas::compiled(call.txn(), *named) : nullptr;
@@ -59,10 +59,10 @@ void handle(const Entry& entry, Object& given, const Call& call) {
   std::optional<Presenter> presenter;
   if (named || spells_data) {
     const auto run = entry.op.scope == Scope::Catalogue ? params.optional_text("run_id") : std::nullopt;
-    presenter.emplace(call.txn(), dialect, Presenter::Wish{named, path_in(given), run}, call.out);
+    presenter.emplace(call.txn(), encodings, Presenter::Wanted{named, path_in(given), run}, call.out);
   }
   entry.op.handler(
-      {call.service, call.caller, dialect, params, call.out, call.transaction, nullptr, call.wait});
+      {call.service, call.caller, encodings, params, call.out, call.transaction, nullptr, call.wait});
 }
 
 // One request on its way to its handler.
@@ -80,14 +80,14 @@ class Dispatch {
   std::optional<WaitOffer> run() {
     if (op_.scope == Scope::Server) {
       const auto ticket = has_ticket(request_.params)
-                              ? std::optional(ticket_for(entry_, request_.params, *caller_.pass.grant()))
+                              ? std::optional(ticket_for(entry_, request_.params, *caller_.auth.grant()))
                               : std::nullopt;
       wrapped([&] {
-        op_.handler(
-            {service_, caller_, answer_.dialect, params_, answer_.out, nullptr, ticket ? &*ticket : nullptr});
+        op_.handler({service_, caller_, answer_.encodings, params_, answer_.out, nullptr,
+                     ticket ? &*ticket : nullptr});
       });
     } else if (const std::optional<std::string_view> handle = params_.optional_text("txn")) {
-      service_.transactions.step(caller_.pass.grant(), *handle, [&](Transaction& txn) {
+      service_.transactions.step(caller_.auth.grant(), *handle, [&](Transaction& txn) {
         check_fits_in(txn, params_);
         answer_in(txn);
       });
@@ -98,7 +98,7 @@ class Dispatch {
   }
 
  private:
-  bool is_typed() const { return answer_.dialect.request.data_codec() != nullptr; }
+  bool is_typed() const { return answer_.encodings.request.data_codec() != nullptr; }
 
   std::optional<WaitOffer> run_alone(std::string_view run) {
     Wait wait{answer_.searched_through};
@@ -117,19 +117,20 @@ class Dispatch {
   void answer_in(Transaction& txn, Wait* wait = nullptr) {
     wrapped([&] {
       handle(entry_, request_.params,
-             {service_, caller_, answer_.dialect, params_, answer_.out, &txn, nullptr, wait});
+             {service_, caller_, answer_.encodings, params_, answer_.out, &txn, nullptr, wait});
     });
   }
 
   void answer_once(Transaction& txn) {
     const Object plain =
-        is_typed() ? plain_params(txn, entry_, answer_.dialect.request, request_.params) : Object();
+        is_typed() ? plain_params(txn, entry_, answer_.encodings.request, request_.params) : Object();
     const receipts::Ticket ticket =
-        ticket_for(entry_, is_typed() ? plain : request_.params, *caller_.pass.grant());
+        ticket_for(entry_, is_typed() ? plain : request_.params, *caller_.auth.grant());
     wrapped([&] {
-      run_once(txn, ticket, answer_.dialect, answer_.out, [&](const Dialect& dialect, ValueWriter& out) {
-        handle(entry_, request_.params, {service_, caller_, dialect, params_, out, &txn});
-      });
+      run_once(txn, ticket, answer_.encodings, answer_.out,
+               [&](const Encodings& encodings, ValueWriter& out) {
+                 handle(entry_, request_.params, {service_, caller_, encodings, params_, out, &txn});
+               });
     });
   }
 
@@ -160,19 +161,19 @@ void refuse_stray_handle(const Entry& entry, Object& given) {
 std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry& entry,
                                   protocol::Request& request, Answer answer) {
   if (entry.op.scope != Scope::Data) refuse_stray_handle(entry, request.params);
-  if (entry.op.name != kHelloOp) admit(caller.session, caller.pass.require(), entry, request.params);
+  if (entry.op.name != kHelloOp) admit(caller.session, caller.auth.require(), entry, request.params);
   return Dispatch(service, caller, entry, request, answer).run();
 }
 
 void dispatch_step(const Call& outer, const Entry& entry, Object& given) {
   if (entry.op.scope != Scope::Data) throw_not_in_txn(entry.op);
-  const Params params(entry.spec, given, outer.dialect.request.data_codec() != nullptr);
+  const Params params(entry.spec, given, outer.encodings.request.data_codec() != nullptr);
   if (params.find("txn")) {
     throw Error(reason::not_in_txn, "a step of txn.exec cannot name another transaction", {{"param", "txn"}});
   }
-  if (params.find(kRunId.name)) admit_to_run(outer.txn(), *outer.caller.pass.grant(), run_of(params));
+  if (params.find(kRunId.name)) admit_to_run(outer.txn(), *outer.caller.auth.grant(), run_of(params));
   check_fits_in(outer.txn(), params);
-  handle(entry, given, {outer.service, outer.caller, outer.dialect, params, outer.out, outer.transaction});
+  handle(entry, given, {outer.service, outer.caller, outer.encodings, params, outer.out, outer.transaction});
 }
 
 }  // namespace strata::server

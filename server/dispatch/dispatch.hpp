@@ -8,7 +8,7 @@ namespace strata::server {
 
 // Where a result goes.
 struct Answer {
-  const Dialect& dialect;
+  const Encodings& encodings;
   ValueWriter& out;
   // Whether to wrap it in the success envelope. That is finished before anything is committed, so a result
   // that is too large undoes its write.

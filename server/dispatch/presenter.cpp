@@ -25,9 +25,9 @@ void write_to_keep(ValueWriter& out, const Value& plain, const schemas::WrittenT
 
 }  // namespace
 
-Presenter::Presenter(Transaction& txn, const Dialect& dialect, Wish wish, ValueWriter& out)
+Presenter::Presenter(Transaction& txn, const Encodings& encodings, Wanted wish, ValueWriter& out)
     : txn_(txn),
-      dialect_(dialect),
+      encodings_(encodings),
       wish_(std::move(wish)),
       out_(out),
       outer_(std::exchange(out.data_sink, this)) {}
@@ -36,7 +36,7 @@ Presenter::Presenter(Transaction& txn, const Dialect& dialect, Wish wish, ValueW
 std::optional<schemas::TypeRef> Presenter::type_for(const UserData& data,
                                                     const schemas::WrittenType& written) {
   if (wish_.named) return wish_.named;
-  if (written.type || written.encoding == dialect_.reply.name() || !data.primitive) return written.type;
+  if (written.type || written.encoding == encodings_.reply.name() || !data.primitive) return written.type;
   return schemas::binding_for(txn_, *data.primitive, data.key, wish_.run);
 }
 
@@ -57,9 +57,9 @@ void Presenter::present(const Value& plain, schemas::WrittenType written, std::s
     type = nullptr;
   }
 
-  if (dialect_.for_receipt) return write_to_keep(out_, plain, written, path, is_named);
-  if (!dialect_.reply.data_codec()) return out_.value(plain);
-  const std::string_view notes = written.encoding == dialect_.reply.name() ? written.notes : "";
+  if (encodings_.for_receipt) return write_to_keep(out_, plain, written, path, is_named);
+  if (!encodings_.reply.data_codec()) return out_.value(plain);
+  const std::string_view notes = written.encoding == encodings_.reply.name() ? written.notes : "";
   try {
     out_.spelled(spell(plain, {type ? schema.get() : nullptr, type, !is_named}, notes));
   } catch (const Error& error) {
@@ -71,8 +71,8 @@ void Presenter::present(const Value& plain, schemas::WrittenType written, std::s
 
 std::string Presenter::spell(const Value& plain, protocol::Target target, std::string_view notes) const {
   std::string text;
-  protocol::Output out(text, dialect_.most_bytes);
-  dialect_.reply.data_codec()->write(plain, target, notes, out);
+  protocol::Output out(text, encodings_.max_bytes);
+  encodings_.reply.data_codec()->write(plain, target, notes, out);
   return text;
 }
 

@@ -12,14 +12,14 @@ namespace strata::server {
 class Presenter final : public DataSink {
  public:
   // What the request says of its data.
-  struct Wish {
+  struct Wanted {
     std::optional<schemas::TypeRef> named;
     std::string_view path;
     // The run whose bindings count, if that is not the transaction's.
     std::optional<std::string_view> run;
   };
 
-  Presenter(Transaction& txn, const Dialect& dialect, Wish wish, ValueWriter& out);
+  Presenter(Transaction& txn, const Encodings& encodings, Wanted wish, ValueWriter& out);
   ~Presenter() override { out_.data_sink = outer_; }
   Presenter(const Presenter&) = delete;
   Presenter& operator=(const Presenter&) = delete;
@@ -34,8 +34,8 @@ class Presenter final : public DataSink {
   std::string spell(const Value& plain, protocol::Target target, std::string_view notes) const;
 
   Transaction& txn_;
-  const Dialect& dialect_;
-  Wish wish_;
+  const Encodings& encodings_;
+  Wanted wish_;
   ValueWriter& out_;
   DataSink* outer_;
 };

@@ -45,20 +45,20 @@ receipts::Ticket ticket_for(const Entry& entry, const Object& given, const Grant
   return ticket;
 }
 
-bool replay(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out) {
+bool replay(Transaction& txn, const receipts::Ticket& ticket, const Encodings& encodings, ValueWriter& out) {
   const std::optional<Datum> first = receipts::recall(txn, ticket);
-  if (first) Presenter(txn, dialect, {}, out).write_kept(first->value());
+  if (first) Presenter(txn, encodings, {}, out).write_kept(first->value());
   return first.has_value();
 }
 
-void run_once(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out,
-              const std::function<void(const Dialect&, ValueWriter&)>& work) {
-  if (replay(txn, ticket, dialect, out)) return;
+void run_once(Transaction& txn, const receipts::Ticket& ticket, const Encodings& encodings, ValueWriter& out,
+              const std::function<void(const Encodings&, ValueWriter&)>& work) {
+  if (replay(txn, ticket, encodings, out)) return;
   ValueBuilder builder;
-  work({dialect.request, dialect.reply, dialect.most_bytes, true}, builder);
+  work({encodings.request, encodings.reply, encodings.max_bytes, true}, builder);
   const Value result = builder.take();
   receipts::keep(txn, ticket, result);
-  Presenter(txn, dialect, {}, out).write_kept(result);
+  Presenter(txn, encodings, {}, out).write_kept(result);
 }
 
 }  // namespace strata::server

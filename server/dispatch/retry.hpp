@@ -12,9 +12,9 @@ bool has_ticket(const Object& given);
 receipts::Ticket ticket_for(const Entry& entry, const Object& given, const Grant& owner);
 
 // Writes the first result and returns true, if there was one.
-bool replay(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out);
+bool replay(Transaction& txn, const receipts::Ticket& ticket, const Encodings& encodings, ValueWriter& out);
 // Has `work` write its result, unless there is one to replay, and keeps that in the same commit.
-void run_once(Transaction& txn, const receipts::Ticket& ticket, const Dialect& dialect, ValueWriter& out,
-              const std::function<void(const Dialect&, ValueWriter&)>& work);
+void run_once(Transaction& txn, const receipts::Ticket& ticket, const Encodings& encodings, ValueWriter& out,
+              const std::function<void(const Encodings&, ValueWriter&)>& work);
 
 }  // namespace strata::server

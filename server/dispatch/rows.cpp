@@ -55,7 +55,7 @@ SetOptions set_options(const Params& params, VersionType type) {
   return {params.version("if_version", type), params.integer("ttl_ms"), params.written_type()};
 }
 
-std::chrono::milliseconds patience_of(const Call& call) {
+std::chrono::milliseconds timeout_of(const Call& call) {
   const std::int64_t wait = call.params.integer("wait_ms").value_or(0);
   check_range(wait, "wait_ms", 0, static_cast<std::int64_t>(call.service.settings.max_wait_ms));
   return std::chrono::milliseconds(wait);
@@ -87,9 +87,9 @@ RangeQuery range_query(const Call& call) {
 
 void write_range(const Call& call, const std::vector<Versioned>& entries, Interest interest,
                  absl::FunctionRef<Sequence()> last) {
-  const std::chrono::milliseconds patience = patience_of(call);
-  if (entries.empty() && call.wait && patience.count() > 0) {
-    call.offer_wait({.interest = std::move(interest), .patience = patience, .searched_through = last()});
+  const std::chrono::milliseconds timeout = timeout_of(call);
+  if (entries.empty() && call.wait && timeout.count() > 0) {
+    call.offer_wait({.interest = std::move(interest), .timeout = timeout, .searched_through = last()});
     stay_in_run(call);
   }
   write_array(call.out, entries, write_versioned);
@@ -101,7 +101,7 @@ void stay_in_run(const Call& call) {
 
 void add_rows(Ops& ops, const WriteRows& rows) {
   const auto write = rows.write;
-  const Needs needs = needs_write(reach_of(rows.params, Reach::Keys));
+  const Permission needs = needs_write(reach_of(rows.params, Reach::Keys));
   ops.push_back({rows.facade, rows.summary, Scope::Data, kQuickWrite, needs, rows.params, Shape::Nothing,
                  "null", [write](const Call& call) {
                    write(call);
@@ -113,7 +113,7 @@ void add_rows(Ops& ops, const WriteRows& rows) {
 
 void add_rows(Ops& ops, const GetRows& rows) {
   const auto read = rows.read;
-  const Needs needs = needs_read(reach_of(rows.params, Reach::Keys));
+  const Permission needs = needs_read(reach_of(rows.params, Reach::Keys));
   ops.push_back({rows.get, rows.summary, Scope::Data, kQuickRead, needs, rows.params, Shape::Data,
                  "The value, or null if it is missing",
                  [read](const Call& call) { write_data(call.out, read(call)); }, rows.getv, nullptr,

@@ -64,7 +64,7 @@ HistoryQuery history_query(const Params& params, VersionType type);
 WriteOptions write_options(const Params& params, VersionType type);
 SetOptions set_options(const Params& params, VersionType type);
 // Its wait_ms; 0 without one.
-std::chrono::milliseconds patience_of(const Call& call);
+std::chrono::milliseconds timeout_of(const Call& call);
 [[noreturn]] void throw_not_one_of(std::string_view param, std::string_view given, std::string_view choices);
 
 ParamSpecs range_params();

@@ -14,7 +14,7 @@ namespace beast = boost::beast::http;
 using beast::field;
 using beast::verb;
 
-constexpr std::uint32_t kMostHeaderBytes = 64U << 10U;
+constexpr std::uint32_t kMaxHeaderBytes = 64U << 10U;
 // Each header is a node of its own, however short.
 constexpr std::size_t kMemoryPerHeaderByte = 8;
 constexpr std::uint64_t kLongestBody = std::numeric_limits<std::int64_t>::max();
@@ -31,9 +31,9 @@ struct GrowingBody : beast::string_body {
   };
 };
 
-class HttpTransport final : public Transport {
+class HttpFrontend final : public Frontend {
  public:
-  HttpTransport(const Service& service, Caller& caller) : service_(service), caller_(caller) {}
+  HttpFrontend(const Service& service, Caller& caller) : service_(service), caller_(caller) {}
 
   std::optional<Message> next(std::string_view& input, bool ended, std::string& out) override {
     try {
@@ -81,7 +81,7 @@ class HttpTransport final : public Transport {
       input.remove_prefix(std::min(input.find_first_not_of("\r\n"), input.size()));
       if (input.empty()) return false;
       parser_.emplace();
-      parser_->header_limit(kMostHeaderBytes);
+      parser_->header_limit(kMaxHeaderBytes);
       // The real limit is set once the headers have said how to word a refusal.
       parser_->body_limit(std::numeric_limits<std::uint64_t>::max());
     }
@@ -106,13 +106,13 @@ class HttpTransport final : public Transport {
       failure = beast::error::header_limit;
     }
     if (!failure) return true;
-    if (failure == beast::error::need_more && input.size() <= kMostHeaderBytes) return false;
+    if (failure == beast::error::need_more && input.size() <= kMaxHeaderBytes) return false;
     if (failure == beast::error::body_limit) throw_body_too_large({});
     if (failure == beast::error::header_limit || failure == beast::error::need_more) {
-      throw Error(reason::request_too_large,
-                  fmt::format("the request's headers take over {} bytes, or a folded one over 4096",
-                              kMostHeaderBytes),
-                  {{"limit", kMostHeaderBytes}});
+      throw Error(
+          reason::request_too_large,
+          fmt::format("the request's headers take over {} bytes, or a folded one over 4096", kMaxHeaderBytes),
+          {{"limit", kMaxHeaderBytes}});
     }
     const bool is_first_line = request().target().empty();
     throw Error(reason::malformed, is_first_line ? "this is no HTTP request line (" + failure.message() +
@@ -125,7 +125,7 @@ class HttpTransport final : public Transport {
   // Only an envelope needs a body, and some other routes need no token.
   std::size_t body_limit() const {
     const std::size_t most = service_.settings.max_request_bytes;
-    return route_ == Route::Rpc ? most : std::min(most, kMostStrangerBytes);
+    return route_ == Route::Rpc ? most : std::min(most, kMaxUnauthenticatedBytes);
   }
 
   [[noreturn]] void throw_body_too_large(Object details) const {
@@ -149,7 +149,7 @@ class HttpTransport final : public Transport {
       if (route_ == Route::Rpc && unsupported) throw Error(*unsupported);
     } catch (const Error& error) {
       // A refused request's body is read, for its id and to keep the connection, only if it is small.
-      if (expects_go_ahead || parser_->chunked() || length > kMostStrangerBytes) throw;
+      if (expects_go_ahead || parser_->chunked() || length > kMaxUnauthenticatedBytes) throw;
       message_.refusal = error;
     }
     if (length > body_limit()) throw_body_too_large({{"actual", std::min(length, kLongestBody)}});
@@ -192,13 +192,13 @@ class HttpTransport final : public Transport {
     if (route == Route::Feed) {
       admit_to_feed();
     } else if (!route || *route == Route::Rpc || *route == Route::Metrics) {
-      caller_.pass.show(bearer_token());
+      caller_.auth.show(bearer_token());
     }
     if (!route) {
       throw Error(reason::route, fmt::format("there is no route for {} {}; POST an envelope to /v1/rpc",
                                              in_quotes(request().method_string()), in_quotes(path())));
     }
-    if (*route == Route::Metrics && caller_.pass.require().is_confined())
+    if (*route == Route::Metrics && caller_.auth.require().is_confined())
       throw Error(reason::forbidden, "/metrics is about the whole server, and this token is confined");
     route_ = *route;
   }
@@ -219,9 +219,9 @@ class HttpTransport final : public Transport {
         feed_->query.push_back(std::move(field));
       }
     }
-    if (!ticket) return caller_.pass.show(bearer_token());
+    if (!ticket) return caller_.auth.show(bearer_token());
     FeedTickets::Redeemed redeemed = service_.feed_tickets.redeem(*ticket);
-    caller_.pass.adopt(std::move(redeemed.grant));
+    caller_.auth.adopt(std::move(redeemed.grant));
     feed_->scope = std::move(redeemed.scope);
   }
 
@@ -312,8 +312,8 @@ class HttpTransport final : public Transport {
 
 }  // namespace
 
-std::unique_ptr<Transport> http_transport(const Service& service, Caller& caller) {
-  return std::make_unique<HttpTransport>(service, caller);
+std::unique_ptr<Frontend> http_frontend(const Service& service, Caller& caller) {
+  return std::make_unique<HttpFrontend>(service, caller);
 }
 
 }  // namespace strata::server

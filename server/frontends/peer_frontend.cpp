@@ -7,11 +7,11 @@ namespace strata::server {
 namespace {
 
 // The sender has held a request to its own limit. Since then it may have been transcoded, and got a head.
-constexpr std::size_t kMostPeerFrameBytes = 256U << 20U;
+constexpr std::size_t kMaxPeerFrameBytes = 256U << 20U;
 
-class PeerTransport final : public Transport {
+class PeerFrontend final : public Frontend {
  public:
-  PeerTransport(Cluster& cluster, Caller& caller)
+  PeerFrontend(Cluster& cluster, Caller& caller)
       : greeting_(wire::greeting(cluster.node().secret(), cluster.shard())), caller_(caller) {}
 
   std::optional<Message> next(std::string_view& input, bool ended, std::string& /*out*/) override {
@@ -59,7 +59,7 @@ class PeerTransport final : public Transport {
     caller_.peer.wants_part = head.is_part;
     Message message{frame, head.request, {head.reply}};
     try {
-      caller_.pass.accept(head.credentials);
+      caller_.auth.accept(head.credentials);
     } catch (const Error& error) {
       message.refusal = error;
     }
@@ -68,14 +68,14 @@ class PeerTransport final : public Transport {
 
   const std::string greeting_;
   Caller& caller_;
-  protocol::Splitter splitter_{protocol::Framing::Frames, kMostPeerFrameBytes};
+  protocol::Splitter splitter_{protocol::Framing::Frames, kMaxPeerFrameBytes};
   std::size_t head_bytes_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Transport> peer_transport(const Service& service, Caller& caller) {
-  return std::make_unique<PeerTransport>(*service.cluster, caller);
+std::unique_ptr<Frontend> peer_frontend(const Service& service, Caller& caller) {
+  return std::make_unique<PeerFrontend>(*service.cluster, caller);
 }
 
 }  // namespace strata::server

@@ -6,18 +6,18 @@ namespace {
 
 using protocol::Framing;
 
-class TcpTransport final : public Transport {
+class TcpFrontend final : public Frontend {
  public:
-  TcpTransport(Framing framing, std::size_t most_bytes, Caller& caller)
+  TcpFrontend(Framing framing, std::size_t max_bytes, Caller& caller)
       : wants_tls_(framing == Framing::Tls),
         framing_(wants_tls_ ? Framing::Lines : framing),
-        most_bytes_(most_bytes),
-        splitter_(framing_, most_bytes),
+        max_bytes_(max_bytes),
+        splitter_(framing_, max_bytes),
         caller_(caller) {}
 
   std::optional<Message> next(std::string_view& input, bool ended, std::string& /*out*/) override {
-    const bool is_held_short = !caller_.pass.renew() && kMostStrangerBytes < most_bytes_;
-    splitter_.set_limit(is_held_short ? kMostStrangerBytes : most_bytes_);
+    const bool is_held_short = !caller_.auth.renew() && kMaxUnauthenticatedBytes < max_bytes_;
+    splitter_.set_limit(is_held_short ? kMaxUnauthenticatedBytes : max_bytes_);
     try {
       // A TLS client would otherwise wait for ever for the end of its "line".
       if (wants_tls_) throw Error(reason::malformed, "this port does not speak TLS; use http:// or tcp://");
@@ -32,7 +32,7 @@ class TcpTransport final : public Transport {
       return Message{*body, encoding, {encoding}};
     } catch (const Error& error) {
       const bool needs_token = is_held_short && error.is(reason::request_too_large);
-      return abandon(input, needs_token ? caller_.pass.refusal() : error);
+      return abandon(input, needs_token ? caller_.auth.refusal() : error);
     }
   }
 
@@ -64,15 +64,15 @@ class TcpTransport final : public Transport {
 
   bool wants_tls_;
   Framing framing_;
-  std::size_t most_bytes_;
+  std::size_t max_bytes_;
   protocol::Splitter splitter_;
   Caller& caller_;
 };
 
 }  // namespace
 
-std::unique_ptr<Transport> tcp_transport(Framing framing, const Service& service, Caller& caller) {
-  return std::make_unique<TcpTransport>(framing, service.settings.max_request_bytes, caller);
+std::unique_ptr<Frontend> tcp_frontend(Framing framing, const Service& service, Caller& caller) {
+  return std::make_unique<TcpFrontend>(framing, service.settings.max_request_bytes, caller);
 }
 
 }  // namespace strata::server

@@ -8,7 +8,7 @@
 namespace strata::server {
 namespace {
 
-constexpr std::size_t kMostUnseated = 128;
+constexpr std::size_t kMaxWithoutSlot = 128;
 // For the database's files, and for the unseated.
 constexpr std::size_t kSpareFiles = 1536;
 
@@ -40,7 +40,7 @@ GrowthRefused Capacity::short_of_memory() const {
           {{"limit", inflight_.limit()}}};
 }
 
-std::size_t Capacity::most_sockets() const { return most_connections_ + kMostUnseated; }
+std::size_t Capacity::most_sockets() const { return most_connections_ + kMaxWithoutSlot; }
 
 Error Capacity::too_many_connections() const {
   return {reason::overloaded,
@@ -49,11 +49,11 @@ Error Capacity::too_many_connections() const {
           {{"limit", most_connections_}}};
 }
 
-bool Seat::take_free() {
-  std::size_t seated = capacity_.seated_;
+bool ConnectionSlot::take_free() {
+  std::size_t has_slot = capacity_.slots_taken_;
   do {
-    if (seated >= capacity_.most_connections_) return false;
-  } while (!capacity_.seated_.compare_exchange_weak(seated, seated + 1));
+    if (has_slot >= capacity_.most_connections_) return false;
+  } while (!capacity_.slots_taken_.compare_exchange_weak(has_slot, has_slot + 1));
   return is_taken_ = true;
 }
 

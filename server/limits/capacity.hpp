@@ -22,24 +22,24 @@ class Capacity {
   // A few more are accepted, to answer a probe or to be told why not.
   std::size_t most_sockets() const;
   Error too_many_connections() const;
-  bool is_crowded() const { return seated_ > most_connections_ / 2; }
+  bool is_crowded() const { return slots_taken_ > most_connections_ / 2; }
 
  private:
-  friend class Seat;
+  friend class ConnectionSlot;
 
   Budget inflight_;
   std::size_t request_ceiling_;
   std::size_t most_connections_;
-  std::atomic<std::size_t> seated_ = 0;
+  std::atomic<std::size_t> slots_taken_ = 0;
 };
 
 // A connection's place among most_connections(). One thread at a time.
-class Seat {
+class ConnectionSlot {
  public:
-  explicit Seat(Capacity& capacity) : capacity_(capacity) { take(); }
-  ~Seat() { capacity_.seated_ -= is_taken_ ? 1 : 0; }
-  Seat(const Seat&) = delete;
-  Seat& operator=(const Seat&) = delete;
+  explicit ConnectionSlot(Capacity& capacity) : capacity_(capacity) { take(); }
+  ~ConnectionSlot() { capacity_.slots_taken_ -= is_taken_ ? 1 : 0; }
+  ConnectionSlot(const ConnectionSlot&) = delete;
+  ConnectionSlot& operator=(const ConnectionSlot&) = delete;
 
   // Returns whether it has one now.
   bool take() { return is_taken_ || take_free(); }

@@ -4,7 +4,7 @@
 
 namespace strata::server {
 
-void Footprint::check(std::size_t coming) {
+void MemoryTracker::check(std::size_t coming) {
   const std::size_t needed = taken() + coming;
   const std::size_t ceiling = capacity_.request_ceiling();
   if (needed > ceiling) {

@@ -7,18 +7,18 @@
 
 namespace strata::server {
 
-class Footprint final : private GrowthGuard {
+class MemoryTracker final : private GrowthGuard {
  public:
-  explicit Footprint(Capacity& capacity) : capacity_(capacity), claim_(capacity.inflight()) {}
+  explicit MemoryTracker(Capacity& capacity) : capacity_(capacity), claim_(capacity.inflight()) {}
 
   // While this lives, the calling thread works for the connection, and is stopped if it takes too much.
   class Metered {
    public:
-    explicit Metered(Footprint& footprint) {
-      footprint.start_ = allocator::totals();
-      footprint.freed_at_purge_ = footprint.start_.freed;
-      footprint.carried_ = footprint.decoded_;
-      install(&footprint);
+    explicit Metered(MemoryTracker& tracker) {
+      tracker.start_ = allocator::totals();
+      tracker.freed_at_purge_ = tracker.start_.freed;
+      tracker.carried_ = tracker.decoded_;
+      install(&tracker);
     }
     ~Metered() { install(nullptr); }
     Metered(const Metered&) = delete;

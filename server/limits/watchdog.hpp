@@ -15,12 +15,12 @@ class Watchdog {
   // Whose turn it is.
   enum class Awaiting : std::uint8_t { Server, Request, RestOfRequest, Reader };
 
-  struct Sight {
+  struct Status {
     Awaiting awaiting;
     // Since the connection began.
     std::uint64_t sent_bytes;
     const Claim& memory;
-    bool is_seated;
+    bool has_slot;
   };
 
   explicit Watchdog(const config::Settings& settings) : settings_(settings) {}
@@ -29,15 +29,15 @@ class Watchdog {
   void note_request() { had_request_ = true; }
 
   // Whether the client has kept the server waiting for too long.
-  bool is_overdue(const Sight& sight);
+  bool is_overdue(const Status& status);
   static Error stalled_request();
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  bool has_progressed(const Sight& sight) const;
+  bool has_progressed(const Status& status) const;
   // 0 is for ever.
-  std::size_t patience_ms(const Sight& sight) const;
+  std::size_t timeout_ms(const Status& status) const;
 
   const config::Settings& settings_;
   // These are since `since_`.

@@ -1,8 +1,8 @@
-// One socket and its Conversation. It belongs to one network thread, and lives until it is closed and
+// One socket and its RequestPipeline. It belongs to one network thread, and lives until it is closed and
 // nothing that it waits for can still call it.
 //
 // It waits for the socket to be ready and then reads or writes without blocking, so the kernel never holds a
-// buffer of ours: an idle connection needs none, and a worker can have the whole Conversation to itself.
+// buffer of ours: an idle connection needs none, and a worker can have the whole RequestPipeline to itself.
 #pragma once
 
 #include <boost/asio/executor_work_guard.hpp>
@@ -36,7 +36,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   // Does whatever can be done now, and arranges to be called again.
   void pump();
 
-  bool has_only_replies_left() const { return !with_worker_ && !readable_ && conversation_.is_idle(); }
+  bool has_only_replies_left() const { return !with_worker_ && !readable_ && pipeline_.is_idle(); }
 
   // Closes once all that has arrived is answered.
   void drain();
@@ -47,7 +47,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void review();
 
  private:
-  using Need = Conversation::Need;
+  using Need = RequestPipeline::Need;
   using Clock = std::chrono::steady_clock;
 
   // Takes a step, unless the connection is closed or a worker has it.
@@ -78,7 +78,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   asio::executor_work_guard<Loop::Executor> keeps_loop_running_;
   Workers& workers_;
   Service& service_;
-  Conversation conversation_;
+  RequestPipeline pipeline_;
   asio::basic_waitable_timer<Clock, asio::wait_traits<Clock>, Loop::Executor> timer_;
 
   // What answer() has left for pump().

@@ -48,9 +48,9 @@ std::size_t Socket::unread_bytes() const {
   return ioctl(descriptor_, FIONREAD, &size) == 0 ? size : 0;
 }
 
-bool Socket::wait_for_input(std::chrono::milliseconds patience) const {
+bool Socket::wait_for_input(std::chrono::milliseconds timeout) const {
   pollfd input{descriptor_, POLLIN};
-  return poll(&input, 1, static_cast<int>(patience.count())) > 0;
+  return poll(&input, 1, static_cast<int>(timeout.count())) > 0;
 }
 
 void Socket::set_least_input(int bytes) const { set_option(descriptor_, SOL_SOCKET, SO_RCVLOWAT, bytes); }

@@ -30,7 +30,7 @@ class Socket {
   Moved write(std::string_view bytes) const;
   std::size_t unread_bytes() const;
   // This one does block, for so long at most.
-  bool wait_for_input(std::chrono::milliseconds patience) const;
+  bool wait_for_input(std::chrono::milliseconds timeout) const;
   // Input wakes nobody until there is this much.
   void set_least_input(int bytes) const;
 

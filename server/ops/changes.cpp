@@ -48,13 +48,13 @@ void write_feed_commit(ValueWriter& out, const changes::Commit& commit) {
 
 void read_changes(const Call& call) {
   changes::Query query = feed_query(call.params);
-  query.prefix_names_collections = !call.caller.pass.grant()->token.prefixes.empty();
-  const std::chrono::milliseconds patience = patience_of(call);
+  query.prefix_names_collections = !call.caller.auth.grant()->token.prefixes.empty();
+  const std::chrono::milliseconds timeout = timeout_of(call);
   if (query.after) runs::check_cursor(call.txn(), run_of(call.params), *query.after);
   const changes::Batch batch = changes::read(call.txn(), query);
   stay_in_run(call);
   if (batch.commits.empty()) {
-    call.offer_wait({changes::interest(call.txn(), query), patience, "after"});
+    call.offer_wait({changes::interest(call.txn(), query), timeout, "after"});
     // So that "now" stays where it was, and what was passed over is not read again. If the log stalls, the
     // next read stops at what is durable.
     const TxnId passed = std::min(batch.cursor, call.service.database.durable());
@@ -77,7 +77,7 @@ void issue_ticket(const Call& call) {
   }
   const runs::Description run = runs::describe(call.txn(), runs::current_id(call.txn()));
   const FeedTickets::Issued issued = call.service.feed_tickets.issue(
-      *call.caller.pass.grant(),
+      *call.caller.auth.grant(),
       {run.info.run_id, run.name.value_or(""), std::string(query.primitive ? name_of(*query.primitive) : ""),
        query.prefix},
       std::chrono::milliseconds(ttl_ms));

@@ -74,7 +74,7 @@ Value shard_of_run(const Call& call, cluster::Node& node, const View& view) {
 
 void describe_cluster(const Call& call, cluster::Node& node) {
   cluster::Context& context = node.context();
-  const std::shared_ptr<const View> view = node.roster().fresh_view();
+  const std::shared_ptr<const View> view = node.membership().fresh_view();
   call.out.value(Object{{"node", context.options.address},
                         {"shard", context.options.shard},
                         {"home", view->home},
@@ -85,7 +85,7 @@ void describe_cluster(const Call& call, cluster::Node& node) {
 
 void forget_node(const Call& call, cluster::Node& node) {
   const std::string_view address = call.params.text("address");
-  const std::shared_ptr<const View> view = node.roster().fresh_view();
+  const std::shared_ptr<const View> view = node.membership().fresh_view();
   bool is_up = false;
   bool was_known = false;
   for (const Report& report : read_reports(node.context())) {
@@ -105,7 +105,7 @@ void forget_node(const Call& call, cluster::Node& node) {
 
 void forget_shard(const Call& call, cluster::Node& node) {
   const std::string shard(call.params.text("shard"));
-  if (!node.roster().fresh_view()->shards.contains(shard)) return call.out.integer(0);
+  if (!node.membership().fresh_view()->shards.contains(shard)) return call.out.integer(0);
   if (const std::vector<Report> reports = read_reports(node.context(), shard); !reports.empty()) {
     throw Error(kShardHasNodes,
                 "shard " + shard + " has the node " + reports.front().address +

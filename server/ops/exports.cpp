@@ -29,7 +29,7 @@ void export_page(const Call& call) {
   const auto after = protocol::base64_decode(call.params.optional_text("after").value_or(""));
   if (!after) throw Error(reason::bad_param, "after is not the next of a page", {{"param", "after"}});
   const auto wanted =
-      call.caller.pass.grant()->is_confined() ? transfer::Schemas::UsedByTheRun : transfer::Schemas::All;
+      call.caller.auth.grant()->is_confined() ? transfer::Schemas::UsedByTheRun : transfer::Schemas::All;
   const transfer::Contents page = call.params.flag("count_only")
                                       ? transfer::count_contents(call.txn(), *after, wanted)
                                       : transfer::read_contents(call.txn(), *after, wanted, spell);
@@ -44,7 +44,7 @@ void export_page(const Call& call) {
 
 void import_batch(const Call& call) {
   call.out.value(Object{
-      {"next", import_records(call.txn(), *call.caller.pass.grant(), call.params.value("records").as<Array>(),
+      {"next", import_records(call.txn(), *call.caller.auth.grant(), call.params.value("records").as<Array>(),
                               call.params.find("after"), is_in_fvj1(call))}});
 }
 

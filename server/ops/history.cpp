@@ -24,12 +24,13 @@ void trim_history(const Call& call) {
   if (!call.ticket) return call.out.value(session.trim(run, before));
   // A trim is many commits, so its receipt is one more.
   bool replayed = false;
-  session.write(run, [&](Transaction& txn) { replayed = replay(txn, *call.ticket, call.dialect, call.out); });
+  session.write(run,
+                [&](Transaction& txn) { replayed = replay(txn, *call.ticket, call.encodings, call.out); });
   if (replayed) return;
   const std::uint64_t removed = session.trim(run, before);
   session.write(run, [&](Transaction& txn) {
-    run_once(txn, *call.ticket, call.dialect, call.out,
-             [&](const Dialect& /*dialect*/, ValueWriter& out) { out.value(removed); });
+    run_once(txn, *call.ticket, call.encodings, call.out,
+             [&](const Encodings& /*encodings*/, ValueWriter& out) { out.value(removed); });
   });
 }
 

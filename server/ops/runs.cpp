@@ -59,7 +59,7 @@ void describe(const Call& call) {
 }
 
 void list_runs(const Call& call) {
-  const Grant& grant = *call.caller.pass.grant();
+  const Grant& grant = *call.caller.auth.grant();
   const std::optional<std::string_view> after = call.params.optional_text("after");
   // An id is only a position, but a name is looked up.
   if (after && !config::is_run_id(*after)) admit_to_run(call.txn(), grant, *after);

@@ -87,8 +87,8 @@ const protocol::Encoding& text_encoding_named(std::string_view name) {
 
 void hello(const Call& call) {
   const std::optional<std::string_view> token = call.params.optional_text("token");
-  if (token) call.caller.pass.show(token);
-  call.caller.pass.require();
+  if (token) call.caller.auth.show(token);
+  call.caller.auth.require();
   if (const auto name = call.params.optional_text("encoding"))
     call.caller.text_encoding = &text_encoding_named(*name);
   call.out.null();

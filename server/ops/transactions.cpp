@@ -16,7 +16,7 @@ void begin(const Call& call) {
   check_range(timeout, "timeout_ms", 1, kLongestTimeoutMs);
   OpenTransaction txn = call.caller.session.begin(run_of(call.params));
   const Version snapshot{VersionType::TxnId, txn.snapshot()};
-  const std::string handle = call.service.transactions.add(call.caller.pass.grant(), std::move(txn),
+  const std::string handle = call.service.transactions.add(call.caller.auth.grant(), std::move(txn),
                                                            std::chrono::milliseconds(timeout));
   call.out.value(Object{{"txn", handle}, {"version", to_value(snapshot)}});
 }
@@ -28,24 +28,26 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
   const receipts::Ticket by_handle{ticket.key, ticket.fingerprint, "txn/" + std::string(handle),
                                    ticket.owner};
   bool answered =
-      call.service.transactions.finish(call.caller.pass.grant(), handle, [&](OpenTransaction open) {
+      call.service.transactions.finish(call.caller.auth.grant(), handle, [&](OpenTransaction open) {
         session.commit(std::move(open), [&](Transaction& txn) {
           const std::optional<TxnId> version = pending_version(txn);
-          run_once(txn, by_handle, call.dialect, call.out, [&](const Dialect& dialect, ValueWriter& result) {
-            run_once(txn, ticket, dialect, result,
-                     [&](const Dialect& /*dialect*/, ValueWriter& out) { write_commit(out, version); });
-          });
+          run_once(
+              txn, by_handle, call.encodings, call.out, [&](const Encodings& encodings, ValueWriter& result) {
+                run_once(
+                    txn, ticket, encodings, result,
+                    [&](const Encodings& /*encodings*/, ValueWriter& out) { write_commit(out, version); });
+              });
         });
       });
   if (!answered)
     session.write(kDefaultRun,
-                  [&](Transaction& txn) { answered = replay(txn, by_handle, call.dialect, call.out); });
+                  [&](Transaction& txn) { answered = replay(txn, by_handle, call.encodings, call.out); });
   if (!answered) call.service.transactions.throw_unknown(handle);
 }
 
 void finish(const Call& call, const std::function<void(OpenTransaction)>& how) {
   const std::string_view handle = call.params.text("txn");
-  if (!call.service.transactions.finish(call.caller.pass.grant(), handle, how))
+  if (!call.service.transactions.finish(call.caller.auth.grant(), handle, how))
     call.service.transactions.throw_unknown(handle);
 }
 

@@ -4,7 +4,7 @@
 
 namespace strata::server {
 
-bool is_in_fvj1(const Call& call) { return &call.dialect.request == &protocol::fvj1(); }
+bool is_in_fvj1(const Call& call) { return &call.encodings.request == &protocol::fvj1(); }
 
 json::View view_of(const Call& call) {
   namespace fabric = protocol::fabric;

@@ -11,17 +11,17 @@ Route::Route(const cluster::Peer& peer, std::string_view shard, const protocol::
       tls(peer.is_encrypted ? std::optional(trusted) : std::nullopt),
       greeting(wire::greeting(peer.secret, shard)) {}
 
-PeerCall::PeerCall(const Route& route, std::string credentials, std::chrono::milliseconds patience)
+PeerCall::PeerCall(const Route& route, std::string credentials, std::chrono::milliseconds timeout)
     : credentials_(std::move(credentials)), name_(route.address.authority()) {
   try {
-    socket_ = std::make_unique<client::Socket>(route.address, route.tls, client::Patience{patience});
+    socket_ = std::make_unique<client::Socket>(route.address, route.tls, client::Timeout{timeout});
   } catch (const ConnectionError& failure) {
     throw wire::no_answer(failure.what(), false);
   }
   socket_->send(route.greeting);
 }
 
-Value PeerCall::call(std::string_view op, const Object& params, std::chrono::milliseconds more_patience) {
+Value PeerCall::call(std::string_view op, const Object& params, std::chrono::milliseconds longer_timeout) {
   std::string request;
   wire::put_request(request, {.credentials = credentials_, .is_part = true}, wire::envelope_of(op, params));
   socket_->send(request);
@@ -33,7 +33,7 @@ Value PeerCall::call(std::string_view op, const Object& params, std::chrono::mil
     if (const std::optional<std::string_view> frame = splitter.next(unread, false))
       return wire::result_in(*frame);
     try {
-      if (socket_->transfer(received_, -1, more_patience).closed)
+      if (socket_->transfer(received_, -1, longer_timeout).closed)
         throw wire::no_answer(name_ + " hung up", writes);
     } catch (const ConnectionError& silence) {
       throw wire::no_answer(silence.what(), writes);

@@ -19,11 +19,11 @@ struct Route {
 // Every call may throw Error.
 class PeerCall {
  public:
-  // The peer may stay silent for `patience`.
-  PeerCall(const Route& route, std::string credentials, std::chrono::milliseconds patience);
+  // The peer may stay silent for `timeout`.
+  PeerCall(const Route& route, std::string credentials, std::chrono::milliseconds timeout);
 
   // Has that node's shard do its part of an op.
-  Value call(std::string_view op, const Object& params, std::chrono::milliseconds more_patience = {});
+  Value call(std::string_view op, const Object& params, std::chrono::milliseconds longer_timeout = {});
 
  private:
   std::string credentials_;

@@ -15,7 +15,7 @@ namespace fs = std::filesystem;
 constexpr const char* kCheckpoints = "checkpoints";
 constexpr std::size_t kPieceBytes = 4U << 20U;
 // The peer first saves its index.
-constexpr std::chrono::minutes kPatienceForMaking{1};
+constexpr std::chrono::minutes kTimeoutForMaking{1};
 
 [[noreturn]] void throw_file_error(std::string_view action, const fs::path& file) {
   throw Error(
@@ -30,7 +30,7 @@ void remove_quietly(const fs::path& folder) {
 
 // Whatever goes wrong at one peer, the next may do better.
 Value ask(PeerCall& peer, std::string_view op, const Object& params) try {
-  return peer.call(op, params, kPatienceForMaking);
+  return peer.call(op, params, kTimeoutForMaking);
 } catch (const Error& error) {
   throw Error(reason::unavailable, "a peer gave no checkpoint: " + error.message());
 }
@@ -60,8 +60,8 @@ std::string Checkpoint::read(std::size_t file, std::int64_t offset) const {
   return piece;
 }
 
-void fetch_checkpoint(const Route& route, std::chrono::milliseconds patience, const fs::path& into) {
-  PeerCall peer(route, std::string(kNodeCredentials), patience);
+void fetch_checkpoint(const Route& route, std::chrono::milliseconds timeout, const fs::path& into) {
+  PeerCall peer(route, std::string(kNodeCredentials), timeout);
   const Value files = ask(peer, kMakeCheckpointOp, {});
   for (std::size_t index = 0; const Value& name : files.as<Array>()) {
     const fs::path path = into / fs::path(name.as<std::string>()).filename();

@@ -29,7 +29,7 @@ class Checkpoint {
 };
 
 // The taking end.
-void fetch_checkpoint(const Route& route, std::chrono::milliseconds patience,
+void fetch_checkpoint(const Route& route, std::chrono::milliseconds timeout,
                       const std::filesystem::path& into);
 
 }  // namespace strata::server

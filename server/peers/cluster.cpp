@@ -24,7 +24,7 @@ using config::UsageError;
 
 constexpr std::size_t kSecretBytes = 32;
 // etcd looks for leases that have run out twice a second, and the new writer has to catch up.
-constexpr std::chrono::milliseconds kPatienceBeyondALease{1500};
+constexpr std::chrono::milliseconds kTimeoutBeyondALease{1500};
 // A read on a replica may wait for two barriers, and then for two reads of the log.
 constexpr int kEtcdCallsOfARequest = 4;
 
@@ -122,13 +122,13 @@ struct Cluster::Threads {
 
 Cluster::Cluster(const config::Settings& settings, const DatabaseOptions& database,
                  std::function<void()> on_outdated)
-    : patience_(std::chrono::seconds(settings.lease_seconds) + kPatienceBeyondALease),
+    : timeout_(std::chrono::seconds(settings.lease_seconds) + kTimeoutBeyondALease),
       trusted_(
           {settings.peer_ca}, [ca = settings.peer_ca] { return protocol::TlsContext::for_client(ca); },
           log_warning),
       node_(node_options(settings, std::move(on_outdated)), database,
             [&](const cluster::Peer& peer, const std::filesystem::path& into) {
-              fetch_checkpoint({peer, settings.shard, trusted_.context()}, patience_, into);
+              fetch_checkpoint({peer, settings.shard, trusted_.context()}, timeout_, into);
             }),
       schemas_(std::make_unique<SchemaMirror>(*this)),
       threads_(std::make_unique<Threads>()) {
@@ -139,21 +139,22 @@ Cluster::Cluster(const config::Settings& settings, const DatabaseOptions& databa
 
 Cluster::~Cluster() { node_.context().etcd.pool().hurry(); }
 
-std::chrono::milliseconds Cluster::patience() {
-  return patience_ + kEtcdCallsOfARequest * node_.context().etcd.pool().reply_time();
+std::chrono::milliseconds Cluster::timeout() {
+  return timeout_ + kEtcdCallsOfARequest * node_.context().etcd.pool().reply_time();
 }
 
 std::optional<Error> Cluster::unreadiness() {
-  if (std::optional<Error> fault = node_.fitness().disk_fault(node_.replica())) return fault;
-  if (const std::optional<storage::Failure> refusal = node_.roster().refusal()) return error_from(*refusal);
-  const std::shared_ptr<const cluster::View> view = node_.roster().view();
+  if (std::optional<Error> fault = node_.eligibility().disk_fault(node_.replica())) return fault;
+  if (const std::optional<storage::Failure> refusal = node_.membership().refusal())
+    return error_from(*refusal);
+  const std::shared_ptr<const cluster::View> view = node_.membership().view();
   if (view->is_stale()) return out_of_touch();
   if (const std::optional<std::string> why = node_.follower().why_stuck())
     return Error(reason::unavailable, *why);
   const cluster::Role role = node_.role();
   const std::string writer = view->shard(shard()).writer;
   if (writer.empty() || (writer == address() && role == cluster::Role::Replica))
-    return node_.fitness().refusal().value_or(has_no_writer(shard()));
+    return node_.eligibility().refusal().value_or(has_no_writer(shard()));
   if (role == cluster::Role::Starting)
     return Error(reason::unavailable, "this node is catching up with the log");
   const std::optional<storage::Failure> fullness = fullness_of(node_.log(), node_.context().options);
@@ -163,8 +164,8 @@ std::optional<Error> Cluster::unreadiness() {
 void Cluster::check_own_address() {
   run(Lane::AsksPeers, [this] {
     try {
-      const Route route(node_.peer_at(*node_.roster().view(), address()), shard(), trusted_.context());
-      PeerCall(route, std::string(kNodeCredentials), patience_).call("system.ping", {});
+      const Route route(node_.peer_at(*node_.membership().view(), address()), shard(), trusted_.context());
+      PeerCall(route, std::string(kNodeCredentials), timeout_).call("system.ping", {});
     } catch (const std::exception& failure) {
       log::warn(
           std::string(
@@ -175,11 +176,11 @@ void Cluster::check_own_address() {
 }
 
 void Cluster::leave() {
-  run(Lane::AsksEtcd, [this] { node_.roster().leave(); });
+  run(Lane::AsksEtcd, [this] { node_.membership().leave(); });
 }
 
 Array Cluster::other_shards() {
-  const std::shared_ptr<const cluster::View> view = node_.roster().view();
+  const std::shared_ptr<const cluster::View> view = node_.membership().view();
   Array names;
   for (const auto& [name, each] : view->shards) {
     if (name != shard()) names.emplace_back(name);
@@ -188,7 +189,7 @@ Array Cluster::other_shards() {
 }
 
 std::string Cluster::place_run() {
-  const std::shared_ptr<const cluster::View> view = node_.roster().view();
+  const std::shared_ptr<const cluster::View> view = node_.membership().view();
   std::vector<std::string> able;
   for (const auto& [name, each] : view->shards) {
     if (!each.writer.empty()) able.push_back(name);
@@ -208,12 +209,12 @@ std::unique_ptr<PeerLink> Cluster::link_to_writer(const cluster::View& view, con
 }
 
 PeerCall Cluster::call_writer(const cluster::View& view, const std::string& shard, std::string credentials) {
-  return {route_to_writer(view, shard), std::move(credentials), patience()};
+  return {route_to_writer(view, shard), std::move(credentials), timeout()};
 }
 
-void Cluster::run(Lane lane, std::function<void()> errand) {
+void Cluster::run(Lane lane, std::function<void()> task) {
   boost::asio::post((lane == Lane::AsksEtcd ? threads_->asking_etcd : threads_->asking_peers).io,
-                    std::move(errand));
+                    std::move(task));
 }
 
 Error out_of_touch() {

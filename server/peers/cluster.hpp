@@ -27,7 +27,7 @@ class Cluster {
   SchemaMirror& schemas() { return *schemas_; }
   // How long a request waits for a writer: a little more than it takes to replace one, and longer while etcd
   // is slow.
-  std::chrono::milliseconds patience();
+  std::chrono::milliseconds timeout();
 
   // If this node cannot serve for now: why.
   std::optional<Error> unreadiness();
@@ -45,14 +45,14 @@ class Cluster {
                                            std::function<void()> wake);
   // Throws `unavailable` if it has none.
   PeerCall call_writer(const cluster::View& view, const std::string& shard, std::string credentials);
-  void run(Lane lane, std::function<void()> errand);
+  void run(Lane lane, std::function<void()> task);
 
  private:
   struct Threads;
 
   Route route_to_writer(const cluster::View& view, const std::string& shard);
 
-  const std::chrono::milliseconds patience_;
+  const std::chrono::milliseconds timeout_;
   cluster::TlsFiles trusted_;
   cluster::Node node_;
   std::atomic<std::size_t> runs_placed_ = 0;

@@ -18,7 +18,7 @@ using boost::system::error_code;
 using TlsState = protocol::TlsStream::State;
 
 // Beyond this it stops reading, so a client that does not read holds the peer back, as it would itself.
-constexpr std::size_t kMostUntaken = 1U << 20U;
+constexpr std::size_t kMaxUntaken = 1U << 20U;
 constexpr std::size_t kLinkReadBytes = 256U << 10U;
 
 // A firewall may drop one connection and let new ones through. The kernel then ends it in about half a
@@ -155,7 +155,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
       }
     }
     partial_bytes = unread.size();
-    const bool has_room = !(is_paused = reply_bytes >= kMostUntaken);
+    const bool has_room = !(is_paused = reply_bytes >= kMaxUntaken);
     lock.unlock();
     if (unread.size() == received_.size()) return has_room;
     received_ = std::string(unread);

@@ -17,7 +17,7 @@ SchemaMirror::SchemaMirror(Cluster& cluster)
                                      pause_for(std::chrono::milliseconds(250), stop);
                                      const std::scoped_lock lock(mutex_);
                                      const std::shared_ptr<const cluster::View> view =
-                                         cluster_.node().roster().view();
+                                         cluster_.node().membership().view();
                                      const bool is_its_job = view->home == cluster_.shard() &&
                                                              cluster_.node().role() == cluster::Role::Writer;
                                      if (is_its_job && !stop.stop_requested()) copy_where_due(*view);
@@ -25,7 +25,7 @@ SchemaMirror::SchemaMirror(Cluster& cluster)
 
 Value SchemaMirror::change(const std::string& credentials, std::string_view op, const Object& params) {
   const std::scoped_lock lock(mutex_);
-  const std::shared_ptr<const cluster::View> view = cluster_.node().roster().fresh_view();
+  const std::shared_ptr<const cluster::View> view = cluster_.node().membership().fresh_view();
   complete_.clear();
   // This also puts back what a deletion took before it failed.
   const absl::Cleanup copy = [&] {

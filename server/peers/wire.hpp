@@ -13,7 +13,7 @@ inline constexpr std::string_view kGreetingStart = "\x05strata-peer 1 ";
 std::string greeting(std::string_view secret, std::string_view shard);
 
 struct RequestHead {
-  // As Pass::accept() takes them.
+  // As AuthState::accept() takes them.
   std::string_view credentials;
   const protocol::Encoding* request = &protocol::msgpack();
   const protocol::Encoding* reply = &protocol::msgpack();

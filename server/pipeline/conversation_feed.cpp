@@ -1,18 +1,18 @@
-// The part of a Conversation that serves an event stream.
+// The part of a RequestPipeline that serves an event stream.
 #include "server/dispatch/dispatch.hpp"
 #include "server/pipeline/request_pipeline.hpp"
 
 namespace strata::server {
 
-std::optional<Conversation::Need> Conversation::hold_up_feed(EventStream& feed) {
+std::optional<RequestPipeline::Need> RequestPipeline::hold_up_feed(EventStream& feed) {
   if (feed.unfinished_event()) {
-    feed.send_slice(outbox_.tail());
+    feed.send_slice(replies_.tail());
     return Need::Room;
   }
   return feed.is_paused() && !hurried_ ? std::optional(Need::Wake) : std::nullopt;
 }
 
-std::optional<Conversation::Need> Conversation::continue_feed(Current& current, EventStream& feed) {
+std::optional<RequestPipeline::Need> RequestPipeline::continue_feed(Current& current, EventStream& feed) {
   // It ends only on the next turn, so that a large event is sent to its end.
   if (hurried_ && std::exchange(current.has_read_in_a_hurry, true)) return std::nullopt;
   ValueBuilder result;
@@ -22,7 +22,7 @@ std::optional<Conversation::Need> Conversation::continue_feed(Current& current, 
                      {{protocol::json(), protocol::json()}, result, false});
   } catch (const GrowthRefused& refusal) {
     if (!refusal.is(reason::overloaded)) throw;
-    feed.postpone(current.message.style, current.request, outbox_.tail());
+    feed.postpone(current.message.style, current.request, replies_.tail());
     current.waiting.reset();
     return Need::Turn;
   }
@@ -30,9 +30,9 @@ std::optional<Conversation::Need> Conversation::continue_feed(Current& current, 
   if (offer && current.waiting && !current.waiting->is_over() && !hurried_) return Need::Wake;
   // Having just caught up is not worth a comment.
   if (!offer || current.waiting || !feed.has_begun())
-    feed.send(result.take(), current.message.style, current.request, outbox_.tail());
-  if (offer) offer->patience = EventStream::kHeartbeat;
-  current.waiting = offer ? std::make_unique<Waiting>(std::move(*offer)) : nullptr;
+    feed.send(result.take(), current.message.style, current.request, replies_.tail());
+  if (offer) offer->timeout = EventStream::kHeartbeat;
+  current.waiting = offer ? std::make_unique<LongPoll>(std::move(*offer)) : nullptr;
   return Need::Turn;
 }
 

@@ -1,4 +1,4 @@
-// The part of a Conversation that has other nodes of a cluster answer.
+// The part of a RequestPipeline that has other nodes of a cluster answer.
 #include <absl/cleanup/cleanup.h>
 
 #include "server/dispatch/presenter.hpp"
@@ -17,24 +17,24 @@ std::optional<Error> error_in(std::string_view frame, const protocol::Encoding& 
 
 }  // namespace
 
-Conversation::Need Conversation::advance_in_cluster(Thread thread) {
-  const absl::Cleanup send = [&] { router_->flights().flush(); };
-  land_flights();
+RequestPipeline::Need RequestPipeline::advance_in_cluster(Thread thread) {
+  const absl::Cleanup send = [&] { router_->forwarder().flush(); };
+  take_forwarded_replies();
   const Need need = answer_all(thread);
-  if (!has_flights() || need == Need::Turn || need == Need::Worker || need == Need::Room) return need;
+  if (!has_forwarded() || need == Need::Turn || need == Need::Worker || need == Need::Room) return need;
   // Input is read during any wait.
-  return outbox_.is_full() ? Need::Room : Need::Wake;
+  return replies_.is_full() ? Need::Room : Need::Wake;
 }
 
-bool Conversation::has_flights() const { return router_ && !router_->flights().empty(); }
+bool RequestPipeline::has_forwarded() const { return router_ && !router_->forwarder().empty(); }
 
-bool Conversation::must_await_flights() const {
-  if (!has_flights()) return false;
+bool RequestPipeline::must_await_forwarded() const {
+  if (!has_forwarded()) return false;
   if (current_) return current_->postponed_failure || current_->feed;
-  return router_->flights().is_full() || transport_->may_reply_itself();
+  return router_->forwarder().is_full() || frontend_->may_reply_itself();
 }
 
-bool Conversation::is_for_this_node(Current& current, std::optional<Need>& need) {
+bool RequestPipeline::is_for_this_node(Current& current, std::optional<Need>& need) {
   if (current.feed && hurried_ && current.feed->has_begun() && !router_->is_here()) return false;
   switch (router_->steer(*current.entry, current.request.params, taken_ + input_.unused().size())) {
     case Router::Way::Here: return true;
@@ -48,7 +48,7 @@ bool Conversation::is_for_this_node(Current& current, std::optional<Need>& need)
   return false;
 }
 
-void Conversation::forward(Current& current) {
+void RequestPipeline::forward(Current& current) {
   if (!current.feed)
     return router_->forward({current.request.id, current.message.style}, *current.message.encoding,
                             current.message.body);
@@ -61,8 +61,8 @@ void Conversation::forward(Current& current) {
                    wire::envelope_of(kFeedOp, params));
 }
 
-std::optional<Conversation::Need> Conversation::reply_on_trust(Current& current) {
-  const std::size_t start = outbox_.tail().size();
+std::optional<RequestPipeline::Need> RequestPipeline::reply_on_trust(Current& current) {
+  const std::size_t start = replies_.tail().size();
   const TxnId before = caller_.session.last_commit();
   try {
     reply(current);
@@ -74,61 +74,62 @@ std::optional<Conversation::Need> Conversation::reply_on_trust(Current& current)
   return start_over(current, start);
 }
 
-Conversation::Need Conversation::start_over(Current& current, std::size_t start) {
-  outbox_.cut_back(start);
+RequestPipeline::Need RequestPipeline::start_over(Current& current, std::size_t start) {
+  replies_.cut_back(start);
   current.entry = nullptr;
   current.keep_body();
   return Need::Turn;
 }
 
-void Conversation::reply_gathered(Current& current) {
-  std::string& out = outbox_.tail();
+void RequestPipeline::reply_gathered(Current& current) {
+  std::string& out = replies_.tail();
   const ReplyStyle& style = current.message.style;
-  const std::size_t start = transport_->begin_reply(out);
-  const Dialect dialect{*current.message.encoding, *style.encoding, service_.settings.max_response_bytes};
-  const std::unique_ptr<ValueWriter> writer = style.encoding->writer(out, dialect.most_bytes);
+  const std::size_t start = frontend_->begin_reply(out);
+  const Encodings encodings{*current.message.encoding, *style.encoding, service_.settings.max_response_bytes};
+  const std::unique_ptr<ValueWriter> writer = style.encoding->writer(out, encodings.max_bytes);
   const Value result = router_->take_result();
   protocol::begin_success(*writer, current.request.id);
   caller_.session.read(kDefaultRun,
-                       [&](Transaction& txn) { Presenter(txn, dialect, {}, *writer).write_kept(result); });
+                       [&](Transaction& txn) { Presenter(txn, encodings, {}, *writer).write_kept(result); });
   protocol::end_success(*writer);
-  transport_->end_reply(out, start, style, nullptr);
+  frontend_->end_reply(out, start, style, nullptr);
 }
 
-void Conversation::land_flights() {
-  while (!outbox_.is_full()) {
-    const std::optional<Flights::Landed> landed = router_->flights().land(hurried_);
-    if (!landed) return;
-    const auto& [flight, frame, loss] = *landed;
-    if (flight.is_for_feed) {
-      land_for_feed(current_.value(), frame, loss);
+void RequestPipeline::take_forwarded_replies() {
+  while (!replies_.is_full()) {
+    const std::optional<Forwarder::Answered> answered = router_->forwarder().take_reply(hurried_);
+    if (!answered) return;
+    const auto& [forwarded, frame, loss] = *answered;
+    if (forwarded.is_for_feed) {
+      take_reply_for_feed(current_.value(), frame, loss);
     } else if (loss) {
-      write_failure(*transport_, outbox_.tail(), flight.id, flight.style, *loss);
+      write_failure(*frontend_, replies_.tail(), forwarded.id, forwarded.style, *loss);
     } else {
-      relay(flight, frame);
+      relay(forwarded, frame);
     }
   }
 }
 
-void Conversation::relay(const Flights::Flight& flight, std::string_view frame) {
-  const std::optional<Error> error = error_in(frame, *flight.style.encoding);
-  std::string& out = outbox_.tail();
-  const std::size_t start = transport_->begin_reply(out);
+void RequestPipeline::relay(const Forwarder::Forwarded& forwarded, std::string_view frame) {
+  const std::optional<Error> error = error_in(frame, *forwarded.style.encoding);
+  std::string& out = replies_.tail();
+  const std::size_t start = frontend_->begin_reply(out);
   out.append(frame.substr(1));
   try {
-    transport_->end_reply(out, start, flight.style, error ? &*error : nullptr);
+    frontend_->end_reply(out, start, forwarded.style, error ? &*error : nullptr);
   } catch (const Error& refusal) {
-    outbox_.cut_back(start);
-    write_failure(*transport_, out, flight.id, flight.style, refusal);
+    replies_.cut_back(start);
+    write_failure(*frontend_, out, forwarded.id, forwarded.style, refusal);
   }
 }
 
-void Conversation::land_for_feed(Current& current, std::string_view frame, const std::optional<Error>& loss) {
+void RequestPipeline::take_reply_for_feed(Current& current, std::string_view frame,
+                                          const std::optional<Error>& loss) {
   const std::optional<Error> error = loss ? loss : error_in(frame, protocol::msgpack());
   if (!error) {
-    current.feed->send(wire::result_in(frame), current.message.style, current.request, outbox_.tail());
+    current.feed->send(wire::result_in(frame), current.message.style, current.request, replies_.tail());
   } else if (error->is(reason::overloaded)) {
-    current.feed->postpone(current.message.style, current.request, outbox_.tail());
+    current.feed->postpone(current.message.style, current.request, replies_.tail());
   } else if (!error->is(reason::unavailable) || !current.feed->has_begun()) {
     // After `unavailable` it reads again from its cursor, at whichever node is the writer then.
     current.postponed_failure = error;

@@ -2,7 +2,7 @@
 
 namespace strata::server {
 
-void Transport::drop_sent_ahead(std::string& out, std::size_t start, char sent) {
+void Frontend::drop_sent_ahead(std::string& out, std::size_t start, char sent) {
   constexpr std::size_t kLongestFrameFromZero = (16U << 20U) - 1;
   if (out[start] != sent) {
     throw Error(reason::result_too_large,

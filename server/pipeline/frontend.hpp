@@ -1,5 +1,5 @@
 // What differs between HTTP, lines and frames: how a request is cut out of the stream, and how its reply is
-// wrapped. A transport touches no socket. One thread at a time.
+// wrapped. A front end touches no socket. One thread at a time.
 #pragma once
 
 #include <memory>
@@ -33,20 +33,20 @@ struct FeedRequest {
 };
 
 struct Message {
-  // Valid until the transport is next asked, or its input changes.
+  // Valid until the front end is next asked, or its input changes.
   std::string_view body;
   const protocol::Encoding* encoding = &protocol::json();
   ReplyStyle style;
   // If set, this is the answer, and the body is only good for its id.
   std::optional<Error> refusal;
-  // The transport has written the reply itself.
+  // The front end has written the reply itself.
   bool answered = false;
   std::unique_ptr<FeedRequest> feed;
 };
 
-class Transport {
+class Frontend {
  public:
-  virtual ~Transport() = default;
+  virtual ~Frontend() = default;
 
   // Takes the next whole message off the front of `input`. `ended` says that no more will come.
   virtual std::optional<Message> next(std::string_view& input, bool ended, std::string& out) = 0;
@@ -73,10 +73,10 @@ class Transport {
   static void drop_sent_ahead(std::string& out, std::size_t start, char sent);
 };
 
-// Both arguments must outlive the transport.
-std::unique_ptr<Transport> http_transport(const Service& service, Caller& caller);
+// Both arguments must outlive the front end.
+std::unique_ptr<Frontend> http_frontend(const Service& service, Caller& caller);
 // For a connection that starts as another node's does.
-std::unique_ptr<Transport> peer_transport(const Service& service, Caller& caller);
-std::unique_ptr<Transport> tcp_transport(protocol::Framing framing, const Service& service, Caller& caller);
+std::unique_ptr<Frontend> peer_frontend(const Service& service, Caller& caller);
+std::unique_ptr<Frontend> tcp_frontend(protocol::Framing framing, const Service& service, Caller& caller);
 
 }  // namespace strata::server

@@ -9,11 +9,11 @@
 
 namespace strata::server {
 
-class Waiting {
+class LongPoll {
  public:
   using Clock = std::chrono::steady_clock;
 
-  explicit Waiting(WaitOffer offer) : offer_(std::move(offer)), deadline_(Clock::now() + offer_.patience) {}
+  explicit LongPoll(WaitOffer offer) : offer_(std::move(offer)), deadline_(Clock::now() + offer_.timeout) {}
 
   Clock::time_point wake_time() const { return std::min(deadline_, next_try_.value_or(deadline_)); }
   bool is_over() const { return Clock::now() >= deadline_; }

@@ -9,26 +9,26 @@
 
 namespace strata::server {
 
-void Outbox::hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style) {
+void ReplyQueue::hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style) {
   if (seen > database_.durable()) held_.push_back({start, tail().size(), seen, std::string(id), style});
 }
 
-bool Outbox::release(Transport& transport) {
+bool ReplyQueue::release(Frontend& frontend) {
   if (held_.empty()) return true;
   // Asked first, so that what was logged just before a stall is not reported as lost.
   const std::optional<Error> loss = database_.loss();
   const TxnId durable = database_.durable();
   std::erase_if(held_, [&](const Held& reply) { return reply.seen <= durable; });
-  return !loss || held_.empty() || replace_held(transport, *loss);
+  return !loss || held_.empty() || replace_held(frontend, *loss);
 }
 
-bool Outbox::replace_held(Transport& transport, const Error& loss) {
+bool ReplyQueue::replace_held(Frontend& frontend, const Error& loss) {
   const std::string old = tail();
   std::size_t copied = held_.front().start;
   tail().resize(copied);
   for (const Held& reply : std::exchange(held_, {})) {
     tail().append(old, copied, reply.start - copied);
-    write_failure(transport, tail(), reply.id, reply.style, loss);
+    write_failure(frontend, tail(), reply.id, reply.style, loss);
     if (reply.style.last) return false;
     copied = reply.end;
   }
@@ -36,14 +36,14 @@ bool Outbox::replace_held(Transport& transport, const Error& loss) {
   return true;
 }
 
-std::string_view Outbox::released() const {
+std::string_view ReplyQueue::released() const {
   return held_.empty() ? bytes_.unused() : bytes_.unused().substr(0, held_.front().start - bytes_.used());
 }
 
 // A large reply is encrypted as the client takes it, so it is not in memory twice, and others get their turn.
-std::string_view Outbox::encrypted() {
-  if (tunnel_->wire.unused().size() < kMostUnsent) {
-    const std::string_view part = released().substr(0, kMostUnsent);
+std::string_view ReplyQueue::encrypted() {
+  if (tunnel_->wire.unused().size() < kMaxUnsent) {
+    const std::string_view part = released().substr(0, kMaxUnsent);
     tunnel_->stream.send(part);
     drop_released(part.size());
   }
@@ -51,14 +51,14 @@ std::string_view Outbox::encrypted() {
   return tunnel_->wire.unused();
 }
 
-void Outbox::mark_sent(std::size_t size) {
+void ReplyQueue::mark_sent(std::size_t size) {
   sent_ += size;
   if (!tunnel_) return drop_released(size);
   tunnel_->wire.use(size);
   tunnel_->wire.compact();
 }
 
-void Outbox::drop_released(std::size_t size) {
+void ReplyQueue::drop_released(std::size_t size) {
   bytes_.use(size);
   const std::size_t shift = bytes_.compact();
   for (Held& reply : held_) {
@@ -67,16 +67,16 @@ void Outbox::drop_released(std::size_t size) {
   }
 }
 
-std::optional<TxnId> Outbox::awaited() const {
+std::optional<TxnId> ReplyQueue::awaited() const {
   return held_.empty() ? std::nullopt : std::optional(held_.back().seen);
 }
 
-void write_failure(Transport& transport, std::string& out, std::string_view id, const ReplyStyle& style,
+void write_failure(Frontend& frontend, std::string& out, std::string_view id, const ReplyStyle& style,
                    const Error& error) {
   if (style.in_event_stream) return EventStream::send_error(error, out);
-  const std::size_t start = transport.begin_reply(out);
+  const std::size_t start = frontend.begin_reply(out);
   protocol::write_failure(*style.encoding->writer(out, std::numeric_limits<std::size_t>::max()), id, error);
-  transport.end_reply(out, start, style, &error);
+  frontend.end_reply(out, start, style, &error);
 }
 
 }  // namespace strata::server

@@ -10,9 +10,9 @@
 
 namespace strata::server {
 
-class Outbox {
+class ReplyQueue {
  public:
-  explicit Outbox(const Database& database) : database_(database) {}
+  explicit ReplyQueue(const Database& database) : database_(database) {}
 
   // From now on, what is sendable comes out of a tunnel.
   void encrypt(const protocol::TlsContext& context) { tunnel_ = std::make_unique<Tunnel>(context); }
@@ -27,7 +27,7 @@ class Outbox {
   void hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style);
   // Lets go of what has become durable. Replies that rest on lost commits become errors. Returns false if one
   // of those must end the connection.
-  bool release(Transport& transport);
+  bool release(Frontend& frontend);
 
   // While is_full(), this may be only the first part of what has been released.
   std::string_view sendable() { return tunnel_ ? encrypted() : released(); }
@@ -35,7 +35,7 @@ class Outbox {
   // Sendable or held.
   std::size_t size() const { return bytes_.unused().size() + (tunnel_ ? tunnel_->wire.unused().size() : 0); }
   // Whether the client must read before more of its requests are answered.
-  bool is_full() const { return size() >= kMostUnsent; }
+  bool is_full() const { return size() >= kMaxUnsent; }
   std::size_t held() const { return bytes_.held() + (tunnel_ ? tunnel_->wire.held() : 0); }
   // Since the connection began.
   std::uint64_t sent() const { return sent_; }
@@ -51,12 +51,12 @@ class Outbox {
     ReplyStyle style;
   };
 
-  static constexpr std::size_t kMostUnsent = 1U << 20U;
+  static constexpr std::size_t kMaxUnsent = 1U << 20U;
 
   std::string_view released() const;
   std::string_view encrypted();
   void drop_released(std::size_t size);
-  bool replace_held(Transport& transport, const Error& loss);
+  bool replace_held(Frontend& frontend, const Error& loss);
 
   const Database& database_;
   ByteQueue bytes_;
@@ -66,7 +66,7 @@ class Outbox {
   std::uint64_t sent_ = 0;
 };
 
-void write_failure(Transport& transport, std::string& out, std::string_view id, const ReplyStyle& style,
+void write_failure(Frontend& frontend, std::string& out, std::string_view id, const ReplyStyle& style,
                    const Error& error);
 
 }  // namespace strata::server

@@ -23,59 +23,60 @@ constexpr std::size_t kInputSlack = 128U << 10U;
 
 }  // namespace
 
-Conversation::Conversation(Service& service)
+RequestPipeline::RequestPipeline(Service& service)
     : service_(service),
       caller_(service),
       router_(service.cluster ? std::make_unique<Router>(service, caller_, wake_) : nullptr),
-      outbox_(service.database) {
+      replies_(service.database) {
   ++service_.connections;
 }
 
-Conversation::~Conversation() { --service_.connections; }
+RequestPipeline::~RequestPipeline() { --service_.connections; }
 
-bool Conversation::is_full() const {
-  const std::size_t most = caller_.pass.grant() ? service_.settings.max_request_bytes : kMostStrangerBytes;
+bool RequestPipeline::is_full() const {
+  const std::size_t most =
+      caller_.auth.grant() ? service_.settings.max_request_bytes : kMaxUnauthenticatedBytes;
   const std::size_t size = input_.unused().size();
-  return size > most + kInputSlack || (size > kUncounted && !footprint_.claim().fits());
+  return size > most + kInputSlack || (size > kUncounted && !memory_.claim().fits());
 }
 
-bool Conversation::is_idle() const {
-  return !current_ && !has_flights() && input_.unused().empty() && !(transport_ && transport_->is_midway()) &&
-         !(caller_.encrypted && outbox_.tls()->is_midway());
+bool RequestPipeline::is_idle() const {
+  return !current_ && !has_forwarded() && input_.unused().empty() && !(frontend_ && frontend_->is_midway()) &&
+         !(caller_.encrypted && replies_.tls()->is_midway());
 }
 
-void Conversation::look_ahead() {
+void RequestPipeline::look_ahead() {
   if (!last_entry_ || !last_entry_->primitive || input_.unused().size() > kLargeRequest) return;
   std::array<std::string_view, kRequestsInATurn> keys;
   caller_.session.expect(*last_entry_->primitive, protocol::likely_keys(input_.unused(), was_text_, keys));
 }
 
-Conversation::Need Conversation::advance(Thread thread) {
+RequestPipeline::Need RequestPipeline::advance(Thread thread) {
   const absl::Cleanup settle = [&] { account(); };
   return router_ ? advance_in_cluster(thread) : answer_all(thread);
 }
 
-inline bool Conversation::must_await_reader() const {
+inline bool RequestPipeline::must_await_reader() const {
   // A message lies in the input, so it cannot wait while more arrives.
   if (current_ && !current_->lasts()) return false;
-  if (current_ && current_->feed) return outbox_.size() > 0;
-  return outbox_.is_full() || (outbox_.size() > kUncounted && service_.capacity.inflight().is_spent());
+  if (current_ && current_->feed) return replies_.size() > 0;
+  return replies_.is_full() || (replies_.size() > kUncounted && service_.capacity.inflight().is_spent());
 }
 
-inline void Conversation::end_request(const Current& current) {
+inline void RequestPipeline::end_request(const Current& current) {
   if (router_) router_->tidy_after_request();
   stopwatch_.finish(current.entry, current.request, current.message.body.size());
-  footprint_.end_request();
+  memory_.end_request();
 }
 
-Conversation::Need Conversation::answer_all(Thread thread) {
+RequestPipeline::Need RequestPipeline::answer_all(Thread thread) {
   std::size_t answered = 0;
   // A request's time includes its queueing for a worker.
   if (thread == Thread::Network || !current_) stopwatch_.pause();
   for (; !over_; ++answered) {
     if (must_await_reader()) return Need::Room;
     if (answered == kRequestsInATurn) return Need::Turn;
-    if (router_ && must_await_flights()) return Need::Wake;
+    if (router_ && must_await_forwarded()) return Need::Wake;
     if (!current_ && !take_message()) {
       input_.compact();
       return input_ended_ || over_ ? Need::Nothing : Need::Input;
@@ -87,26 +88,26 @@ Conversation::Need Conversation::answer_all(Thread thread) {
     over_ = current_->message.style.last;
     current_.reset();
   }
-  return outbox_.is_full() ? Need::Room : Need::Nothing;
+  return replies_.is_full() ? Need::Room : Need::Nothing;
 }
 
-Waiting::Clock::time_point Conversation::wake_time() const {
+LongPoll::Clock::time_point RequestPipeline::wake_time() const {
   if (current_ && current_->feed && current_->feed->is_paused()) return current_->feed->resumes_at();
   if (current_ && current_->waiting) return current_->waiting->wake_time();
-  return router_ ? router_->wake_time() : Waiting::Clock::now();
+  return router_ ? router_->wake_time() : LongPoll::Clock::now();
 }
 
-std::string_view Conversation::sendable() {
-  if (transport_ && !outbox_.release(*transport_)) {
+std::string_view RequestPipeline::sendable() {
+  if (frontend_ && !replies_.release(*frontend_)) {
     over_ = true;
     wake_();
   }
-  return outbox_.sendable();
+  return replies_.sendable();
 }
 
-void Conversation::decrypt(std::string_view bytes) {
+void RequestPipeline::decrypt(std::string_view bytes) {
   using State = protocol::TlsStream::State;
-  protocol::TlsStream& tls = *outbox_.tls();
+  protocol::TlsStream& tls = *replies_.tls();
   tls.receive(bytes, input_.tail());
   if (tls.state() == State::PeerClosed) end_input();
   if (tls.state() == State::Failed && !std::exchange(over_, true)) {
@@ -114,32 +115,32 @@ void Conversation::decrypt(std::string_view bytes) {
   }
 }
 
-bool Conversation::choose_transport() {
+bool RequestPipeline::choose_frontend() {
   if (over_ || input_.unused().empty()) return false;
   const protocol::Framing framing = protocol::framing_of(input_.unused().front());
   if (framing == protocol::Framing::Tls && !caller_.encrypted) {
     if (const std::optional<protocol::TlsContext> context = service_.tls.context()) {
-      outbox_.encrypt(*context);
+      replies_.encrypt(*context);
       caller_.encrypted = true;
       decrypt(std::exchange(input_, {}).unused());
-      return choose_transport();
+      return choose_frontend();
     }
   }
   if (const std::string_view start = input_.unused().substr(0, wire::kGreetingStart.size());
       router_ && wire::kGreetingStart.starts_with(start)) {
-    if (start == wire::kGreetingStart) transport_ = peer_transport(service_, caller_);
-    if (transport_ || !input_ended_) return transport_ != nullptr;
+    if (start == wire::kGreetingStart) frontend_ = peer_frontend(service_, caller_);
+    if (frontend_ || !input_ended_) return frontend_ != nullptr;
   }
-  transport_ = framing == protocol::Framing::Http ? http_transport(service_, caller_)
-                                                  : tcp_transport(framing, service_, caller_);
+  frontend_ = framing == protocol::Framing::Http ? http_frontend(service_, caller_)
+                                                 : tcp_frontend(framing, service_, caller_);
   return true;
 }
 
-bool Conversation::take_message() {
+bool RequestPipeline::take_message() {
   input_.compact();
-  if (!transport_ && !choose_transport()) return false;
+  if (!frontend_ && !choose_frontend()) return false;
   std::string_view input = input_.unused();
-  std::optional<Message> message = transport_->next(input, input_ended_, outbox_.tail());
+  std::optional<Message> message = frontend_->next(input, input_ended_, replies_.tail());
   taken_ += input_.unused().size() - input.size();
   input_.use(input_.unused().size() - input.size());
   admit(message);
@@ -148,16 +149,16 @@ bool Conversation::take_message() {
   return message.has_value();
 }
 
-std::optional<Conversation::Need> Conversation::answer(Current& current, Thread thread) {
+std::optional<RequestPipeline::Need> RequestPipeline::answer(Current& current, Thread thread) {
   if (current.feed) {
     if (const std::optional<Need> need = hold_up_feed(*current.feed)) return need;
   }
-  std::string& out = outbox_.tail();
+  std::string& out = replies_.tail();
   const std::size_t start = out.size();
   current.message.style.in_event_stream = current.feed && current.feed->has_begun();
   std::optional<Need> need;
   const auto fail = [&](const Error& error) {
-    if (!has_flights()) return refuse(current, start, error);
+    if (!has_forwarded()) return refuse(current, start, error);
     // Its turn comes after those that are in flight.
     current.postponed_failure = error;
     need = Need::Wake;
@@ -165,7 +166,7 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
   stopwatch_.start();
   caller_.session.catch_up();
   try {
-    const Footprint::Metered metered(footprint_);
+    const MemoryTracker::Metered metered(memory_);
     need = attempt(current, thread);
   } catch (const TakesLong&) {
     out.resize(start);
@@ -186,21 +187,21 @@ std::optional<Conversation::Need> Conversation::answer(Current& current, Thread 
     fail(Error(reason::bug, std::string("this is a fault in Strata: ") + fault.what()));
   }
   if (out.size() > start && current.entry && current.entry->op.demand.uses_data)
-    outbox_.hold(start, caller_.session.seen(), current.request.id, current.message.style);
+    replies_.hold(start, caller_.session.seen(), current.request.id, current.message.style);
   return need;
 }
 
-std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread thread) {
+std::optional<RequestPipeline::Need> RequestPipeline::attempt(Current& current, Thread thread) {
   if (current.postponed_failure) throw Error(*current.postponed_failure);
   if (!current.entry) {
     current.takes_long |= current.message.body.size() > kLargeRequest;
     if (thread == Thread::Network && current.takes_long) return Need::Worker;
     decode(current);
-    footprint_.note_decoded(current.entry->op.demand.writes);
+    memory_.note_decoded(current.entry->op.demand.writes);
   }
   if (std::optional<Need> need; router_ && !is_for_this_node(current, need)) return need;
-  Waiting* waiting = current.waiting.get();
-  if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_ && !caller_.pass.is_outdated())
+  LongPoll* waiting = current.waiting.get();
+  if (waiting && !waiting->is_woken() && !waiting->is_over() && !hurried_ && !caller_.auth.is_outdated())
     return Need::Wake;
   const Demand demand = demand_of(current.entry->op, current.request.params);
   was_slow_ = demand.slow;
@@ -217,34 +218,34 @@ std::optional<Conversation::Need> Conversation::attempt(Current& current, Thread
   return current.feed ? continue_feed(current, *current.feed) : reply(current);
 }
 
-std::optional<Conversation::Need> Conversation::reply(Current& current) {
-  std::string& out = outbox_.tail();
+std::optional<RequestPipeline::Need> RequestPipeline::reply(Current& current) {
+  std::string& out = replies_.tail();
   const std::size_t size_before = out.size();
   const ReplyStyle& style = current.message.style;
-  const std::size_t start = transport_->begin_reply(out);
+  const std::size_t start = frontend_->begin_reply(out);
   // The results of the server's own ops are small, and some are written after the op has taken effect.
-  const std::size_t most_bytes =
+  const std::size_t max_bytes =
       current.entry->op.scope == Scope::Server ? out.max_size() : service_.settings.max_response_bytes;
   if (current.entry->op.scope == Scope::Server) GrowthGuard::install(nullptr);
   std::optional<WaitOffer> offer =
       dispatch(service_, caller_, *current.entry, current.request,
-               {{*current.message.encoding, *style.encoding, most_bytes, caller_.peer.wants_part},
-                *style.encoding->writer(out, most_bytes),
+               {{*current.message.encoding, *style.encoding, max_bytes, caller_.peer.wants_part},
+                *style.encoding->writer(out, max_bytes),
                 true,
                 current.waiting ? current.waiting->searched_through() : 0});
-  if (offer && offer->patience.count() > 0 && !hurried_) {
-    if (!current.waiting) current.waiting = std::make_unique<Waiting>(*offer);
+  if (offer && offer->timeout.count() > 0 && !hurried_) {
+    if (!current.waiting) current.waiting = std::make_unique<LongPoll>(*offer);
     current.waiting->note_read(caller_.session.seen(), offer->searched_through);
     if (!current.waiting->is_over()) {
       out.resize(size_before);
       return Need::Wake;
     }
   }
-  transport_->end_reply(out, start, style, nullptr);
+  frontend_->end_reply(out, start, style, nullptr);
   return std::nullopt;
 }
 
-void Conversation::decode(Current& current) {
+void RequestPipeline::decode(Current& current) {
   if (current.message.feed) {
     current.feed.emplace(*current.message.feed, service_, current.request);
   } else {
@@ -260,7 +261,7 @@ void Conversation::decode(Current& current) {
   }
   if (current.message.refusal) throw Error(*current.message.refusal);
   if (!caller_.encrypted) service_.tls.admit_plain();
-  if (current.request.op != kHelloOp) caller_.pass.require();
+  if (current.request.op != kHelloOp) caller_.auth.require();
   if (!last_entry_ || last_entry_->op.name != current.request.op)
     last_entry_ =
         caller_.peer.is_one ? &require_op_for_peer(current.request.op) : &require_op(current.request.op);

@@ -16,7 +16,7 @@ namespace strata::server {
 
 class Router;
 
-class Conversation {
+class RequestPipeline {
  public:
   enum class Thread : std::uint8_t { Network, Worker };
 
@@ -35,18 +35,18 @@ class Conversation {
     Nothing,
   };
 
-  explicit Conversation(Service& service);
-  ~Conversation();
+  explicit RequestPipeline(Service& service);
+  ~RequestPipeline();
 
   // `wake` is called, on any thread, when a request that waits may go on.
   void on_wake(std::function<void()> wake) { wake_ = std::move(wake); }
-  Waiting::Clock::time_point wake_time() const;
+  LongPoll::Clock::time_point wake_time() const;
   // From now on no request waits, and a feed ends. Any thread may call this.
   void hurry() { hurried_ = true; }
   // Whether the next reply waits for a commit, which may take minutes.
   bool is_long_polling() { return style_of_long_poll() != nullptr; }
   // A client that has finished sending may have gone, or may still be reading. Only sending tells them apart,
-  // so once in each such wait something harmless is put in the outbox.
+  // so once in each such wait something harmless is put in the reply queue.
   bool may_probe();
   void probe();
 
@@ -72,12 +72,12 @@ class Conversation {
   // Answers no more, and lets TLS say so after the last reply. Call it before sendable().
   void finish() {
     over_ = true;
-    outbox_.finish();
+    replies_.finish();
   }
 
   // The replies that may be sent now.
   std::string_view sendable();
-  Outbox& outbox() { return outbox_; }
+  ReplyQueue& replies() { return replies_; }
 
   // Tells the server's budget what it now holds.
   void account();
@@ -100,7 +100,7 @@ class Conversation {
     protocol::Request request;
     // Null until the message has been decoded.
     const Entry* entry = nullptr;
-    std::unique_ptr<Waiting> waiting;
+    std::unique_ptr<LongPoll> waiting;
     std::optional<EventStream> feed;
     bool takes_long = false;
     bool has_read_in_a_hurry = false;
@@ -112,9 +112,9 @@ class Conversation {
   bool must_await_reader() const;
   void end_request(const Current& current);
   void decrypt(std::string_view bytes);
-  bool choose_transport();
+  bool choose_frontend();
   bool take_message();
-  // Leaves what the transport found, or puts a refusal in its place.
+  // Leaves what the front end found, or puts a refusal in its place.
   void admit(std::optional<Message>& message);
   std::size_t buffered() const;
   // Null unless is_long_polling().
@@ -132,8 +132,8 @@ class Conversation {
 
   // These are for a node of a cluster.
   Need advance_in_cluster(Thread thread);
-  bool has_flights() const;
-  bool must_await_flights() const;
+  bool has_forwarded() const;
+  bool must_await_forwarded() const;
   // Returns whether this node is to answer it now. If not, `need` is as answer() would return it.
   bool is_for_this_node(Current& current, std::optional<Need>& need);
   void forward(Current& current);
@@ -142,15 +142,15 @@ class Conversation {
   Need start_over(Current& current, std::size_t start);
   void reply_gathered(Current& current);
   // Takes the replies to what was forwarded, while there is room for them.
-  void land_flights();
-  void relay(const Flights::Flight& flight, std::string_view frame);
-  void land_for_feed(Current& current, std::string_view frame, const std::optional<Error>& loss);
+  void take_forwarded_replies();
+  void relay(const Forwarder::Forwarded& forwarded, std::string_view frame);
+  void take_reply_for_feed(Current& current, std::string_view frame, const std::optional<Error>& loss);
 
   Service& service_;
   // Before all that it counts, so that it is given back after them.
-  Footprint footprint_{service_.capacity};
+  MemoryTracker memory_{service_.capacity};
   Caller caller_;
-  std::unique_ptr<Transport> transport_;
+  std::unique_ptr<Frontend> frontend_;
   ByteQueue input_;
   bool input_ended_ = false;
   bool over_ = false;
@@ -165,8 +165,8 @@ class Conversation {
   // How much of the input has been taken as messages.
   std::uint64_t taken_ = 0;
   std::optional<Current> current_;
-  Outbox outbox_;
-  Seat seat_{service_.capacity};
+  ReplyQueue replies_;
+  ConnectionSlot slot_{service_.capacity};
   Watchdog watchdog_{service_.settings};
   bool is_stalled_ = false;
   Stopwatch stopwatch_{service_.settings.slow_request_ms};

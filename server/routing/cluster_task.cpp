@@ -16,7 +16,7 @@ namespace strata::server {
 namespace {
 
 // Refuses what the answering node would refuse at once, before anything is done elsewhere.
-Object checked_params(const Errand::Request& request) {
+Object checked_params(const ClusterTask::Request& request) {
   Object params = request.params;
   refuse_stray_handle(request.entry, params);
   admit_to_op(request.grant, request.entry.op, params);
@@ -25,29 +25,29 @@ Object checked_params(const Errand::Request& request) {
   return params;
 }
 
-std::string name_of_retry(const Errand::Request& request) {
+std::string name_of_retry(const ClusterTask::Request& request) {
   // What is refused anyway must take no room in etcd.
   checked_params(request);
   const auto* key = request.params.find(kIdempotencyKey.name)->get_if<std::string>();
   return hex_of(
-      sha256_of(request.grant.token.sha256 + '\0' + request.bearing.run + '\0' + (key ? *key : "")));
+      sha256_of(request.grant.token.sha256 + '\0' + request.routing.run + '\0' + (key ? *key : "")));
 }
 
 }  // namespace
 
-struct Errand::State {
+struct ClusterTask::State {
   std::atomic<bool> is_done = false;
   Finding finding;
   std::optional<Error> failure;
 };
 
-Errand::Errand(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> work,
-               std::function<void()> wake)
+ClusterTask::ClusterTask(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> work,
+                         std::function<void()> wake)
     : state_(std::make_shared<State>()) {
   cluster.run(lane, [&cluster, state = state_, work = std::move(work), wake = std::move(wake)] {
     try {
       // Otherwise each of those in the queue would wait for etcd in turn.
-      if (cluster.node().roster().view()->is_stale()) throw out_of_touch();
+      if (cluster.node().membership().view()->is_stale()) throw out_of_touch();
       state->finding = translating_failures(work);
     } catch (const Error& error) {
       state->failure = error;
@@ -59,40 +59,40 @@ Errand::Errand(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> wo
   });
 }
 
-std::optional<Errand::Finding> Errand::take() {
+std::optional<ClusterTask::Finding> ClusterTask::take() {
   if (!state_->is_done) return std::nullopt;
   if (state_->failure) throw Error(*state_->failure);
   return std::move(state_->finding);
 }
 
-bool must_record_shard(const Errand::Request& request) {
-  return request.entry.op.scope == Scope::Catalogue && request.bearing.changes_runs &&
+bool must_record_shard(const ClusterTask::Request& request) {
+  return request.entry.op.scope == Scope::Catalogue && request.routing.changes_runs &&
          has_ticket(request.params);
 }
 
-Errand Errand::find_shard(Cluster& cluster, const Request& request, std::function<void()> wake) {
-  const auto work = [&cluster, bearing = request.bearing,
+ClusterTask ClusterTask::find_shard(Cluster& cluster, const Request& request, std::function<void()> wake) {
+  const auto work = [&cluster, routing = request.routing,
                      retry = must_record_shard(request) ? name_of_retry(request) : ""]() -> Finding {
     cluster::Node& node = cluster.node();
     std::optional<std::string> shard;
-    if (bearing.subject == Bearing::Subject::NewRun) {
+    if (routing.target == RoutingInfo::Target::NewRun) {
       shard = cluster.place_run();
-    } else if (const std::optional<Issuer> issuer = Issuer::of(bearing.handle)) {
-      if (node.roster().fresh_view()->shards.contains(issuer->shard)) shard = issuer->shard;
-    } else if (!bearing.run.empty()) {
-      shard = node.directory().shard_of(bearing.run);
+    } else if (const std::optional<Issuer> issuer = Issuer::of(routing.handle)) {
+      if (node.membership().fresh_view()->shards.contains(issuer->shard)) shard = issuer->shard;
+    } else if (!routing.run.empty()) {
+      shard = node.directory().shard_of(routing.run);
     }
     if (!retry.empty()) shard = node.directory().shard_of_retry(retry, shard);
     // Home is as good as any to say that there is no such thing.
-    return {shard.value_or(node.roster().view()->home)};
+    return {shard.value_or(node.membership().view()->home)};
   };
   return {cluster, Cluster::Lane::AsksEtcd, work, std::move(wake)};
 }
 
-Errand Errand::list_runs(Cluster& cluster, const Request& request, std::function<void()> wake) {
+ClusterTask ClusterTask::list_runs(Cluster& cluster, const Request& request, std::function<void()> wake) {
   const auto work = [&cluster, params = checked_params(request),
                      credentials = credentials_of(request.grant)]() -> Finding {
-    const std::shared_ptr<const cluster::View> view = cluster.node().roster().fresh_view();
+    const std::shared_ptr<const cluster::View> view = cluster.node().membership().fresh_view();
     if (view->has_only_home()) return {view->home};
     const std::size_t default_limit = page_size(std::nullopt, cluster.node().replica().database().limits());
     return {.result = list_runs_of_all_shards(cluster, *view, credentials, params, default_limit)};
@@ -100,7 +100,8 @@ Errand Errand::list_runs(Cluster& cluster, const Request& request, std::function
   return {cluster, Cluster::Lane::AsksPeers, work, std::move(wake)};
 }
 
-Errand Errand::change_schemas(Cluster& cluster, const Request& request, std::function<void()> wake) {
+ClusterTask ClusterTask::change_schemas(Cluster& cluster, const Request& request,
+                                        std::function<void()> wake) {
   const auto work = [&cluster, op = request.entry.op.name, params = checked_params(request),
                      credentials = credentials_of(request.grant)]() -> Finding {
     return {.result = cluster.schemas().change(credentials, op, params)};

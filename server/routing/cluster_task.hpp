@@ -8,7 +8,7 @@
 
 namespace strata::server {
 
-class Errand {
+class ClusterTask {
  public:
   // The request's shard, or else its whole result, with users' data left unspelled as in a receipt.
   struct Finding {
@@ -19,14 +19,14 @@ class Errand {
   struct Request {
     const Entry& entry;
     const Object& params;
-    const Bearing& bearing;
+    const RoutingInfo& routing;
     const Grant& grant;
   };
 
   // Each copies what it needs of the request, and calls `wake` from another thread when it is done.
-  static Errand find_shard(Cluster& cluster, const Request& request, std::function<void()> wake);
-  static Errand list_runs(Cluster& cluster, const Request& request, std::function<void()> wake);
-  static Errand change_schemas(Cluster& cluster, const Request& request, std::function<void()> wake);
+  static ClusterTask find_shard(Cluster& cluster, const Request& request, std::function<void()> wake);
+  static ClusterTask list_runs(Cluster& cluster, const Request& request, std::function<void()> wake);
+  static ClusterTask change_schemas(Cluster& cluster, const Request& request, std::function<void()> wake);
 
   // Nothing while it is under way. Throws the Error that it ended in.
   std::optional<Finding> take();
@@ -34,12 +34,13 @@ class Errand {
  private:
   struct State;
 
-  Errand(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> work, std::function<void()> wake);
+  ClusterTask(Cluster& cluster, Cluster::Lane lane, std::function<Finding()> work,
+              std::function<void()> wake);
 
   std::shared_ptr<State> state_;
 };
 
 // Whether a repeat of the request might be routed elsewhere, unless etcd records where it went.
-bool must_record_shard(const Errand::Request& request);
+bool must_record_shard(const ClusterTask::Request& request);
 
 }  // namespace strata::server

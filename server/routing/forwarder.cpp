@@ -3,17 +3,17 @@
 namespace strata::server {
 namespace {
 
-constexpr std::size_t kMostFlights = 4096;
-constexpr std::size_t kMostBytesInFlight = 1U << 20U;
+constexpr std::size_t kMaxForwarded = 4096;
+constexpr std::size_t kMaxBytesInFlight = 1U << 20U;
 constexpr std::chrono::milliseconds kDialAgainAfter{50};
 constexpr std::chrono::seconds kProbeAfter{1};
 constexpr std::chrono::seconds kProbeAWaitAfter{20};
 
 }  // namespace
 
-bool Flights::is_full() const { return flights_.size() >= kMostFlights || bytes_ >= kMostBytesInFlight; }
+bool Forwarder::is_full() const { return pending_.size() >= kMaxForwarded || bytes_ >= kMaxBytesInFlight; }
 
-bool Flights::reach(const cluster::View& view, const std::string& shard, std::optional<Error>& obstacle) {
+bool Forwarder::reach(const cluster::View& view, const std::string& shard, std::optional<Error>& obstacle) {
   const cluster::View::Shard now = view.shard(shard);
   if (!empty()) {
     return link_ && shard == shard_ && writers_[shard].term == now.term &&
@@ -41,18 +41,18 @@ bool Flights::reach(const cluster::View& view, const std::string& shard, std::op
   return true;
 }
 
-void Flights::send(Flight flight, const wire::RequestHead& head, std::string_view envelope) {
+void Forwarder::send(Forwarded forwarded, const wire::RequestHead& head, std::string_view envelope) {
   if (empty()) note_heard();
   link_->send(head, envelope);
-  bytes_ += flight.bytes = envelope.size();
-  flights_.push_back(std::move(flight));
+  bytes_ += forwarded.bytes = envelope.size();
+  pending_.push_back(std::move(forwarded));
 }
 
-void Flights::flush() {
+void Forwarder::flush() {
   if (link_) link_->flush();
 }
 
-std::optional<Flights::Landed> Flights::land(bool is_hurried) {
+std::optional<Forwarder::Answered> Forwarder::take_reply(bool is_hurried) {
   if (empty()) return std::nullopt;
   std::optional<std::string> frame;
   if (link_) {
@@ -68,38 +68,38 @@ std::optional<Flights::Landed> Flights::land(bool is_hurried) {
       writers_.erase(shard_);
     }
   }
-  Landed landed{std::move(flights_.front()), std::move(frame).value_or("")};
-  flights_.pop_front();
-  bytes_ -= landed.flight.bytes;
-  if (!link_) landed.loss = wire::no_answer(loss_, landed.flight.writes);
-  return landed;
+  Answered answered{std::move(pending_.front()), std::move(frame).value_or("")};
+  pending_.pop_front();
+  bytes_ -= answered.forwarded.bytes;
+  if (!link_) answered.loss = wire::no_answer(loss_, answered.forwarded.writes);
+  return answered;
 }
 
 // A writer that hangs, or whose machine is gone, leaves the link open. Its lease tells.
-std::optional<std::string> Flights::why_lost(PeerLink::State state, bool is_hurried) {
+std::optional<std::string> Forwarder::why_lost(PeerLink::State state, bool is_hurried) {
   if (state == PeerLink::State::Broken) return "lost the writer at " + link_->failure();
-  const std::shared_ptr<const cluster::View> view = cluster_.node().roster().view();
+  const std::shared_ptr<const cluster::View> view = cluster_.node().membership().view();
   if (view->is_stale()) return "this node lost touch with etcd before the writer answered";
   if (view->shard(shard_).term != writers_.at(shard_).term)
     return "the writer was deposed before it answered";
-  if (is_hurried && flights_.front().waits) return "this node is stopping";
+  if (is_hurried && pending_.front().waits) return "this node is stopping";
   if (is_out_of_reach(*view)) return "the writer cannot be reached any more";
   return std::nullopt;
 }
 
 // The way to it may fail while both still reach etcd. A request may rightly take long, but a ping may not.
-bool Flights::is_out_of_reach(const cluster::View& view) {
+bool Forwarder::is_out_of_reach(const cluster::View& view) {
   const Clock::time_point now = Clock::now();
   // A refusal is an answer too: one that is stopping still finishes what it has.
   if (probe_ && probe_->state() != PeerLink::State::Connecting) note_heard();
-  if (!probe_ && now - heard_ >= (flights_.front().waits ? kProbeAWaitAfter : kProbeAfter)) {
+  if (!probe_ && now - heard_ >= (pending_.front().waits ? kProbeAWaitAfter : kProbeAfter)) {
     probe_ = cluster_.link_to_writer(view, shard_, [] {});
     probed_ = now;
   }
-  return probe_ && now - probed_ >= cluster_.patience();
+  return probe_ && now - probed_ >= cluster_.timeout();
 }
 
-void Flights::note_heard() {
+void Forwarder::note_heard() {
   heard_ = Clock::now();
   probe_.reset();
 }

@@ -9,9 +9,9 @@
 
 namespace strata::server {
 
-class Flights {
+class Forwarder {
  public:
-  struct Flight {
+  struct Forwarded {
     std::string id;
     ReplyStyle style;
     bool writes = false;
@@ -20,26 +20,26 @@ class Flights {
     bool is_for_feed = false;
     std::size_t bytes = 0;
   };
-  struct Landed {
-    Flight flight;
+  struct Answered {
+    Forwarded forwarded;
     // Of the reply; empty if there is to be none, which `loss` explains.
     std::string frame;
     std::optional<Error> loss;
   };
 
-  Flights(Cluster& cluster, const std::function<void()>& wake) : cluster_(cluster), wake_(wake) {}
+  Forwarder(Cluster& cluster, const std::function<void()>& wake) : cluster_(cluster), wake_(wake) {}
 
-  bool empty() const { return flights_.empty(); }
+  bool empty() const { return pending_.empty(); }
   bool is_full() const;
-  Flight& oldest() { return flights_.front(); }
+  Forwarded& oldest() { return pending_.front(); }
   std::size_t held() const { return link_ ? link_->unsent_bytes() + link_->untaken_bytes() : 0; }
 
   // Returns whether send() now goes to the shard's writer. If not, `obstacle` may be set to why.
   bool reach(const cluster::View& view, const std::string& shard, std::optional<Error>& obstacle);
-  void send(Flight flight, const wire::RequestHead& head, std::string_view envelope);
+  void send(Forwarded forwarded, const wire::RequestHead& head, std::string_view envelope);
   void flush();
   // The oldest, once it has been answered or never will be. A hurried connection gives up on one that waits.
-  std::optional<Landed> land(bool is_hurried);
+  std::optional<Answered> take_reply(bool is_hurried);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -64,7 +64,7 @@ class Flights {
   Clock::time_point heard_;
   std::unique_ptr<PeerLink> probe_;
   Clock::time_point probed_;
-  std::deque<Flight> flights_;
+  std::deque<Forwarded> pending_;
   std::size_t bytes_ = 0;
 };
 

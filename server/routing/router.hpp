@@ -37,32 +37,32 @@ class Router {
   Way steer(const Entry& entry, const Object& params, std::uint64_t arrived);
   Clock::time_point wake_time() const;
 
-  bool is_here() const { return course_.is_here; }
+  bool is_here() const { return route_.is_here; }
   // For a request that is answered Here.
   bool must_defer() const;
-  bool changes_runs() const { return course_.bearing && course_.bearing->changes_runs; }
+  bool changes_runs() const { return route_.routing && route_.routing->changes_runs; }
   // It has met something that only the writer can judge, and is to be steered again.
   void defer_to_writer();
-  bool is_on_trust() const { return course_.is_on_trust; }
+  bool is_on_trust() const { return route_.is_on_trust; }
   // It was, and has committed nothing, and is to be steered again.
   void withdraw_trust();
   // One that changes_runs() is answered by a worker, since this then waits until a name is free everywhere.
   void tidy_after_request();
 
-  void forward(Flights::Flight flight, const protocol::Encoding& encoding, std::string_view envelope);
-  Flights& flights() { return flights_; }
-  const Flights& flights() const { return flights_; }
-  Value take_result() { return std::move(course_.result).value(); }
+  void forward(Forwarder::Forwarded forwarded, const protocol::Encoding& encoding, std::string_view envelope);
+  Forwarder& forwarder() { return forwarder_; }
+  const Forwarder& forwarder() const { return forwarder_; }
+  Value take_result() { return std::move(route_.result).value(); }
 
  private:
   // Of the request that is next to be answered.
-  struct Course {
+  struct RouteState {
     std::uint64_t place = 0;
-    std::optional<Bearing> bearing;
+    std::optional<RoutingInfo> routing;
     std::string shard;
-    std::optional<Errand> errand;
+    std::optional<ClusterTask> task;
     std::optional<Value> result;
-    std::shared_ptr<const cluster::ReadBarrier::Ticket> ticket;
+    std::shared_ptr<const cluster::ReadBarrier::Request> ticket;
     std::uint64_t ticket_through = 0;
     // Set while it waits for something that may never come: what, and since when.
     std::optional<Error> obstacle;
@@ -75,16 +75,16 @@ class Router {
   Way choose_way(const Entry& entry, const Object& params);
   Way wait_or_give_up();
   // Each of these takes the request a step further, and returns false if it must wait.
-  bool find_shard(const Errand::Request& request, const cluster::View& view);
+  bool find_shard(const ClusterTask::Request& request, const cluster::View& view);
   bool reach_writer(const cluster::View& view);
-  bool await_errand();
+  bool await_task();
   bool catch_up();
   bool pass_barrier();
 
   bool may_read_here(const cluster::View& view) const;
   bool may_go_on_trust(const cluster::View& view) const;
   bool has_only_durable_writes() const;
-  bool is_all_settled() const { return flights_.empty() && has_only_durable_writes(); }
+  bool is_all_settled() const { return forwarder_.empty() && has_only_durable_writes(); }
   // Whether it may miss other connections' writes; whether it therefore asks for no barrier; and whether it
   // does without one that cannot be passed.
   bool may_be_stale() const;
@@ -96,8 +96,8 @@ class Router {
   Database& database_;
   Caller& caller_;
   const std::function<void()>& wake_;
-  Flights flights_;
-  Course course_;
+  Forwarder forwarder_;
+  RouteState route_;
   std::uint64_t arrived_ = 0;
   // A barrier has been passed that was asked for after the input up to here had arrived.
   std::uint64_t confirmed_through_ = 0;

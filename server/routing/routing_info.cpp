@@ -6,44 +6,42 @@
 namespace strata::server {
 namespace {
 
-using Subject = Bearing::Subject;
+using Target = RoutingInfo::Target;
 
 std::string_view text_in(const Object& params, std::string_view name) {
   const Value* value = params.find(name);
   return value && value->is<std::string>() ? std::string_view(value->as<std::string>()) : std::string_view();
 }
 
-Subject subject_of(const Op& op, const Object& params) {
+Target target_of(const Op& op, const Object& params) {
   const std::string_view family = family_of(op.name);
-  if (op.name == "system.backup" || op.name == "system.stats") return Subject::ThisNodesData;
+  if (op.name == "system.backup" || op.name == "system.stats") return Target::ThisNodesData;
   if (family == "system" || family == "connection" || (family == "peer" && op.scope == Scope::Server))
-    return Subject::ThisNode;
-  if (op.scope != Scope::Catalogue)
-    return text_in(params, "txn").empty() ? Subject::Run : Subject::Transaction;
-  if (family == "schema") return op.demand.writes ? Subject::AllSchemas : Subject::Run;
-  if (op.name == "run.list") return Subject::AllRuns;
-  return op.name.ends_with("run.create") ? Subject::NewRun : Subject::Run;
+    return Target::ThisNode;
+  if (op.scope != Scope::Catalogue) return text_in(params, "txn").empty() ? Target::Run : Target::Transaction;
+  if (family == "schema") return op.demand.writes ? Target::AllSchemas : Target::Run;
+  if (op.name == "run.list") return Target::AllRuns;
+  return op.name.ends_with("run.create") ? Target::NewRun : Target::Run;
 }
 
 }  // namespace
 
-Bearing bearing_of(const Entry& entry, const Object& params, const config::Settings& settings) {
+RoutingInfo routing_of(const Entry& entry, const Object& params, const config::Settings& settings) {
   const Op& op = entry.op;
-  Bearing bearing{subject_of(op, params)};
-  bearing.settles_for_stale = op.name == "system.stats";
-  if (bearing.subject == Subject::ThisNode || bearing.subject == Subject::ThisNodesData) return bearing;
+  RoutingInfo routing{target_of(op, params)};
+  routing.settles_for_stale = op.name == "system.stats";
+  if (routing.target == Target::ThisNode || routing.target == Target::ThisNodesData) return routing;
   const std::string_view run = text_in(params, "run_id");
   const bool may_exist = run.size() <= settings.max_key_bytes || is_uuid_shaped(run);
-  if (may_exist && !is_default_run(run)) bearing.run = run;
-  if (bearing.subject == Subject::Transaction) bearing.handle = text_in(params, "txn");
-  bearing.writes = demand_of(op, params).writes || (op.demand.writes && has_ticket(params));
-  bearing.needs_writer =
-      bearing.writes || bearing.subject == Subject::Transaction || op.scope == Scope::Server;
-  bearing.changes_runs = bearing.writes && family_of(op.name) == "run";
-  bearing.is_one_commit =
-      bearing.writes && bearing.subject == Subject::Run && op.scope != Scope::Server && !bearing.changes_runs;
-  bearing.waits = params.find("wait_ms") != nullptr;
-  return bearing;
+  if (may_exist && !is_default_run(run)) routing.run = run;
+  if (routing.target == Target::Transaction) routing.handle = text_in(params, "txn");
+  routing.writes = demand_of(op, params).writes || (op.demand.writes && has_ticket(params));
+  routing.needs_writer = routing.writes || routing.target == Target::Transaction || op.scope == Scope::Server;
+  routing.changes_runs = routing.writes && family_of(op.name) == "run";
+  routing.is_one_commit =
+      routing.writes && routing.target == Target::Run && op.scope != Scope::Server && !routing.changes_runs;
+  routing.waits = params.find("wait_ms") != nullptr;
+  return routing;
 }
 
 }  // namespace strata::server

@@ -7,8 +7,8 @@
 
 namespace strata::server {
 
-struct Bearing {
-  enum class Subject : std::uint8_t {
+struct RoutingInfo {
+  enum class Target : std::uint8_t {
     ThisNode,
     // The same, but it must have all that was committed.
     ThisNodesData,
@@ -22,7 +22,7 @@ struct Bearing {
     AllSchemas,
   };
 
-  Subject subject = Subject::Run;
+  Target target = Target::Run;
   std::string run;
   std::string handle;
   // Whether no replica can answer it.
@@ -38,6 +38,6 @@ struct Bearing {
   bool settles_for_stale = false;
 };
 
-Bearing bearing_of(const Entry& entry, const Object& params, const config::Settings& settings);
+RoutingInfo routing_of(const Entry& entry, const Object& params, const config::Settings& settings);
 
 }  // namespace strata::server

@@ -25,9 +25,9 @@ struct Issuer {
 
 class OpenTransactions {
  public:
-  // `most_bytes` is for what one of them holds, and for all together. `issuer` is null but in a cluster.
-  OpenTransactions(std::size_t most, std::size_t most_bytes, std::function<Issuer()> issuer)
-      : most_(most), memory_(most_bytes), issuer_(std::move(issuer)) {}
+  // `max_bytes` is for what one of them holds, and for all together. `issuer` is null but in a cluster.
+  OpenTransactions(std::size_t most, std::size_t max_bytes, std::function<Issuer()> issuer)
+      : most_(most), memory_(max_bytes), issuer_(std::move(issuer)) {}
 
   // Returns an unguessable handle. Throws `overloaded`.
   std::string add(GrantRef owner, OpenTransaction txn, std::chrono::milliseconds idle_timeout);

@@ -48,10 +48,10 @@ struct Service {
 // One thread at a time.
 struct Caller {
   explicit Caller(Service& service)
-      : session(service.database, Session::Pace::Pipelined), pass(service.access) {}
+      : session(service.database, Session::Pace::Pipelined), auth(service.access) {}
 
   Session session;
-  Pass pass;
+  AuthState auth;
   bool encrypted = false;
   // Where the caller is another node of the cluster.
   struct {

@@ -6,10 +6,10 @@
 
 namespace strata::storage {
 
-class Courtesy {
+class CooperativeYield {
  public:
   // So many steps should take about a tenth of a millisecond.
-  explicit Courtesy(unsigned steps) : steps_(steps) {}
+  explicit CooperativeYield(unsigned steps) : steps_(steps) {}
 
   void step() {
     if (++taken_ < steps_) return;

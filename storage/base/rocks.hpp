@@ -1,4 +1,4 @@
-// What the log and the index share of RocksDB. For this folder's source files only.
+// What the log and the version store share of RocksDB. For this folder's source files only.
 #pragma once
 
 #include <rocksdb/status.h>

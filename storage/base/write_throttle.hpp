@@ -8,9 +8,9 @@
 
 namespace strata::storage {
 
-class Pace {
+class WriteThrottle {
  public:
-  // Counts of the index's unmerged files: writers are slowed, and RocksDB stops them.
+  // Counts of the version store's unmerged files: writers are slowed, and RocksDB stops them.
   static constexpr int kSlowAbove = 28;
   static constexpr int kStopAt = 96;
 

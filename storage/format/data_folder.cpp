@@ -101,7 +101,7 @@ void DataFolder::claim(Mode mode) {
   }
   if (mode == Mode::Read) return;
   fs::create_directory(log());
-  fs::create_directory(index());
+  fs::create_directory(versions());
   sync_path(path_);
 }
 

@@ -15,7 +15,7 @@ class DataFolder {
     // It is made if it is missing or empty.
     Use,
     // The same, for one whose log is kept elsewhere.
-    UseIndex,
+    UseVersionsOnly,
     // It must be there, and nothing in it changes.
     Read,
     // It must be missing or empty, and is no data folder until write_format().
@@ -29,7 +29,7 @@ class DataFolder {
   DataFolder& operator=(const DataFolder&) = delete;
 
   std::filesystem::path log() const { return path_ / "log"; }
-  std::filesystem::path index() const { return path_ / "index"; }
+  std::filesystem::path versions() const { return path_ / "index"; }
   // Where there is such a file, the log is a cluster's, and it says which.
   std::filesystem::path membership() const { return path_ / "CLUSTER"; }
   std::uint64_t bytes_on_disk() const;

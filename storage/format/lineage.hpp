@@ -11,7 +11,7 @@ namespace strata::storage {
 struct Ancestor {
   std::uint64_t branch = 0;
   // The last of its commits that shows through. All of the fork's own commits are later.
-  Version upto = 0;
+  TxnId upto = 0;
 };
 
 // Nearest first. A branch always has the same one.

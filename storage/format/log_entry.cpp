@@ -31,7 +31,7 @@ std::string encode_log_entry(std::span<const Record* const> records) {
 void decode_log_entry(std::string_view entry, std::vector<RecordRef>& into) {
   Stamp stamp;
   for (Decoder in(entry); !in.done();) {
-    if (const Version step = in.varint(); step != 0) {
+    if (const TxnId step = in.varint(); step != 0) {
       stamp.version += step;
       stamp.timestamp = static_cast<Time>(static_cast<std::uint64_t>(stamp.timestamp) + in.varint());
     }

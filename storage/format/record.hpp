@@ -14,8 +14,8 @@
 namespace strata::storage {
 
 // The number of a commit, from 1.
-using Version = std::uint64_t;
-inline constexpr Version kNewest = std::numeric_limits<Version>::max();
+using TxnId = std::uint64_t;
+inline constexpr TxnId kNewest = std::numeric_limits<TxnId>::max();
 
 // Microseconds since the Unix epoch.
 using Time = std::int64_t;
@@ -47,7 +47,7 @@ enum class Kind : std::uint8_t {
 };
 
 struct Stamp {
-  Version version = 0;
+  TxnId version = 0;
   Time timestamp = 0;
 };
 
@@ -70,7 +70,7 @@ class Record {
   Kind kind() const { return kind_; }
   Time expires_at() const { return expires_at_; }
   Content content() const { return {kind_, payload(), expires_at_}; }
-  Version version() const { return stamp_.version; }
+  TxnId version() const { return stamp_.version; }
   Time timestamp() const { return stamp_.timestamp; }
   Stamp stamp() const { return stamp_; }
   // The memory it takes.
@@ -84,7 +84,7 @@ class Record {
 
  private:
   friend class RecordRef;
-  friend class HeadCache;
+  friend class RowCache;
   friend class Store;
 
   Record() = default;
@@ -101,7 +101,7 @@ class Record {
   mutable Stamp stamp_;
   mutable struct {
     const Record* record = nullptr;
-    Version version = 0;
+    TxnId version = 0;
   } older_;
 };
 
@@ -141,11 +141,11 @@ void for_each_prefetched(std::span<const Record* const> records, const auto& vis
   }
 }
 
-// Where a record stands in the index: by space, then key, then newest first.
+// Where a record stands in the version store: by space, then key, then newest first.
 struct Place {
   Space space;
   std::string_view key;
-  Version version = kNewest;
+  TxnId version = kNewest;
 
   static Place of(const Record& record) { return {record.space(), record.key(), record.version()}; }
   bool operator<(const Place& other) const {
@@ -155,7 +155,8 @@ struct Place {
   }
 };
 
-// The stored form of a record's content, the same in the log and in the index. It ends with the payload.
+// The stored form of a record's content, the same in the log and in the version store. It ends with the
+// payload.
 void put_content_header(std::string& out, const Content& content);
 Content content_from(std::string_view bytes);
 

@@ -62,13 +62,13 @@ std::string after_versions_of(std::string_view row_key) {
   return key;
 }
 
-std::string with_version(std::string_view row_key, Version version) {
+std::string with_version(std::string_view row_key, TxnId version) {
   std::string key(without_version(row_key));
   put_big_endian(key, ~version);
   return key;
 }
 
-Version record_version(std::string_view row_key) { return ~trailing_number(row_key); }
+TxnId record_version(std::string_view row_key) { return ~trailing_number(row_key); }
 
 void put_record_header(std::string& out, Time timestamp, const Content& content) {
   put_varint(out, timestamp);
@@ -84,22 +84,22 @@ RecordRef record_from(std::string_view row_key, std::string_view row_value) {
   return Record::make(space, unescaped(key.rest()), content_from(value.rest()), stamp);
 }
 
-std::string journal_key(Space space, Version last) {
+std::string journal_key(Space space, TxnId last) {
   std::string key = space_prefix(kJournalTag, space);
   put_big_endian(key, last);
   return key;
 }
 
-Version journal_version(std::string_view row_key) { return trailing_number(row_key); }
+TxnId journal_version(std::string_view row_key) { return trailing_number(row_key); }
 
-void put_journal_entry(std::string& out, Version previous, const Record& record) {
+void put_journal_entry(std::string& out, TxnId previous, const Record& record) {
   put_varint(out, record.version() - previous);
   put_sized(out, record.key());
 }
 
 std::vector<Change> journal_from(std::string_view row_value) {
   std::vector<Change> changes;
-  Version version = 0;
+  TxnId version = 0;
   for (Decoder in(row_value); !in.done();) {
     version += in.varint();
     changes.push_back({version, std::string(in.sized())});

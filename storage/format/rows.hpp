@@ -1,4 +1,4 @@
-// The rows of the index, as docs/storage-format.md describes them. Free of state.
+// The rows of the version store, as docs/storage-format.md describes them. Free of state.
 #pragma once
 
 #include <span>
@@ -12,7 +12,7 @@
 
 namespace strata::storage {
 
-// How far the index has followed the log.
+// How far the version store has followed the log.
 struct Progress {
   Position next_entry = 0;
   Stamp last_commit;
@@ -21,7 +21,7 @@ struct Progress {
 // Whether a commit may come right after this version. Versions count up by one, but the first commit in a
 // restored folder jumps to its own timestamp. Timestamps rise by at least one with each commit, so that is
 // beyond every version that any copy of the folder has issued by then.
-inline bool may_follow(Stamp commit, Version previous) {
+inline bool may_follow(Stamp commit, TxnId previous) {
   return commit.version == previous + 1 ||
          (commit.version > previous && std::cmp_equal(commit.version, commit.timestamp));
 }
@@ -47,16 +47,16 @@ std::string after_versions_of(std::string_view row_key);
 inline std::string_view without_version(std::string_view row_key) {
   return row_key.substr(0, row_key.size() - kVersionSize);
 }
-std::string with_version(std::string_view row_key, Version version);
-Version record_version(std::string_view row_key);
+std::string with_version(std::string_view row_key, TxnId version);
+TxnId record_version(std::string_view row_key);
 // The value is this and then the payload.
 void put_record_header(std::string& out, Time timestamp, const Content& content);
 RecordRef record_from(std::string_view row_key, std::string_view row_value);
 
 // A journal row lists the keys that some commits wrote in one space, under the last of their versions.
-std::string journal_key(Space space, Version last);
-Version journal_version(std::string_view row_key);
-void put_journal_entry(std::string& out, Version previous, const Record& record);
+std::string journal_key(Space space, TxnId last);
+TxnId journal_version(std::string_view row_key);
+void put_journal_entry(std::string& out, TxnId previous, const Record& record);
 std::vector<Change> journal_from(std::string_view row_value);
 
 std::string expiry_position(const Record& record);

@@ -18,14 +18,14 @@ struct ByPlace {
 
 namespace {
 
-auto first_after(auto& records, Version version) {
+auto first_after(auto& records, TxnId version) {
   return std::ranges::upper_bound(records, version, {}, [](const auto& record) { return record->version(); });
 }
 
 }  // namespace
 
-struct Overlay::Views {
-  explicit Views(Version version) : released(version), listed(version) {}
+struct MemTable::Views {
+  explicit Views(TxnId version) : released(version), listed(version) {}
 
   struct InSpace {
     std::vector<const Record*> by_version;
@@ -33,8 +33,8 @@ struct Overlay::Views {
     absl::btree_set<const Record*, ByPlace> by_key;
   };
 
-  InSpace& of(const Overlay& overlay, Space space) {
-    for (const Record* record : overlay.between(listed, kNewest)) {
+  InSpace& of(const MemTable& memtable, Space space) {
+    for (const Record* record : memtable.between(listed, kNewest)) {
       spaces[record->space()].by_version.push_back(record);
       listed = record->version();
     }
@@ -42,23 +42,23 @@ struct Overlay::Views {
     return found == spaces.end() ? nothing : found->second;
   }
 
-  const auto& by_key(const Overlay& overlay, Space space) {
-    InSpace& view = of(overlay, space);
+  const auto& by_key(const MemTable& memtable, Space space) {
+    InSpace& view = of(memtable, space);
     view.by_key.insert(view.by_version.begin() + std::ssize(view.by_key), view.by_version.end());
     return view.by_key;
   }
 
-  Version released;
-  Version listed;
+  TxnId released;
+  TxnId listed;
   std::map<Space, InSpace> spaces;
   InSpace nothing;
 };
 
-Overlay::Overlay(Version indexed) : views_(std::make_unique<Views>(indexed)) {}
+MemTable::MemTable(TxnId flushed) : views_(std::make_unique<Views>(flushed)) {}
 
-Overlay::~Overlay() = default;
+MemTable::~MemTable() = default;
 
-void Overlay::append(std::span<RecordRef> records) {
+void MemTable::append(std::span<RecordRef> records) {
   std::size_t added = 0;
   const std::scoped_lock lock(mutex_);
   for (RecordRef& record : records) {
@@ -68,7 +68,7 @@ void Overlay::append(std::span<RecordRef> records) {
   bytes_ += added;
 }
 
-std::vector<const Record*> Overlay::between(Version after, Version upto) const {
+std::vector<const Record*> MemTable::between(TxnId after, TxnId upto) const {
   const std::scoped_lock lock(mutex_);
   const auto first = first_after(records_, after);
   std::vector<const Record*> found(first_after(records_, upto) - first);
@@ -76,7 +76,7 @@ std::vector<const Record*> Overlay::between(Version after, Version upto) const {
   return found;
 }
 
-void Overlay::release(Version upto) {
+void MemTable::release(TxnId upto) {
   // Declared first, so that they are freed with no lock held.
   std::deque<RecordRef> released;
   auto views = std::make_unique<Views>(upto);
@@ -89,17 +89,17 @@ void Overlay::release(Version upto) {
     released.erase(kept, released.end());
   }
   std::size_t freed = 0;
-  Courtesy courtesy(1024);
+  CooperativeYield yielder(1024);
   for (std::size_t i = 0; i < released.size(); ++i) {
     if (i + Record::kPrefetchAhead < released.size())
       __builtin_prefetch(released[i + Record::kPrefetchAhead].get(), 1);
-    courtesy.step();
+    yielder.step();
     freed += std::exchange(released[i], {})->footprint();
   }
   bytes_ -= freed;
 }
 
-std::vector<RecordRef> Overlay::first_in(Space space, const KeyRange& range, Version upto) const {
+std::vector<RecordRef> MemTable::first_in(Space space, const KeyRange& range, TxnId upto) const {
   const std::scoped_lock lock(views_mutex_);
   const auto& sorted = views_->by_key(*this, space);
   std::vector<RecordRef> found;
@@ -118,7 +118,7 @@ std::vector<RecordRef> Overlay::first_in(Space space, const KeyRange& range, Ver
   return found;
 }
 
-std::vector<RecordRef> Overlay::versions(const Place& place) const {
+std::vector<RecordRef> MemTable::versions(const Place& place) const {
   const std::scoped_lock lock(views_mutex_);
   const auto& sorted = views_->by_key(*this, place.space);
   std::vector<RecordRef> found;
@@ -129,7 +129,7 @@ std::vector<RecordRef> Overlay::versions(const Place& place) const {
   return found;
 }
 
-std::optional<ChangePage> Overlay::changes(Space space, Version after, Version upto) const {
+std::optional<ChangePage> MemTable::changes(Space space, TxnId after, TxnId upto) const {
   const std::scoped_lock lock(views_mutex_);
   if (after < views_->released) return std::nullopt;
   const auto& records = views_->of(*this, space).by_version;
@@ -144,20 +144,20 @@ std::optional<ChangePage> Overlay::changes(Space space, Version after, Version u
   return page;
 }
 
-Version Overlay::last_change(Space space, Version upto) const {
+TxnId MemTable::last_change(Space space, TxnId upto) const {
   const std::scoped_lock lock(views_mutex_);
   const auto& records = views_->of(*this, space).by_version;
   const auto later = first_after(records, upto);
   return later == records.begin() ? 0 : (*std::prev(later))->version();
 }
 
-Stamp Overlay::stamp_from(Version version) const {
+Stamp MemTable::stamp_from(TxnId version) const {
   const std::scoped_lock lock(mutex_);
   const auto found = first_after(records_, version - 1);
   return found == records_.end() ? Stamp() : (*found)->stamp();
 }
 
-Version Overlay::version_at(Time time) const {
+TxnId MemTable::version_at(Time time) const {
   const std::scoped_lock lock(mutex_);
   const auto later = std::ranges::upper_bound(records_, time, {},
                                               [](const RecordRef& record) { return record->timestamp(); });

@@ -1,4 +1,4 @@
-// The commits that the index does not hold yet, in memory and in order. Thread-safe.
+// The commits that the version store does not hold yet, in memory and in order. Thread-safe.
 //
 // Writers only append. The sorted views that scans need are brought up to date by the first scan that asks,
 // so a load without scans never pays for them.
@@ -16,33 +16,33 @@
 
 namespace strata::storage {
 
-class Overlay {
+class MemTable {
  public:
   // The most records that one call returns, so that a short scan does little work.
   static constexpr std::size_t kPage = 128;
 
-  explicit Overlay(Version indexed);
-  ~Overlay();
+  explicit MemTable(TxnId flushed);
+  ~MemTable();
 
   // Takes one commit, emptying `records`.
   void append(std::span<RecordRef> records);
   // They stay valid until release().
-  std::vector<const Record*> between(Version after, Version upto) const;
-  void release(Version upto);
+  std::vector<const Record*> between(TxnId after, TxnId upto) const;
+  void release(TxnId upto);
   std::size_t bytes() const { return bytes_; }
 
   // The newest version, up to `upto`, of the first keys in the range.
-  std::vector<RecordRef> first_in(Space space, const KeyRange& range, Version upto) const;
+  std::vector<RecordRef> first_in(Space space, const KeyRange& range, TxnId upto) const;
   // Newest first, from place.version down.
   std::vector<RecordRef> versions(const Place& place) const;
   // Nothing if some commit after `after` was released.
-  std::optional<ChangePage> changes(Space space, Version after, Version upto) const;
+  std::optional<ChangePage> changes(Space space, TxnId after, TxnId upto) const;
   // 0 if there is none.
-  Version last_change(Space space, Version upto) const;
+  TxnId last_change(Space space, TxnId upto) const;
   // Of the first commit here from this version on; zeros if there is none.
-  Stamp stamp_from(Version version) const;
+  Stamp stamp_from(TxnId version) const;
   // 0 unless that commit is here.
-  Version version_at(Time time) const;
+  TxnId version_at(Time time) const;
 
  private:
   struct Views;

@@ -38,7 +38,7 @@ struct Probe {
 };
 
 // Matches any slot with the hash, and so never waits for a record.
-struct Glance {
+struct HashOnly {
   std::uint32_t hash;
 };
 
@@ -46,7 +46,7 @@ struct SlotHash {
   using is_transparent = void;
   std::size_t operator()(const Probe& probe) const { return static_cast<std::uint32_t>(probe.hash); }
   std::size_t operator()(const Slot& slot) const { return slot.hash; }
-  std::size_t operator()(Glance glance) const { return glance.hash; }
+  std::size_t operator()(HashOnly glance) const { return glance.hash; }
 };
 
 struct SameKey {
@@ -56,7 +56,7 @@ struct SameKey {
     slot.head->prefetch();
     return slot.head->space() == probe.space && slot.head->key() == probe.key;
   }
-  bool operator()(const Slot& slot, Glance glance) const { return slot.hash == glance.hash; }
+  bool operator()(const Slot& slot, HashOnly glance) const { return slot.hash == glance.hash; }
   bool operator()(const Slot& a, const Slot& b) const { return (*this)(a, Probe(*b.head)); }
 };
 
@@ -67,7 +67,7 @@ std::size_t cost_of(const Record& record) { return record.footprint() * 9 / 8 + 
 
 }  // namespace
 
-struct alignas(64) HeadCache::Shard {
+struct alignas(64) RowCache::Shard {
   std::mutex mutex;
   absl::flat_hash_set<Slot, SlotHash, SameKey> slots;
   std::uint32_t uses = 0;
@@ -83,14 +83,14 @@ struct alignas(64) HeadCache::Shard {
   }
 };
 
-HeadCache::HeadCache(std::size_t budget, Version indexed)
-    : budget_(budget), shards_(kShards), indexed_(indexed) {}
+RowCache::RowCache(std::size_t budget, TxnId flushed)
+    : budget_(budget), shards_(kShards), flushed_(flushed) {}
 
-HeadCache::~HeadCache() = default;
+RowCache::~RowCache() = default;
 
-HeadCache::Shard& HeadCache::shard_of(std::size_t hash) { return shards_[hash >> (64 - kShardBits)]; }
+RowCache::Shard& RowCache::shard_of(std::size_t hash) { return shards_[hash >> (64 - kShardBits)]; }
 
-HeadCache::Lookup HeadCache::find(const Place& place) {
+RowCache::Lookup RowCache::find(const Place& place) {
   const Probe probe(place.space, place.key);
   Shard& shard = shard_of(probe.hash);
   const std::scoped_lock lock(shard.mutex);
@@ -100,15 +100,15 @@ HeadCache::Lookup HeadCache::find(const Place& place) {
   slot->last_used = ++shard.uses;
   const Record* record = slot->head.get();
   if (record->version() <= place.version) return {true, slot->head};
-  const Version indexed = indexed_;
-  if (place.version <= indexed) return {true, {}};
+  const TxnId flushed = flushed_;
+  if (place.version <= flushed) return {true, {}};
   while (record && record->version() > place.version) {
-    record = record->older_.version > indexed ? record->older_.record : nullptr;
+    record = record->older_.version > flushed ? record->older_.record : nullptr;
   }
   return {true, RecordRef(record)};
 }
 
-void HeadCache::warm(Space space, std::span<const std::string_view> keys) {
+void RowCache::warm(Space space, std::span<const std::string_view> keys) {
   absl::InlinedVector<std::size_t, 64> hashes;
   for (const std::string_view key : keys) {
     const Probe probe(space, key);
@@ -119,12 +119,12 @@ void HeadCache::warm(Space space, std::span<const std::string_view> keys) {
   for (const std::size_t hash : hashes) {
     Shard& shard = shard_of(hash);
     const std::scoped_lock lock(shard.mutex);
-    const auto slot = shard.slots.find(Glance{static_cast<std::uint32_t>(hash)});
+    const auto slot = shard.slots.find(HashOnly{static_cast<std::uint32_t>(hash)});
     if (slot != shard.slots.end()) slot->head->prefetch();
   }
 }
 
-void HeadCache::put(const RecordRef& record) {
+void RowCache::put(const RecordRef& record) {
   const Probe probe(*record);
   Shard& shard = shard_of(probe.hash);
   RecordRef replaced;
@@ -141,27 +141,27 @@ void HeadCache::put(const RecordRef& record) {
   bytes_ += cost_of(*record) - (replaced ? cost_of(*replaced) : 0);
 }
 
-void HeadCache::fill(const RecordRef& record, Version indexed_before) {
+void RowCache::fill(const RecordRef& record, TxnId flushed_before) {
   const Probe probe(*record);
   Shard& shard = shard_of(probe.hash);
   {
     const std::scoped_lock lock(shard.mutex);
-    // Otherwise a newer version could have been written, indexed and evicted since the read.
-    if (indexed_ != indexed_before) return;
+    // Otherwise a newer version could have been written, flushed and evicted since the read.
+    if (flushed_ != flushed_before) return;
     if (shard.slot_for(probe, record).head.get() != record.get()) return;
     bytes_ += cost_of(*record);
   }
   evict_some();
 }
 
-void HeadCache::set_indexed(Version version) {
-  indexed_ = version;
+void RowCache::set_flushed(TxnId version) {
+  flushed_ = version;
   // Waits out every reader that began with the old value.
   for (Shard& shard : shards_) const std::scoped_lock lock(shard.mutex);
   evict_some();
 }
 
-CacheStats HeadCache::stats() {
+CacheStats RowCache::stats() {
   CacheStats total{bytes_};
   for (Shard& shard : shards_) {
     const std::scoped_lock lock(shard.mutex);
@@ -171,7 +171,7 @@ CacheStats HeadCache::stats() {
   return total;
 }
 
-void HeadCache::evict_some() {
+void RowCache::evict_some() {
   std::vector<std::uint32_t> ages;
   std::vector<RecordRef> evicted;
   for (std::size_t turn = 0; turn < kShards && bytes_ > budget_; ++turn) {
@@ -183,9 +183,9 @@ void HeadCache::evict_some() {
     if (ages.empty()) continue;
     const auto oldest_quarter = ages.begin() + static_cast<std::ptrdiff_t>(ages.size() / 4);
     std::ranges::nth_element(ages, oldest_quarter, std::greater());
-    const Version indexed = indexed_;
+    const TxnId flushed = flushed_;
     absl::erase_if(shard.slots, [&](const Slot& slot) {
-      if (shard.uses - slot.last_used < *oldest_quarter || slot.head->version() > indexed) return false;
+      if (shard.uses - slot.last_used < *oldest_quarter || slot.head->version() > flushed) return false;
       bytes_ -= cost_of(*slot.head);
       evicted.push_back(slot.head);
       return true;

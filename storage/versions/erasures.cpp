@@ -22,7 +22,7 @@ void put_order(std::string& out, Order order, std::string_view row_key, std::str
 
 void Erasures::version(const Place& place) { put_order(orders_, Order::Delete, rows::record_key(place)); }
 
-void Erasures::versions(const Place& place, Version oldest) {
+void Erasures::versions(const Place& place, TxnId oldest) {
   const std::string first = rows::record_key(place);
   put_order(orders_, Order::DeleteRange, first, rows::with_version(first, oldest - 1));
 }
@@ -37,7 +37,7 @@ void Erasures::keys(Space space, std::string_view from, std::string_view to) {
   put_order(orders_, Order::DeleteRange, rows::record_key({space, from}), rows::record_key({space, to}));
 }
 
-void Erasures::journal(Space space, Version after, Version upto) {
+void Erasures::journal(Space space, TxnId after, TxnId upto) {
   put_order(orders_, Order::DeleteRange, rows::journal_key(space, after + 1),
             rows::journal_key(space, upto + 1));
 }

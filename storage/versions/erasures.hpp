@@ -1,5 +1,5 @@
-// Orders to remove rows from the index for good. They travel in a commit, as one record, so that they are
-// logged and replayed like any write; they take effect when that commit is indexed. One thread at a time.
+// Orders to remove rows from the version store for good. They travel in a commit, as one record, so that they
+// are logged and replayed like any write; they take effect when that commit is flushed. One thread at a time.
 #pragma once
 
 #include "storage/format/record.hpp"
@@ -20,13 +20,13 @@ class Erasures {
 
   void version(const Place& place);
   // From place.version down to `oldest`, both included.
-  void versions(const Place& place, Version oldest);
+  void versions(const Place& place, TxnId oldest);
   // Leaves a Gap with this payload in place of a version.
   void gap(const Record& record, std::string_view payload);
   // All versions of these keys.
   void keys(Space space, std::string_view from, std::string_view to);
   // Journal rows that end after one commit, up to another.
-  void journal(Space space, Version after, Version upto);
+  void journal(Space space, TxnId after, TxnId upto);
   void branch(std::uint64_t branch);
   // Expiry rows from one position up to, and without, another.
   void expiries(std::string_view from, std::string_view to);

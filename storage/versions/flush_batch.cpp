@@ -52,9 +52,9 @@ void sort_ranks(std::span<Rank> ranks, std::span<const Record* const> records, s
   // A hot key's versions come in the opposite order, and a stream's entries in this one.
   if (std::is_sorted(ranks.rbegin(), ranks.rend())) std::ranges::reverse(ranks);
   if (!std::is_sorted(ranks.begin(), ranks.end())) {
-    Courtesy courtesy(16 * kRecordsInAStretch);
+    CooperativeYield yielder(16 * kRecordsInAStretch);
     std::sort(ranks.begin(), ranks.end(), [&](const Rank& a, const Rank& b) {
-      courtesy.step();
+      yielder.step();
       return a < b;
     });
   }
@@ -80,7 +80,7 @@ std::span<const Stamp> first_timeline_row(std::span<const Stamp> stamps) {
 
 }  // namespace
 
-void IndexBatch::InSpace::add(const Record& record) {
+void FlushBatch::InSpace::add(const Record& record) {
   const std::string_view key = record.key();
   const std::string_view start = records.empty() ? key : records.front()->key().substr(0, shared);
   shared = key.starts_with(start) ? start.size() : std::ranges::mismatch(start, key).in1 - start.begin();
@@ -93,12 +93,12 @@ void IndexBatch::InSpace::add(const Record& record) {
   rows::put_journal_entry(row.entries, std::exchange(row.last, record.version()), record);
 }
 
-void IndexBatch::InSpace::sort() {
+void FlushBatch::InSpace::sort() {
   std::vector<Rank> ranks;
   ranks.reserve(records.size());
-  Courtesy courtesy(kRecordsInAStretch);
+  CooperativeYield yielder(kRecordsInAStretch);
   for_each_prefetched(records, [&](const Record& record) {
-    courtesy.step();
+    yielder.step();
     ranks.emplace_back(record.key().substr(shared), ranks.size());
   });
   sort_ranks(ranks, records, shared);
@@ -107,12 +107,12 @@ void IndexBatch::InSpace::sort() {
   records = std::move(sorted);
 }
 
-IndexBatch::IndexBatch(std::span<const Record* const> records, const Progress& progress)
+FlushBatch::FlushBatch(std::span<const Record* const> records, const Progress& progress)
     : progress_(progress) {
   stamps_.reserve(records.size());
-  Courtesy courtesy(kRecordsInAStretch);
+  CooperativeYield yielder(kRecordsInAStretch);
   for_each_prefetched(records, [&](const Record& record) {
-    courtesy.step();
+    yielder.step();
     bytes_ += record.footprint();
     if (stamps_.empty() || stamps_.back().version != record.version()) stamps_.push_back(record.stamp());
     if (record.space() == kErasureSpace) return erasures_.push_back(&record);
@@ -124,7 +124,7 @@ IndexBatch::IndexBatch(std::span<const Record* const> records, const Progress& p
   expiries_.erase(std::unique(expiries_.begin(), expiries_.end()), expiries_.end());
 }
 
-void IndexBatch::visit(RowVisitor visitor) const {
+void FlushBatch::visit(RowVisitor visitor) const {
   for (const auto& [space, in_space] : spaces_) {
     for (const JournalRow& row : in_space.journal) visitor(rows::journal_key(space, row.last), row.entries);
   }
@@ -144,7 +144,7 @@ void IndexBatch::visit(RowVisitor visitor) const {
   for (const std::string& expiry : expiries_) visitor(expiry, {});
 }
 
-void IndexBatch::visit_timeline(RowVisitor visitor) const {
+void FlushBatch::visit_timeline(RowVisitor visitor) const {
   std::vector<std::span<const Stamp>> timeline;
   for (std::span<const Stamp> rest = stamps_; !rest.empty(); rest = rest.subspan(timeline.back().size()))
     timeline.push_back(first_timeline_row(rest));

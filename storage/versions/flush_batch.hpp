@@ -1,4 +1,4 @@
-// The index rows that stand for some commits. It does not own the records. One thread at a time.
+// The version store rows that stand for some commits. It does not own the records. One thread at a time.
 #pragma once
 
 #include <absl/functional/function_ref.h>
@@ -10,12 +10,12 @@
 
 namespace strata::storage {
 
-class IndexBatch {
+class FlushBatch {
  public:
   using RowVisitor = absl::FunctionRef<void(std::string_view key, std::string_view value)>;
 
   // The commits are whole, and oldest first.
-  IndexBatch(std::span<const Record* const> records, const Progress& progress);
+  FlushBatch(std::span<const Record* const> records, const Progress& progress);
 
   // An estimate.
   std::size_t bytes() const { return bytes_; }
@@ -26,7 +26,7 @@ class IndexBatch {
  private:
   struct JournalRow {
     std::string entries;
-    Version last = 0;
+    TxnId last = 0;
   };
   struct InSpace {
     std::vector<const Record*> records;

@@ -10,7 +10,7 @@
 namespace strata::storage {
 namespace {
 
-// How long a batch may gather before it is indexed however small it is.
+// How long a batch may gather before it is flushed however small it is.
 constexpr std::chrono::milliseconds kLongestGathering{500};
 // Slowed writers would otherwise make as many files as before, only smaller.
 constexpr std::chrono::milliseconds kLongestSlowedGathering{2000};
@@ -18,10 +18,10 @@ constexpr std::chrono::milliseconds kLongestSlowedGathering{2000};
 constexpr std::chrono::seconds kQuiet{2};
 constexpr std::size_t kWorthSaving = 1U << 20U;
 constexpr std::size_t kStepBytes = 4U << 20U;
-constexpr std::chrono::milliseconds kIndexAgainAfter{500};
+constexpr std::chrono::milliseconds kFlushAgainAfter{500};
 
-void index_rest_of(const Log& log, Index& index, std::size_t batch_bytes) {
-  Progress progress = index.progress();
+void flush_rest_of(const Log& log, VersionStore& version_store, std::size_t batch_bytes) {
+  Progress progress = version_store.progress();
   std::vector<RecordRef> batch;
   std::size_t bytes = 0;
   const auto apply = [&] {
@@ -29,7 +29,7 @@ void index_rest_of(const Log& log, Index& index, std::size_t batch_bytes) {
     std::vector<const Record*> records(batch.size());
     std::ranges::transform(batch, records.begin(), &RecordRef::get);
     progress.last_commit = batch.back()->stamp();
-    index.apply(records, progress);
+    version_store.apply(records, progress);
     batch.clear();
     bytes = 0;
   };
@@ -44,31 +44,32 @@ void index_rest_of(const Log& log, Index& index, std::size_t batch_bytes) {
 
 }  // namespace
 
-Replayed replay_log(Log& log, Index& index, std::size_t batch_bytes, IfUnwritable fallback) try {
-  if (index.progress().next_entry > log.end()) {
+Replayed replay_log(Log& log, VersionStore& version_store, std::size_t batch_bytes,
+                    IfUnwritable fallback) try {
+  if (version_store.progress().next_entry > log.end()) {
     throw Failure(Failure::Kind::Corruption, "the log ends before the index does, so part of it is missing");
   }
-  index.check_writable();
-  // After a power loss the index must not be ahead of the log.
+  version_store.check_writable();
+  // After a power loss the version store must not be ahead of the log.
   log.sync();
-  index_rest_of(log, index, batch_bytes);
-  return {index.progress(), std::nullopt};
+  flush_rest_of(log, version_store, batch_bytes);
+  return {version_store.progress(), std::nullopt};
 } catch (const Failure& failure) {
   if (fallback == IfUnwritable::Fail || !is_unwritable(failure)) throw;
-  return {index.progress(), failure};
+  return {version_store.progress(), failure};
 }
 
-Indexer::Indexer(Parts parts, const Replayed& start, std::size_t batch_bytes, bool log_syncs_itself)
+Flusher::Flusher(Parts parts, const Replayed& start, std::size_t batch_bytes, bool log_syncs_itself)
     : parts_(parts),
       batch_bytes_(batch_bytes),
       log_syncs_itself_(log_syncs_itself),
-      logged_(start.indexed),
-      indexed_(start.indexed.last_commit.version) {
+      logged_(start.flushed),
+      flushed_(start.flushed.last_commit.version) {
   if (start.failure) fault_.set(*start.failure);
   thread_ = std::thread([this] { run(); });
 }
 
-Indexer::~Indexer() {
+Flusher::~Flusher() {
   {
     const std::scoped_lock lock(mutex_);
     stopping_ = true;
@@ -77,22 +78,22 @@ Indexer::~Indexer() {
   thread_.join();
 }
 
-void Indexer::note_logged(const Progress& progress) {
+void Flusher::note_logged(const Progress& progress) {
   const std::scoped_lock lock(mutex_);
-  const bool was_idle = logged_.last_commit.version == indexed_;
+  const bool was_idle = logged_.last_commit.version == flushed_;
   logged_ = progress;
   entry_ends_.push_back(progress);
-  if (was_idle || awaited_ > indexed_ || parts_.overlay.bytes() >= batch_bytes_) work_.notify_one();
+  if (was_idle || awaited_ > flushed_ || parts_.memtable.bytes() >= batch_bytes_) work_.notify_one();
 }
 
-void Indexer::await(Version version) {
+void Flusher::await(TxnId version) {
   std::unique_lock lock(mutex_);
   awaited_ = std::max(awaited_, version);
   work_.notify_one();
-  done_.wait(lock, [&] { return indexed_ >= version || fault_; });
+  done_.wait(lock, [&] { return flushed_ >= version || fault_; });
 }
 
-void Indexer::run() {
+void Flusher::run() {
   pthread_setname_np(pthread_self(), "strata-index");
   for (bool more = true; more;) {
     try {
@@ -105,15 +106,15 @@ void Indexer::run() {
   }
 }
 
-bool Indexer::take_turn() {
-  const auto behind = [this] { return logged_.last_commit.version > indexed_; };
+bool Flusher::take_turn() {
+  const auto behind = [this] { return logged_.last_commit.version > flushed_; };
   const auto has_work = [&] { return stopping_ || behind(); };
   const auto urgent = [this] {
-    return stopping_ || awaited_ > indexed_ || parts_.overlay.bytes() >= batch_bytes_;
+    return stopping_ || awaited_ > flushed_ || parts_.memtable.bytes() >= batch_bytes_;
   };
-  parts_.index.stop_deferring_if_calm(std::chrono::steady_clock::now());
+  parts_.version_store.stop_deferring_if_calm(std::chrono::steady_clock::now());
   std::unique_lock lock(mutex_);
-  if (bytes_since_save_ < kWorthSaving && !parts_.index.defers_merging()) work_.wait(lock, has_work);
+  if (bytes_since_save_ < kWorthSaving && !parts_.version_store.defers_merging()) work_.wait(lock, has_work);
   work_.wait_for(lock, kQuiet, has_work);
   if (!behind()) {
     const bool more = !stopping_;
@@ -121,26 +122,28 @@ bool Indexer::take_turn() {
     save_and_trim();
     return more;
   }
-  work_.wait_for(lock, parts_.index.pace().is_slowed() ? kLongestSlowedGathering : kLongestGathering, urgent);
+  work_.wait_for(lock,
+                 parts_.version_store.throttle().is_slowed() ? kLongestSlowedGathering : kLongestGathering,
+                 urgent);
   const Progress target = logged_;
   lock.unlock();
-  index_within_room(target);
+  flush_within_room(target);
   return true;
 }
 
-bool Indexer::recover() {
+bool Flusher::recover() {
   std::unique_lock lock(mutex_);
-  // What the index lacks is in the log, for the next start.
-  if (work_.wait_for(lock, kIndexAgainAfter, [this] { return stopping_; })) return false;
+  // What the version store lacks is in the log, for the next start.
+  if (work_.wait_for(lock, kFlushAgainAfter, [this] { return stopping_; })) return false;
   const Progress target = logged_;
   lock.unlock();
-  // The log's spare files may be all the room that the index lacks.
+  // The log's spare files may be all the room that the version store lacks.
   parts_.log.reclaim();
-  parts_.index.resume();
+  parts_.version_store.resume();
   // A start that could not write has not synced what it found.
   parts_.log.sync();
   save_and_trim();
-  index_within_room(target);
+  flush_within_room(target);
   // RocksDB may say that it has resumed while the disk is still full, so only a save counts as proof.
   save_and_trim();
   fault_.clear();
@@ -149,18 +152,18 @@ bool Indexer::recover() {
 
 // What is not saved yet needs its room a second time before the log gives it back. So where room is short, it
 // is saved a step at a time.
-void Indexer::index_within_room(const Progress& target) {
-  while (indexed_ < target.last_commit.version) {
-    if (parts_.index.free_bytes() / 2 > bytes_since_save_ + parts_.overlay.bytes())
+void Flusher::flush_within_room(const Progress& target) {
+  while (flushed_ < target.last_commit.version) {
+    if (parts_.version_store.free_bytes() / 2 > bytes_since_save_ + parts_.memtable.bytes())
       return index_batch(target);
     index_batch(end_of_step(target));
     save_and_trim();
   }
 }
 
-Progress Indexer::end_of_step(const Progress& target) {
+Progress Flusher::end_of_step(const Progress& target) {
   std::size_t bytes = 0;
-  for (const Record* record : parts_.overlay.between(0, target.last_commit.version)) {
+  for (const Record* record : parts_.memtable.between(0, target.last_commit.version)) {
     bytes += record->footprint();
     if (bytes < kStepBytes) continue;
     const std::scoped_lock lock(mutex_);
@@ -170,27 +173,27 @@ Progress Indexer::end_of_step(const Progress& target) {
   return target;
 }
 
-void Indexer::index_batch(const Progress& target) {
-  const Version upto = target.last_commit.version;
-  // After a power loss the index must not be ahead of the log.
+void Flusher::index_batch(const Progress& target) {
+  const TxnId upto = target.last_commit.version;
+  // After a power loss the version store must not be ahead of the log.
   if (!log_syncs_itself_) parts_.log.sync();
-  bytes_since_save_ += parts_.overlay.bytes();
-  parts_.index.apply(parts_.overlay.between(0, upto), target);
-  parts_.cache.set_indexed(upto);
-  parts_.overlay.release(upto);
+  bytes_since_save_ += parts_.memtable.bytes();
+  parts_.version_store.apply(parts_.memtable.between(0, upto), target);
+  parts_.cache.set_flushed(upto);
+  parts_.memtable.release(upto);
   {
     const std::scoped_lock lock(mutex_);
-    indexed_ = upto;
+    flushed_ = upto;
     while (!entry_ends_.empty() && entry_ends_.front().next_entry <= target.next_entry)
       entry_ends_.pop_front();
   }
   done_.notify_all();
-  parts_.log.trim(parts_.index.saved_progress().next_entry);
+  parts_.log.trim(parts_.version_store.saved_progress().next_entry);
 }
 
-void Indexer::save_and_trim() {
-  parts_.index.save();
-  parts_.log.trim(parts_.index.saved_progress().next_entry);
+void Flusher::save_and_trim() {
+  parts_.version_store.save();
+  parts_.log.trim(parts_.version_store.saved_progress().next_entry);
   bytes_since_save_ = 0;
   parts_.log.reclaim();
 }

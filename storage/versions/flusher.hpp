@@ -1,5 +1,5 @@
-// Owns the thread that moves logged commits from the overlay into the index, in large sorted batches, and
-// trims the log behind them. Thread-safe.
+// Owns the thread that moves logged commits from the memtable into the version store, in large sorted
+// batches, and trims the log behind them. Thread-safe.
 #pragma once
 
 #include <condition_variable>
@@ -16,30 +16,30 @@
 namespace strata::storage {
 
 struct Replayed {
-  Progress indexed;
-  // If set, the disk takes no writes, and the index may be short of the log's end.
+  Progress flushed;
+  // If set, the disk takes no writes, and the version store may be short of the log's end.
   std::optional<Failure> failure;
 };
 
-// Brings the index up to the end of the log.
-Replayed replay_log(Log& log, Index& index, std::size_t batch_bytes, IfUnwritable fallback);
+// Brings the version store up to the end of the log.
+Replayed replay_log(Log& log, VersionStore& version_store, std::size_t batch_bytes, IfUnwritable fallback);
 
-class Indexer {
+class Flusher {
  public:
   struct Parts {
     Log& log;
-    Index& index;
-    Overlay& overlay;
-    HeadCache& cache;
+    VersionStore& version_store;
+    MemTable& memtable;
+    RowCache& cache;
   };
 
-  Indexer(Parts parts, const Replayed& start, std::size_t batch_bytes, bool log_syncs_itself);
+  Flusher(Parts parts, const Replayed& start, std::size_t batch_bytes, bool log_syncs_itself);
   // Indexes and saves all that was logged, so that the next start has nothing to replay.
-  ~Indexer();
+  ~Flusher();
 
   void note_logged(const Progress& progress);
-  // Blocks until the index holds `version`, which must have been logged, or has failed.
-  void await(Version version);
+  // Blocks until the version store holds `version`, which must have been logged, or has failed.
+  void await(TxnId version);
 
   // Set from a failure until a later try succeeds.
   const Fault& fault() const { return fault_; }
@@ -49,7 +49,7 @@ class Indexer {
   // These two return whether to go on.
   bool take_turn();
   bool recover();
-  void index_within_room(const Progress& target);
+  void flush_within_room(const Progress& target);
   Progress end_of_step(const Progress& target);
   void index_batch(const Progress& target);
   void save_and_trim();
@@ -64,10 +64,10 @@ class Indexer {
   std::condition_variable work_;
   std::condition_variable done_;
   Progress logged_;
-  // Where each entry ends that is not indexed yet.
+  // Where each entry ends that is not flushed yet.
   std::deque<Progress> entry_ends_;
-  Version indexed_;
-  Version awaited_ = 0;
+  TxnId flushed_;
+  TxnId awaited_ = 0;
   bool stopping_ = false;
   std::thread thread_;
 };

@@ -19,7 +19,7 @@ constexpr const char* kIncomingFile = "/incoming";
 thread_local bool is_ingesting = false;
 
 // Hands a file to the disk a piece at a time, so that a sync of the log never queues behind much of it.
-class PacedFile final : public rocksdb::FSWritableFileOwnerWrapper {
+class ThrottledFile final : public rocksdb::FSWritableFileOwnerWrapper {
  public:
   using FSWritableFileOwnerWrapper::Append;
   using FSWritableFileOwnerWrapper::FSWritableFileOwnerWrapper;
@@ -43,7 +43,7 @@ class PacedFile final : public rocksdb::FSWritableFileOwnerWrapper {
   std::uint64_t written_ = 0;
 };
 
-class IndexFileSystem final : public rocksdb::FileSystemWrapper {
+class RocksFileSystem final : public rocksdb::FileSystemWrapper {
  public:
   using FileSystemWrapper::FileSystemWrapper;
   const char* Name() const override { return "strata.IndexFileSystem"; }
@@ -55,7 +55,7 @@ class IndexFileSystem final : public rocksdb::FileSystemWrapper {
     // RangeSync then waits for the piece before.
     paced.strict_bytes_per_sync = true;
     rocksdb::IOStatus status = target()->NewWritableFile(path, paced, file, debug);
-    if (status.ok()) *file = std::make_unique<PacedFile>(std::move(*file));
+    if (status.ok()) *file = std::make_unique<ThrottledFile>(std::move(*file));
     return status;
   }
 
@@ -104,14 +104,14 @@ void copy_file(rocksdb::Env& env, const rocksdb::LiveFileStorageInfo& file, cons
 
 }  // namespace
 
-std::unique_ptr<rocksdb::Env> index_env(rocksdb::Env* base) {
+std::unique_ptr<rocksdb::Env> rocks_env(rocksdb::Env* base) {
   return rocksdb::NewCompositeEnv(
-      std::make_shared<IndexFileSystem>((base ? base : rocksdb::Env::Default())->GetFileSystem()));
+      std::make_shared<RocksFileSystem>((base ? base : rocksdb::Env::Default())->GetFileSystem()));
 }
 
-std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folder, IndexMemory memory,
+std::unique_ptr<rocksdb::DB> open_rocks_files(const std::filesystem::path& folder, RocksMemory memory,
                                               rocksdb::Env& env) {
-  rocksdb::Options options = index_options(memory, env);
+  rocksdb::Options options = rocks_options(memory, env);
   options.create_if_missing = true;
   // A crash may have left it.
   env.DeleteFile(folder.string() + kIncomingFile).PermitUncheckedError();
@@ -120,18 +120,18 @@ std::unique_ptr<rocksdb::DB> open_index_files(const std::filesystem::path& folde
   return std::unique_ptr<rocksdb::DB>(opened);
 }
 
-std::unique_ptr<rocksdb::DB> read_index_files(const std::filesystem::path& folder, IndexMemory memory,
+std::unique_ptr<rocksdb::DB> read_rocks_files(const std::filesystem::path& folder, RocksMemory memory,
                                               rocksdb::Env& env) {
   rocksdb::DB* opened = nullptr;
-  check(rocksdb::DB::OpenForReadOnly(index_options(memory, env), folder, &opened));
+  check(rocksdb::DB::OpenForReadOnly(rocks_options(memory, env), folder, &opened));
   return std::unique_ptr<rocksdb::DB>(opened);
 }
 
-bool has_index_files(const std::filesystem::path& folder, rocksdb::Env& env) {
+bool has_rocks_files(const std::filesystem::path& folder, rocksdb::Env& env) {
   return env.FileExists(folder / "CURRENT").ok();
 }
 
-void check_room_for_index(const std::filesystem::path& folder, rocksdb::Env& env) {
+void check_room_for_flush(const std::filesystem::path& folder, rocksdb::Env& env) {
   constexpr std::size_t kRoomToOpen = 512U << 10U;
   const std::string path = clear_incoming_file(folder, env);
   const absl::Cleanup remove = [&] { env.DeleteFile(path).PermitUncheckedError(); };
@@ -163,7 +163,7 @@ void write_to_buffer(rocksdb::DB& db, rocksdb::WriteBatch& batch) {
   check(status);
 }
 
-void ingest(rocksdb::DB& db, const IndexBatch& rows) {
+void ingest(rocksdb::DB& db, const FlushBatch& rows) {
   const std::string path = clear_incoming_file(db.GetName(), *db.GetEnv());
   is_ingesting = true;
   const absl::Cleanup finish = [&] {
@@ -183,7 +183,7 @@ void ingest(rocksdb::DB& db, const IndexBatch& rows) {
   check(db.IngestExternalFile({path}, how));
 }
 
-void copy_index_files(rocksdb::DB& db, const std::filesystem::path& folder, Tables tables) {
+void copy_rocks_files(rocksdb::DB& db, const std::filesystem::path& folder, Tables tables) {
   check(db.DisableFileDeletions());
   const absl::Cleanup enable = [&] { db.EnableFileDeletions(/*force=*/false).PermitUncheckedError(); };
   std::vector<rocksdb::LiveFileStorageInfo> files;

@@ -9,21 +9,21 @@
 
 namespace strata::storage {
 
-IndexHandle::IndexHandle(std::filesystem::path folder, IndexMemory memory, rocksdb::Env* env,
+RocksHandle::RocksHandle(std::filesystem::path folder, RocksMemory memory, rocksdb::Env* env,
                          IfUnwritable fallback)
-    : folder_(std::move(folder)), memory_(memory), env_(index_env(env)) {
+    : folder_(std::move(folder)), memory_(memory), env_(rocks_env(env)) {
   try {
-    writable_ = open_index_files(folder_, memory_, *env_);
+    writable_ = open_rocks_files(folder_, memory_, *env_);
   } catch (const Failure& failure) {
-    if (fallback == IfUnwritable::Fail || !is_unwritable(failure) || !has_index_files(folder_, *env_)) throw;
-    read_only_ = read_index_files(folder_, memory_, *env_);
+    if (fallback == IfUnwritable::Fail || !is_unwritable(failure) || !has_rocks_files(folder_, *env_)) throw;
+    read_only_ = read_rocks_files(folder_, memory_, *env_);
     unwritable_.set(failure);
   }
 }
 
-IndexHandle::~IndexHandle() = default;
+RocksHandle::~RocksHandle() = default;
 
-std::shared_ptr<rocksdb::DB> IndexHandle::reader() const {
+std::shared_ptr<rocksdb::DB> RocksHandle::reader() const {
   if (!is_writable()) {
     const std::scoped_lock lock(mutex_);
     if (read_only_) return read_only_;
@@ -32,15 +32,15 @@ std::shared_ptr<rocksdb::DB> IndexHandle::reader() const {
   return {std::shared_ptr<void>(), writable_.get()};
 }
 
-rocksdb::DB& IndexHandle::writer() const {
+rocksdb::DB& RocksHandle::writer() const {
   if (const std::optional<Failure> failure = unwritable_.get()) throw Failure(*failure);
   return *writable_;
 }
 
-void IndexHandle::reopen() {
+void RocksHandle::reopen() {
   // Each open that fails leaves files behind.
-  check_room_for_index(folder_, *env_);
-  std::unique_ptr<rocksdb::DB> opened = open_index_files(folder_, memory_, *env_);
+  check_room_for_flush(folder_, *env_);
+  std::unique_ptr<rocksdb::DB> opened = open_rocks_files(folder_, memory_, *env_);
   // Reads under way may still need files that a compaction replaces.
   check(opened->DisableFileDeletions());
   std::weak_ptr<rocksdb::DB> in_use;

@@ -1,5 +1,6 @@
-// Holds the index's RocksDB open. Opening it to write takes room, so on a disk that has none it is open to
-// read, until reopen() succeeds. One thread reopens; the rest is thread-safe. For this folder's source files.
+// Holds the version store's RocksDB open. Opening it to write takes room, so on a disk that has none it is
+// open to read, until reopen() succeeds. One thread reopens; the rest is thread-safe. For this folder's
+// source files.
 #pragma once
 
 #include <atomic>
@@ -10,10 +11,10 @@
 
 namespace strata::storage {
 
-class IndexHandle {
+class RocksHandle {
  public:
-  IndexHandle(std::filesystem::path folder, IndexMemory memory, rocksdb::Env* env, IfUnwritable fallback);
-  ~IndexHandle();
+  RocksHandle(std::filesystem::path folder, RocksMemory memory, rocksdb::Env* env, IfUnwritable fallback);
+  ~RocksHandle();
 
   // To be held for as long as any iterator of it.
   std::shared_ptr<rocksdb::DB> reader() const;
@@ -25,7 +26,7 @@ class IndexHandle {
 
  private:
   const std::filesystem::path folder_;
-  const IndexMemory memory_;
+  const RocksMemory memory_;
   const std::unique_ptr<rocksdb::Env> env_;
   Fault unwritable_;
   std::unique_ptr<rocksdb::DB> writable_;

@@ -15,7 +15,7 @@ namespace {
 
 constexpr int kFilesInPromptMerge = 4;
 constexpr int kFilesInDeferredMerge = 24;
-static_assert(kFilesInDeferredMerge < Pace::kSlowAbove);
+static_assert(kFilesInDeferredMerge < WriteThrottle::kSlowAbove);
 
 // Lets Bloom filters answer "has this key any version here?".
 class KeyWithoutVersion final : public rocksdb::SliceTransform {
@@ -48,12 +48,12 @@ class NoInfoLog final : public rocksdb::Logger {
 };
 
 // It collects nothing, but is called for each row of every file that is written.
-class GiveWay final : public rocksdb::TablePropertiesCollector {
+class YieldingCollector final : public rocksdb::TablePropertiesCollector {
  public:
   struct Factory final : rocksdb::TablePropertiesCollectorFactory {
     const char* Name() const override { return "strata.GiveWay"; }
     TablePropertiesCollector* CreateTablePropertiesCollector(Context /*context*/) override {
-      return new GiveWay;
+      return new YieldingCollector;
     }
   };
 
@@ -61,17 +61,17 @@ class GiveWay final : public rocksdb::TablePropertiesCollector {
   rocksdb::Status AddUserKey(const rocksdb::Slice& /*key*/, const rocksdb::Slice& /*value*/,
                              rocksdb::EntryType /*type*/, rocksdb::SequenceNumber /*sequence*/,
                              std::uint64_t /*file_size*/) override {
-    courtesy_.step();
+    yielder_.step();
     return {};
   }
   rocksdb::Status Finish(rocksdb::UserCollectedProperties* /*properties*/) override { return {}; }
   rocksdb::UserCollectedProperties GetReadableProperties() const override { return {}; }
 
  private:
-  Courtesy courtesy_{256};
+  CooperativeYield yielder_{256};
 };
 
-rocksdb::TableFactory* table_factory(IndexMemory memory) {
+rocksdb::TableFactory* table_factory(RocksMemory memory) {
   rocksdb::BlockBasedTableOptions table;
   table.block_cache = rocksdb::NewLRUCache(memory.block_cache, /*num_shard_bits=*/2);
   table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
@@ -88,10 +88,10 @@ void shape_compaction(rocksdb::Options& options) {
   options.level_compaction_dynamic_level_bytes = true;
   options.level0_file_num_compaction_trigger = kFilesInPromptMerge;
   // RocksDB's own slowing holds each write back by its size, and a whole batch would wait for seconds.
-  options.level0_slowdown_writes_trigger = Pace::kStopAt;
-  options.level0_stop_writes_trigger = Pace::kStopAt;
+  options.level0_slowdown_writes_trigger = WriteThrottle::kStopAt;
+  options.level0_stop_writes_trigger = WriteThrottle::kStopAt;
   options.compression = rocksdb::kLZ4Compression;
-  options.table_properties_collector_factories.push_back(std::make_shared<GiveWay::Factory>());
+  options.table_properties_collector_factories.push_back(std::make_shared<YieldingCollector::Factory>());
   // A long run of erased rows slows every seek into it, so its file is compacted early.
   options.table_properties_collector_factories.push_back(rocksdb::NewCompactOnDeletionCollectorFactory(
       /*sliding_window_size=*/4096, /*deletion_trigger=*/4000));
@@ -99,7 +99,7 @@ void shape_compaction(rocksdb::Options& options) {
 
 }  // namespace
 
-rocksdb::Options index_options(IndexMemory memory, rocksdb::Env& env) {
+rocksdb::Options rocks_options(RocksMemory memory, rocksdb::Env& env) {
   rocksdb::Options options;
   options.env = &env;
   options.table_factory.reset(table_factory(memory));

@@ -1,4 +1,4 @@
-// How RocksDB is set up for the index. For this folder's source files.
+// How RocksDB is set up for the version store. For this folder's source files.
 #pragma once
 
 #include <rocksdb/options.h>
@@ -7,7 +7,7 @@
 
 namespace strata::storage {
 
-rocksdb::Options index_options(IndexMemory memory, rocksdb::Env& env);
+rocksdb::Options rocks_options(RocksMemory memory, rocksdb::Env& env);
 
 // Merging more files at once rewrites each row less often, but until then every seek looks into each.
 enum class Merging : std::uint8_t { Prompt, Deferred };

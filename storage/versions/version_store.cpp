@@ -24,11 +24,11 @@ constexpr std::chrono::seconds kCalm{5};
 }  // namespace
 
 // An iterator over the rows below a bound.
-class Index::Cursor::Rows {
+class VersionStore::Cursor::Rows {
  public:
   enum class Span : std::uint8_t { OneKey, ManyKeys };
 
-  Rows(const IndexHandle& db, std::string bound, Span span)
+  Rows(const RocksHandle& db, std::string bound, Span span)
       : db_(db.reader()), bound_(std::move(bound)), bound_slice_(bound_) {
     rocksdb::ReadOptions options;
     options.iterate_upper_bound = &bound_slice_;
@@ -70,17 +70,19 @@ std::string end_of_space(char tag, Space space) {
 
 }  // namespace
 
-Index::Cursor::Cursor(const Index& index, Space space, const KeyRange& range, Version upto)
+VersionStore::Cursor::Cursor(const VersionStore& version_store, Space space, const KeyRange& range,
+                             TxnId upto)
     : rows_(std::make_unique<Rows>(
-          *index.db_, range.to ? rows::record_key({space, *range.to}) : end_of_space(rows::kRecordTag, space),
+          *version_store.db_,
+          range.to ? rows::record_key({space, *range.to}) : end_of_space(rows::kRecordTag, space),
           Rows::Span::ManyKeys)),
       upto_(upto) {
   (*rows_)->Seek(rows::record_key({space, range.from}));
 }
 
-Index::Cursor::~Cursor() = default;
+VersionStore::Cursor::~Cursor() = default;
 
-RecordRef Index::Cursor::next() {
+RecordRef VersionStore::Cursor::next() {
   Rows& at = *rows_;
   if (!returned_.empty()) at.advance_to(rows::after_versions_of(returned_));
   while (at.valid() && rows::record_version(at.key()) > upto_) {
@@ -91,17 +93,17 @@ RecordRef Index::Cursor::next() {
   return rows::record_from(at.key(), at.value());
 }
 
-Index::Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env,
-             IfUnwritable fallback)
-    : worth_a_file_(memory.worth_a_file), db_(std::make_unique<IndexHandle>(folder, memory, env, fallback)) {}
+VersionStore::VersionStore(const std::filesystem::path& folder, RocksMemory memory, rocksdb::Env* env,
+                           IfUnwritable fallback)
+    : worth_a_file_(memory.worth_a_file), db_(std::make_unique<RocksHandle>(folder, memory, env, fallback)) {}
 
-Index::~Index() = default;
+VersionStore::~VersionStore() = default;
 
-void Index::check_writable() const { db_->writer(); }
+void VersionStore::check_writable() const { db_->writer(); }
 
-void Index::apply(std::span<const Record* const> records, const Progress& progress) {
-  pace_.set_unmerged_files(unmerged_files(db_->writer()));
-  const IndexBatch rows(records, progress);
+void VersionStore::apply(std::span<const Record* const> records, const Progress& progress) {
+  throttle_.set_unmerged_files(unmerged_files(db_->writer()));
+  const FlushBatch rows(records, progress);
   // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
   // though, so while compaction is behind they take the way on which it does.
   if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !has_resumed_ &&
@@ -118,13 +120,13 @@ void Index::apply(std::span<const Record* const> records, const Progress& progre
   if (!rows.erasures().empty()) ++erasing_batches_;
 }
 
-void Index::stop_deferring_if_calm(std::chrono::steady_clock::time_point now) {
+void VersionStore::stop_deferring_if_calm(std::chrono::steady_clock::time_point now) {
   if (!last_file_ || now - *last_file_ < kCalm) return;
   set_merging(db_->writer(), Merging::Prompt);
   last_file_.reset();
 }
 
-void Index::resume() {
+void VersionStore::resume() {
   if (!db_->is_writable()) return db_->reopen();
   has_resumed_ = true;
   // If earlier work fails during Resume(), it returns without waiting for the flush that it has asked for.
@@ -134,15 +136,15 @@ void Index::resume() {
   check(db_->writer().Resume());
 }
 
-Progress Index::copy_to(const std::filesystem::path& folder) {
+Progress VersionStore::copy_to(const std::filesystem::path& folder) {
   save();
-  copy_index_files(db_->writer(), folder, Tables::Copied);
-  Index copy(folder, {}, nullptr);
+  copy_rocks_files(db_->writer(), folder, Tables::Copied);
+  VersionStore copy(folder, {}, nullptr);
   copy.mark_as_copy(copy.progress().last_commit.version);
   return copy.progress();
 }
 
-void Index::mark_as_copy(Version newest) {
+void VersionStore::mark_as_copy(TxnId newest) {
   std::string value;
   put_varint(value, newest);
   rocksdb::WriteBatch batch;
@@ -151,7 +153,7 @@ void Index::mark_as_copy(Version newest) {
   save();
 }
 
-Version Index::copied_upto() const {
+TxnId VersionStore::copied_upto() const {
   std::string value;
   const rocksdb::Status status = db_->reader()->Get({}, rows::kCopiedKey, &value);
   if (status.IsNotFound()) return 0;
@@ -159,16 +161,16 @@ Version Index::copied_upto() const {
   return Decoder(value).varint();
 }
 
-void Index::link_to(const std::filesystem::path& folder) {
+void VersionStore::link_to(const std::filesystem::path& folder) {
   save();
-  copy_index_files(db_->writer(), folder, Tables::Linked);
+  copy_rocks_files(db_->writer(), folder, Tables::Linked);
 }
 
-Progress Index::progress() const { return read_progress(false); }
+Progress VersionStore::progress() const { return read_progress(false); }
 
-Progress Index::saved_progress() const { return read_progress(true); }
+Progress VersionStore::saved_progress() const { return read_progress(true); }
 
-Progress Index::read_progress(bool saved) const {
+Progress VersionStore::read_progress(bool saved) const {
   rocksdb::ReadOptions options;
   if (saved) options.read_tier = rocksdb::kPersistedTier;
   std::string value;
@@ -178,8 +180,8 @@ Progress Index::read_progress(bool saved) const {
   return rows::progress_from(value);
 }
 
-void Index::save() {
-  pace_.set_unmerged_files(unmerged_files(db_->writer()));
+void VersionStore::save() {
+  throttle_.set_unmerged_files(unmerged_files(db_->writer()));
   rocksdb::FlushOptions options;
   // Otherwise it waits for compaction, which on a full disk never comes.
   options.allow_write_stall = true;
@@ -192,7 +194,7 @@ void Index::save() {
   }
 }
 
-RecordRef Index::get(const Place& place) const {
+RecordRef VersionStore::get(const Place& place) const {
   RecordRef found;
   versions(place, [&](const RecordRef& record) {
     found = record;
@@ -201,14 +203,14 @@ RecordRef Index::get(const Place& place) const {
   return found;
 }
 
-void Index::versions(const Place& place, const RecordVisitor& visit) const {
+void VersionStore::versions(const Place& place, const RecordVisitor& visit) const {
   const std::string first = rows::record_key(place);
   Cursor::Rows at(*db_, rows::after_versions_of(first), Cursor::Rows::Span::OneKey);
   at->Seek(first);
   while (at.valid() && visit(rows::record_from(at.key(), at.value()))) at->Next();
 }
 
-ChangePage Index::changes(Space space, Version after, Version upto) const {
+ChangePage VersionStore::changes(Space space, TxnId after, TxnId upto) const {
   Cursor::Rows at(*db_, end_of_space(rows::kJournalTag, space), Cursor::Rows::Span::ManyKeys);
   at->Seek(rows::journal_key(space, after + 1));
   if (!at.valid()) return {{}, upto};
@@ -218,10 +220,10 @@ ChangePage Index::changes(Space space, Version after, Version upto) const {
   return page;
 }
 
-Version Index::last_change(Space space, Version upto) const {
+TxnId VersionStore::last_change(Space space, TxnId upto) const {
   Cursor::Rows at(*db_, end_of_space(rows::kJournalTag, space), Cursor::Rows::Span::ManyKeys);
   const std::string sought = rows::journal_key(space, upto);
-  Version last = 0;
+  TxnId last = 0;
   // The row that spans `upto` is filed under a later version.
   if (at->Seek(sought); at.valid()) {
     for (const Change& change : rows::journal_from(at.value())) {
@@ -234,7 +236,7 @@ Version Index::last_change(Space space, Version upto) const {
   return found ? rows::journal_version(at.key()) : 0;
 }
 
-Time Index::timestamp_of(Version version) const {
+Time VersionStore::timestamp_of(TxnId version) const {
   Cursor::Rows at(*db_, end_of_tag(rows::kTimelineTag), Cursor::Rows::Span::ManyKeys);
   at->Seek(rows::numbered_key(rows::kTimelineTag, version));
   if (version == 0 || !at.valid()) return 0;
@@ -242,10 +244,10 @@ Time Index::timestamp_of(Version version) const {
   return stamps.at(version - std::min(version, stamps.front().version)).timestamp;
 }
 
-Version Index::version_at(Time time) const {
+TxnId VersionStore::version_at(Time time) const {
   if (time <= 0) return 0;
   // Read first: if no row then reaches the time, no commit up to this one is later.
-  const Version applied = progress().last_commit.version;
+  const TxnId applied = progress().last_commit.version;
   Cursor::Rows at(*db_, end_of_tag(rows::kTimeTag), Cursor::Rows::Span::ManyKeys);
   at->Seek(rows::numbered_key(rows::kTimeTag, time));
   if (!at.valid()) return applied;
@@ -261,7 +263,7 @@ Version Index::version_at(Time time) const {
   return found ? rows::timeline_from(before.value()).back().version : 0;
 }
 
-std::vector<Expiry> Index::expiries(std::string_view from, Time due, std::size_t most) const {
+std::vector<Expiry> VersionStore::expiries(std::string_view from, Time due, std::size_t most) const {
   Cursor::Rows at(*db_, rows::expiry_key(rows::expiry_position(due + 1)), Cursor::Rows::Span::ManyKeys);
   std::vector<Expiry> found;
   for (at->Seek(rows::expiry_key(from)); at.valid() && found.size() < most; at->Next()) {
@@ -270,20 +272,20 @@ std::vector<Expiry> Index::expiries(std::string_view from, Time due, std::size_t
   return found;
 }
 
-std::uint64_t Index::bytes() const {
+std::uint64_t VersionStore::bytes() const {
   std::uint64_t bytes = 0;
   db_->reader()->GetIntProperty(rocksdb::DB::Properties::kLiveSstFilesSize, &bytes);
   return bytes;
 }
 
-std::uint64_t Index::free_bytes() const {
+std::uint64_t VersionStore::free_bytes() const {
   const std::shared_ptr<rocksdb::DB> db = db_->reader();
   std::uint64_t bytes = 0;
   return db->GetEnv()->GetFreeSpace(db->GetName(), &bytes).ok() ? bytes
                                                                 : std::numeric_limits<std::uint64_t>::max();
 }
 
-std::uint64_t Index::bytes_of(std::uint64_t branch) const {
+std::uint64_t VersionStore::bytes_of(std::uint64_t branch) const {
   const std::string from = rows::space_prefix(rows::kRecordTag, {branch, 0});
   const std::string to = rows::space_prefix(rows::kRecordTag, {branch + 1, 0});
   const rocksdb::Range range(from, to);
@@ -295,7 +297,7 @@ std::uint64_t Index::bytes_of(std::uint64_t branch) const {
   return bytes;
 }
 
-void Index::compact() {
+void VersionStore::compact() {
   save();
   rocksdb::CompactRangeOptions options;
   options.exclusive_manual_compaction = false;
@@ -306,7 +308,7 @@ void Index::compact() {
     check(status);
 }
 
-void Index::stop_compacting() {
+void VersionStore::stop_compacting() {
   if (db_->is_writable()) db_->writer().DisableManualCompaction();
 }
 

@@ -23,39 +23,39 @@ namespace strata::storage {
 // Returns whether to go on.
 using RecordVisitor = std::function<bool(const RecordRef&)>;
 
-struct IndexMemory {
+struct RocksMemory {
   std::size_t block_cache = 0;
   std::size_t write_buffer = 0;
   // A batch of this size goes past the write buffer.
   std::size_t worth_a_file = 4U << 20U;
 };
 
-// What to do about a disk that is full or read-only when the index is opened.
+// What to do about a disk that is full or read-only when the version store is opened.
 enum class IfUnwritable : std::uint8_t { Fail, OpenToRead };
 
-class IndexHandle;
+class RocksHandle;
 
-class Index {
+class VersionStore {
  public:
-  // The newest version, up to some commit, of each key in a range. The index must outlive it.
+  // The newest version, up to some commit, of each key in a range. The version store must outlive it.
   class Cursor {
    public:
-    Cursor(const Index& index, Space space, const KeyRange& range, Version upto);
+    Cursor(const VersionStore& version_store, Space space, const KeyRange& range, TxnId upto);
     ~Cursor();
     // Null at the end.
     RecordRef next();
 
    private:
     class Rows;
-    friend class Index;
+    friend class VersionStore;
     std::unique_ptr<Rows> rows_;
-    Version upto_;
+    TxnId upto_;
     std::string returned_;
   };
 
-  Index(const std::filesystem::path& folder, IndexMemory memory, rocksdb::Env* env,
-        IfUnwritable fallback = IfUnwritable::Fail);
-  ~Index();
+  VersionStore(const std::filesystem::path& folder, RocksMemory memory, rocksdb::Env* env,
+               IfUnwritable fallback = IfUnwritable::Fail);
+  ~VersionStore();
 
   // Throws if it was opened to read, until resume() succeeds.
   void check_writable() const;
@@ -67,7 +67,7 @@ class Index {
   bool defers_merging() const { return last_file_.has_value(); }
   void stop_deferring_if_calm(std::chrono::steady_clock::time_point now);
   // As of the last apply() or save().
-  const Pace& pace() const { return pace_; }
+  const WriteThrottle& throttle() const { return throttle_; }
   Progress progress() const;
   // The progress that a crash would leave.
   Progress saved_progress() const;
@@ -75,9 +75,9 @@ class Index {
   // After a failure to write, tries to take writes again.
   void resume();
   // Saves a note that the folder is a copy up to this commit, of one that may have gone on from there.
-  void mark_as_copy(Version newest);
+  void mark_as_copy(TxnId newest);
   // That commit; 0 if there is no such note.
-  Version copied_upto() const;
+  TxnId copied_upto() const;
   // Copies all that has been applied into an empty folder, marks it as a copy, and returns how far that is.
   Progress copy_to(const std::filesystem::path& folder);
   // The same in no time or space, for a folder on this disk. A link shares any later damage.
@@ -88,13 +88,13 @@ class Index {
   // Newest first, from place.version down.
   void versions(const Place& place, const RecordVisitor& visit) const;
   // `upto` must have been applied.
-  ChangePage changes(Space space, Version after, Version upto) const;
+  ChangePage changes(Space space, TxnId after, TxnId upto) const;
   // 0 if there is none.
-  Version last_change(Space space, Version upto) const;
+  TxnId last_change(Space space, TxnId upto) const;
   // Of the first commit from this version on. 0 for version 0, and if no such commit has been applied.
-  Time timestamp_of(Version version) const;
+  Time timestamp_of(TxnId version) const;
   // The last commit at or before this time; 0 if there is none.
-  Version version_at(Time time) const;
+  TxnId version_at(Time time) const;
   // The first of those from a position on that are due by this time.
   std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t most) const;
 
@@ -112,13 +112,13 @@ class Index {
   Progress read_progress(bool saved) const;
 
   std::size_t worth_a_file_;
-  Pace pace_;
+  WriteThrottle throttle_;
   std::atomic<std::uint64_t> erasing_batches_ = 0;
   // Set while merging is deferred.
   std::optional<std::chrono::steady_clock::time_point> last_file_;
   // RocksDB 7.8 counts itself as stopped even after it has resumed, and then aborts on ingesting a file.
   bool has_resumed_ = false;
-  const std::unique_ptr<IndexHandle> db_;
+  const std::unique_ptr<RocksHandle> db_;
 };
 
 }  // namespace strata::storage

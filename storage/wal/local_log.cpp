@@ -15,7 +15,7 @@
 namespace strata::storage {
 namespace {
 
-constexpr std::size_t kMostSpares = 8;
+constexpr std::size_t kMaxSpares = 8;
 
 class LocalLog final : public Log {
  public:
@@ -113,7 +113,7 @@ class LocalLog final : public Log {
   };
 
   // The frames that a start found in the last segment, and that may not have been synced.
-  struct Unsure {
+  struct UnsyncedTail {
     std::uint64_t offset = 0;
     std::string frames;
   };
@@ -214,7 +214,7 @@ class LocalLog final : public Log {
   void retire(const SegmentName& name) {
     std::uint64_t size = 0;
     check(env_.GetFileSize(path_of(name), &size));
-    if (spares_.size() >= kMostSpares || size > 2 * sizes_.segment)
+    if (spares_.size() >= kMaxSpares || size > 2 * sizes_.segment)
       return check(env_.DeleteFile(path_of(name)));
     const std::string path = new_spare_path();
     check(env_.RenameFile(path_of(name), path));
@@ -265,7 +265,7 @@ class LocalLog final : public Log {
   // Taken before the other two.
   std::mutex tail_mutex_;
   Tail tail_;
-  Unsure unsure_;
+  UnsyncedTail unsure_;
 
   std::mutex sync_mutex_;
   std::atomic<Position> synced_ = 0;

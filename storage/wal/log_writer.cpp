@@ -15,11 +15,11 @@ constexpr std::chrono::milliseconds kAppendAgainAfter{250};
 
 }  // namespace
 
-LogWriter::LogWriter(Log& log, const Overlay& overlay, const Pace& pace, const Progress& start,
+LogWriter::LogWriter(Log& log, const MemTable& memtable, const WriteThrottle& throttle, const Progress& start,
                      bool sync_each_group, std::function<void(const Progress&)> on_logged)
     : log_(log),
-      overlay_(overlay),
-      pace_(pace),
+      memtable_(memtable),
+      throttle_(throttle),
       sync_each_group_(sync_each_group),
       on_logged_(std::move(on_logged)),
       next_entry_(start.next_entry),
@@ -35,7 +35,7 @@ LogWriter::~LogWriter() {
   thread_.join();
 }
 
-void LogWriter::when_settled(Version version, std::function<void()> then) {
+void LogWriter::when_settled(TxnId version, std::function<void()> then) {
   std::unique_lock lock(mutex_);
   if (version <= durable_ || stall_) {
     lock.unlock();
@@ -65,7 +65,7 @@ void LogWriter::run() {
 }
 
 void LogWriter::try_logging_here() {
-  if (!sync_each_group_ || refusal_ || pace_.is_slowed()) return;
+  if (!sync_each_group_ || refusal_ || throttle_.is_slowed()) return;
   const std::unique_lock turn(turn_mutex_, std::try_to_lock);
   if (!turn) return;
   take_turn(false);
@@ -122,8 +122,8 @@ bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
   return !stopping_;
 }
 
-void LogWriter::append_group(Version upto) {
-  const std::vector<const Record*> records = overlay_.between(durable_, upto);
+void LogWriter::append_group(TxnId upto) {
+  const std::vector<const Record*> records = memtable_.between(durable_, upto);
   if (records.empty()) return;
   attempted_ = records.back()->version();
   const std::string entry = encode_log_entry(records);
@@ -137,7 +137,7 @@ void LogWriter::append_group(Version upto) {
   }
   const auto ended = Clock::now();
   if (!sync_each_group_ && !sync_due_) sync_due_ = ended + kSyncInterval;
-  rest_due_ = pace_.rest_after(entry.size());
+  rest_due_ = throttle_.rest_after(entry.size());
   const Progress progress{++next_entry_, records.back()->stamp()};
   {
     const std::scoped_lock lock(mutex_);

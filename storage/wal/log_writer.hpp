@@ -29,13 +29,13 @@ struct LogStats {
 class LogWriter {
  public:
   // `on_logged` is called after each group, by the thread that logged it.
-  LogWriter(Log& log, const Overlay& overlay, const Pace& pace, const Progress& start, bool sync_each_group,
-            std::function<void(const Progress&)> on_logged);
+  LogWriter(Log& log, const MemTable& memtable, const WriteThrottle& throttle, const Progress& start,
+            bool sync_each_group, std::function<void(const Progress&)> on_logged);
   // Logs and syncs what is left.
   ~LogWriter();
 
   // The newest commit that may be shown and acknowledged.
-  Version durable() const { return durable_; }
+  TxnId durable() const { return durable_; }
   // Set while an append has failed. Its commits are kept, and logged once the log takes them.
   const Fault& stall() const { return stall_; }
   // Set during a stall, and also while one is near.
@@ -45,17 +45,17 @@ class LogWriter {
   // Has `version` logged, and calls `then` once it is durable or the log has stalled: at once, or later on
   // the thread that logs it. Nothing is logged until somebody asks, so a pipelined batch is never split by
   // its own first write.
-  void when_settled(Version version, std::function<void()> then);
+  void when_settled(TxnId version, std::function<void()> then);
   // Logs what is committed on the calling thread, unless the log is busy, slowed or failing. For a caller
   // with nothing else to do, this saves waking two threads. Only when_settled() tells how it went.
   void try_logging_here();
-  // For commits that another has logged. `add` puts them in the overlay, and they are durable at once.
+  // For commits that another has logged. `add` puts them in the memtable, and they are durable at once.
   Progress take_logged(Stamp last_commit, const std::function<void()>& add);
 
  private:
   using Clock = std::chrono::steady_clock;
   struct Waiter {
-    Version version;
+    TxnId version;
     std::function<void()> then;
   };
 
@@ -63,22 +63,22 @@ class LogWriter {
   bool await_work(std::optional<Clock::time_point> deadline);
   void take_turn(bool is_last);
   void attempt_turn(bool is_last);
-  void append_group(Version upto);
+  void append_group(TxnId upto);
   void sync_acknowledged();
   void wake_waiters();
 
   Log& log_;
-  const Overlay& overlay_;
-  const Pace& pace_;
+  const MemTable& memtable_;
+  const WriteThrottle& throttle_;
   const bool sync_each_group_;
   const std::function<void(const Progress&)> on_logged_;
   // Held for a turn. Taken before `mutex_`.
   std::mutex turn_mutex_;
   Position next_entry_;
   // The last commit of the group that was last given to the log.
-  Version attempted_ = 0;
+  TxnId attempted_ = 0;
   std::chrono::nanoseconds rest_due_{};
-  std::atomic<Version> durable_;
+  std::atomic<TxnId> durable_;
   std::optional<Clock::time_point> sync_due_;
   Fault stall_;
   Fault refusal_;

@@ -45,7 +45,7 @@ TEST_P(ClientTest, EveryTypeComesBackIdentical) {
 TEST_P(ClientTest, ARefusalLeavesTheClientUsable) {
   EXPECT_EQ(outcome_of(client, "kv.get", {{"key", ""}}), "empty");
   EXPECT_EQ(
-      outcome_of(client, "kv.set", {{"key", "a"}, {"value", std::string(client::kMostRequestBytes, 'x')}}),
+      outcome_of(client, "kv.set", {{"key", "a"}, {"value", std::string(client::kMaxRequestBytes, 'x')}}),
       "request_too_large");
   EXPECT_EQ(outcome_of(client, "system.ping"), "ok");
 }

@@ -8,7 +8,7 @@ namespace strata::test {
 namespace {
 
 constexpr int kSteps = 400;
-constexpr std::size_t kMostRuns = 6;
+constexpr std::size_t kMaxRuns = 6;
 // Long enough for the indexer and then the trimmer or the expirer.
 constexpr std::chrono::milliseconds kDwell{1100};
 
@@ -62,7 +62,7 @@ class ModelTest : public Trims, public testing::WithParamInterface<int> {
   }
 
   void fork(RunModel& parent) {
-    if (living_runs().size() == kMostRuns) return;
+    if (living_runs().size() == kMaxRuns) return;
     const std::string name = fmt::format("run{}", runs.size());
     const std::optional<TxnId> at = one_in(2) ? std::optional(any_version()) : std::nullopt;
     const auto work = [&](Transaction& txn) {

@@ -8,7 +8,7 @@ namespace {
 
 using namespace protocol;
 
-constexpr std::size_t kMostBytes = 400;
+constexpr std::size_t kMaxBytes = 400;
 constexpr BuildLimits kBuildLimits{.values = 100, .nesting = 16};
 
 struct Split {
@@ -20,15 +20,15 @@ struct Split {
 // With no sizes, the stream arrives whole.
 Split split(Framing framing, std::string_view stream, std::string_view sizes) {
   Split result;
-  Splitter splitter(framing, kMostBytes);
+  Splitter splitter(framing, kMaxBytes);
   std::string buffer;
   const auto drain = [&](bool ended) {
     std::string_view rest = buffer;
     while (const auto message = splitter.next(rest, ended)) {
-      require(message->size() <= kMostBytes, "no message is over the limit");
+      require(message->size() <= kMaxBytes, "no message is over the limit");
       result.messages.emplace_back(*message);
     }
-    require(ended ? rest.empty() : rest.size() < kMostBytes + 4, "no more than one message is held back");
+    require(ended ? rest.empty() : rest.size() < kMaxBytes + 4, "no more than one message is held back");
     buffer = std::string(rest);
   };
   const auto refusal = refusal_of([&] {
@@ -131,7 +131,7 @@ Target messages_target() {
        joined({"\2",
                " \r\n"
                R"({"id":"","op":"typed","params":{"$type":"object","data":{"value":{}}}})"})},
-      {joined({"\3", "\4\1\1\1"}), joined({"a", std::string(kMostBytes + 1, '[')})}};
+      {joined({"\3", "\4\1\1\1"}), joined({"a", std::string(kMaxBytes + 1, '[')})}};
 }
 
 }  // namespace strata::fuzz

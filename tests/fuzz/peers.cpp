@@ -9,7 +9,7 @@ namespace {
 
 namespace wire = server::wire;
 
-constexpr std::size_t kMostPeerBytes = 4096;
+constexpr std::size_t kMaxPeerBytes = 4096;
 constexpr std::size_t kFrameLengthBytes = 4;
 
 void require_head_comes_back(const wire::RequestHead& head, std::string_view envelope) {
@@ -40,7 +40,7 @@ bool is_peer_result(std::string_view frame, const protocol::Encoding& encoding) 
 }
 
 bool check_peer_stream(std::string_view stream) {
-  protocol::Splitter splitter(protocol::Framing::Frames, kMostPeerBytes);
+  protocol::Splitter splitter(protocol::Framing::Frames, kMaxPeerBytes);
   bool is_sound = true;
   const auto refusal = refusal_of([&] {
     while (const std::optional<std::string_view> frame = splitter.next(stream, true)) {

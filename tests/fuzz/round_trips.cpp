@@ -39,9 +39,9 @@ std::optional<Decoded> read_typed(const DataCodec& codec, std::string_view wire,
 
 std::optional<std::string> write_typed(const DataCodec& codec, const Decoded& value,
                                        protocol::Target target) {
-  constexpr std::size_t kMostBytes = 1U << 16U;
+  constexpr std::size_t kMaxBytes = 1U << 16U;
   std::string wire;
-  Output out(wire, kMostBytes);
+  Output out(wire, kMaxBytes);
   const auto refusal = refusal_of([&] { codec.write(value.plain, target, value.notes, out); });
   if (!refusal) return wire;
   require(refusal->is(reason::result_too_large) || (target.type && refusal->is(reason::schema_mismatch)),

@@ -20,12 +20,12 @@ std::shared_ptr<const Schema> compiled(std::string_view sample, std::string_view
       {"hex", {"baboon", kBaboonSample, {{"bytes", "hex"}, {"wrap_branches", true}}}},
       {"c3", {"c3", kC3Sample}},
       {"ctype", {"ctype", protocol::json().decode(kCTypeSample)}}};
-  constexpr std::size_t kMostKept = 2000;
+  constexpr std::size_t kMaxKept = 2000;
   static std::map<std::string, std::shared_ptr<const Schema>> kept;
 
   const auto source = kSamples.find(sample);
   if (source == kSamples.end()) return nullptr;
-  if (kept.size() == kMostKept) kept.clear();
+  if (kept.size() == kMaxKept) kept.clear();
   const auto entry = kept.try_emplace(joined({sample, type}));
   std::shared_ptr<const Schema>& schema = entry.first->second;
   if (entry.second) refusal_of([&] { schema = compile_schema(source->second, type); });

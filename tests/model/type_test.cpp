@@ -13,7 +13,7 @@ namespace {
 using enum TypeKind;
 using ::testing::HasSubstr;
 
-constexpr std::int64_t kMost = std::numeric_limits<std::int64_t>::max();
+constexpr std::int64_t kMax = std::numeric_limits<std::int64_t>::max();
 constexpr std::int64_t kLeast = std::numeric_limits<std::int64_t>::min();
 constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
 
@@ -61,13 +61,13 @@ TEST(Types, ScalarsFitOnlyTheirOwnKindAndRange) {
   expect_rows<Value>(
       {{kAny, {nullptr, true, 1, 1.5, "a", strata::Bytes{}, Array{}, Object{}}, {}},
        {{.kind = Bool}, {true, false}, {0, "true", nullptr}},
-       {kInt, {0, kMost, kLeast}, {1.0, "1", "9223372036854775808", nullptr}},
+       {kInt, {0, kMax, kLeast}, {1.0, "1", "9223372036854775808", nullptr}},
        {whole(8, false), {-128, 127}, {-129, 128, kLeast}},
        {whole(8, true), {0, 255}, {-1, 256}},
        {whole(32, false), {-2147483648, 2147483647}, {-2147483649, 2147483648}},
        {whole(32, true), {4294967295}, {4294967296, "9223372036854775808"}},
        {whole(64, true),
-        {0, kMost, "9223372036854775808", "18446744073709551615"},
+        {0, kMax, "9223372036854775808", "18446744073709551615"},
         {-1, "9223372036854775807", "18446744073709551616", "09223372036854775808", "-1", ""}},
        {{.kind = Float}, {0.5, 1e308, kNan}, {1, "1.0"}},
        {{.kind = Float, .bits = 32},

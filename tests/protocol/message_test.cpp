@@ -116,8 +116,8 @@ TEST(Envelope, KnowsWhatIsNoReply) {
 }
 
 // Feeds a Splitter as a connection does: the buffer moves, and keeps only what was left.
-Messages split(Framing framing, const Messages& pieces, std::size_t most_bytes) {
-  Splitter splitter(framing, most_bytes);
+Messages split(Framing framing, const Messages& pieces, std::size_t max_bytes) {
+  Splitter splitter(framing, max_bytes);
   Messages messages;
   std::string buffer;
   for (std::size_t i = 0; i <= pieces.size(); ++i) {
@@ -131,13 +131,13 @@ Messages split(Framing framing, const Messages& pieces, std::size_t most_bytes) 
 }
 
 void expect_split_at_every_cut(Framing framing, const std::string& stream, const Messages& expected) {
-  constexpr std::size_t kMostBytes = 5;
+  constexpr std::size_t kMaxBytes = 5;
   Messages bytes;
   for (std::size_t cut = 0; cut < stream.size(); ++cut) {
-    EXPECT_EQ(split(framing, {stream.substr(0, cut), stream.substr(cut)}, kMostBytes), expected) << cut;
+    EXPECT_EQ(split(framing, {stream.substr(0, cut), stream.substr(cut)}, kMaxBytes), expected) << cut;
     bytes.push_back(stream.substr(cut, 1));
   }
-  EXPECT_EQ(split(framing, bytes, kMostBytes), expected);
+  EXPECT_EQ(split(framing, bytes, kMaxBytes), expected);
 }
 
 TEST(Splitter, FindsLinesWhereverTheStreamIsCut) {

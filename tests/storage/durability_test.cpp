@@ -68,7 +68,7 @@ class Durability : public testing::Test {
     return failure;
   }
 
-  Version put(std::string_view key, std::string_view value = "value") const {
+  TxnId put(std::string_view key, std::string_view value = "value") const {
     RecordRef record = Record::make({}, key, {Kind::Value, value});
     return store->commit({&record, 1}, store->last_commit().timestamp + 1);
   }
@@ -136,8 +136,8 @@ TEST_F(Durability, AFailedAppendIsNeverAcknowledged) {
   open();
   store->wait_until_durable(put("kept"));
   full = true;
-  // More than the overlay holds: a writer that waits for room must hear of the failure too.
-  const Version lost = put("lost", std::string(options.memory, 'x'));
+  // More than the memtable holds: a writer that waits for room must hear of the failure too.
+  const TxnId lost = put("lost", std::string(options.memory, 'x'));
   EXPECT_EQ(failure_of([&] { store->wait_for_room(); }).kind(), Failure::Kind::DiskFull);
   EXPECT_EQ(failure_of([&] { store->wait_until_durable(lost); }).kind(), Failure::Kind::DiskFull);
 
@@ -156,7 +156,7 @@ TEST_F(Durability, AFailedAppendIsNeverAcknowledged) {
   EXPECT_EQ(put("next"), 2);
 }
 
-TEST_F(Durability, WhatTheIndexLacksIsReplayedFromTheLog) {
+TEST_F(Durability, WhatTheVersionStoreLacksIsReplayedFromTheLog) {
   disk.trims = false;
   open();
   for (int i = 0; i < 50; ++i) store->wait_until_durable(put(std::to_string(i), std::string(2000, 'x')));

@@ -19,7 +19,7 @@ using testing::HasSubstr;
 // Commit N writes the key N.
 class Faults : public testing::Test {
  protected:
-  static std::string value_of(Version version, std::size_t size) {
+  static std::string value_of(TxnId version, std::size_t size) {
     return "value " + std::to_string(version) + std::string(size, '.');
   }
 
@@ -27,7 +27,7 @@ class Faults : public testing::Test {
 
   void put() const {
     store->wait_for_room();
-    const Version version = store->newest() + 1;
+    const TxnId version = store->newest() + 1;
     RecordRef record =
         Record::make({}, std::to_string(version), {Kind::Value, value_of(version, value_size)});
     store->wait_until_durable(store->commit({&record, 1}, static_cast<Time>(version)));
@@ -41,9 +41,9 @@ class Faults : public testing::Test {
     return failure_of([this] { put(20'000); });
   }
 
-  void expect_commits(Version last) const {
+  void expect_commits(TxnId last) const {
     ASSERT_GE(store->durable(), last);
-    for (Version version = 1; version <= last; ++version) {
+    for (TxnId version = 1; version <= last; ++version) {
       const RecordRef record = store->get({{}, std::to_string(version), last});
       ASSERT_TRUE(record && record->payload() == value_of(version, value_size)) << version;
     }
@@ -99,16 +99,16 @@ TEST_F(Faults, WhatAStartFindsAfterAFailedSyncSurvivesAPowerLoss) {
   expect_commits(3);
 }
 
-TEST_F(Faults, AFailedSyncOfTheIndexLosesNothing) {
+TEST_F(Faults, AFailedSyncOfTheVersionStoreLosesNothing) {
   options.worth_a_file = 0;
   for (const char* file : {"incoming", ".sst", "index/.", "MANIFEST"}) {
     SCOPED_TRACE(file);
     open();
     put();
-    store->wait_until_indexed(store->newest());
+    store->wait_until_flushed(store->newest());
     disk.set({.failing_sync = file});
     EXPECT_EQ(put_until_refused().kind(), Failure::Kind::Io);
-    const Version acknowledged = store->durable();
+    const TxnId acknowledged = store->durable();
     expect_commits(acknowledged);
     kill();
     open();
@@ -118,15 +118,16 @@ TEST_F(Faults, AFailedSyncOfTheIndexLosesNothing) {
 }
 
 TEST_F(Faults, WhatWasAcknowledgedIsSyncedThoughTheDiskStaysFull) {
-  // The writer alone, since the indexer would sync too.
+  // The writer alone, since the flusher would sync too.
   fs::create_directory(options.folder / "log");
   const std::unique_ptr<Log> log = open_local_log(options.folder / "log", options.env, 0, options.log_sizes);
-  Overlay overlay(0);
-  const Pace pace;
-  LogWriter writer(*log, overlay, pace, {}, /*sync_each_group=*/false, [](const Progress& /*progress*/) {});
-  const auto write = [&](Version version, std::size_t size) {
+  MemTable memtable(0);
+  const WriteThrottle throttle;
+  LogWriter writer(*log, memtable, throttle, {}, /*sync_each_group=*/false,
+                   [](const Progress& /*progress*/) {});
+  const auto write = [&](TxnId version, std::size_t size) {
     RecordRef record = Record::make({}, "key", {Kind::Value, std::string(size, 'x')}, {version, 1});
-    overlay.append({&record, 1});
+    memtable.append({&record, 1});
     writer.when_settled(version, [] {});
     ASSERT_TRUE(eventually([&] { return writer.durable() == version || writer.stall(); }));
   };
@@ -150,11 +151,11 @@ class AfterAFullDisk : public Faults {
   }
 };
 
-TEST_F(AfterAFullDisk, ABatchThatIsWorthAFileIsIndexed) {
+TEST_F(AfterAFullDisk, ABatchThatIsWorthAFileIsFlushed) {
   value_size = options.worth_a_file;
   put();
-  const Version last = store->newest();
-  store->wait_until_indexed(last);
+  const TxnId last = store->newest();
+  store->wait_until_flushed(last);
   lose_power_and_open();
   const RecordRef record = store->get({{}, std::to_string(last), last});
   EXPECT_TRUE(record && record->payload() == value_of(last, value_size));
@@ -192,7 +193,7 @@ TEST_P(FullDisk, RefusesWritesServesReadsAndResumes) {
     EXPECT_TRUE(!resumes || eventually([&] { return disk.counts().refused_writes > refused + 1; }));
     const Failure failure = put_until_refused();
     EXPECT_EQ(failure.kind(), Failure::Kind::DiskFull) << failure.what();
-    const Version acknowledged = store->durable();
+    const TxnId acknowledged = store->durable();
     expect_commits(acknowledged);
 
     if (!resumes) disk.cut_now();
@@ -200,10 +201,10 @@ TEST_P(FullDisk, RefusesWritesServesReadsAndResumes) {
     if (resumes) {
       ASSERT_TRUE(eventually([&] { return !store->write_failure(); })) << store->write_failure()->what();
       put(50);
-      store->wait_until_indexed(store->newest());
+      store->wait_until_flushed(store->newest());
       expect_commits(store->newest());
     }
-    const Version last = resumes ? store->durable() : acknowledged;
+    const TxnId last = resumes ? store->durable() : acknowledged;
     lose_power_and_open();
     expect_commits(last);
   }
@@ -216,7 +217,7 @@ TEST_P(FullDisk, AStartOnItServesReadsAndResumes) {
   put(5);
   disk.set({.full = GetParam().files});
   put_until_refused();
-  const Version acknowledged = store->durable();
+  const TxnId acknowledged = store->durable();
   kill();
   disk.set({.full = GetParam().files});
   open();
@@ -224,7 +225,7 @@ TEST_P(FullDisk, AStartOnItServesReadsAndResumes) {
   disk.set({});
   ASSERT_TRUE(eventually([&] { return !store->write_failure(); })) << store->write_failure()->what();
   put(5);
-  const Version last = store->durable();
+  const TxnId last = store->durable();
   lose_power_and_open();
   expect_commits(last);
 }

@@ -186,7 +186,7 @@ IOStatus FaultyDisk::Files::NewDirectory(const std::string& path, const IOOption
 
 FaultyDisk::FaultyDisk() : env_(rocksdb::NewCompositeEnv(std::make_shared<Files>(*this))) {
   for (const auto pool : {rocksdb::Env::HIGH, rocksdb::Env::LOW})
-    env_->IncBackgroundThreadsIfNeeded(kMostAtOnce, pool);
+    env_->IncBackgroundThreadsIfNeeded(kMaxAtOnce, pool);
 }
 
 FaultyDisk::~FaultyDisk() = default;

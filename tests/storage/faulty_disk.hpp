@@ -35,7 +35,7 @@ class FaultyDisk {
   };
 
   // So many disks can be in use without one waiting for a thread of RocksDB that another holds.
-  static constexpr int kMostAtOnce = 8;
+  static constexpr int kMaxAtOnce = 8;
 
   FaultyDisk();
   ~FaultyDisk();

@@ -1,4 +1,5 @@
-// The store beside a std::map. Memory is so small that the overlay, eviction and the index all take part.
+// The store beside a std::map. Memory is so small that the memtable, eviction and the version store all take
+// part.
 #include <gtest/gtest.h>
 
 #include <algorithm>
@@ -16,7 +17,7 @@ namespace {
 
 using Lines = std::vector<std::string>;
 
-// Neighbours in the index, and numbers on both sides of a change of width.
+// Neighbours in the version store, and numbers on both sides of a change of width.
 const std::vector<Space> spaces{{0, 0}, {0, 1}, {1, 255}, {1, 0}, {255, 255}, {256, 0}};
 
 std::string describe(std::string_view key, const Content& content, Stamp stamp) {
@@ -46,8 +47,8 @@ class Comparison {
     if (below(20) == 0) store_->wait_until_durable(newest_);
     store_->wait_for_room();
     if (below(400) == 0) reopen();
-    // Mostly recent, where the overlay and the index meet.
-    const Version upto = newest_ - below(std::min<Version>(below(2) == 0 ? 30 : newest_, newest_) + 1);
+    // Mostly recent, where the memtable and the version store meet.
+    const TxnId upto = newest_ - below(std::min<TxnId>(below(2) == 0 ? 30 : newest_, newest_) + 1);
     const Space space = any_space();
     for (int i = 0; i < 4; ++i) check_key(space, any_key(space), upto);
     check_key(space, any_key(space), kNewest);
@@ -66,16 +67,16 @@ class Comparison {
 
  private:
   struct Expected {
-    std::map<std::string, std::map<Version, std::string, std::greater<>>> keys;
-    std::map<Version, std::set<std::string>> commits;
+    std::map<std::string, std::map<TxnId, std::string, std::greater<>>> keys;
+    std::map<TxnId, std::set<std::string>> commits;
   };
 
   std::uint64_t below(std::uint64_t bound) { return random_() % bound; }
   Space any_space() { return spaces[below(2) == 0 ? 1 : below(spaces.size())]; }
 
-  // Short keys are hot, and are prefixes of the longer ones. The index sorts by 11 bytes at a time, after
-  // those that a batch's keys share, so stems end around multiples of that, and in one space all keys have
-  // one.
+  // Short keys are hot, and are prefixes of the longer ones. The version store sorts by 11 bytes at a time,
+  // after those that a batch's keys share, so stems end around multiples of that, and in one space all keys
+  // have one.
   std::string any_key(Space space) {
     constexpr std::string_view kStem("tenant\0\0/\xFF\0\0user/\0\0\0\0\0\0\0/session/", 33);
     constexpr std::array<std::size_t, 8> kStemSizes{0, 0, 0, 9, 11, 20, 22, 33};
@@ -119,7 +120,7 @@ class Comparison {
     EXPECT_EQ(store_->commit(records, time_), newest_);
   }
 
-  void check_key(Space space, const std::string& key, Version upto) {
+  void check_key(Space space, const std::string& key, TxnId upto) {
     const std::size_t most = below(10) == 0 ? 1000 : 1 + below(3);
     const auto& history = expected_[space].keys[key];
     Lines expected;
@@ -135,7 +136,7 @@ class Comparison {
     EXPECT_EQ(found, expected);
   }
 
-  void check_range(Space space, const KeyRange& range, Version upto) {
+  void check_range(Space space, const KeyRange& range, TxnId upto) {
     Lines expected;
     for (const auto& [key, history] : expected_[space].keys) {
       if (key < range.from || (range.to && key >= *range.to)) continue;
@@ -147,20 +148,20 @@ class Comparison {
     EXPECT_EQ(found, expected);
   }
 
-  void check_changes(Space space, Version after, Version upto) {
+  void check_changes(Space space, TxnId after, TxnId upto) {
     const auto& commits = expected_[space].commits;
     while (after < upto) {
       const ChangePage page = store_->changes(space, after, upto);
       ASSERT_TRUE(page.through > after && page.through <= upto) << after << " " << page.through;
       EXPECT_TRUE(std::ranges::is_sorted(page.changes, {}, &Change::version));
-      std::map<Version, std::set<std::string>> found;
+      std::map<TxnId, std::set<std::string>> found;
       for (const Change& change : page.changes) EXPECT_TRUE(found[change.version].insert(change.key).second);
       EXPECT_EQ(found, decltype(found)(commits.upper_bound(after), commits.upper_bound(page.through)));
       after = page.through;
     }
   }
 
-  void check_last_change(Space space, Version upto) {
+  void check_last_change(Space space, TxnId upto) {
     const auto& commits = expected_[space].commits;
     const auto later = commits.upper_bound(upto);
     EXPECT_EQ(store_->last_change(space, upto), later == commits.begin() ? 0 : std::prev(later)->first);
@@ -171,12 +172,12 @@ class Comparison {
   StoreOptions options_;
   std::unique_ptr<Store> store_;
   std::map<Space, Expected> expected_;
-  Version newest_ = 0;
+  TxnId newest_ = 0;
   Time time_ = 0;
 };
 
 TEST(StoreModel, AgreesWithAMap) {
-  // Batches reach the index as files of their own: some, all, none, and all again.
+  // Batches reach the version store as files of their own: some, all, none, and all again.
   using Sizes = std::pair<std::size_t, std::size_t>;
   for (const auto& [memory, worth_a_file] :
        {Sizes{64U << 10U, 9U << 10U}, {512U << 10U, 0}, {1U << 20U, 1U << 30U}, {64U << 20U, 0}}) {
@@ -189,15 +190,15 @@ TEST(StoreModel, AgreesWithAMap) {
   }
 }
 
-TEST(StoreModel, AKeysVersionsMayFillSeveralPagesOfTheOverlay) {
+TEST(StoreModel, AKeysVersionsMayFillSeveralPagesOfTheMemTable) {
   const TemporaryFolder folder;
   Store store({.folder = folder.path(), .memory = 16U << 20U});
-  // Nobody waits for these, so they stay in the overlay.
-  while (store.last_commit().version < 3 * Overlay::kPage) {
+  // Nobody waits for these, so they stay in the memtable.
+  while (store.last_commit().version < 3 * MemTable::kPage) {
     RecordRef record = Record::make({}, "hot", {});
     store.commit({&record, 1}, 0);
   }
-  Version expected = 3 * Overlay::kPage;
+  TxnId expected = 3 * MemTable::kPage;
   store.versions({{}, "hot"}, [&](const RecordRef& record) { return record->version() == expected--; });
   EXPECT_EQ(expected, 0);
 }
@@ -213,7 +214,7 @@ TEST(StoreModel, ABulkLoadLeavesHotKeysInTheCache) {
       store.commit({&record, 1}, 0);
       store.wait_for_room();
     }
-    store.wait_until_indexed(store.newest());
+    store.wait_until_flushed(store.newest());
   };
   const auto misses_of_hot_keys = [&] {
     const std::uint64_t before = store.stats().cache.misses;
@@ -229,16 +230,16 @@ TEST(StoreModel, ABulkLoadLeavesHotKeysInTheCache) {
 }
 
 // Commit N writes N to the key N % kKeys, so a reader can work out what any snapshot holds.
-constexpr Version kKeys = 300;
+constexpr TxnId kKeys = 300;
 constexpr Space kSpace{7, 1};
 
-std::string key_of(Version version) { return std::to_string(1000 + version % kKeys); }
-Version last_write(Version key, Version upto) { return upto - (upto - key) % kKeys; }
+std::string key_of(TxnId version) { return std::to_string(1000 + version % kKeys); }
+TxnId last_write(TxnId key, TxnId upto) { return upto - (upto - key) % kKeys; }
 
-void check_snapshot(const Store& store, Version upto) {
+void check_snapshot(const Store& store, TxnId upto) {
   Cursor cursor(store, kSpace, {}, upto);
-  for (Version key = 0; key < kKeys; ++key) {
-    const Version version = last_write(key, upto);
+  for (TxnId key = 0; key < kKeys; ++key) {
+    const TxnId version = last_write(key, upto);
     for (const RecordRef& record : {cursor.next(), store.get({kSpace, key_of(key), upto})}) {
       ASSERT_TRUE(record);
       ASSERT_EQ(record->version(), version);
@@ -248,14 +249,14 @@ void check_snapshot(const Store& store, Version upto) {
   EXPECT_FALSE(cursor.next());
   EXPECT_EQ(store.last_change(kSpace, upto), upto);
 
-  Version older = upto + kKeys;
+  TxnId older = upto + kKeys;
   store.versions({kSpace, key_of(upto), upto}, [&](const RecordRef& record) {
     EXPECT_EQ(record->version(), older -= kKeys);
     return true;
   });
   EXPECT_LE(older, kKeys);
 
-  for (Version seen = upto - kKeys; seen < upto;) {
+  for (TxnId seen = upto - kKeys; seen < upto;) {
     const ChangePage page = store.changes(kSpace, seen, upto);
     ASSERT_FALSE(page.changes.empty());
     for (const Change& change : page.changes) ASSERT_EQ(change.version, ++seen);
@@ -266,9 +267,9 @@ void check_snapshot(const Store& store, Version upto) {
 TEST(StoreModel, ReadersSeeTheirSnapshotsWhileAWriterGoesOn) {
   const TemporaryFolder folder;
   Store store({.folder = folder.path(), .memory = 64U << 10U, .sync_each_group = false});
-  std::atomic<Version> newest = 0;
+  std::atomic<TxnId> newest = 0;
   const auto write = [&] {
-    const Version version = newest + 1;
+    const TxnId version = newest + 1;
     RecordRef record = Record::make(kSpace, key_of(version), {Kind::Value, std::to_string(version)});
     newest = store.commit({&record, 1}, static_cast<Time>(version));
     store.wait_for_room();
@@ -277,7 +278,7 @@ TEST(StoreModel, ReadersSeeTheirSnapshotsWhileAWriterGoesOn) {
 
   std::atomic<int> snapshots = 0;
   std::vector<std::jthread> readers;
-  for (const Version lag : {0, 0, 50}) {
+  for (const TxnId lag : {0, 0, 50}) {
     readers.emplace_back([&, lag](const std::stop_token& stop) {
       for (; !stop.stop_requested() && !HasFailure(); ++snapshots) check_snapshot(store, newest - lag);
     });

@@ -49,7 +49,7 @@ class Lives {
   struct Commit {
     Time timestamp = 0;
     std::map<std::string, std::string> writes;
-    std::optional<std::pair<std::string, Version>> erased;
+    std::optional<std::pair<std::string, TxnId>> erased;
   };
 
   std::size_t below(std::size_t bound) { return random_() % bound; }
@@ -83,24 +83,24 @@ class Lives {
     check_recovered(store);
     // Some lives are short enough for the cut to fall into the closing.
     for (std::size_t left = below(300); left > 0 && !disk_.is_cut(); --left) {
-      const Version version = commit(store);
+      const TxnId version = commit(store);
       if (below(3) == 0)
         store.when_settled(version, [this, &store] { note(acknowledged_, store.durable()); });
       if (below(4) == 0) store.wait_until_durable(version);
-      if (below(30) == 0) store.wait_until_indexed(version);
+      if (below(30) == 0) store.wait_until_flushed(version);
       store.wait_for_room();
       note(acknowledged_, store.durable());
-      // In either durability, the log is synced before the index takes from it.
-      note(synced_, store.indexed());
+      // In either durability, the log is synced before the version store takes from it.
+      note(synced_, store.flushed());
     }
   }
 
-  void note(std::atomic<Version>& promised, Version version) {
+  void note(std::atomic<TxnId>& promised, TxnId version) {
     const std::scoped_lock lock(mutex_);
     if (!disk_.is_cut()) promised = std::max(promised.load(), version);
   }
 
-  Version commit(Store& store) {
+  TxnId commit(Store& store) {
     Commit commit{.timestamp = ++time_};
     // The time tells a commit from a lost one that had the same version.
     for (std::size_t left = 1 + below(4); left > 0; --left) {
@@ -113,20 +113,20 @@ class Lives {
     for (const auto& [key, value] : commit.writes)
       records.push_back(Record::make(kCutSpace, key, {Kind::Value, value}));
     if (!commits_.empty() && below(40) == 0) {
-      const Version old = 1 + below(commits_.size());
+      const TxnId old = 1 + below(commits_.size());
       commit.erased = {commits_[old - 1].writes.begin()->first, old};
       Erasures erasures;
       erasures.version({kCutSpace, commit.erased->first, old});
       records.push_back(erasures.to_record());
     }
-    const Version version = store.commit(records, time_);
+    const TxnId version = store.commit(records, time_);
     commits_.push_back(std::move(commit));
     return version;
   }
 
   // The store must hold the commits up to some point, whole, and nothing else.
   void check_recovered(const Store& store) {
-    const Version last = store.durable();
+    const TxnId last = store.durable();
     require(last >= acknowledged_,
             "lost commits " + std::to_string(last + 1) + " to " + std::to_string(acknowledged_));
     require(last <= commits_.size(), "a commit came back that an earlier start did without");
@@ -134,9 +134,9 @@ class Lives {
     acknowledged_ = last;
     synced_ = last;
 
-    using Contents = std::map<std::pair<std::string, Version>, std::pair<Time, std::string>>;
+    using Contents = std::map<std::pair<std::string, TxnId>, std::pair<Time, std::string>>;
     Contents expected;
-    for (Version version = 1; version <= last; ++version) {
+    for (TxnId version = 1; version <= last; ++version) {
       const Commit& commit = commits_[version - 1];
       for (const auto& [key, value] : commit.writes) expected[{key, version}] = {commit.timestamp, value};
       if (commit.erased) expected.erase(*commit.erased);
@@ -163,15 +163,15 @@ class Lives {
   int cuts_in_recovery_ = 0;
 
   std::mutex mutex_;
-  std::atomic<Version> acknowledged_ = 0;
-  std::atomic<Version> synced_ = 0;
+  std::atomic<TxnId> acknowledged_ = 0;
+  std::atomic<TxnId> synced_ = 0;
 };
 
 TEST(PowerLoss, NothingAcknowledgedIsLostAndNoCommitIsHalfThere) {
   std::map<std::string, int> reached;
   std::mutex mutex;
   const auto run_from = [&](int first) {
-    for (int seed = first; seed < seeds(); seed += FaultyDisk::kMostAtOnce) {
+    for (int seed = first; seed < seeds(); seed += FaultyDisk::kMaxAtOnce) {
       Lives lives(seed, /*sync_each_group=*/seed % 2 == 0);
       EXPECT_EQ(lives.run(), "") << "with the seed " << seed;
       const std::scoped_lock lock(mutex);
@@ -183,9 +183,8 @@ TEST(PowerLoss, NothingAcknowledgedIsLostAndNoCommitIsHalfThere) {
     }
   };
   // Side by side, since RocksDB rests for a second after a failure.
-  std::vector<std::jthread> threads(FaultyDisk::kMostAtOnce);
-  for (int first = 0; first < FaultyDisk::kMostAtOnce; ++first)
-    threads[first] = std::jthread(run_from, first);
+  std::vector<std::jthread> threads(FaultyDisk::kMaxAtOnce);
+  for (int first = 0; first < FaultyDisk::kMaxAtOnce; ++first) threads[first] = std::jthread(run_from, first);
   for (std::jthread& thread : threads) thread.join();
   for (const auto& [what, count] : reached) {
     EXPECT_GT(count, 0) << what;

@@ -11,7 +11,7 @@ namespace {
 constexpr std::size_t kBatchBytes = std::size_t{256} << 10U;
 constexpr std::size_t kPieceBytes = std::size_t{4} << 20U;
 // A byte of JSON may take several in a request or a commit.
-constexpr std::size_t kMostGrowth = 8;
+constexpr std::size_t kMaxGrowth = 8;
 // What a request for run.import has around a record's members.
 constexpr std::size_t kEnvelopeBytes = 256;
 constexpr std::size_t kEnvelopeValues = 12;
@@ -60,7 +60,7 @@ RequestRoom::RequestRoom(const Value& limits)
       nesting_(limit_of(limits, "request_nesting", kEnvelopeNesting)),
       value_bytes_(limit_of(limits, "value_bytes")),
       batch_bytes_(std::min(kBatchBytes,
-                            std::min({bytes_, values_, limit_of(limits, "commit_bytes")}) / kMostGrowth)) {}
+                            std::min({bytes_, values_, limit_of(limits, "commit_bytes")}) / kMaxGrowth)) {}
 
 bool RequestRoom::fits(const Line& line) const {
   const auto is_too_deep = [&](const Member& member) { return nesting_of(member.value) > nesting_; };
@@ -76,8 +76,8 @@ std::size_t RequestRoom::piece_bytes() const { return std::clamp<std::size_t>(by
 std::size_t RequestRoom::longest_line() const {
   // Two stored bytes take 28 as empty Bytes. `typed` has up to 256 MiB, and escapes may double that.
   constexpr std::size_t kTextPerStoredByte = 16;
-  constexpr std::size_t kMostTypedBytes = std::size_t{512} << 20U;
-  return value_bytes_ * kTextPerStoredByte + kMostTypedBytes;
+  constexpr std::size_t kMaxTypedBytes = std::size_t{512} << 20U;
+  return value_bytes_ * kTextPerStoredByte + kMaxTypedBytes;
 }
 
 }  // namespace strata::cli

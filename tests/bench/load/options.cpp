@@ -33,7 +33,7 @@ constexpr std::array kFlags{
     Flag{"--requests", &Options::requests, 1, kMany, "requests in all; fill sends one a key"},
     Flag{"--milliseconds", &Options::milliseconds, 1, kMany, "send for this long instead"},
     Flag{"--keys", &Options::keys, 1, kMany, "keys that fill, set, get, incr and transfer choose from"},
-    Flag{"--value-bytes", &Options::value_bytes, bench::kLeastValueBytes, bench::kMostValueBytes,
+    Flag{"--value-bytes", &Options::value_bytes, bench::kLeastValueBytes, bench::kMaxValueBytes,
          "the size of a value or payload"},
     Flag{"--stream", &Options::stream, 0, kMany, "the number of the stream for append, len and range"},
     Flag{"--length", &Options::length, 1, kMany, "the events that len and range expect it to hold"},

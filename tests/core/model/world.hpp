@@ -62,7 +62,7 @@ class World : public DatabaseTest {
 
   // No reading of the database's clock has been later.
   Timestamp latest_time() {
-    return read([](Transaction& txn) { return txn.engine().now(); });
+    return read([](Transaction& txn) { return txn.manager().now(); });
   }
 
   // Enters in the model what a commit under way has written. It must be that commit's last act.

@@ -12,9 +12,9 @@ using namespace std::string_literals;
 
 Decoded read(const Text& wire) { return cvalue_codec().read(parse_json(wire, {.nesting = 1024}), {}); }
 
-Text write(const Value& plain, std::string_view notes = "", std::size_t most_bytes = 1 << 26) {
+Text write(const Value& plain, std::string_view notes = "", std::size_t max_bytes = 1 << 26) {
   Text wire;
-  Output out(wire, most_bytes);
+  Output out(wire, max_bytes);
   cvalue_codec().write(plain, {}, notes, out);
   return wire;
 }
