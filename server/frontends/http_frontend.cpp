@@ -19,7 +19,7 @@ constexpr std::uint32_t kMaxHeaderBytes = 64U << 10U;
 constexpr std::size_t kMemoryPerHeaderByte = 8;
 constexpr std::uint64_t kLongestBody = std::numeric_limits<std::int64_t>::max();
 
-enum class Route : std::uint8_t { Rpc, Feed, Health, Readiness, Metrics, Preflight };
+enum class Endpoint : std::uint8_t { Rpc, Feed, Health, Readiness, Metrics, Preflight };
 
 // Beast's own takes memory for the declared length, which the client need never send.
 struct GrowingBody : beast::string_body {
@@ -125,7 +125,7 @@ class HttpFrontend final : public Frontend {
   // Only an envelope needs a body, and some other routes need no token.
   std::size_t body_limit() const {
     const std::size_t most = service_.settings.max_request_bytes;
-    return route_ == Route::Rpc ? most : std::min(most, kMaxUnauthenticatedBytes);
+    return route_ == Endpoint::Rpc ? most : std::min(most, kMaxUnauthenticatedBytes);
   }
 
   [[noreturn]] void throw_body_too_large(Object details) const {
@@ -146,7 +146,7 @@ class HttpFrontend final : public Frontend {
     const std::uint64_t length = parser_->content_length().value_or(0);
     try {
       admit();
-      if (route_ == Route::Rpc && unsupported) throw Error(*unsupported);
+      if (route_ == Endpoint::Rpc && unsupported) throw Error(*unsupported);
     } catch (const Error& error) {
       // A refused request's body is read, for its id and to keep the connection, only if it is small.
       if (expects_go_ahead || parser_->chunked() || length > kMaxUnauthenticatedBytes) throw;
@@ -187,18 +187,19 @@ class HttpFrontend final : public Frontend {
       message_.style.allowed_origin = service_.access.check_origin(origin->value());
     }
     service_.access.check_host(request()[field::host]);
-    const std::optional<Route> route = find_route();
-    if (!caller_.encrypted && route != Route::Health && route != Route::Readiness) service_.tls.admit_plain();
-    if (route == Route::Feed) {
+    const std::optional<Endpoint> route = find_route();
+    if (!caller_.encrypted && route != Endpoint::Health && route != Endpoint::Readiness)
+      service_.tls.admit_plain();
+    if (route == Endpoint::Feed) {
       admit_to_feed();
-    } else if (!route || *route == Route::Rpc || *route == Route::Metrics) {
+    } else if (!route || *route == Endpoint::Rpc || *route == Endpoint::Metrics) {
       caller_.auth.show(bearer_token());
     }
     if (!route) {
       throw Error(reason::route, fmt::format("there is no route for {} {}; POST an envelope to /v1/rpc",
                                              in_quotes(request().method_string()), in_quotes(path())));
     }
-    if (*route == Route::Metrics && caller_.auth.require().is_confined())
+    if (*route == Endpoint::Metrics && caller_.auth.require().is_confined())
       throw Error(reason::forbidden, "/metrics is about the whole server, and this token is confined");
     route_ = *route;
   }
@@ -234,31 +235,31 @@ class HttpFrontend final : public Frontend {
     return target.substr(0, target.find('?'));
   }
 
-  std::optional<Route> find_route() const {
+  std::optional<Endpoint> find_route() const {
     const verb method = request().method();
-    if (method == verb::post && (path() == "/v1/rpc" || path() == "/")) return Route::Rpc;
-    if (method == verb::get && path() == "/v1/changes") return Route::Feed;
-    if (method == verb::options && !message_.style.allowed_origin.empty()) return Route::Preflight;
+    if (method == verb::post && (path() == "/v1/rpc" || path() == "/")) return Endpoint::Rpc;
+    if (method == verb::get && path() == "/v1/changes") return Endpoint::Feed;
+    if (method == verb::options && !message_.style.allowed_origin.empty()) return Endpoint::Preflight;
     if (method != verb::get && method != verb::head) return std::nullopt;
-    if (path() == "/healthz") return Route::Health;
-    if (path() == "/readyz") return Route::Readiness;
-    if (path() == "/metrics") return Route::Metrics;
+    if (path() == "/healthz") return Endpoint::Health;
+    if (path() == "/readyz") return Endpoint::Readiness;
+    if (path() == "/metrics") return Endpoint::Metrics;
     return std::nullopt;
   }
 
   Message finish(std::string& out) {
     body_ = std::move(parser_->get().body());
-    if (message_.refusal || route_ == Route::Rpc) {
+    if (message_.refusal || route_ == Endpoint::Rpc) {
       try {
         choose_decoder();
       } catch (const Error& error) {
         if (!message_.refusal) message_.refusal = error;
       }
       message_.body = body_;
-    } else if (route_ == Route::Feed) {
+    } else if (route_ == Endpoint::Feed) {
       message_.feed = std::move(feed_);
       message_.style.last = true;
-    } else if (route_ == Route::Metrics) {
+    } else if (route_ == Endpoint::Metrics) {
       answer_metrics(out);
     } else {
       answer_probe(out);
@@ -286,13 +287,13 @@ class HttpFrontend final : public Frontend {
   }
 
   void answer_probe(std::string& out) {
-    if (route_ == Route::Readiness) message_.refusal = service_.unreadiness();
+    if (route_ == Endpoint::Readiness) message_.refusal = service_.unreadiness();
     if (message_.refusal) return;
     constexpr std::string_view kBody = "ok\n";
     constexpr std::string_view kPermissions =
         "Access-Control-Allow-Methods: GET, POST\r\n"
         "Access-Control-Allow-Headers: Authorization, Content-Type, Accept, Last-Event-ID\r\n";
-    out += http::head_of({200, "text/plain", kBody.size(), route_ == Route::Preflight ? kPermissions : ""},
+    out += http::head_of({200, "text/plain", kBody.size(), route_ == Endpoint::Preflight ? kPermissions : ""},
                          message_.style);
     if (!message_.style.headers_only) out += kBody;
     message_.answered = true;
@@ -301,7 +302,7 @@ class HttpFrontend final : public Frontend {
   const Service& service_;
   Caller& caller_;
   std::optional<beast::request_parser<GrowingBody>> parser_;
-  Route route_ = Route::Rpc;
+  Endpoint route_ = Endpoint::Rpc;
   const protocol::Encoding* declared_ = nullptr;
   std::string accept_;
   std::unique_ptr<FeedRequest> feed_;
