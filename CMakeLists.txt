@@ -4,6 +4,7 @@ project(Strata VERSION 0.1.0 DESCRIPTION "A versioned database for the state of 
 option(STRATA_TESTS "Build the tests and benchmarks" OFF)
 option(STRATA_FUZZ "Build the fuzzer, with Clang, in place of the tests" OFF)
 option(STRATA_BY_FOLDER "Compile each folder as one unit: far faster from cold, slower after a small edit" ON)
+option(STRATA_ASSERTIONS "Check assertions in a release build, as every other build type does" OFF)
 option(STRATA_WERROR "Treat compiler warnings in the source as errors" OFF)
 
 set(STRATA_SANITIZE "" CACHE STRING "Build with a sanitizer: address, which includes undefined, or thread")
@@ -19,6 +20,10 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 # In `T x = a; try { x = f(); } catch (...) {}`, GCC 12 drops the first store, so x is garbage if f throws.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-tree-dse>)
+
+if(STRATA_ASSERTIONS)
+  add_compile_definitions(STRATA_ASSERTIONS)
+endif()
 
 if(STRATA_SANITIZE)
   string(REPLACE address address,undefined sanitizers ${STRATA_SANITIZE})

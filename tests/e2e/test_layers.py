@@ -14,7 +14,10 @@ MAY_INCLUDE = {
     "core/model/": ("core/model/",),
     "core/": ("core/", "storage/"),
     "storage/": ("storage/",),
+    "base/": (),
 }
+# Any folder may include this one.
+BASE = "base/"
 LIBRARY_USERS = {
     "rocksdb/": ("storage/",),
     "rapidjson/": ("protocol/",),
@@ -57,8 +60,8 @@ class Layers(unittest.TestCase):
 
     def test_a_folder_includes_only_those_below_it(self):
         self.assertEqual([(file, name) for file, names in INCLUDES.items() for name in names
-                          if (ROOT / name).is_file() and not name.startswith(MAY_INCLUDE[layer_of(file)])],
-                         [])
+                          if (ROOT / name).is_file()
+                          and not name.startswith((BASE, *MAY_INCLUDE[layer_of(file)]))], [])
 
     def test_heavy_libraries_reach_only_their_users_even_through_headers(self):
         self.assertEqual([(file, name) for file in INCLUDES for name in reached_from(file)
