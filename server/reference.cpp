@@ -1,4 +1,4 @@
-// Prints docs/ops-reference.md from the op table.
+// Prints docs/reference/ops.md from the op table.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -14,7 +14,8 @@ constexpr std::string_view kIntroduction = R"(# Operations
 
 Generated from the op table by `scripts/docs`. [protocol.md](protocol.md) says how to send an op, and
 `strata help OP` or `system.help` describes one. A `Version` parameter takes a bare number or the tagged form.
-Each `substrate.*` op takes the parameters of the op before it. [Access](access.md) explains roles.
+Each `substrate.*` op takes the parameters of the op before it.
+[Access](../operating/access.md) explains roles.
 )";
 
 void print_table(std::span<const ParamSpec> params) {

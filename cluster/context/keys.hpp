@@ -1,4 +1,4 @@
-// Where a cluster keeps what in etcd. docs/storage-format.md gives the values.
+// Where a cluster keeps what in etcd. docs/internals/storage-format.md gives the values.
 #pragma once
 
 #include <string>

@@ -1,4 +1,4 @@
-// Every kind of record that Strata stores. docs/storage-format.md gives the keys and payloads.
+// Every kind of record that Strata stores. docs/internals/storage-format.md gives the keys and payloads.
 #pragma once
 
 #include <array>

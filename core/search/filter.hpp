@@ -1,5 +1,5 @@
-// A condition on a vector's metadata, as docs/vector-search.md describes it. It points into the Object that
-// it was made from. One thread at a time.
+// A condition on a vector's metadata, as docs/guides/vector-search.md describes it. It points into the Object
+// that it was made from. One thread at a time.
 #pragma once
 
 #include <optional>

@@ -1,5 +1,5 @@
 // A run's current data as records that stand alone, in the order in which they can be written back.
-// docs/export.md lists them. One thread at a time, as the transaction is.
+// docs/guides/export.md lists them. One thread at a time, as the transaction is.
 #pragma once
 
 #include "core/model/value_writer.hpp"

@@ -1,5 +1,5 @@
-// What a plain view leaves out of a CValue, in the stored form that docs/encodings/cvalue.md describes. Free
-// of state.
+// What a plain view leaves out of a CValue, in the stored form that docs/reference/encodings/cvalue.md
+// describes. Free of state.
 #pragma once
 
 #include "protocol/cvalue/cvalue.hpp"

@@ -1,4 +1,4 @@
-// The rows of the version store, as docs/storage-format.md describes them. Free of state.
+// The rows of the version store, as docs/internals/storage-format.md describes them. Free of state.
 #pragma once
 
 #include <span>

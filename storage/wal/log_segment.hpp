@@ -1,4 +1,4 @@
-// The bytes of one file of the local log, as docs/storage-format.md describes them. Free of state.
+// The bytes of one file of the local log, as docs/internals/storage-format.md describes them. Free of state.
 //
 // Files are written over again, so old entries may follow the last. Every frame therefore starts with its
 // file's marker, a random number that no old frame has and no client can put in a value.

@@ -68,7 +68,7 @@ def main() -> None:
         if isinstance(report, Report):
             goal_chart.remember(name, effort, report.goals)
             if effort.plot:
-                goal_chart.plot(goal_chart.recall(SECTIONS, effort), ROOT / "docs" / "performance.svg")
+                goal_chart.plot(goal_chart.recall(SECTIONS, effort), ROOT / "docs/operating/performance.svg")
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ def compare_graphs(graphs: dict[str, Callable[[int], Search]], truth: Truth, eff
     points = measure_points([graph(ef) for ef in EFS for graph in graphs.values()], truth, effort)
     curves = {name: points[place::len(graphs)] for place, name in enumerate(graphs)}
     if effort.plot:
-        plot(curves, ROOT / "docs" / "vector-search.svg")
+        plot(curves, ROOT / "docs/operating/vector-search.svg")
 
     def cells(point: Point) -> list[str]:
         return [f"{point.recall:.4f}", spread_text(point.rates)]

@@ -302,7 +302,7 @@ TEST(Settings, TheExampleFileShowsEverySettingAtItsDefault) {
 }
 
 TEST(Settings, TheReferenceAndTheHelpMatchTheTable) {
-  const auto rows = lines_starting(project_file("docs/configuration.md"), "| `");
+  const auto rows = lines_starting(project_file("docs/reference/configuration.md"), "| `");
   ASSERT_EQ(rows.size(), all_settings().size());
   auto row = rows.begin();
   for (const auto& [key, field, summary] : all_settings()) {

@@ -1,4 +1,4 @@
-"""The program in docs/cpp-client.md is example.cpp, and prints what its comments say."""
+"""The program in docs/reference/cpp-client.md is example.cpp, and prints what its comments say."""
 import re
 import subprocess
 
@@ -9,7 +9,7 @@ from harness import BINARY, ROOT, TestCase
 class Example(TestCase):
     def test_it_is_in_the_manual_and_works(self):
         source = (ROOT / "tests/client/example.cpp").read_text()
-        self.assertIn(f"```cpp\n{source}```", (ROOT / "docs/cpp-client.md").read_text())
+        self.assertIn(f"```cpp\n{source}```", (ROOT / "docs/reference/cpp-client.md").read_text())
         program = BINARY.parent / "tests/client/client_example"
         output = subprocess.check_output([program, self.serve().url], text=True, timeout=TIMEOUT)
         self.assertEqual(output.splitlines(), re.findall(r";  // (.*)", source))

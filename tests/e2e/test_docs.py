@@ -15,7 +15,7 @@ from harness import BINARY, ROOT, TestCase, environment
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Its examples are run by the tests of clusters.
-CLUSTER_PAGE = ROOT / "docs" / "cluster.md"
+CLUSTER_PAGE = ROOT / "docs/operating/cluster.md"
 
 Example = collections.namedtuple("Example", "command output")
 
@@ -82,7 +82,7 @@ class Manual(TestCase):
         code = "".join(path.read_text() for path in files)
         tests = {*re.findall(r"def (test_\w+)", code), *re.findall(r"TEST\w*\(\w+,\s+(\w+)\)", code),
                  *(path.name for path in files)}
-        rows = re.findall(r"^\| .*\. \| (.*) \|$", (ROOT / "docs" / "guarantees.md").read_text(), re.M)
+        rows = re.findall(r"^\| .*\. \| (.*) \|$", (ROOT / "docs/concepts/guarantees.md").read_text(), re.M)
         self.assertGreater(len(rows), 20)
         self.assertEqual({name.strip("`") for row in rows for name in row.split(", ")} - tests, set())
 

@@ -42,7 +42,7 @@ class Installed(TestCase):
         for source in ("tests/client/example.cpp", "tests/core/embedded.cpp"):
             shutil.copy(ROOT / source, project)
         for name in ("CMakeLists.txt", "embedded.cpp"):
-            self.assertIn((project / name).read_text(), (ROOT / "docs/install.md").read_text())
+            self.assertIn((project / name).read_text(), (ROOT / "docs/start/install.md").read_text())
         sanitizers = set(re.findall(r"-fsanitize=[\w,]+", (BUILD / "compile_commands.json").read_text()))
         run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={self.prefix}",
             f"-DCMAKE_CXX_FLAGS={' '.join(each for each in sanitizers if 'fuzzer' not in each)}", cwd=project)

@@ -70,7 +70,7 @@ class Metrics(TestCase):
         self.assertEqual(page.headers["content-type"], "text/plain; version=0.0.4; charset=utf-8")
         checked = subprocess.run(["promtool", "check", "metrics"], input=page.body, capture_output=True)
         self.assertEqual((checked.returncode, checked.stdout + checked.stderr), (0, b""))
-        manual = (ROOT / "docs" / "monitoring.md").read_text()
+        manual = (ROOT / "docs/operating/monitoring.md").read_text()
         self.assertEqual(set(re.findall(r"^# TYPE (\w+)", page.body.decode(), re.M)),
                          set(re.findall(r"`((?:strata|process)_\w+)`", manual)))
 
