@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "cluster/log/etcd_log.hpp"
-#include "core/record/run.hpp"
-#include "core/replica/replica.hpp"
+#include "core/database/replica.hpp"
+#include "core/txn/run.hpp"
 #include "storage/format/data_folder.hpp"
 
 namespace strata::cluster {

@@ -2,28 +2,23 @@ add_subdirectory(model)
 
 strata_layer(
   strata_core
-  changes.cpp
-  database.cpp
-  datum.cpp
-  documents.cpp
-  events.cpp
-  folder.cpp
-  kv.cpp
-  primitive.cpp
-  range_check.cpp
-  receipts.cpp
-  retention.cpp
-  runs.cpp
-  session.cpp
-  state.cpp
-  traces.cpp
-  vectors.cpp
-  watch.cpp
+  access/datum.cpp
+  access/keyed.cpp
+  access/stream.cpp
+  base/periodic.cpp
+  database/database.cpp
+  database/folder.cpp
+  database/replica.cpp
+  database/session.cpp
+  expiry/expirer.cpp
+  expiry/fork_expiry.cpp
+  feed/changes.cpp
+  feed/commits_by_key.cpp
+  feed/watch.cpp
+  feed/watchers.cpp
   fork/delta.cpp
   fork/diff.cpp
   fork/merge.cpp
-  fork/pins.cpp
-  fork/trace_map.cpp
   json/compare.cpp
   json/edit.cpp
   json/elements.cpp
@@ -31,66 +26,71 @@ strata_layer(
   json/patch.cpp
   json/path.cpp
   json/value_set.cpp
-  record/cells.cpp
-  record/collection.cpp
-  record/commits_by_key.cpp
-  record/components.cpp
-  record/former_names.cpp
-  record/gc_queue.cpp
-  record/journal_reader.cpp
-  record/keyed.cpp
-  record/low_watermark.cpp
+  primitives/documents/documents.cpp
+  primitives/events/events.cpp
+  primitives/kv/kv.cpp
+  primitives/state/cells.cpp
+  primitives/state/state.cpp
+  primitives/traces/trace_links.cpp
+  primitives/traces/trace_map.cpp
+  primitives/traces/traces.cpp
+  primitives/vectors/collection.cpp
+  primitives/vectors/components.cpp
+  primitives/vectors/search/absorb.cpp
+  primitives/vectors/search/builder.cpp
+  primitives/vectors/search/candidates.cpp
+  primitives/vectors/search/codes.cpp
+  primitives/vectors/search/columns.cpp
+  primitives/vectors/search/filter.cpp
+  primitives/vectors/search/graph.cpp
+  primitives/vectors/search/graph_file.cpp
+  primitives/vectors/search/index_file.cpp
+  primitives/vectors/search/kernels.cpp
+  primitives/vectors/search/layers.cpp
+  primitives/vectors/search/registry.cpp
+  primitives/vectors/search/search.cpp
+  primitives/vectors/search/vector_index.cpp
+  primitives/vectors/vectors.cpp
   record/packing.cpp
-  record/past_read.cpp
   record/payload.cpp
-  record/read_set.cpp
-  record/readers.cpp
+  record/primitive.cpp
+  record/range_check.cpp
   record/repack.cpp
-  record/restores.cpp
   record/rules.cpp
-  record/run.cpp
-  record/stream.cpp
-  record/trace_links.cpp
-  record/transaction.cpp
-  record/txn_manager.cpp
-  record/watchers.cpp
-  record/write_set.cpp
-  replica/replica.cpp
+  runs/former_names.cpp
+  runs/receipts.cpp
+  runs/runs.cpp
   schema/bindings.cpp
   schema/cache.cpp
   schema/catalogue.cpp
-  search/absorb.cpp
-  search/builder.cpp
-  search/candidates.cpp
-  search/codes.cpp
-  search/columns.cpp
-  search/filter.cpp
-  search/graph.cpp
-  search/graph_file.cpp
-  search/index_file.cpp
-  search/kernels.cpp
-  search/layers.cpp
-  search/registry.cpp
-  search/search.cpp
-  search/vector_index.cpp
   transfer/contents.cpp
   transfer/describer.cpp
   transfer/restore.cpp
-  upkeep/backlog.cpp
-  upkeep/deleted_runs.cpp
-  upkeep/expirer.cpp
-  upkeep/fork_expiry.cpp
-  upkeep/key_walks.cpp
-  upkeep/periodic.cpp
-  upkeep/policy.cpp
-  upkeep/trim_key.cpp
-  upkeep/trim_step.cpp
-  upkeep/trim_stream.cpp
-  upkeep/trimmer.cpp)
+  trim/backlog.cpp
+  trim/deleted_runs.cpp
+  trim/gc_queue.cpp
+  trim/key_walks.cpp
+  trim/policy.cpp
+  trim/retention.cpp
+  trim/trim_key.cpp
+  trim/trim_step.cpp
+  trim/trim_stream.cpp
+  trim/trimmer.cpp
+  txn/journal_reader.cpp
+  txn/low_watermark.cpp
+  txn/past_read.cpp
+  txn/pins.cpp
+  txn/read_set.cpp
+  txn/readers.cpp
+  txn/restores.cpp
+  txn/run.cpp
+  txn/transaction.cpp
+  txn/txn_manager.cpp
+  txn/write_set.cpp)
 target_link_libraries(strata_core PUBLIC strata_model strata_storage absl::function_ref 
                       PRIVATE strata_msgpack fmt::fmt absl::flat_hash_map absl::cleanup PkgConfig::Highway ZLIB::ZLIB)
 # Highway has this file include itself, once for each instruction set.
-set_source_files_properties(search/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(primitives/vectors/search/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 if(STRATA_SANITIZE)
   # Shortens the slowest tests, which link vector graphs.
   target_compile_options(strata_core PRIVATE -O1)

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "core/datum.hpp"
-#include "core/json/view.hpp"
+#include "core/model/json_view.hpp"
 #include "core/session.hpp"
 
 namespace strata::documents {

@@ -4,8 +4,8 @@
 #include <span>
 
 #include "core/datum.hpp"
-#include "core/json/view.hpp"
 #include "core/metric.hpp"
+#include "core/model/json_view.hpp"
 #include "core/session.hpp"
 
 namespace strata::vectors {

@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "core/upkeep/periodic.hpp"
+#include "core/base/periodic.hpp"
 
 namespace strata::cluster {
 

@@ -5,7 +5,7 @@
 #include <future>
 #include <list>
 
-#include "core/upkeep/periodic.hpp"
+#include "core/base/periodic.hpp"
 
 namespace strata::cluster {
 namespace {

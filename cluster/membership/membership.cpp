@@ -3,8 +3,8 @@
 #include <sstream>
 
 #include "cluster/context/routine.hpp"
+#include "core/base/periodic.hpp"
 #include "core/model/error.hpp"
-#include "core/upkeep/periodic.hpp"
 
 namespace strata::cluster {
 namespace {

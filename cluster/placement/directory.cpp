@@ -2,7 +2,7 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include "core/record/run.hpp"
+#include "core/txn/run.hpp"
 
 namespace strata::cluster {
 namespace {

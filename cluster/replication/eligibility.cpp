@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "core/record/txn_manager.hpp"
+#include "core/txn/txn_manager.hpp"
 
 namespace strata::cluster {
 namespace {

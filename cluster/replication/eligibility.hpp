@@ -4,7 +4,7 @@
 
 #include "cluster/context/context.hpp"
 #include "cluster/log/etcd_log.hpp"
-#include "core/replica/replica.hpp"
+#include "core/database/replica.hpp"
 #include "storage/base/fault.hpp"
 
 namespace strata::cluster {

@@ -5,7 +5,7 @@
 #include "cluster/membership/membership.hpp"
 #include "cluster/replication/eligibility.hpp"
 #include "cluster/replication/read_barrier.hpp"
-#include "core/replica/replica.hpp"
+#include "core/database/replica.hpp"
 
 namespace strata::cluster {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "cluster/context/routine.hpp"
-#include "core/upkeep/periodic.hpp"
+#include "core/base/periodic.hpp"
 
 namespace strata::cluster {
 namespace {

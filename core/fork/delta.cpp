@@ -1,7 +1,7 @@
 #include "core/fork/delta.hpp"
 
 #include "core/model/error.hpp"
-#include "core/record/collection.hpp"
+#include "core/primitives/vectors/collection.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/subject.hpp"
 #include "storage/cursor.hpp"

@@ -2,7 +2,7 @@
 // are walked, so this costs what the fork wrote and not what the run holds. One thread at a time.
 #pragma once
 
-#include "core/record/transaction.hpp"
+#include "core/txn/transaction.hpp"
 
 namespace strata {
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/access/stream.hpp"
 #include "core/fork/delta.hpp"
 #include "core/forks.hpp"
-#include "core/record/collection.hpp"
+#include "core/primitives/vectors/collection.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/stream.hpp"
 #include "core/record/subject.hpp"
 
 namespace strata::forks {

@@ -3,14 +3,14 @@
 #include <map>
 
 #include "core/fork/delta.hpp"
-#include "core/fork/pins.hpp"
-#include "core/fork/trace_map.hpp"
 #include "core/forks.hpp"
-#include "core/record/cells.hpp"
-#include "core/record/collection.hpp"
+#include "core/primitives/state/cells.hpp"
+#include "core/primitives/traces/trace_links.hpp"
+#include "core/primitives/traces/trace_map.hpp"
+#include "core/primitives/vectors/collection.hpp"
 #include "core/record/subject.hpp"
-#include "core/record/trace_links.hpp"
 #include "core/schema/bindings.hpp"
+#include "core/txn/pins.hpp"
 
 namespace strata::forks {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/json/path.hpp"
-#include "core/json/view.hpp"
+#include "core/model/json_view.hpp"
 
 namespace strata::json {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "core/json/view.hpp"
+#include "core/model/json_view.hpp"
 
 namespace strata::json {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "core/json/view.hpp"
+#include "core/model/json_view.hpp"
 
 namespace strata::json {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/json/view.hpp"
+#include "core/model/json_view.hpp"
 #include "core/options.hpp"
 
 namespace strata::json {

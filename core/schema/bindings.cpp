@@ -8,7 +8,7 @@
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
-#include "core/record/txn_manager.hpp"
+#include "core/txn/txn_manager.hpp"
 
 namespace strata::schemas {
 namespace {

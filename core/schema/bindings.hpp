@@ -1,8 +1,8 @@
 // Table::Bindings has one record for each primitive, with all its prefixes, so a write pays one look-up.
 #pragma once
 
-#include "core/record/transaction.hpp"
 #include "core/schemas.hpp"
+#include "core/txn/transaction.hpp"
 
 namespace strata::schemas {
 

@@ -2,8 +2,8 @@
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/txn_manager.hpp"
 #include "core/schema/bindings.hpp"
+#include "core/txn/txn_manager.hpp"
 
 namespace strata::schemas {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "core/access/stream.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
-#include "core/record/stream.hpp"
 #include "core/record/subject.hpp"
 #include "core/schema/bindings.hpp"
 #include "core/transfer/describer.hpp"

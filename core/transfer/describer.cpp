@@ -1,9 +1,9 @@
 #include "core/transfer/describer.hpp"
 
-#include "core/record/collection.hpp"
-#include "core/record/components.hpp"
+#include "core/access/stream.hpp"
+#include "core/primitives/vectors/collection.hpp"
+#include "core/primitives/vectors/components.hpp"
 #include "core/record/packing.hpp"
-#include "core/record/stream.hpp"
 #include "core/record/subject.hpp"
 #include "core/schema/bindings.hpp"
 

@@ -6,8 +6,8 @@
 #include <set>
 
 #include "core/record/payload.hpp"
-#include "core/record/transaction.hpp"
 #include "core/transfer/contents.hpp"
+#include "core/txn/transaction.hpp"
 
 namespace strata::transfer {
 

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
+#include "core/primitives/state/cells.hpp"
+#include "core/primitives/traces/trace_links.hpp"
+#include "core/primitives/vectors/collection.hpp"
 #include "core/range_check.hpp"
-#include "core/record/cells.hpp"
-#include "core/record/collection.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/trace_links.hpp"
-#include "core/upkeep/policy.hpp"
+#include "core/trim/policy.hpp"
 #include "core/vectors.hpp"
 
 namespace strata::transfer {

@@ -9,7 +9,7 @@
 #include "config/text.hpp"
 #include "config/tokens.hpp"
 #include "config/values.hpp"
-#include "core/record/run.hpp"
+#include "core/txn/run.hpp"
 #include "server/auth/locked_file.hpp"
 #include "server/base/digest.hpp"
 

@@ -2,8 +2,8 @@
 
 #include "cluster/enrolment.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/txn_manager.hpp"
 #include "core/schemas.hpp"
+#include "core/txn/txn_manager.hpp"
 #include "server/dispatch/rows.hpp"
 #include "server/peers/checkpoint.hpp"
 #include "server/peers/schema_mirror.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/json/view.hpp"
+#include "core/model/json_view.hpp"
 #include "server/api/op.hpp"
 
 namespace strata::server {

@@ -9,7 +9,7 @@
 
 #include "config/table.hpp"
 #include "config/values.hpp"
-#include "core/record/txn_manager.hpp"
+#include "core/txn/txn_manager.hpp"
 #include "server/auth/auth_state.hpp"
 #include "server/base/digest.hpp"
 #include "server/base/io_thread.hpp"

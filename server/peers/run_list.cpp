@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/record/run.hpp"
+#include "core/txn/run.hpp"
 
 namespace strata::server {
 namespace {

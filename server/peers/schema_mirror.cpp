@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "cluster/context/routine.hpp"
-#include "core/upkeep/periodic.hpp"
+#include "core/base/periodic.hpp"
 #include "server/auth/auth_state.hpp"
 
 namespace strata::server {

@@ -1,7 +1,7 @@
 #include "server/routing/cluster_task.hpp"
 
 #include "core/record/rules.hpp"
-#include "core/record/txn_manager.hpp"
+#include "core/txn/txn_manager.hpp"
 #include "server/auth/auth_state.hpp"
 #include "server/base/digest.hpp"
 #include "server/dispatch/authorize.hpp"

@@ -1,6 +1,6 @@
 #include "server/routing/router.hpp"
 
-#include "core/record/txn_manager.hpp"
+#include "core/txn/txn_manager.hpp"
 
 namespace strata::server {
 namespace {

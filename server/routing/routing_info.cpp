@@ -1,6 +1,6 @@
 #include "server/routing/routing_info.hpp"
 
-#include "core/record/run.hpp"
+#include "core/txn/run.hpp"
 #include "server/dispatch/retry.hpp"
 
 namespace strata::server {

@@ -1,5 +1,5 @@
 // Two databases on one log, stepped by hand, for the races that real nodes seldom meet.
-#include "core/replica/replica.hpp"
+#include "core/database/replica.hpp"
 
 #include <future>
 

@@ -1,8 +1,16 @@
-strata_test(core_test SOURCES brevity_test.cpp changes_test.cpp model_test.cpp race_test.cpp session_test.cpp
-                              upkeep_test.cpp
-            LIBRARIES strata_core fmt::fmt)
+strata_test(model_test SOURCES model/model_test.cpp model/type_test.cpp LIBRARIES strata_model)
 
-strata_test(search_test SOURCES search_test.cpp LIBRARIES strata_core)
+strata_test(
+  core_test
+  SOURCES brevity_test.cpp
+          database/session_test.cpp
+          feed/changes_test.cpp
+          simulation/simulation_test.cpp
+          trim/trim_test.cpp
+          txn/race_test.cpp
+  LIBRARIES strata_core fmt::fmt)
+
+strata_test(search_test SOURCES primitives/vectors/search_test.cpp LIBRARIES strata_core)
 
 add_executable(embedded_example embedded.cpp)
 target_link_libraries(embedded_example PRIVATE strata_core)

@@ -5,10 +5,10 @@
 #include "core/json/edit.hpp"
 #include "core/json/patch.hpp"
 #include "core/model/utf8.hpp"
-#include "core/record/components.hpp"
+#include "core/primitives/vectors/components.hpp"
+#include "core/primitives/vectors/search/filter.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
-#include "core/search/filter.hpp"
 #include "protocol/encoding.hpp"
 #include "tests/fuzz/target.hpp"
 

@@ -4,8 +4,8 @@
 
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
-#include "core/record/run.hpp"
 #include "core/schemas.hpp"
+#include "core/txn/run.hpp"
 #include "protocol/encoding.hpp"
 #include "storage/format/log_entry.hpp"
 #include "storage/format/rows.hpp"

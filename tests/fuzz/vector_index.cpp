@@ -5,9 +5,9 @@
 
 #include <fstream>
 
-#include "core/record/components.hpp"
+#include "core/primitives/vectors/components.hpp"
+#include "core/primitives/vectors/search/index_file.hpp"
 #include "core/record/payload.hpp"
-#include "core/search/index_file.hpp"
 #include "tests/fuzz/target.hpp"
 
 namespace strata::fuzz {

@@ -1,0 +1,17 @@
+// Table::TraceChildren: one key for each trace that has a parent, so that a tree costs what it holds.
+#pragma once
+
+#include <vector>
+
+#include "core/access/stream.hpp"
+
+namespace strata {
+
+inline Stream trace_stream(Transaction& txn) { return {txn, kTraceTables, ""}; }
+
+// `parent` is 0 for none, and is in the encoded `payload` too.
+Sequence append_trace(Transaction& txn, Sequence parent, std::string_view payload);
+// In the order of recording.
+std::vector<Sequence> children_of(Transaction& txn, Sequence parent);
+
+}  // namespace strata

@@ -1,0 +1,44 @@
+#include "core/txn/readers.hpp"
+
+#include <algorithm>
+
+namespace strata {
+
+Readers::Pin::Pin(Readers& readers, std::uint64_t branch, TxnId snapshot)
+    : readers_(readers), pinned_(branch, snapshot) {
+  const std::scoped_lock lock(readers_.mutex_);
+  readers_.pinned_.insert(pinned_);
+}
+
+Readers::Pin::~Pin() {
+  const std::scoped_lock lock(readers_.mutex_);
+  readers_.pinned_.erase(readers_.pinned_.find(pinned_));
+}
+
+void Readers::add(const Slot& slot) {
+  const std::scoped_lock lock(mutex_);
+  slots_.insert(&slot);
+}
+
+void Readers::remove(const Slot& slot) {
+  const std::scoped_lock lock(mutex_);
+  slots_.erase(&slot);
+}
+
+Readers::Snapshots Readers::needs(TxnId durable, std::uint64_t branch) const {
+  const std::scoped_lock lock(mutex_);
+  Snapshots needs{durable};
+  const auto end = branch == kCatalogueBranch ? pinned_.end() : pinned_.lower_bound({branch + 1, 0});
+  for (auto pin = pinned_.lower_bound({branch, 0}); pin != end; ++pin) needs.pinned.push_back(pin->second);
+  std::ranges::sort(needs.pinned);
+  for (const Slot* slot : slots_) needs.horizon = std::min(needs.horizon, slot->load());
+  return needs;
+}
+
+bool Readers::is_pinned(std::uint64_t branch) const {
+  const std::scoped_lock lock(mutex_);
+  const auto pin = pinned_.lower_bound({branch, 0});
+  return pin != pinned_.end() && pin->first == branch;
+}
+
+}  // namespace strata

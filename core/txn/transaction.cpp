@@ -1,0 +1,244 @@
+#include "core/txn/transaction.hpp"
+
+#include <fmt/core.h>
+
+#include "core/model/error.hpp"
+#include "core/model/growth.hpp"
+#include "core/record/brevity.hpp"
+#include "core/replica/deference.hpp"
+#include "core/txn/txn_manager.hpp"
+#include "storage/cursor.hpp"
+
+namespace strata {
+
+Transaction::Transaction(TxnManager& manager, Mode mode, TxnId snapshot, std::optional<Timestamp> now)
+    : manager_(manager), mode_(mode), snapshot_(snapshot), present_(snapshot), now_(now) {
+  if (mode != Mode::Open) return;
+  reads_.emplace(snapshot);
+  now_ = manager.time_of_snapshot(snapshot);
+}
+
+Transaction Transaction::view_of(Run run, TxnId version) const {
+  Transaction view(manager_, Mode::ReadOnly, version, now());
+  view.present_ = present_;
+  view.enter(std::move(run));
+  return view;
+}
+
+void Transaction::look_back(TxnId version, std::optional<Timestamp> time, PastRead& past) {
+  snapshot_ = version;
+  now_ = time;
+  past_ = &past;
+}
+
+Timestamp Transaction::now() const {
+  if (!now_) now_ = past_ ? store().timestamp_of(snapshot_) : manager_.time_of_snapshot(snapshot_);
+  return *now_;
+}
+
+bool Transaction::has_expired(const storage::Record& record) const {
+  if (record.expires_at() == storage::kNever) return false;
+  if (!past_ && record.expires_at() <= now() + Deference::kClockMargin)
+    Deference::check(store(), snapshot_, record.expires_at());
+  return record.expires_at() <= now();
+}
+
+const Limits& Transaction::limits() const { return manager_.limits(); }
+
+const storage::Store& Transaction::store() const { return manager_.store(); }
+
+RecordRef Transaction::get(Table table, std::string_view key) {
+  RecordRef record = latest(table, key);
+  return is_live(record) ? std::move(record) : RecordRef();
+}
+
+RecordRef Transaction::peek(Table table, std::string_view key) {
+  RecordRef record = find(table, key);
+  return is_live(record) ? std::move(record) : RecordRef();
+}
+
+RecordRef Transaction::latest(Table table, std::string_view key) {
+  if (reads_ && !own_write(table, key)) note_read(table, key);
+  return find(table, key);
+}
+
+RecordRef Transaction::find(Table table, std::string_view key) {
+  RecordRef record = own_write(table, key);
+  if (!record) {
+    record = committed(table, key, storage::kNewest);
+    if (past_) past_->note_key(table, key, record);
+  }
+  if (record) Brevity::spend(record->payload().size());
+  return record;
+}
+
+bool Transaction::is_live(const RecordRef& record) {
+  if (!holds_value(record) || has_expired(*record)) return false;
+  if (reads_ && record->version() != own_version()) reads_->add_expiry(record->expires_at());
+  return true;
+}
+
+RecordRef Transaction::committed(Table table, std::string_view key, TxnId newest) const {
+  return store().get({space(table), key, std::min(newest, upto(table))}, lineage(table));
+}
+
+RecordRef Transaction::own_write(Table table, std::string_view key) const {
+  return writes_.find(space(table), key);
+}
+
+std::vector<RecordRef> Transaction::own_writes(Table table, const storage::KeyRange& range) const {
+  std::vector<RecordRef> found;
+  for (RecordRef next = writes_.first_from(space(table), range.from); next && range.contains(next->key());
+       next = writes_.first_from(space(table), storage::KeyRange::successor(next->key()))) {
+    found.push_back(next);
+  }
+  return found;
+}
+
+void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visit) {
+  if (past_) past_->note_scan(table);
+  storage::LineageCursor cursor(store(), space(table), range, upto(table), lineage(table));
+  const auto own_from = [&](std::string_view from) {
+    RecordRef record = writes_.first_from(space(table), from);
+    return record && range.contains(record->key()) ? record : RecordRef();
+  };
+  RecordRef stored = cursor.next();
+  RecordRef own = own_from(range.from);
+  try {
+    while (stored || own) {
+      const int order = !own ? -1 : !stored ? 1 : stored->key().compare(own->key());
+      const RecordRef& record = order < 0 ? stored : own;
+      if (is_live(record) && !visit(record)) {
+        return depend_on(table, {range.from, storage::KeyRange::successor(record->key())});
+      }
+      if (order <= 0) stored = cursor.next();
+      if (order >= 0) own = own_from(storage::KeyRange::successor(own->key()));
+    }
+  } catch (const Error&) {
+    depend_on(table, range);
+    throw;
+  }
+  depend_on(table, range);
+}
+
+bool Transaction::has_any(Table table, const storage::KeyRange& range) {
+  bool found = false;
+  scan(table, range, [&](const RecordRef& /*record*/) {
+    found = true;
+    return false;
+  });
+  return found;
+}
+
+void Transaction::versions(Table table, std::string_view key, TxnId newest, Visitor visit) {
+  if (reads_) note_read(table, key);
+  store().versions({space(table), key, std::min(newest, upto(table))}, visit, lineage(table));
+}
+
+void Transaction::depend_on(Table table, const storage::KeyRange& range) {
+  if (!reads_) return;
+  expect_read(range.from.size() + (range.to ? range.to->size() : 0));
+  reads_->add(space(table), range);
+}
+
+void Transaction::note_read(Table table, std::string_view key) {
+  expect_read(key.size());
+  reads_->add(space(table), key);
+}
+
+// A read that is refused here reveals nothing, so the commit need not depend on it.
+void Transaction::expect_read(std::size_t key_bytes) const {
+  expect_growth(ReadSet::footprint_of(key_bytes));
+  if (check_footprint_) (*check_footprint_)(footprint() + ReadSet::footprint_of(key_bytes));
+}
+
+void Transaction::require_writable() const {
+  if (mode_ == Mode::ReadOnly) throw Error(reason::not_in_txn, "a read cannot write; use Session::write");
+  if (run_.closed) {
+    throw Error(reason::run_closed, "the run is closed, so it can be read but not written",
+                {{"run_id", run_.record->key()}});
+  }
+}
+
+void Transaction::put(Table table, std::string_view key, std::string_view payload, Timestamp expires_at) {
+  write(table, key, {storage::Kind::Value, payload, expires_at});
+}
+
+void Transaction::erase(Table table, std::string_view key, std::string_view payload) {
+  write(table, key, {storage::Kind::Deletion, payload});
+}
+
+void Transaction::write(Table table, std::string_view key, const storage::Content& content) {
+  expect_growth(sizeof(storage::Record) + key.size() + content.payload.size());
+  writes_.put(storage::Record::make(space(table), key, content, {own_version(), now()}));
+  if (const std::size_t limit = limits().commit_bytes; writes_.bytes() > limit) {
+    throw Error(reason::value_too_large,
+                fmt::format("one commit may write {} bytes and this one would write more; split it", limit),
+                {{"limit", limit}, {"actual", writes_.bytes()}});
+  }
+  if (check_footprint_) (*check_footprint_)(footprint());
+}
+
+void Transaction::order(const storage::Erasures& erasures) {
+  if (!erasures.empty()) writes_.put(erasures.to_record());
+}
+
+void Transaction::adopt(Transaction& open) {
+  open.reads().check_expiries(now());
+  open.reads().check_ranges(store(), snapshot_);
+  open.reads().check_keys(store(), snapshot_);
+  for (RecordRef& record : open.take_writes()) writes_.put(with_expiry_from(open, std::move(record)));
+}
+
+// A time to live counts from the commit, but an expiry that incr has only carried over stays.
+RecordRef Transaction::with_expiry_from(const Transaction& open, RecordRef record) const {
+  if (record->expires_at() == storage::kNever) return record;
+  const RecordRef before = committed(table_of(*record), record->key(), snapshot_);
+  if (before && before->expires_at() == record->expires_at()) return record;
+  storage::Content content = record->content();
+  content.expires_at = open.has_fixed_expiries_ ? std::max(content.expires_at, now())
+                                                : content.expires_at + (now() - open.now());
+  return storage::Record::make(record->space(), record->key(), content);
+}
+
+void Transaction::charge(std::size_t bytes) {
+  charged_ += bytes;
+  if (const std::size_t limit = limits().result_bytes; charged_ > limit) {
+    throw Error(reason::result_too_large,
+                fmt::format("the result would be over {} bytes; ask for less at a time", limit),
+                {{"limit", limit}});
+  }
+  expect_growth(bytes);
+}
+
+void Transaction::put_piece(std::string_view member, std::size_t offset, std::string_view data) {
+  constexpr std::size_t kEntryBytes = 128;
+  const std::size_t added = data.size() + (pieces_.contains(member) ? 0 : kEntryBytes + member.size());
+  expect_growth(added);
+  if (check_footprint_) (*check_footprint_)(footprint() + added);
+  std::string& held = pieces_[std::string(member)];
+  // What is replaced stays counted, since the string keeps its room.
+  held.replace(offset, std::string::npos, data);
+  piece_bytes_ += added;
+}
+
+void Transaction::drop_pieces() {
+  pieces_.clear();
+  piece_bytes_ = 0;
+}
+
+void Transaction::step(Work op) {
+  charged_ = 0;
+  writes_.set_savepoint();
+  try {
+    op(*this);
+  } catch (...) {
+    writes_.roll_back_to_savepoint();
+    writes_.set_savepoint();
+    throw;
+  }
+  // This lets go of the records that the op replaced.
+  writes_.set_savepoint();
+}
+
+}  // namespace strata
