@@ -61,7 +61,7 @@ class Installed(TestCase):
         include = self.prefix / "include/strata"
         headers = {str(path.relative_to(include)) for path in include.rglob("*.hpp")}
         self.assertLess({"client/client.hpp", "core/session.hpp", "core/model/error.hpp"}, headers)
-        self.assertFalse([name for name in headers if name.startswith(("server", "config", "core/record"))])
+        self.assertFalse([name for name in headers if name.startswith(("server", "config", "core/record", "core/txn"))])
         run("c++", "-std=c++20", "-fsyntax-only", "-xc++", "-I.", *headers, cwd=include)
 
     def test_the_man_page_is_clean_and_has_every_op_and_setting(self):

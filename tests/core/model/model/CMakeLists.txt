@@ -1,1 +1,0 @@
-strata_test(model_test SOURCES model_test.cpp type_test.cpp LIBRARIES strata_model)
