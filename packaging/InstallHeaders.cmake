@@ -1,29 +1,10 @@
 # Run at install time: puts the public headers of the tree `source`, and all that they include, under
-# `destination`. The table in docs/internals/architecture.md is the one list of them. There, a name with no
-# folder is in that of the name before it.
+# `destination`.
 cmake_path(ABSOLUTE_PATH destination BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX})
 
-file(READ ${source}/docs/internals/architecture.md page)
-string(REGEX MATCH "\n## Public C\\+\\+ headers\n([^#]*)" section "${page}")
-string(REGEX MATCHALL "\n\\|[^|]*" first_column "${section}")
-string(REGEX MATCHALL "[^`]+\\.hpp" names "${first_column}")
-if(NOT names)
-  message(FATAL_ERROR "docs/internals/architecture.md has no table of public headers")
-endif()
+include(${CMAKE_CURRENT_LIST_DIR}/PublicHeaders.cmake)
 
-set(waiting)
-foreach(name ${names})
-  if(name MATCHES "^(.*)/([^/]*)$")
-    set(folder ${CMAKE_MATCH_1})
-    set(name ${CMAKE_MATCH_2})
-  endif()
-  file(GLOB found RELATIVE ${source} ${source}/${folder}/${name})
-  if(NOT found)
-    message(FATAL_ERROR "docs/internals/architecture.md names ${folder}/${name}, which does not exist")
-  endif()
-  list(APPEND waiting ${found})
-endforeach()
-
+set(waiting ${STRATA_PUBLIC_HEADERS})
 set(installed)
 while(waiting)
   list(POP_FRONT waiting header)

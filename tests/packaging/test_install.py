@@ -3,30 +3,29 @@ import pathlib
 import re
 import shutil
 import signal
-import subprocess
-import tempfile
 import tomllib
 from unittest import mock
 
 import harness
-from harness import BINARY, ROOT, TestCase, environment
-
-BUILD = BINARY.parent
-# Compiling takes longer than a request.
-PATIENCE = 240
+from harness import BINARY, ROOT, TestCase
+from installing import BUILD, build_against, run, temporary_folder
 
 
-def run(*command, **options):
-    """Returns what it printed, on either stream."""
-    done = subprocess.run(list(map(str, command)), env=environment(), stdout=subprocess.PIPE,
-                          stderr=subprocess.STDOUT, encoding="utf-8", timeout=PATIENCE, **options)
-    if done.returncode != 0:
-        raise AssertionError(f"{command} ended with {done.returncode}:\n{done.stdout}")
-    return done.stdout
+def matches_in(pattern, path):
+    return re.findall(pattern, (ROOT / path).read_text(), re.M)
 
 
-def temporary_folder(case):
-    return pathlib.Path(case.enterClassContext(tempfile.TemporaryDirectory(prefix="strata-test-")))
+PUBLIC_HEADERS = set(matches_in(r"[\w/]+\.hpp", "packaging/PublicHeaders.cmake"))
+
+
+def headers_in_the_manual():
+    """In the table's first column, a name with no folder is in that of the name before it."""
+    [table] = [table for page in (ROOT / "docs").rglob("*.md")
+               for table in matches_in(r"^## Public C\+\+ headers\n([^#]*)", page)]
+    folder = ""
+    for name in re.findall(r"`([^`]+\.hpp)`", " ".join(re.findall(r"^\|[^|]*", table, re.M))):
+        folder = name.rpartition("/")[0] or folder
+        yield from (str(path.relative_to(ROOT)) for path in (ROOT / folder).glob(name.rpartition("/")[2]))
 
 
 class Installed(TestCase):
@@ -38,15 +37,12 @@ class Installed(TestCase):
         cls.share = cls.prefix / "share"
 
     def test_an_outside_project_builds_against_both_libraries_and_runs(self):
-        project = shutil.copytree(ROOT / "tests/e2e/outside", self.folder / "outside")
+        project = shutil.copytree(ROOT / "tests/packaging/outside", self.folder / "outside")
         for source in ("tests/client/example.cpp", "tests/core/embedded.cpp"):
             shutil.copy(ROOT / source, project)
         for name in ("CMakeLists.txt", "embedded.cpp"):
             self.assertIn((project / name).read_text(), (ROOT / "docs/start/install.md").read_text())
-        sanitizers = set(re.findall(r"-fsanitize=[\w,]+", (BUILD / "compile_commands.json").read_text()))
-        run("cmake", "-G", "Ninja", "-B", "build", f"-DCMAKE_PREFIX_PATH={self.prefix}",
-            f"-DCMAKE_CXX_FLAGS={' '.join(each for each in sanitizers if 'fuzzer' not in each)}", cwd=project)
-        run("cmake", "--build", "build", cwd=project)
+        build_against(self.prefix, project)
         self.assertNotIn(str(ROOT), (project / "build/build.ninja").read_text())
         self.assertEqual([run(project / "build/embedded", cwd=project) for _ in range(2)], ["1\n", "2\n"])
         self.assertEqual(run(project / "build/remote", self.serve().url).splitlines()[0], "Ada")
@@ -60,9 +56,13 @@ class Installed(TestCase):
     def test_just_the_public_headers_are_installed_and_each_compiles(self):
         include = self.prefix / "include/strata"
         headers = {str(path.relative_to(include)) for path in include.rglob("*.hpp")}
-        self.assertLess({"client/client.hpp", "core/session.hpp", "core/model/error.hpp"}, headers)
-        self.assertFalse([name for name in headers if name.startswith(("server", "config", "core/record", "core/txn"))])
+        self.assertLessEqual(PUBLIC_HEADERS, headers)
+        internal = ("base", "server", "config", "core/record", "core/txn")
+        self.assertEqual([name for name in headers if name.startswith(internal)], [])
         run("c++", "-std=c++20", "-fsyntax-only", "-xc++", "-I.", *headers, cwd=include)
+
+    def test_the_manual_lists_the_same_public_headers(self):
+        self.assertEqual(set(headers_in_the_manual()), PUBLIC_HEADERS)
 
     def test_the_man_page_is_clean_and_has_every_op_and_setting(self):
         roff = run("gzip", "-dc", self.share / "man/man1/strata.1.gz")

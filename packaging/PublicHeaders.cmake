@@ -1,0 +1,32 @@
+# The headers that keep working from release to release. They are installed with all that they include.
+set(STRATA_PUBLIC_HEADERS
+    client/client.hpp
+    client/errors.hpp
+    client/handle.hpp
+    client/items.hpp
+    core/changes.hpp
+    core/database.hpp
+    core/datum.hpp
+    core/documents.hpp
+    core/events.hpp
+    core/folder.hpp
+    core/forks.hpp
+    core/kv.hpp
+    core/metric.hpp
+    core/options.hpp
+    core/primitive.hpp
+    core/range_check.hpp
+    core/receipts.hpp
+    core/retention.hpp
+    core/runs.hpp
+    core/schemas.hpp
+    core/session.hpp
+    core/state.hpp
+    core/stream_query.hpp
+    core/traces.hpp
+    core/vectors.hpp
+    core/watch.hpp
+    core/model/error.hpp
+    core/model/value.hpp
+    core/model/value_writer.hpp
+    core/model/version.hpp)
