@@ -14,10 +14,9 @@ import subprocess
 import sys
 import tempfile
 
-import goal_chart
 from goals import Report
 from measure import Effort
-from servers import ROOT, Failure
+from servers import Failure
 
 FULL = Effort(quick=False, rounds=5, milliseconds=3000, round_ms=2000, keys=100_000)
 QUICK = Effort(quick=True, rounds=1, milliseconds=1000, round_ms=200, keys=2_000)
@@ -40,6 +39,7 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--only", choices=("strata", "peers"))
     parser.add_argument("--plot", action="store_true")
+    parser.add_argument("--targets", action="store_true")
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     arguments = parser.parse_intermixed_args()
     for name in arguments.sections:
@@ -64,11 +64,7 @@ def main() -> None:
             report = section.run(effort)
         except Failure as failure:
             sys.exit(f"scripts/bench: {name}: {failure}")
-        print(report, flush=True)
-        if isinstance(report, Report):
-            goal_chart.remember(name, effort, report.goals)
-            if effort.plot:
-                goal_chart.plot(goal_chart.recall(SECTIONS, effort), ROOT / "docs/operating/performance.svg")
+        print(report.text(arguments.targets) if isinstance(report, Report) else report, flush=True)
 
 
 if __name__ == "__main__":

@@ -52,9 +52,9 @@ def compare_sizes(server: Server, big: int, effort: Effort) -> Iterator[Comparis
             expect("a merged key", connection.call("kv.get", run_id=parents[keys], key=key_name(0)), name)
             return seconds
 
-        for what, once, target in (("`run.fork` of", fork, "2x"),
-                                   (f"`run.diff` of {CHANGED} changes to", diff, ""),
-                                   (f"`run.merge` of {CHANGED} changes to", merge, "")):
+        for what, once, target in (("`run.fork` of", fork, 2),
+                                   (f"`run.diff` of {CHANGED} changes to", diff, None),
+                                   (f"`run.merge` of {CHANGED} changes to", merge, None)):
             of_big, of_small = in_turns(
                 [big, SMALL], effort,
                 lambda keys: 1 / statistics.median(once(keys) for _ in range(FORKS_A_ROUND)))
@@ -79,5 +79,5 @@ def compare_depths(effort: Effort) -> Iterator[Comparison]:
             deep, default, named = in_turns(runs, effort, lambda run: load(
                 server, "msgpack", "get", keys=keys, milliseconds=effort.milliseconds // 8, **run).rate)
             what = f"`kv.get` of {keys:,} hot keys, {DEPTH} forks deep"
-            yield Comparison(what, deep, "the default run", default, "2x")
-            yield Comparison(what, deep, "their named root", named, "2x")
+            yield Comparison(what, deep, "the default run", default, 2)
+            yield Comparison(what, deep, "their named root", named, 2)

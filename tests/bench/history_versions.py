@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from connection import Connection, expect, frame
 from history_forks import key_name
+from goals import Goal
 from measure import Comparison, Effort, in_turns, load
 from servers import PATIENCE_SECONDS, Failure, Server, Strata
 
@@ -51,7 +52,7 @@ def compare_versions(server: Server, effort: Effort) -> Iterator[Comparison]:
             return [Read(frame("kv.get", key=f"versions:{count}"), count)]
 
         many, one = read_rates(connection, [newest(MANY), newest(1)], effort)
-        yield Comparison(f"`kv.get` of a key with {MANY:,} versions", many, "1 version", one, "3x")
+        yield Comparison(f"`kv.get` of a key with {MANY:,} versions", many, "1 version", one, 3)
 
         # The newest version is cached. The clean case has two, so that it reads the index too.
         old = {count: connection.call("kv.history", key=f"versions:{count}")[1:] for count in (MANY, 2)}
@@ -60,7 +61,7 @@ def compare_versions(server: Server, effort: Effort) -> Iterator[Comparison]:
                 [Read(frame("kv.get", key=f"versions:{count}",
                             **{param: past["version" if param == "at" else "timestamp"]}), past["value"])
                  for past in history] for count, history in old.items()], effort)
-            yield Comparison(f"`kv.get` of it, `{param}` any old version", many, "the older of 2", two, "3x")
+            yield Comparison(f"`kv.get` of it, `{param}` any old version", many, "the older of 2", two, 3)
 
 
 def compare_listings(server: Server, effort: Effort) -> Iterator[Comparison]:
@@ -92,7 +93,7 @@ def compare_listings(server: Server, effort: Effort) -> Iterator[Comparison]:
         def compare(when: str) -> Comparison:
             trimmed, clean = read_rates(connection, cases, effort)
             return Comparison(f"`kv.list` of {LISTED} keys past {MANY:,} deleted and trimmed, {when}",
-                              trimmed, "none deleted", clean, "3x")
+                              trimmed, "none deleted", clean, 3)
 
         yield compare("just after")
         settle(server)
@@ -112,12 +113,13 @@ def settle(server: Server) -> tuple[int, float]:
     return size, changed - start
 
 
-def describe_disk(overwrites: int) -> str:
+def describe_disk(overwrites: int) -> tuple[str, Goal]:
     with Strata() as server, Connection(server) as connection:
         connection.call("retention.set", keep_last=1)
         load(server, "msgpack", "set", keys=OVERWRITTEN_KEYS, requests=overwrites)
         size, seconds = settle(server)
         load(server, "msgpack", "get", keys=OVERWRITTEN_KEYS, requests=10 * OVERWRITTEN_KEYS)
-    return (f"With `keep_last` 1, {overwrites:,} overwrites of {OVERWRITTEN_KEYS:,} keys settle at "
+    text = (f"With `keep_last` 1, {overwrites:,} overwrites of {OVERWRITTEN_KEYS:,} keys settle at "
             f"{size / 1e6:.2f} MB of live files, write-ahead logs aside, {seconds:.1f} s after the last "
-            "write (one round; the target is under 10 MB).")
+            "write (one round).")
+    return text, Goal("disk after overwrites", size / 1e6, 10, is_ceiling=True, unit=" MB", is_in_text=True)

@@ -103,5 +103,6 @@ def run(effort: Effort) -> Report:
     rows = ([name, spread_text(figures)] for name, figures in rates.items())
     goals = [Goal(f"set at {place}, beside {name}", quotient(rates[f"set at {place}, 50 x 16"], peer), 5)
              for name, peer in peers.items() for place in PLACES]
-    goals.append(Goal("writes resume after kill -9, at worst", max(outages), 5, is_ceiling=True, unit=" s"))
+    goals.append(Goal("writes resume after kill -9, at worst", max(outages), 5, is_ceiling=True, unit=" s",
+                      is_in_text=True))
     return Report([setup, table(["Case", "Requests a second"], rows), failover], goals)

@@ -3,9 +3,10 @@ import contextlib
 from collections.abc import Iterator
 
 from connection import Connection, allow_many_connections, expect, frame
+from goals import Goal, Report
 from history_forks import compare_depths, compare_sizes
 from history_versions import DEPTH, compare_listings, compare_versions, describe_disk
-from measure import Comparison, Effort, in_turns, load, quotient_text, spread_text, table
+from measure import Comparison, Effort, in_turns, load, quotient, quotient_text, spread_text, table
 from servers import Strata
 
 WAITERS = 1_000
@@ -39,11 +40,11 @@ def compare_waiters(effort: Effort) -> Iterator[Comparison]:
     waiting, expiring, alone = in_turns([(WAITERS, False), (WAITERS, True), (0, False)], effort,
                                         lambda readers: write_rate(*readers, effort))
     what = f"`kv.set` while {WAITERS:,} readers wait on other keys"
-    yield Comparison(what, waiting, "no readers", alone, "1.10x")
-    yield Comparison(f"{what}, and time out midway", expiring, "no readers", alone, "1.10x")
+    yield Comparison(what, waiting, "no readers", alone, 1.1)
+    yield Comparison(f"{what}, and time out midway", expiring, "no readers", alone, 1.1)
 
 
-def run(effort: Effort) -> str:
+def run(effort: Effort) -> Report:
     million = 100_000 if effort.quick else 1_000_000
     with Strata() as server:
         comparisons = [*compare_sizes(server, million, effort), *compare_versions(server, effort),
@@ -55,6 +56,9 @@ def run(effort: Effort) -> str:
              f"{DEPTH} at a time on one connection. The rest use 50 connections, 16 deep, and 100-byte "
              "values.")
     rows = ([each.case, spread_text(each.rates), each.baseline, spread_text(each.baseline_rates),
-             quotient_text(each.baseline_rates, each.rates), each.most_cost] for each in comparisons)
-    header = ["Case", "Rate", "Baseline", "Its rate", "Cost", "Target, at most"]
-    return "\n\n".join([setup, table(header, rows), describe_disk(million)])
+             quotient_text(each.baseline_rates, each.rates)] for each in comparisons)
+    header = ["Case", "Rate", "Baseline", "Its rate", "Cost"]
+    goals = [Goal(f"{each.case}, beside {each.baseline}", quotient(each.baseline_rates, each.rates),
+                  each.most_cost, is_ceiling=True, is_in_text=True) for each in comparisons if each.most_cost]
+    disk_text, disk_goal = describe_disk(million)
+    return Report([setup, table(header, rows), disk_text], [*goals, disk_goal])

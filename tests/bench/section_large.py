@@ -83,4 +83,5 @@ def run(effort: Effort) -> Report:
         Goal("peak resident memory", peak / MIB, 1.25 * BUDGET_MIB, is_ceiling=True, unit=" MiB"),
         Goal(f"set of {keys:,} keys, beside {effort.keys:,}", quotient(of_large, of_small), 0.5),
         Goal("disk at rest, beside the raw bytes", disk / raw, 1.5, is_ceiling=True),
-        Goal("restart after `kill -9`", statistics.median(restarts), 5, is_ceiling=True, unit=" s")])
+        Goal("restart after `kill -9`", statistics.median(restarts), 5, is_ceiling=True, unit=" s",
+             is_in_text=True)])
