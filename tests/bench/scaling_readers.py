@@ -26,7 +26,7 @@ def closed_polls(polls: int, bystander: Bystander) -> float:
         for _ in range(polls):
             with Connection(server) as poller:
                 poller.send(frame("event.range", wait_ms=FOR_EVER))
-        milliseconds_until(lambda: observer.call("system.stats")["connections"] == 2)
+        milliseconds_until(lambda: int(observer.call("system.stats")["connections"]) == 2)
         return 1000 * (time.perf_counter() - start)
 
 
@@ -50,7 +50,8 @@ def stalled_readers(readers: int, megabytes: int, bystander: Bystander) -> float
             while (now := server.cpu_seconds()) - spent > 0.02:
                 spent = now
                 time.sleep(0.2)
-        return inflight_bytes(server) / 1e6
+        held = inflight_bytes(server)
+    return held / 1e6
 
 
 def appends_beside_a_wait(events: int, bystander: Bystander) -> float:
