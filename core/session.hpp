@@ -23,6 +23,8 @@ inline constexpr std::string_view kDefaultRun = "default";
 
 // What the functions of the primitives work on. It is opaque.
 class Transaction;
+// What a server allows one request. It is not public.
+struct RequestContext;
 
 // Refers to a callable that takes a Transaction&, for the length of one call.
 class Work {
@@ -62,6 +64,7 @@ class OpenTransaction {
   TxnId snapshot() const;
   // If `work` throws, what it wrote is undone and the transaction stays open.
   void step(Work work);
+  void step(RequestContext& context, Work work);
   // About the memory that its reads and writes take.
   std::size_t footprint() const;
   // `check` is told each footprint that a step is about to reach, and may throw Error to fail that step.
@@ -86,6 +89,8 @@ class Session {
   };
 
   explicit Session(Database& database, Pace pace = Pace::Blocking);
+  // `context` must outlive the session.
+  Session(Database& database, Pace pace, RequestContext& context);
   ~Session();
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
@@ -136,6 +141,7 @@ class Session {
 
   Database& database_;
   Pace pace_;
+  RequestContext& context_;
   TxnId seen_ = 0;
   TxnId last_commit_ = 0;
   TxnId bulky_commit_ = 0;

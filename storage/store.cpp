@@ -126,12 +126,14 @@ void Store::wait_until_flushed(TxnId version) {
   }
 }
 
-RecordRef Store::get(const Place& place, Lineage lineage) const {
+RecordRef Store::get(const Place& place, Lineage lineage, absl::FunctionRef<void()> before_seek) const {
   if (!is_cached(place.space)) {
+    before_seek();
     RecordRef own = peek(place);
     return own ? std::move(own) : inherited(place, lineage);
   }
   auto [cached, record] = cache_.find(place);
+  if (!record) before_seek();
   if (!cached) record = load_head(place, lineage);
   if (record && record->version() <= place.version)
     return is_absence(*record) ? RecordRef() : std::move(record);

@@ -14,6 +14,8 @@
 // Callers of commit() take turns. Everything else is thread-safe. Every call may throw Failure.
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -102,7 +104,9 @@ class Store {
 
   // The key's newest record up to place.version, which may be a deletion or a gap; null if it has none.
   // `lineage` must be that of the place's branch.
-  RecordRef get(const Place& place, Lineage lineage = {}) const;
+  // `before_seek` is called if the row cache cannot answer, and may throw.
+  RecordRef get(
+      const Place& place, Lineage lineage = {}, absl::FunctionRef<void()> before_seek = [] {}) const;
   // Makes a get() or a commit of these keys, if it comes soon, wait less for memory.
   void warm(Space space, std::span<const std::string_view> keys) const { cache_.warm(space, keys); }
   // As get(), without a lineage, and leaving the cache as it is. It may return a record that was inherited.

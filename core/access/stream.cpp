@@ -43,10 +43,7 @@ storage::KeyRange Stream::keys_of(Sequence first, Sequence last) const {
 
 StreamHead Stream::head() { return StreamHead::of(txn_.get(tables_.heads, name_)); }
 
-StreamHead Stream::newest_head() const {
-  const Run& run = txn_.run();
-  return StreamHead::of(txn_.store().get({space_of(run.branch, tables_.heads), name_}, run.lineage));
-}
+StreamHead Stream::newest_head() const { return StreamHead::of(txn_.newest_committed(tables_.heads, name_)); }
 
 void Stream::put_head(const StreamHead& head) {
   std::string trim;

@@ -1,10 +1,10 @@
 #include "core/session.hpp"
 
+#include <absl/cleanup/cleanup.h>
+
 #include "core/primitives/vectors/search/builder.hpp"
-#include "core/record/brevity.hpp"
 #include "core/record/rules.hpp"
 #include "core/record/subject.hpp"
-#include "core/replica/deference.hpp"
 #include "core/trim/trimmer.hpp"
 #include "core/txn/restores.hpp"
 #include "core/txn/txn_manager.hpp"
@@ -35,7 +35,11 @@ OpenTransaction::~OpenTransaction() = default;
 
 TxnId OpenTransaction::snapshot() const { return state_->txn.snapshot(); }
 
-void OpenTransaction::step(Work work) {
+void OpenTransaction::step(Work work) { step(RequestContext::unrestricted(), work); }
+
+void OpenTransaction::step(RequestContext& context, Work work) {
+  state_->txn.set_context(context);
+  const absl::Cleanup leave = [&] { state_->txn.set_context(RequestContext::unrestricted()); };
   translating_failures([&] { state_->txn.step(work); });
 }
 
@@ -58,8 +62,10 @@ class Session::Reading {
   Readers::Slot& slot_;
 };
 
-Session::Session(Database& database, Pace pace)
-    : database_(database), pace_(pace), reading_(Readers::kNotReading) {
+Session::Session(Database& database, Pace pace) : Session(database, pace, RequestContext::unrestricted()) {}
+
+Session::Session(Database& database, Pace pace, RequestContext& context)
+    : database_(database), pace_(pace), context_(context), reading_(Readers::kNotReading) {
   manager().readers().add(reading_);
 }
 
@@ -79,7 +85,7 @@ void Session::call(const auto& work) {
 void Session::read(std::string_view run, Work work) {
   call([&] {
     const Reading reading(*this);
-    Transaction txn(manager(), Mode::ReadOnly, take_snapshot());
+    Transaction txn(manager(), Mode::ReadOnly, take_snapshot(), context_);
     enter(txn, run);
     work(txn);
   });
@@ -88,9 +94,10 @@ void Session::read(std::string_view run, Work work) {
 void Session::read(std::string_view run, Moment moment, Work work) {
   if (const auto* as_of = std::get_if<AsOf>(&moment)) {
     check_range(as_of->time, "as_of", 0);
-    call([&] { Deference::check(manager().store(), database_.durable(), as_of->time); });
+    call([&] { require_known_time(context_, manager().store(), database_.durable(), as_of->time); });
     // After this no commit can get a timestamp so early, so the answer never changes.
-    check_not_future(as_of->time, manager().between_commits([&] { return manager().now(); }), "as_of");
+    check_not_future(as_of->time, manager().between_commits([&] { return manager().now(); }, context_.budget),
+                     "as_of");
     call([&] { seen_ = std::max(seen_, manager().store().version_at(as_of->time)); });
   }
   read(run, [&](Transaction& txn) { look_back(txn, moment, work); });
@@ -124,7 +131,7 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
   std::optional<TxnId> version;
   call([&] {
     make_way();
-    TxnManager::CommitLock commit_lock(manager());
+    TxnManager::CommitLock commit_lock(manager(), context_);
     seen_ = commit_lock.newest();
     Transaction txn = commit_lock.begin();
     enter(txn, run);
@@ -141,7 +148,7 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
 // Otherwise one session's large values would congest the store, and small writers would wait for the index.
 void Session::make_way() {
   if (bulky_commit_ <= manager().store().flushed()) return;
-  if (Brevity::is_asked()) throw TakesLong();
+  context_.budget.expect_to_block();
   manager().store().wait_until_flushed(bulky_commit_);
 }
 
@@ -187,10 +194,12 @@ std::uint64_t Session::trim(std::string_view run, std::optional<TxnId> before) {
 }
 
 Watch Session::watch(const Interest& interest, std::function<void()> wake) {
-  return manager().between_commits([&] {
-    seen_ = manager().store().newest();
-    return Watch(manager(), manager().watchers().add(interest, std::move(wake)));
-  });
+  return manager().between_commits(
+      [&] {
+        seen_ = manager().store().newest();
+        return Watch(manager(), manager().watchers().add(interest, std::move(wake)));
+      },
+      context_.budget);
 }
 
 void Session::expect(Primitive primitive, std::span<const std::string_view> keys) {

@@ -4,7 +4,6 @@
 #include <limits>
 
 #include "core/model/growth.hpp"
-#include "core/record/brevity.hpp"
 
 namespace strata::json {
 
@@ -60,7 +59,6 @@ Elements::Position Elements::position_of(std::uint64_t index) const {
     const std::size_t item = std::min(index, items_.size());
     return {item, index - item};
   }
-  Brevity::spend(std::min(index, items_.size()));
   HoleCounter counter(view_);
   for (std::size_t item = 0; item < items_.size(); ++item) {
     const bool is_behind_holes = counter.is_behind_holes();

@@ -9,7 +9,6 @@
 #include "core/json/elements.hpp"
 #include "core/model/error.hpp"
 #include "core/model/growth.hpp"
-#include "core/record/brevity.hpp"
 #include "core/record/payload.hpp"
 
 namespace strata::json {
@@ -56,7 +55,8 @@ const std::string& text_field(const Value& step, std::string_view name) {
 
 class Patcher {
  public:
-  Patcher(Value& root, const Limits& limits, const View& view) : root_(root), limits_(limits), view_(view) {}
+  Patcher(Value& root, const Limits& limits, const View& view, InlineBudget& budget)
+      : root_(root), limits_(limits), view_(view), budget_(budget) {}
 
   void apply(const Value& step) {
     const std::string& op = text_field(step, "op");
@@ -149,7 +149,7 @@ class Patcher {
     constexpr std::size_t kWeightPerStoredByte = 8;
     constexpr std::size_t kLeastAllowed = 1U << 20U;
     const std::size_t weight = weight_of(value);
-    Brevity::spend(weight);
+    budget_.spend(weight);
     copied_ += weight;
     if (copied_ > std::max(limits_.value_bytes * kWeightPerStoredByte, kLeastAllowed)) {
       throw Error(reason::value_too_large, "the patch copies more than a document may hold",
@@ -161,17 +161,19 @@ class Patcher {
   Value& root_;
   const Limits& limits_;
   const View& view_;
+  InlineBudget& budget_;
   std::size_t copied_ = 0;
 };
 
 }  // namespace
 
-void apply_patch(Value& root, const Array& steps, const Limits& limits, View view) {
+void apply_patch(Value& root, const Array& steps, const Limits& limits, InlineBudget& budget, View view) {
   // Without holes an index needs no counting, which in a long patch would be paid at every step.
   const auto has_some = [&](const Value& value) { return has_holes(value, view); };
   if (view.count_holes && !has_some(root) && std::ranges::none_of(steps, has_some))
     view.count_holes = nullptr;
-  Patcher patcher(root, limits, view);
+  if (view.count_holes) budget.expect_to_block();
+  Patcher patcher(root, limits, view, budget);
   for (std::size_t i = 0; i < steps.size(); ++i) {
     try {
       patcher.apply(steps[i]);

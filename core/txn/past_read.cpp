@@ -45,7 +45,9 @@ TxnId earliest_for_key(const Transaction& txn, Table table, std::string_view key
   for (const Ancestor& level : levels_of(txn.run())) {
     TxnId oldest = level.upto;
     bool has_gap = false;
+    txn.budget().spend(InlineBudget::kSeek);
     txn.store().versions({space_of(level.branch, table), key, level.upto}, [&](const RecordRef& record) {
+      txn.budget().spend(InlineBudget::kRow);
       has_gap = record->kind() == storage::Kind::Gap;
       if (!has_gap) oldest = record->version();
       return !has_gap;

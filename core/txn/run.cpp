@@ -7,7 +7,6 @@
 #include <random>
 
 #include "core/model/error.hpp"
-#include "core/record/brevity.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
 #include "core/txn/txn_manager.hpp"
@@ -74,7 +73,7 @@ void check_new_name(Transaction& txn, std::string_view name) {
                 {{"param", "name"}});
   }
   const Replication* replication = txn.manager().replication();
-  if (replication && Brevity::is_asked()) throw TakesLong();
+  if (replication) txn.budget().expect_to_block();
   if (find_run(txn, name) || (replication && !replication->claim_name(name))) {
     throw Error(reason::already_exists, "there is a run named " + in_quotes(name) + " already",
                 {{"name", name}});

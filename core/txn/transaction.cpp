@@ -4,22 +4,27 @@
 
 #include "core/model/error.hpp"
 #include "core/model/growth.hpp"
-#include "core/record/brevity.hpp"
-#include "core/replica/deference.hpp"
 #include "core/txn/txn_manager.hpp"
 #include "storage/cursor.hpp"
 
 namespace strata {
 
-Transaction::Transaction(TxnManager& manager, Mode mode, TxnId snapshot, std::optional<Timestamp> now)
-    : manager_(manager), mode_(mode), snapshot_(snapshot), present_(snapshot), now_(now) {
+void require_known_time(const RequestContext& context, const storage::Store& store, TxnId last_known,
+                        Timestamp time) {
+  if (context.is_follower_read && time > store.timestamp_of(last_known))
+    throw RestartRequest{RestartRequest::On::Leader};
+}
+
+Transaction::Transaction(TxnManager& manager, Mode mode, TxnId snapshot, RequestContext& context,
+                         std::optional<Timestamp> now)
+    : manager_(manager), context_(&context), mode_(mode), snapshot_(snapshot), present_(snapshot), now_(now) {
   if (mode != Mode::Open) return;
   reads_.emplace(snapshot);
   now_ = manager.time_of_snapshot(snapshot);
 }
 
 Transaction Transaction::view_of(Run run, TxnId version) const {
-  Transaction view(manager_, Mode::ReadOnly, version, now());
+  Transaction view(manager_, Mode::ReadOnly, version, *context_, now());
   view.present_ = present_;
   view.enter(std::move(run));
   return view;
@@ -38,8 +43,10 @@ Timestamp Transaction::now() const {
 
 bool Transaction::has_expired(const storage::Record& record) const {
   if (record.expires_at() == storage::kNever) return false;
-  if (!past_ && record.expires_at() <= now() + Deference::kClockMargin)
-    Deference::check(store(), snapshot_, record.expires_at());
+  // By how much the leader's clock may be ahead, in microseconds.
+  constexpr Timestamp kClockMargin = 1'000'000;
+  if (!past_ && record.expires_at() <= now() + kClockMargin)
+    require_known_time(*context_, store(), snapshot_, record.expires_at());
   return record.expires_at() <= now();
 }
 
@@ -68,7 +75,7 @@ RecordRef Transaction::find(Table table, std::string_view key) {
     record = committed(table, key, storage::kNewest);
     if (past_) past_->note_key(table, key, record);
   }
-  if (record) Brevity::spend(record->payload().size());
+  budget().spend(InlineBudget::kRow + (record ? record->payload().size() : 0));
   return record;
 }
 
@@ -79,7 +86,19 @@ bool Transaction::is_live(const RecordRef& record) {
 }
 
 RecordRef Transaction::committed(Table table, std::string_view key, TxnId newest) const {
-  return store().get({space(table), key, std::min(newest, upto(table))}, lineage(table));
+  return fetch(table, key, std::min(newest, upto(table)));
+}
+
+RecordRef Transaction::newest_committed(Table table, std::string_view key) const {
+  return fetch(table, key, storage::kNewest);
+}
+
+RecordRef Transaction::fetch(Table table, std::string_view key, TxnId version) const {
+  return store().get({space(table), key, version}, lineage(table), [&] { expect_seeks(table); });
+}
+
+void Transaction::expect_seeks(Table table) const {
+  budget().spend(InlineBudget::kSeek * (1 + lineage(table).size()));
 }
 
 RecordRef Transaction::own_write(Table table, std::string_view key) const {
@@ -97,6 +116,7 @@ std::vector<RecordRef> Transaction::own_writes(Table table, const storage::KeyRa
 
 void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visit) {
   if (past_) past_->note_scan(table);
+  expect_seeks(table);
   storage::LineageCursor cursor(store(), space(table), range, upto(table), lineage(table));
   const auto own_from = [&](std::string_view from) {
     RecordRef record = writes_.first_from(space(table), from);
@@ -108,6 +128,7 @@ void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visi
     while (stored || own) {
       const int order = !own ? -1 : !stored ? 1 : stored->key().compare(own->key());
       const RecordRef& record = order < 0 ? stored : own;
+      budget().spend(InlineBudget::kRow + record->payload().size());
       if (is_live(record) && !visit(record)) {
         return depend_on(table, {range.from, storage::KeyRange::successor(record->key())});
       }
@@ -132,7 +153,12 @@ bool Transaction::has_any(Table table, const storage::KeyRange& range) {
 
 void Transaction::versions(Table table, std::string_view key, TxnId newest, Visitor visit) {
   if (reads_) note_read(table, key);
-  store().versions({space(table), key, std::min(newest, upto(table))}, visit, lineage(table));
+  expect_seeks(table);
+  const auto charged = [&](const RecordRef& record) {
+    budget().spend(InlineBudget::kRow + record->payload().size());
+    return visit(record);
+  };
+  store().versions({space(table), key, std::min(newest, upto(table))}, charged, lineage(table));
 }
 
 void Transaction::depend_on(Table table, const storage::KeyRange& range) {
@@ -169,6 +195,7 @@ void Transaction::erase(Table table, std::string_view key, std::string_view payl
 }
 
 void Transaction::write(Table table, std::string_view key, const storage::Content& content) {
+  budget().spend(InlineBudget::kRow);
   expect_growth(sizeof(storage::Record) + key.size() + content.payload.size());
   writes_.put(storage::Record::make(space(table), key, content, {own_version(), now()}));
   if (const std::size_t limit = limits().commit_bytes; writes_.bytes() > limit) {

@@ -10,6 +10,7 @@
 #include <map>
 #include <optional>
 
+#include "core/context/request_context.hpp"
 #include "core/options.hpp"
 #include "core/txn/past_read.hpp"
 #include "core/txn/read_set.hpp"
@@ -28,7 +29,8 @@ class Transaction {
   using Visitor = absl::FunctionRef<bool(const RecordRef&)>;
 
   // A Sequenced transaction commits at `now`. Any other finds its time when it first needs it.
-  Transaction(TxnManager& manager, Mode mode, TxnId snapshot, std::optional<Timestamp> now = {});
+  Transaction(TxnManager& manager, Mode mode, TxnId snapshot,
+              RequestContext& context = RequestContext::unrestricted(), std::optional<Timestamp> now = {});
   // A reader of any run as of a commit that is kept whole, at the time of this transaction.
   Transaction view_of(Run run, TxnId version) const;
 
@@ -40,6 +42,9 @@ class Transaction {
   PastRead* past() const { return past_; }
 
   TxnManager& manager() const { return manager_; }
+  InlineBudget& budget() const { return context_->budget; }
+  // An open transaction outlives its requests, so each step brings a context of its own.
+  void set_context(RequestContext& context) { context_ = &context; }
   Mode mode() const { return mode_; }
   const Run& run() const { return run_; }
   const Limits& limits() const;
@@ -59,6 +64,8 @@ class Transaction {
   RecordRef latest(Table table, std::string_view key);
   // The key's newest committed record up to an earlier commit, which may be a deletion or a gap.
   RecordRef committed(Table table, std::string_view key, TxnId newest) const;
+  // The same, whatever its snapshot.
+  RecordRef newest_committed(Table table, std::string_view key) const;
   // What this transaction itself wrote there last, which may be a deletion; or null.
   RecordRef own_write(Table table, std::string_view key) const;
   std::vector<RecordRef> own_writes(Table table, const storage::KeyRange& range) const;
@@ -115,6 +122,8 @@ class Transaction {
   }
   TxnId upto(Table table) const { return is_inherited(table) ? snapshot_ : present_; }
   RecordRef find(Table table, std::string_view key);
+  RecordRef fetch(Table table, std::string_view key, TxnId version) const;
+  void expect_seeks(Table table) const;
   bool is_live(const RecordRef& record);
   void note_read(Table table, std::string_view key);
   void expect_read(std::size_t key_bytes) const;
@@ -122,6 +131,7 @@ class Transaction {
   RecordRef with_expiry_from(const Transaction& open, RecordRef record) const;
 
   TxnManager& manager_;
+  RequestContext* context_;
   Mode mode_;
   TxnId snapshot_;
   // Differs from the snapshot while it looks back.
@@ -138,6 +148,10 @@ class Transaction {
   bool has_fixed_expiries_ = false;
   const std::function<void(std::size_t)>* check_footprint_ = nullptr;
 };
+
+// Restarts a follower's read on the leader if it turns on a time after this commit.
+void require_known_time(const RequestContext& context, const storage::Store& store, TxnId last_known,
+                        Timestamp time);
 
 // Puts a transaction in another run for as long as this lives.
 class ScopedRun {

@@ -4,7 +4,6 @@
 #include <thread>
 
 #include "core/primitives/vectors/search/registry.hpp"
-#include "core/record/brevity.hpp"
 #include "core/txn/restores.hpp"
 
 namespace strata {
@@ -28,24 +27,25 @@ bool try_lock_for(std::unique_lock<std::mutex>& lock, std::chrono::microseconds 
 
 }  // namespace
 
-std::unique_lock<std::mutex> TxnManager::lock_sequencer() {
+std::unique_lock<std::mutex> TxnManager::lock_sequencer(const InlineBudget& budget) {
   std::unique_lock lock(sequencer_, std::try_to_lock);
-  if (!lock && Brevity::is_asked() && (is_held_long_ || !try_lock_for(lock, kBriefWait))) {
+  if (!lock && budget.is_limited() && (is_held_long_ || !try_lock_for(lock, kBriefWait))) {
     is_held_long_ = true;
-    throw TakesLong();
+    budget.expect_to_block();
   }
   if (!lock && !try_lock_for(lock, kSpin)) lock.lock();
   if (is_held_long_) is_held_long_ = false;
   return lock;
 }
 
-TxnManager::CommitLock::CommitLock(TxnManager& manager) : manager_(manager) {
+TxnManager::CommitLock::CommitLock(TxnManager& manager, RequestContext& context)
+    : manager_(manager), context_(context) {
   if (!manager.is_leading_)
     throw storage::Failure(storage::Failure::Kind::Unavailable, "this is not the writer");
-  if (manager.store_.congested() && Brevity::is_asked()) throw TakesLong();
+  if (manager.store_.congested()) context.budget.expect_to_block();
   manager.store_.wait_for_room();
   if (const auto failure = manager.store_.write_failure()) throw storage::Failure(*failure);
-  lock_ = manager.lock_sequencer();
+  lock_ = manager.lock_sequencer(context.budget);
   if (manager.store_.is_fresh_copy()) manager.commit_restore();
   now_ = manager.time_of_next_commit();
 }
@@ -80,7 +80,7 @@ void TxnManager::announce(std::span<const RecordRef> records, TxnId version) {
 
 void TxnManager::follow(std::span<RecordRef> records) {
   store_.wait_for_room();
-  const std::unique_lock lock = lock_sequencer();
+  const std::unique_lock lock = lock_sequencer({});
   for (auto first = records.begin(); first != records.end();) {
     const TxnId version = (*first)->version();
     auto last = first;

@@ -27,16 +27,17 @@ class TxnManager {
   class CommitLock {
    public:
     // Waits while the store is congested. Throws if it takes no writes.
-    explicit CommitLock(TxnManager& manager);
+    explicit CommitLock(TxnManager& manager, RequestContext& context = RequestContext::unrestricted());
 
     TxnId newest() const { return manager_.store_.last_commit().version; }
     // The transaction of the commit to come.
-    Transaction begin() const { return {manager_, Transaction::Mode::Sequenced, newest(), now_}; }
+    Transaction begin() const { return {manager_, Transaction::Mode::Sequenced, newest(), context_, now_}; }
     // Nothing if the transaction wrote nothing.
     std::optional<TxnId> commit(Transaction& txn);
 
    private:
     TxnManager& manager_;
+    RequestContext& context_;
     std::unique_lock<std::mutex> lock_;
     Timestamp now_ = 0;
   };
@@ -60,9 +61,9 @@ class TxnManager {
   // The latest time at which this commit was the newest.
   Timestamp time_of_snapshot(TxnId snapshot);
 
-  // Runs `work` while nobody commits. Under a Brevity it does not wait out a long turn.
-  auto between_commits(const auto& work) {
-    const std::unique_lock lock = lock_sequencer();
+  // Runs `work` while nobody commits. With a limited budget it does not wait out a long commit.
+  auto between_commits(const auto& work, const InlineBudget& budget = {}) {
+    const std::unique_lock lock = lock_sequencer(budget);
     return work();
   }
   // For a background thread with nothing to do. Returns at the first commit after this one, or in two
@@ -80,7 +81,7 @@ class TxnManager {
   const storage::Store& store() const { return store_; }
 
  private:
-  std::unique_lock<std::mutex> lock_sequencer();
+  std::unique_lock<std::mutex> lock_sequencer(const InlineBudget& budget);
   void announce(std::span<const RecordRef> records, TxnId version);
   void commit_restore();
   Timestamp time_of_next_commit();

@@ -87,7 +87,7 @@ class Dispatch {
                      ticket ? &*ticket : nullptr});
       });
     } else if (const std::optional<std::string_view> handle = params_.optional_text("txn")) {
-      service_.transactions.step(caller_.auth.grant(), *handle, [&](Transaction& txn) {
+      service_.transactions.step(caller_.context, caller_.auth.grant(), *handle, [&](Transaction& txn) {
         check_fits_in(txn, params_);
         answer_in(txn);
       });

@@ -27,8 +27,8 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
   // A repeat names no run, and its handle is gone, so a second receipt is kept under the handle.
   const receipts::Ticket by_handle{ticket.key, ticket.fingerprint, "txn/" + std::string(handle),
                                    ticket.owner};
-  bool answered =
-      call.service.transactions.finish(call.caller.auth.grant(), handle, [&](OpenTransaction open) {
+  bool answered = call.service.transactions.finish(
+      call.caller.context, call.caller.auth.grant(), handle, [&](OpenTransaction open) {
         session.commit(std::move(open), [&](Transaction& txn) {
           const std::optional<TxnId> version = pending_version(txn);
           run_once(
@@ -47,7 +47,7 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
 
 void finish(const Call& call, const std::function<void(OpenTransaction)>& how) {
   const std::string_view handle = call.params.text("txn");
-  if (!call.service.transactions.finish(call.caller.auth.grant(), handle, how))
+  if (!call.service.transactions.finish(call.caller.context, call.caller.auth.grant(), handle, how))
     call.service.transactions.throw_unknown(handle);
 }
 

@@ -2,8 +2,6 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include "core/record/brevity.hpp"
-#include "core/replica/deference.hpp"
 #include "protocol/fvj1/params.hpp"
 #include "protocol/likely_keys.hpp"
 #include "protocol/typed/request.hpp"
@@ -168,15 +166,17 @@ std::optional<RequestPipeline::Need> RequestPipeline::answer(Current& current, T
   try {
     const MemoryTracker::Metered metered(memory_);
     need = attempt(current, thread);
-  } catch (const TakesLong&) {
-    out.resize(start);
-    // Its handler may have taken the parameters apart.
-    current.entry = nullptr;
-    current.takes_long = true;
-    need = Need::Worker;
-  } catch (const ForTheWriter&) {
-    router_->defer_to_writer();
-    need = start_over(current, start);
+  } catch (const RestartRequest& restart) {
+    if (restart.on == RestartRequest::On::Leader) {
+      router_->defer_to_writer();
+      need = start_over(current, start);
+    } else {
+      out.resize(start);
+      // Its handler may have taken the parameters apart.
+      current.entry = nullptr;
+      current.takes_long = true;
+      need = Need::Worker;
+    }
   } catch (const Error& error) {
     fail(current.message.refusal.value_or(error));
   } catch (const std::bad_alloc&) {
@@ -209,10 +209,9 @@ std::optional<RequestPipeline::Need> RequestPipeline::attempt(Current& current, 
                         !(demand.writes && service_.database.congested()) &&
                         !(router_ && router_->changes_runs());
   if (thread == Thread::Network && !is_brief) return Need::Worker;
-  std::optional<Deference> deference;
-  if (router_ && router_->must_defer() && !current.lasts()) deference.emplace();
-  std::optional<Brevity> brevity;
-  if (thread == Thread::Network) brevity.emplace();
+  const absl::Cleanup lift = [&] { caller_.context = {}; };
+  caller_.context.is_follower_read = router_ && router_->must_defer() && !current.lasts();
+  if (thread == Thread::Network) caller_.context.budget = InlineBudget(InlineBudget::kPerRequest);
   if (waiting) waiting->watch(caller_.session, service_.database.durable(), wake_, current.request.params);
   if (router_ && router_->is_on_trust()) return reply_on_trust(current);
   return current.feed ? continue_feed(current, *current.feed) : reply(current);

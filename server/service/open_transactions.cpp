@@ -5,11 +5,18 @@
 
 #include <charconv>
 
-#include "core/record/brevity.hpp"
 #include "server/base/digest.hpp"
 
 namespace strata::server {
 namespace {
+
+// Another connection may hold a transaction through a long step.
+std::unique_lock<std::mutex> lock_within(const InlineBudget& budget, std::mutex& mutex) {
+  std::unique_lock lock(mutex, std::try_to_lock);
+  if (lock) return lock;
+  budget.expect_to_block();
+  return std::unique_lock(mutex);
+}
 
 using Clock = std::chrono::steady_clock;
 
@@ -91,24 +98,25 @@ std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(const GrantRef& o
   return found == held_.end() || found->second->owner != owner ? nullptr : found->second;
 }
 
-void OpenTransactions::step(const GrantRef& owner, std::string_view handle, Work work) {
+void OpenTransactions::step(RequestContext& context, const GrantRef& owner, std::string_view handle,
+                            Work work) {
   const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) throw_unknown(handle);
-  const std::unique_lock lock = Brevity::lock(held->mutex);
+  const std::unique_lock lock = lock_within(context.budget, held->mutex);
   OpenTransaction* txn = held->if_open();
   if (!txn) throw_unknown(handle);
   const absl::Cleanup renew = [&] {
     held->deadline = Clock::now() + held->idle_timeout;
     held->memory.set(txn->footprint());
   };
-  txn->step(work);
+  txn->step(context, work);
 }
 
-bool OpenTransactions::finish(const GrantRef& owner, std::string_view handle,
+bool OpenTransactions::finish(RequestContext& context, const GrantRef& owner, std::string_view handle,
                               const std::function<void(OpenTransaction)>& how) {
   const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) return false;
-  const std::unique_lock its_lock = Brevity::lock(held->mutex);
+  const std::unique_lock its_lock = lock_within(context.budget, held->mutex);
   const absl::Cleanup forget = [&] {
     held->txn.reset();
     const std::scoped_lock lock(mutex_);

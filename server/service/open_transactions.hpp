@@ -8,6 +8,7 @@
 #include <mutex>
 #include <string>
 
+#include "core/context/request_context.hpp"
 #include "core/session.hpp"
 #include "server/auth/grant.hpp"
 #include "server/limits/budget.hpp"
@@ -32,9 +33,9 @@ class OpenTransactions {
   // Returns an unguessable handle. Throws `overloaded`.
   std::string add(GrantRef owner, OpenTransaction txn, std::chrono::milliseconds idle_timeout);
   // Throws NotFound for a handle that is unknown, has ended or was idle too long.
-  void step(const GrantRef& owner, std::string_view handle, Work work);
+  void step(RequestContext& context, const GrantRef& owner, std::string_view handle, Work work);
   // Hands the transaction to `how`; or returns false for such a handle, once whoever took it first is done.
-  bool finish(const GrantRef& owner, std::string_view handle,
+  bool finish(RequestContext& context, const GrantRef& owner, std::string_view handle,
               const std::function<void(OpenTransaction)>& how);
   // It is a `conflict` if the handle is an earlier writer's.
   [[noreturn]] void throw_unknown(std::string_view handle) const;

@@ -48,8 +48,10 @@ struct Service {
 // One thread at a time.
 struct Caller {
   explicit Caller(Service& service)
-      : session(service.database, Session::Pace::Pipelined), auth(service.access) {}
+      : session(service.database, Session::Pace::Pipelined, context), auth(service.access) {}
 
+  // That of the request being answered. Between requests it restricts nothing.
+  RequestContext context;
   Session session;
   AuthState auth;
   bool encrypted = false;

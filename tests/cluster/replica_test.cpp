@@ -3,8 +3,8 @@
 
 #include <future>
 
+#include "core/context/request_context.hpp"
 #include "core/kv.hpp"
-#include "core/replica/deference.hpp"
 #include "tests/cluster/etcd_process.hpp"
 
 namespace strata::cluster::test {
@@ -42,10 +42,19 @@ class TwoReplicas : public testing::Test {
   std::optional<Value> read(std::optional<Moment> moment = {}) {
     std::optional<Value> value;
     const auto work = [&](Transaction& txn) { value = key_in(txn); };
-    Session session(replica.database());
+    Session session(replica.database(), Session::Pace::Blocking, context);
     moment ? session.read(kDefaultRun, *moment, work) : session.read(kDefaultRun, work);
     return value;
   }
+
+  bool is_sent_to_leader(std::optional<Moment> moment = {}) try {
+    read(moment);
+    return false;
+  } catch (const RestartRequest& restart) {
+    return restart.on == RestartRequest::On::Leader;
+  }
+
+  RequestContext context;
 
   struct Untrimmed : storage::Log {
     Position end() const override { return log->end(); }
@@ -96,12 +105,12 @@ TEST_F(TwoReplicas, ATrimWaitsForAReadThatTheWriterKnowsNothingOf) {
 TEST_F(TwoReplicas, AKeyThatMayHaveBeenRenewedIsForTheWriterToJudge) {
   set(1, {.ttl_ms = 5000});
   catch_up();
-  const Deference deference;
+  context.is_follower_read = true;
   EXPECT_EQ(read(), Value(1));
   time += 4 * kSecond + kSecond / 2;
-  EXPECT_THROW(read(), ForTheWriter);
+  EXPECT_TRUE(is_sent_to_leader());
   time += kSecond;
-  EXPECT_THROW(read(), ForTheWriter);
+  EXPECT_TRUE(is_sent_to_leader());
 }
 
 TEST_F(TwoReplicas, ATimeAfterItsLastCommitIsForTheWriterToJudge) {
@@ -110,9 +119,9 @@ TEST_F(TwoReplicas, ATimeAfterItsLastCommitIsForTheWriterToJudge) {
   set(2);
   catch_up();
   time += kSecond;
-  const Deference deference;
+  context.is_follower_read = true;
   EXPECT_EQ(read(AsOf{101 * kSecond - 1}), Value(1));
-  EXPECT_THROW(read(AsOf{101 * kSecond + 1}), ForTheWriter);
+  EXPECT_TRUE(is_sent_to_leader(AsOf{101 * kSecond + 1}));
 }
 
 TEST_F(TwoReplicas, ANewWriterWithASlowClockGoesOnFromTheLastTimestamp) {

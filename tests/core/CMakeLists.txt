@@ -2,7 +2,7 @@ strata_test(model_test SOURCES model/model_test.cpp model/type_test.cpp LIBRARIE
 
 strata_test(
   core_test
-  SOURCES brevity_test.cpp
+  SOURCES context/inline_budget_test.cpp
           database/session_test.cpp
           feed/changes_test.cpp
           simulation/simulation_test.cpp

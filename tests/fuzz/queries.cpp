@@ -58,7 +58,8 @@ bool check_path(Value document, std::string_view text) {
 
 bool check_patch(const Value& document, const Array& steps) {
   Value patched = document;
-  if (const auto refusal = refusal_of([&] { json::apply_patch(patched, steps, kLimits); })) {
+  InlineBudget unlimited;
+  if (const auto refusal = refusal_of([&] { json::apply_patch(patched, steps, kLimits, unlimited); })) {
     const Value* step = refusal->details().find("step");
     require(step && step->as<std::int64_t>() < std::ssize(steps), "a fault names its step");
     return false;
@@ -66,7 +67,7 @@ bool check_patch(const Value& document, const Array& steps) {
   require(nesting_of(patched) <= kLimits.value_nesting, "a patch keeps to the limit on nesting");
   require(packed_size(patched) < (2U << 20U), "a patch copies only so much");
   Value stepwise = document;
-  for (const Value& step : steps) json::apply_patch(stepwise, Array(1, step), kLimits);
+  for (const Value& step : steps) json::apply_patch(stepwise, Array(1, step), kLimits, unlimited);
   require(identical(stepwise, patched), "a patch is its steps in turn");
   return true;
 }

@@ -141,7 +141,7 @@ Version patch(Transaction& txn, std::string_view key, const Array& steps, const 
               const json::View& view) {
   Draft draft(txn, key, options, view);
   Value root = draft.load();
-  json::apply_patch(root, steps, txn.limits(), view);
+  json::apply_patch(root, steps, txn.limits(), txn.budget(), view);
   return draft.save(root);
 }
 
