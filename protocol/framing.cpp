@@ -69,7 +69,7 @@ std::optional<std::string_view> Splitter::next(std::string_view& input, bool end
 
 std::size_t begin_message(Framing framing, std::string& out) {
   const std::size_t start = out.size();
-  if (framing == Framing::Frames) out.append(kLengthBytes, '\0');
+  if (framing == Framing::Frames) out += kBlankLength;
   return start;
 }
 

@@ -31,6 +31,9 @@ class Splitter {
   std::size_t searched_ = 0;
 };
 
+// What stands before a frame until end_message() puts its length there.
+inline constexpr std::string_view kBlankLength{"\0\0\0\0", 4};
+
 // To send a message: begin_message(), append it to `out`, and end_message() with what the first returned.
 std::size_t begin_message(Framing framing, std::string& out);
 void end_message(Framing framing, std::string& out, std::size_t start);

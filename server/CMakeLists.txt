@@ -16,8 +16,10 @@ strata_layer(
   dispatch/retry.cpp
   dispatch/rows.cpp
   dispatch/typed_input.cpp
+  frontends/client_stream.cpp
   frontends/event_stream.cpp
   frontends/http_frontend.cpp
+  frontends/http_routes.cpp
   frontends/http_rules.cpp
   frontends/peer_frontend.cpp
   frontends/tcp_frontend.cpp
@@ -58,12 +60,12 @@ strata_layer(
   peers/run_list.cpp
   peers/schema_mirror.cpp
   peers/wire.cpp
-  pipeline/conversation_feed.cpp
-  pipeline/conversation_limits.cpp
-  pipeline/conversation_routing.cpp
-  pipeline/frontend.cpp
-  pipeline/reply_queue.cpp
+  pipeline/cluster_stage.cpp
+  pipeline/executor.cpp
+  pipeline/request_decoder.cpp
   pipeline/request_pipeline.cpp
+  reply/framing.cpp
+  reply/reply_queue.cpp
   routing/cluster_task.cpp
   routing/forwarder.cpp
   routing/router.cpp

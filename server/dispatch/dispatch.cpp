@@ -103,15 +103,28 @@ class Dispatch {
   std::optional<WaitOffer> run_alone(std::string_view run) {
     Wait wait{answer_.searched_through};
     if (op_.demand.writes && has_ticket(request_.params)) {
-      caller_.session.write(run, [&](Transaction& txn) { answer_once(txn); });
+      write_or_wait(run, wait, [&](Transaction& txn) { answer_once(txn, wait); });
     } else if (demand_of(op_, request_.params).writes) {
-      caller_.session.write(run, [&](Transaction& txn) { answer_in(txn); });
+      write_or_wait(run, wait, [&](Transaction& txn) { answer_in(txn, &wait); });
     } else if (const std::optional<Moment> moment = moment_of(op_, params_)) {
       caller_.session.read(run, *moment, [&](Transaction& txn) { answer_in(txn); });
     } else {
       caller_.session.read(run, [&](Transaction& txn) { answer_in(txn, &wait); });
     }
     return std::move(wait.offer);
+  }
+
+  // A write that is going to wait commits nothing, not even the receipt for its empty result.
+  void write_or_wait(std::string_view run, const Wait& wait, const auto& work) {
+    struct Abort {};
+    try {
+      caller_.session.write(run, [&](Transaction& txn) {
+        work(txn);
+        if (is_wait_taken(wait.offer, answer_.may_wait)) throw Abort();
+      });
+    } catch (const Abort&) {
+      // The offer is returned.
+    }
   }
 
   void answer_in(Transaction& txn, Wait* wait = nullptr) {
@@ -121,7 +134,7 @@ class Dispatch {
     });
   }
 
-  void answer_once(Transaction& txn) {
+  void answer_once(Transaction& txn, Wait& wait) {
     const Object plain =
         is_typed() ? plain_params(txn, entry_, answer_.encodings.request, request_.params) : Object();
     const receipts::Ticket ticket =
@@ -129,7 +142,8 @@ class Dispatch {
     wrapped([&] {
       run_once(txn, ticket, answer_.encodings, answer_.out,
                [&](const Encodings& encodings, ValueWriter& out) {
-                 handle(entry_, request_.params, {service_, caller_, encodings, params_, out, &txn});
+                 handle(entry_, request_.params,
+                        {service_, caller_, encodings, params_, out, &txn, nullptr, &wait});
                });
     });
   }

@@ -43,11 +43,59 @@ std::optional<std::string> event_of(const Value& commit) try {
   return std::nullopt;
 }
 
-}  // namespace
+void end_event(std::string& out, std::size_t /*start*/, const ReplyStyle& /*style*/, const Error* /*error*/) {
+  out += "\n\n";
+}
 
-EventStream::EventStream(const FeedRequest& feed, Service& service, protocol::Request& request)
-    : shared_(service.shared_events),
-      most_commits_(std::min(kCommitsInABatch, static_cast<std::int64_t>(service.settings.max_page_items))) {
+constexpr ReplyFraming kErrorEvent{"event: error\ndata: ", end_event};
+
+class EventStream final : public ReplyStream {
+ public:
+  EventStream(FeedRequest feed, Service& service, const ReplyStyle& style)
+      : feed_(std::move(feed)),
+        style_(style),
+        shared_(service.shared_events),
+        max_page_items_(static_cast<std::int64_t>(service.settings.max_page_items)),
+        max_commits_(std::min(kCommitsInABatch, max_page_items_)) {}
+
+  void start(protocol::Request& request) override;
+  bool has_begun() const override { return has_begun_; }
+  ReplyStyle style_of_failure() const override { return {.framing = &kErrorEvent, .last = true}; }
+
+  void send(const Value& result, protocol::Request& request, std::string& out) override;
+  void postpone(protocol::Request& request, std::string& out) override;
+  std::optional<Clock::time_point> resumes_at() const override {
+    return resumes_at_ && Clock::now() < *resumes_at_ ? resumes_at_ : std::nullopt;
+  }
+
+  const Claim* unfinished_part() const override { return unfinished_ ? &unfinished_->claim() : nullptr; }
+  void send_slice(std::string& out) override;
+  void probe(std::string& out) override { out += kComment; }
+
+ private:
+  static constexpr std::chrono::seconds kPause{1};
+
+  void begin(std::string& out);
+  void pause() { resumes_at_ = Clock::now() + kPause; }
+  std::size_t batch_bytes() const;
+  // Returns how many it took.
+  std::size_t send_commits(const Array& commits, std::string& out);
+  void send_position(std::int64_t cursor, std::string& out);
+
+  FeedRequest feed_;
+  ReplyStyle style_;
+  SharedEvents& shared_;
+  std::int64_t max_page_items_;
+  std::int64_t max_commits_;
+  bool has_begun_ = false;
+  std::optional<std::int64_t> last_id_;
+  std::shared_ptr<const SharedEvents::Event> unfinished_;
+  std::size_t sent_of_unfinished_ = 0;
+  std::optional<Clock::time_point> resumes_at_;
+};
+
+void EventStream::start(protocol::Request& request) {
+  const FeedRequest feed = std::exchange(feed_, {});
   request.op = kFeedOp;
   Object& params = request.params;
   for (const auto& [name, text] : feed.query) params[name] = typed(name, text);
@@ -56,16 +104,15 @@ EventStream::EventStream(const FeedRequest& feed, Service& service, protocol::Re
   if (const Value* limit = params.find("limit")) {
     const auto* given = limit->get_if<std::int64_t>();
     // The op refuses such a one.
-    if (!given || *given < 1 || std::cmp_greater(*given, service.settings.max_page_items)) return;
-    most_commits_ = *given;
+    if (!given || *given < 1 || *given > max_page_items_) return;
+    max_commits_ = *given;
   }
   // It grows while the commits turn out to be small.
   params["limit"] = 1;
 }
 
-void EventStream::send(const Value& result, const ReplyStyle& style, protocol::Request& request,
-                       std::string& out) {
-  begin(style, out);
+void EventStream::send(const Value& result, protocol::Request& request, std::string& out) {
+  begin(out);
   const auto& commits = result.find("commits")->as<Array>();
   const std::int64_t cursor = result.find("cursor")->as<std::int64_t>();
   if (commits.empty()) send_position(cursor, out);
@@ -80,18 +127,18 @@ void EventStream::send(const Value& result, const ReplyStyle& style, protocol::R
   }
   params["after"] = cursor;
   if (params["limit"] == Value(sent) && 2 * (out.size() - start) <= batch_bytes())
-    params["limit"] = std::min(2 * sent, most_commits_);
+    params["limit"] = std::min(2 * sent, max_commits_);
 }
 
-void EventStream::postpone(const ReplyStyle& style, protocol::Request& request, std::string& out) {
-  begin(style, out);
+void EventStream::postpone(protocol::Request& request, std::string& out) {
+  begin(out);
   request.params["limit"] = 1;
   pause();
 }
 
-void EventStream::begin(const ReplyStyle& style, std::string& out) {
+void EventStream::begin(std::string& out) {
   if (std::exchange(has_begun_, true)) return;
-  out += http::head_of({.content_type = "text/event-stream", .extra_headers = kStreamHeaders}, style);
+  out += http::head_of({.content_type = "text/event-stream", .extra_headers = kStreamHeaders}, style_);
 }
 
 std::size_t EventStream::batch_bytes() const {
@@ -135,15 +182,10 @@ void EventStream::send_position(std::int64_t cursor, std::string& out) {
       std::exchange(last_id_, cursor) == cursor ? std::string(kComment) : fmt::format("id: {}\n\n", cursor);
 }
 
-void EventStream::probe(std::string& out) {
-  out += kComment;
-  has_probed_ = true;
-}
+}  // namespace
 
-void EventStream::send_error(const Error& error, std::string& out) {
-  out += "event: error\ndata: ";
-  protocol::write_failure(*protocol::json().writer(out, out.max_size()), "", error);
-  out += "\n\n";
+std::unique_ptr<ReplyStream> event_stream(FeedRequest feed, Service& service, const ReplyStyle& style) {
+  return std::make_unique<EventStream>(std::move(feed), service, style);
 }
 
 }  // namespace strata::server

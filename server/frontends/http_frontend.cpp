@@ -4,8 +4,9 @@
 #include <boost/beast/http/string_body.hpp>
 
 #include "protocol/text.hpp"
+#include "server/frontends/frontend.hpp"
+#include "server/frontends/http_routes.hpp"
 #include "server/frontends/http_rules.hpp"
-#include "server/metrics/prometheus.hpp"
 
 namespace strata::server {
 namespace {
@@ -19,8 +20,6 @@ constexpr std::uint32_t kMaxHeaderBytes = 64U << 10U;
 constexpr std::size_t kMemoryPerHeaderByte = 8;
 constexpr std::uint64_t kLongestBody = std::numeric_limits<std::int64_t>::max();
 
-enum class Endpoint : std::uint8_t { Rpc, Feed, Health, Readiness, Metrics, Preflight };
-
 // Beast's own takes memory for the declared length, which the client need never send.
 struct GrowingBody : beast::string_body {
   struct reader : beast::string_body::reader {
@@ -33,7 +32,7 @@ struct GrowingBody : beast::string_body {
 
 class HttpFrontend final : public Frontend {
  public:
-  HttpFrontend(const Service& service, Caller& caller) : service_(service), caller_(caller) {}
+  HttpFrontend(Service& service, Caller& caller) : service_(service), caller_(caller) {}
 
   std::optional<Message> next(std::string_view& input, bool ended, std::string& out) override {
     try {
@@ -59,23 +58,14 @@ class HttpFrontend final : public Frontend {
 
   bool may_reply_itself() const override { return true; }
 
-  std::size_t begin_reply(std::string& out) override { return out.size(); }
-
-  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) override {
-    const http::Head head{error ? http::status_of(*error) : 200, style.encoding->media_types()[0],
-                          out.size() - start,
-                          error && error->is(reason::overloaded) ? "Retry-After: 1\r\n" : ""};
-    if (style.headers_only) out.resize(start);
-    out.insert(start, http::head_of(head, style));
-  }
-
  private:
   const beast::request<GrowingBody>& request() const { return parser_->get(); }
 
   // Returns whether a request is whole.
   bool read(std::string_view& input, std::string& out) {
     if (!parser_) {
-      message_ = {};
+      message_ = {.style = {&http::kResponse}};
+      route_ = nullptr;
       std::string().swap(body_);
       held_ = 0;
       input.remove_prefix(std::min(input.find_first_not_of("\r\n"), input.size()));
@@ -122,10 +112,12 @@ class HttpFrontend final : public Frontend {
                                        : "an HTTP header is not valid: " + failure.message());
   }
 
+  bool takes_envelope() const { return !route_ || route_->takes_envelope; }
+
   // Only an envelope needs a body, and some other routes need no token.
   std::size_t body_limit() const {
     const std::size_t most = service_.settings.max_request_bytes;
-    return route_ == Endpoint::Rpc ? most : std::min(most, kMaxUnauthenticatedBytes);
+    return takes_envelope() ? most : std::min(most, kMaxUnauthenticatedBytes);
   }
 
   [[noreturn]] void throw_body_too_large(Object details) const {
@@ -146,7 +138,7 @@ class HttpFrontend final : public Frontend {
     const std::uint64_t length = parser_->content_length().value_or(0);
     try {
       admit();
-      if (route_ == Endpoint::Rpc && unsupported) throw Error(*unsupported);
+      if (takes_envelope() && unsupported) throw Error(*unsupported);
     } catch (const Error& error) {
       // A refused request's body is read, for its id and to keep the connection, only if it is small.
       if (expects_go_ahead || parser_->chunked() || length > kMaxUnauthenticatedBytes) throw;
@@ -187,43 +179,25 @@ class HttpFrontend final : public Frontend {
       message_.style.allowed_origin = service_.access.check_origin(origin->value());
     }
     service_.access.check_host(request()[field::host]);
-    const std::optional<Endpoint> route = find_route();
-    if (!caller_.encrypted && route != Endpoint::Health && route != Endpoint::Readiness)
-      service_.tls.admit_plain();
-    if (route == Endpoint::Feed) {
-      admit_to_feed();
-    } else if (!route || *route == Endpoint::Rpc || *route == Endpoint::Metrics) {
-      caller_.auth.show(bearer_token());
-    }
+    const http::Route* route =
+        http::find_route(request().method_string(), path(), !message_.style.allowed_origin.empty());
+    if (!caller_.encrypted && !(route && route->allows_plain)) service_.tls.admit_plain();
+    const auto header = [this](std::string_view name) -> std::string_view { return request()[name]; };
+    const http::RequestHead head{query(), header};
     if (!route) {
+      http::admit_by_token(exchange(), head);
       throw Error(reason::route, fmt::format("there is no route for {} {}; POST an envelope to /v1/rpc",
                                              in_quotes(request().method_string()), in_quotes(path())));
     }
-    if (*route == Endpoint::Metrics && caller_.auth.require().is_confined())
-      throw Error(reason::forbidden, "/metrics is about the whole server, and this token is confined");
-    route_ = *route;
+    if (route->admit) route->admit(exchange(), head);
+    route_ = route;
   }
 
-  std::optional<std::string_view> bearer_token() const {
-    return http::bearer_token(request()[field::authorization]);
-  }
+  http::Exchange exchange() { return {service_, caller_, message_}; }
 
-  void admit_to_feed() {
+  std::string_view query() const {
     const std::string_view target = request().target();
-    feed_ =
-        std::make_unique<FeedRequest>(FeedRequest{.last_event_id = std::string(request()["Last-Event-ID"])});
-    std::optional<std::string> ticket;
-    for (auto& field : http::parse_query(target.substr(std::min(target.find('?'), target.size() - 1) + 1))) {
-      if (field.first == "ticket") {
-        ticket = std::move(field.second);
-      } else {
-        feed_->query.push_back(std::move(field));
-      }
-    }
-    if (!ticket) return caller_.auth.show(bearer_token());
-    FeedTickets::Redeemed redeemed = service_.feed_tickets.redeem(*ticket);
-    caller_.auth.adopt(std::move(redeemed.grant));
-    feed_->scope = std::move(redeemed.scope);
+    return target.substr(std::min(target.find('?'), target.size() - 1) + 1);
   }
 
   std::string_view path() const {
@@ -235,34 +209,17 @@ class HttpFrontend final : public Frontend {
     return target.substr(0, target.find('?'));
   }
 
-  std::optional<Endpoint> find_route() const {
-    const verb method = request().method();
-    if (method == verb::post && (path() == "/v1/rpc" || path() == "/")) return Endpoint::Rpc;
-    if (method == verb::get && path() == "/v1/changes") return Endpoint::Feed;
-    if (method == verb::options && !message_.style.allowed_origin.empty()) return Endpoint::Preflight;
-    if (method != verb::get && method != verb::head) return std::nullopt;
-    if (path() == "/healthz") return Endpoint::Health;
-    if (path() == "/readyz") return Endpoint::Readiness;
-    if (path() == "/metrics") return Endpoint::Metrics;
-    return std::nullopt;
-  }
-
   Message finish(std::string& out) {
     body_ = std::move(parser_->get().body());
-    if (message_.refusal || route_ == Endpoint::Rpc) {
+    if (message_.refusal || takes_envelope()) {
       try {
         choose_decoder();
       } catch (const Error& error) {
         if (!message_.refusal) message_.refusal = error;
       }
       message_.body = body_;
-    } else if (route_ == Endpoint::Feed) {
-      message_.feed = std::move(feed_);
-      message_.style.last = true;
-    } else if (route_ == Endpoint::Metrics) {
-      answer_metrics(out);
-    } else {
-      answer_probe(out);
+    } else if (route_->respond) {
+      respond(out);
     }
     parser_.reset();
     held_ = body_.size();
@@ -279,41 +236,31 @@ class HttpFrontend final : public Frontend {
     if (std::optional<std::string> text = protocol::utf8_from_utf16(body_)) body_ = std::move(*text);
   }
 
-  void answer_metrics(std::string& out) {
-    const std::string page = metrics_page(service_);
-    out += http::head_of({200, kMetricsMediaType, page.size()}, message_.style);
-    if (!message_.style.headers_only) out += page;
-    message_.answered = true;
-  }
-
-  void answer_probe(std::string& out) {
-    if (route_ == Endpoint::Readiness) message_.refusal = service_.unreadiness();
-    if (message_.refusal) return;
-    constexpr std::string_view kBody = "ok\n";
-    constexpr std::string_view kPermissions =
-        "Access-Control-Allow-Methods: GET, POST\r\n"
-        "Access-Control-Allow-Headers: Authorization, Content-Type, Accept, Last-Event-ID\r\n";
-    out += http::head_of({200, "text/plain", kBody.size(), route_ == Endpoint::Preflight ? kPermissions : ""},
+  void respond(std::string& out) try {
+    const http::Response response = route_->respond(exchange());
+    out += http::head_of({200, response.content_type, response.body.size(), response.extra_headers},
                          message_.style);
-    if (!message_.style.headers_only) out += kBody;
+    if (!message_.style.headers_only) out += response.body;
     message_.answered = true;
+  } catch (const Error& error) {
+    message_.refusal = error;
   }
 
-  const Service& service_;
+  Service& service_;
   Caller& caller_;
   std::optional<beast::request_parser<GrowingBody>> parser_;
-  Endpoint route_ = Endpoint::Rpc;
+  // Null until a request has been admitted.
+  const http::Route* route_ = nullptr;
   const protocol::Encoding* declared_ = nullptr;
   std::string accept_;
-  std::unique_ptr<FeedRequest> feed_;
-  Message message_;
+  Message message_{.style = {&http::kResponse}};
   std::string body_;
   std::size_t held_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<Frontend> http_frontend(const Service& service, Caller& caller) {
+std::unique_ptr<Frontend> http_frontend(Service& service, Caller& caller) {
   return std::make_unique<HttpFrontend>(service, caller);
 }
 

@@ -9,7 +9,6 @@
 #include <charconv>
 
 #include "core/model/utf8.hpp"
-#include "server/limits/watchdog.hpp"
 
 namespace strata::server::http {
 namespace {
@@ -96,7 +95,16 @@ int status_of_violation(const Error& error) {
   return error.is(reason::overloaded) ? 503 : 422;
 }
 
+void wrap_response(std::string& out, std::size_t start, const ReplyStyle& style, const Error* error) {
+  const Head head{error ? status_of(*error) : 200, style.encoding->media_types()[0], out.size() - start,
+                  error && error->is(reason::overloaded) ? "Retry-After: 1\r\n" : ""};
+  if (style.headers_only) out.resize(start);
+  out.insert(start, head_of(head, style));
+}
+
 }  // namespace
+
+const ReplyFraming kResponse{"", wrap_response};
 
 Error unsupported(std::string_view header, std::string_view given) {
   std::string message = std::string(header) + " " + in_quotes(given) + " is not supported; use one of";

@@ -1,7 +1,9 @@
 // What Strata makes of HTTP's headers, and what it puts in its own. Free of state.
 #pragma once
 
-#include "server/pipeline/frontend.hpp"
+#include <vector>
+
+#include "server/reply/framing.hpp"
 
 namespace strata::server::http {
 
@@ -31,5 +33,8 @@ struct Head {
 
 // Up to and with the blank line.
 std::string head_of(const Head& head, const ReplyStyle& style);
+
+// An envelope as the body of a response, whose status follows from its error.
+extern const ReplyFraming kResponse;
 
 }  // namespace strata::server::http

@@ -1,13 +1,22 @@
 #include <openssl/crypto.h>
 
+#include "server/frontends/frontend.hpp"
 #include "server/peers/cluster.hpp"
-#include "server/pipeline/frontend.hpp"
 
 namespace strata::server {
 namespace {
 
 // The sender has held a request to its own limit. Since then it may have been transcoded, and got a head.
 constexpr std::size_t kMaxPeerFrameBytes = 256U << 20U;
+
+constexpr std::array kPeerReplyHead{'\0', '\0', '\0', '\0', wire::kSucceeded};
+
+void wrap_for_peer(std::string& out, std::size_t start, const ReplyStyle& /*style*/, const Error* error) {
+  if (error) out[start + protocol::kBlankLength.size()] = wire::kFailed;
+  protocol::end_message(protocol::Framing::Frames, out, start);
+}
+
+constexpr ReplyFraming kPeerReply{{kPeerReplyHead.data(), kPeerReplyHead.size()}, wrap_for_peer};
 
 class PeerFrontend final : public Frontend {
  public:
@@ -25,22 +34,8 @@ class PeerFrontend final : public Frontend {
   }
 
   Message abandon(std::string_view /*input*/, const Error& why) override {
-    return {.style = {.encoding = &protocol::msgpack(), .last = true}, .refusal = why};
-  }
-
-  bool is_midway() const override { return false; }
-
-  std::size_t begin_reply(std::string& out) override {
-    const std::size_t start = protocol::begin_message(protocol::Framing::Frames, out);
-    head_bytes_ = out.size() - start;
-    out += wire::kSucceeded;
-    return start;
-  }
-
-  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
-                  const Error* error) override {
-    if (error) out[start + head_bytes_] = wire::kFailed;
-    protocol::end_message(protocol::Framing::Frames, out, start);
+    return {.style = {.framing = &kPeerReply, .encoding = &protocol::msgpack(), .last = true},
+            .refusal = why};
   }
 
  private:
@@ -57,7 +52,7 @@ class PeerFrontend final : public Frontend {
   Message message_of(std::string_view frame) {
     const wire::RequestHead head = wire::take_request_head(frame);
     caller_.peer.wants_part = head.is_part;
-    Message message{frame, head.request, {head.reply}};
+    Message message{frame, head.request, {&kPeerReply, head.reply}};
     try {
       caller_.auth.accept(head.credentials);
     } catch (const Error& error) {
@@ -69,7 +64,6 @@ class PeerFrontend final : public Frontend {
   const std::string greeting_;
   Caller& caller_;
   protocol::Splitter splitter_{protocol::Framing::Frames, kMaxPeerFrameBytes};
-  std::size_t head_bytes_ = 0;
 };
 
 }  // namespace

@@ -1,10 +1,18 @@
+#include "server/frontends/frontend.hpp"
 #include "server/frontends/http_rules.hpp"
-#include "server/pipeline/frontend.hpp"
 
 namespace strata::server {
 namespace {
 
 using protocol::Framing;
+
+template <Framing kFraming>
+void wrap_message(std::string& out, std::size_t start, const ReplyStyle& /*style*/, const Error* /*error*/) {
+  protocol::end_message(kFraming, out, start);
+}
+
+constexpr ReplyFraming kLineReply{"", wrap_message<Framing::Lines>};
+constexpr ReplyFraming kFrameReply{protocol::kBlankLength, wrap_message<Framing::Frames>};
 
 class TcpFrontend final : public Frontend {
  public:
@@ -29,7 +37,7 @@ class TcpFrontend final : public Frontend {
                     "an HTTP request must start its connection, with a method in capitals");
       }
       const protocol::Encoding* encoding = &encoding_of(*body);
-      return Message{*body, encoding, {encoding}};
+      return Message{*body, encoding, {reply_framing(), encoding}};
     } catch (const Error& error) {
       const bool needs_token = is_held_short && error.is(reason::request_too_large);
       return abandon(input, needs_token ? caller_.auth.refusal() : error);
@@ -37,19 +45,15 @@ class TcpFrontend final : public Frontend {
   }
 
   Message abandon(std::string_view input, const Error& why) override {
-    return {.style = {.encoding = &encoding_of_unfinished(input), .last = true}, .refusal = why};
-  }
-
-  bool is_midway() const override { return false; }
-
-  std::size_t begin_reply(std::string& out) override { return protocol::begin_message(framing_, out); }
-
-  void wrap_reply(std::string& out, std::size_t start, const ReplyStyle& /*style*/,
-                  const Error* /*error*/) override {
-    protocol::end_message(framing_, out, start);
+    return {.style = {.framing = reply_framing(), .encoding = &encoding_of_unfinished(input), .last = true},
+            .refusal = why};
   }
 
  private:
+  const ReplyFraming* reply_framing() const {
+    return framing_ == Framing::Lines ? &kLineReply : &kFrameReply;
+  }
+
   const protocol::Encoding& encoding_of(std::string_view body) const {
     const protocol::Encoding& sniffed = protocol::sniff_encoding(body);
     const bool is_json = &sniffed == &protocol::json() || (framing_ == Framing::Lines && !sniffed.is_text());
@@ -57,9 +61,8 @@ class TcpFrontend final : public Frontend {
   }
 
   const protocol::Encoding& encoding_of_unfinished(std::string_view input) const {
-    constexpr std::size_t kLengthBytes = 4;
     if (framing_ == Framing::Lines) return encoding_of(input);
-    return encoding_of(input.substr(std::min(kLengthBytes, input.size())));
+    return encoding_of(input.substr(std::min(protocol::kBlankLength.size(), input.size())));
   }
 
   bool wants_tls_;

@@ -33,7 +33,7 @@ Connection::Connection(Socket socket, Loop& loop, Workers& workers, Service& ser
       keeps_loop_running_(loop.io.get_executor()),
       workers_(workers),
       service_(service),
-      pipeline_(service),
+      stream_(service),
       timer_(loop.io.get_executor()) {}
 
 Connection::~Connection() { loop_.remove(*this); }
@@ -45,18 +45,18 @@ void Connection::start() {
     return give_up(fault);
   }
   self_ = shared_from_this();
-  pipeline_.on_wake([&home = loop_.io, weak = weak_from_this()] {
+  stream_.caller().wake = [&home = loop_.io, weak = weak_from_this()] {
     asio::post(home, [weak] {
       if (const auto self = weak.lock()) self->pump();
     });
-  });
+  };
   pump();
 }
 
 void Connection::drain() {
   if (lingering_) return close();
   draining_ = true;
-  pipeline_.hurry();
+  stream_.caller().is_draining = true;
   readable_ = awaiting_input_ = true;
   pump();
 }
@@ -72,7 +72,7 @@ void Connection::close() {
 
 void Connection::review() {
   if (with_worker_ || lingering_ || !socket_.is_open()) return;
-  if (!pipeline_.review(awaiting_room_)) close();
+  if (!stream_.review(awaiting_room_)) close();
 }
 
 void Connection::guarded(const auto& step) {
@@ -92,13 +92,12 @@ void Connection::take_in(Readiness readiness) {
   if (!draining_) guarded([this] { receive(); });
 }
 
-void Connection::look_ahead() {
-  guarded([this] { pipeline_.look_ahead(); });
+void Connection::prefetch() {
+  guarded([this] { stream_.prefetch(); });
 }
 
 void Connection::answer() {
-  if (!draining_ && !lingering_)
-    guarded([this] { need_ = pipeline_.advance(RequestPipeline::Thread::Network); });
+  if (!draining_ && !lingering_) guarded([this] { need_ = stream_.advance(Thread::Network); });
 }
 
 void Connection::on_settled() {
@@ -118,13 +117,13 @@ void Connection::give_up(const std::exception& fault) {
 void Connection::proceed() {
   if (draining_ && !owed_bytes_) owed_bytes_ = socket_.unread_bytes();
   if (!need_) receive();
-  if (lingering_) return pipeline_.input_ended() ? close() : await_input();
+  if (lingering_) return stream_.input_ended() ? close() : await_input();
 
-  Need need = need_ ? *std::exchange(need_, {}) : pipeline_.advance(RequestPipeline::Thread::Network);
-  if (need == Need::Input && owed_bytes_ == 0U && pipeline_.is_idle()) need = Need::Nothing;
-  if (need == Need::Nothing) pipeline_.finish();
+  Need need = need_ ? *std::exchange(need_, {}) : stream_.advance(Thread::Network);
+  if (need == Need::Input && owed_bytes_ == 0U && stream_.is_idle()) need = Need::Nothing;
+  if (need == Need::Nothing) stream_.finish();
   send();
-  pipeline_.account();
+  stream_.account();
   await_durability();
   if (!socket_.is_open()) return;
   switch (need) {
@@ -135,10 +134,10 @@ void Connection::proceed() {
     case Need::Room:
       if (!awaiting_room_ && !awaiting_durability_) return await_turn();
       // A client may send all that it has before it reads anything.
-      if (awaiting_room_ && !pipeline_.is_full()) await_input();
+      if (awaiting_room_ && !stream_.is_full()) await_input();
       return;
     case Need::Nothing:
-      if (pipeline_.replies().size() == 0) linger();
+      if (stream_.replies().size() == 0) linger();
       return;
   }
 }
@@ -147,7 +146,7 @@ void Connection::receive() {
   if (!readable_ || !std::exchange(awaiting_input_, false)) return;
   const auto [size, state] = read_some();
   readable_ = state == Socket::State::Fine && (size == kReadSize || end_is_unread_);
-  if (state == Socket::State::Ended) pipeline_.end_input();
+  if (state == Socket::State::Ended) stream_.end_input();
   if (state == Socket::State::Broken) close();
 }
 
@@ -155,12 +154,12 @@ Socket::Moved Connection::read_some() {
   thread_local std::array<char, kReadSize> buffer;
   const Socket::Moved read = socket_.read(buffer);
   if (owed_bytes_) *owed_bytes_ -= std::min(*owed_bytes_, read.size);
-  if (!lingering_) pipeline_.receive({buffer.data(), read.size});
+  if (!lingering_) stream_.receive({buffer.data(), read.size});
   return read;
 }
 
 void Connection::send() {
-  const std::string_view bytes = pipeline_.sendable();
+  const std::string_view bytes = stream_.sendable();
   if (bytes.empty() || awaiting_room_) return;
   const Socket::State state = write_some(bytes.substr(0, kWriteSize));
   if (state == Socket::State::Broken) return close();
@@ -170,7 +169,7 @@ void Connection::send() {
 
 Socket::State Connection::write_some(std::string_view bytes) {
   const auto [size, state] = socket_.write(bytes);
-  pipeline_.replies().mark_sent(size);
+  stream_.replies().mark_sent(size);
   return state;
 }
 
@@ -200,10 +199,10 @@ void Connection::hand_to_worker() {
 // moment for the next request if nobody else needs it. Whatever is left, the network thread sees to.
 void Connection::work() {
   for (;;) {
-    const Need need = pipeline_.advance(RequestPipeline::Thread::Worker);
-    if (const std::string_view bytes = pipeline_.sendable(); !bytes.empty()) write_some(bytes);
-    const bool may_stay = need == Need::Input && pipeline_.replies().size() == 0 &&
-                          pipeline_.expects_slow_request() && workers_.jobs <= workers_.threads;
+    const Need need = stream_.advance(Thread::Worker);
+    if (const std::string_view bytes = stream_.sendable(); !bytes.empty()) write_some(bytes);
+    const bool may_stay = need == Need::Input && stream_.replies().size() == 0 &&
+                          stream_.pipeline().expects_slow_request() && workers_.jobs <= workers_.threads;
     if (!may_stay || !read_more_soon()) return;
   }
 }
@@ -230,30 +229,31 @@ void Connection::await_turn() {
   if (std::exchange(awaiting_turn_, true)) return;
   asio::post(loop_.io, [self = shared_from_this()] {
     self->awaiting_turn_ = false;
-    self->look_ahead();
+    self->prefetch();
     self->pump();
   });
 }
 
 void Connection::await_wake() {
-  if (is_broken_ && pipeline_.is_long_polling()) return close();
+  if (is_broken_ && stream_.pipeline().is_long_polling()) return close();
   const Clock::time_point probe_time = probe_if_due();
   if (!socket_.is_open()) return;
-  timer_.expires_at(std::min(pipeline_.wake_time(), probe_time));
+  timer_.expires_at(std::min(stream_.pipeline().wake_time(), probe_time));
   timer_.async_wait([self = shared_from_this()](error_code cancelled) {
     if (!cancelled) self->pump();
   });
   // Reading goes on, to notice a client that resets the connection.
-  if (!pipeline_.is_full()) await_input();
+  if (!stream_.is_full()) await_input();
 }
 
 // A client that has closed answers the probe with a reset.
 Connection::Clock::time_point Connection::probe_if_due() {
-  if (!(end_is_unread_ || pipeline_.input_ended()) || !pipeline_.may_probe()) return Clock::time_point::max();
+  if (!(end_is_unread_ || stream_.input_ended()) || !stream_.pipeline().may_probe())
+    return Clock::time_point::max();
   const Clock::time_point now = Clock::now();
   const Clock::time_point due = doubted_since_.emplace(doubted_since_.value_or(now)) + kProbeAfter;
   if (now < due && !service_.capacity.is_crowded()) return due;
-  pipeline_.probe();
+  stream_.pipeline().probe();
   send();
   return Clock::time_point::max();
 }
@@ -263,26 +263,26 @@ void Connection::await_last_input() {
   timer_.expires_after(kSilenceWhenDraining);
   timer_.async_wait([self = shared_from_this()](error_code cancelled) {
     if (cancelled || self->with_worker_) return;
-    self->pipeline_.end_input();
+    self->stream_.end_input();
     self->pump();
   });
   await_input();
 }
 
 void Connection::await_input() {
-  awaiting_input_ = !pipeline_.input_ended();
+  awaiting_input_ = !stream_.input_ended();
   if (awaiting_input_ && readable_) await_turn();
 }
 
 void Connection::await_durability() {
-  const std::optional<TxnId> awaited = pipeline_.replies().awaited();
+  const std::optional<TxnId> awaited = stream_.replies().awaited();
   if (awaited && !std::exchange(awaiting_durability_, true))
     loop_.await_settled(service_.database, *awaited, shared_from_this());
 }
 
 // Closing a socket with unread input resets it, and the client could lose the last replies.
 void Connection::linger() {
-  if (pipeline_.input_ended()) return close();
+  if (stream_.input_ended()) return close();
   lingering_ = true;
   socket_.end_output();
   timer_.expires_after(draining_ ? kLingerWhenDraining : kLinger);

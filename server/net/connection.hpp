@@ -1,16 +1,16 @@
-// One socket and its RequestPipeline. It belongs to one network thread, and lives until it is closed and
+// One socket and its ClientStream. It belongs to one network thread, and lives until it is closed and
 // nothing that it waits for can still call it.
 //
 // It waits for the socket to be ready and then reads or writes without blocking, so the kernel never holds a
-// buffer of ours: an idle connection needs none, and a worker can have the whole RequestPipeline to itself.
+// buffer of ours: an idle connection needs none, and a worker can have the whole ClientStream to itself.
 #pragma once
 
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/steady_timer.hpp>
 
+#include "server/frontends/client_stream.hpp"
 #include "server/net/loop.hpp"
 #include "server/net/socket.hpp"
-#include "server/pipeline/request_pipeline.hpp"
 
 namespace strata::server {
 
@@ -30,13 +30,13 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void start();
   // The Loop takes all the connections of a round through each of these three, and then pump().
   void take_in(Readiness readiness);
-  void look_ahead();
+  void prefetch();
   void answer();
   void on_settled();
   // Does whatever can be done now, and arranges to be called again.
   void pump();
 
-  bool has_only_replies_left() const { return !with_worker_ && !readable_ && pipeline_.is_idle(); }
+  bool has_only_replies_left() const { return !with_worker_ && !readable_ && stream_.is_idle(); }
 
   // Closes once all that has arrived is answered.
   void drain();
@@ -47,7 +47,6 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void review();
 
  private:
-  using Need = RequestPipeline::Need;
   using Clock = std::chrono::steady_clock;
 
   // Takes a step, unless the connection is closed or a worker has it.
@@ -78,7 +77,7 @@ class Connection : public std::enable_shared_from_this<Connection> {
   asio::executor_work_guard<Loop::Executor> keeps_loop_running_;
   Workers& workers_;
   Service& service_;
-  RequestPipeline pipeline_;
+  ClientStream stream_;
   asio::basic_waitable_timer<Clock, asio::wait_traits<Clock>, Loop::Executor> timer_;
 
   // What answer() has left for pump().

@@ -52,7 +52,7 @@ void Forwarder::flush() {
   if (link_) link_->flush();
 }
 
-std::optional<Forwarder::Answered> Forwarder::take_reply(bool is_hurried) {
+std::optional<Forwarder::Answered> Forwarder::take_reply(bool is_draining) {
   if (empty()) return std::nullopt;
   std::optional<std::string> frame;
   if (link_) {
@@ -61,7 +61,7 @@ std::optional<Forwarder::Answered> Forwarder::take_reply(bool is_hurried) {
     frame = link_->take_reply();
     if (frame) note_heard();
     if (!frame) {
-      const std::optional<std::string> why = why_lost(state, is_hurried);
+      const std::optional<std::string> why = why_lost(state, is_draining);
       if (!why) return std::nullopt;
       loss_ = *why;
       link_ = nullptr;
@@ -76,13 +76,13 @@ std::optional<Forwarder::Answered> Forwarder::take_reply(bool is_hurried) {
 }
 
 // A writer that hangs, or whose machine is gone, leaves the link open. Its lease tells.
-std::optional<std::string> Forwarder::why_lost(PeerLink::State state, bool is_hurried) {
+std::optional<std::string> Forwarder::why_lost(PeerLink::State state, bool is_draining) {
   if (state == PeerLink::State::Broken) return "lost the writer at " + link_->failure();
   const std::shared_ptr<const cluster::View> view = cluster_.node().membership().view();
   if (view->is_stale()) return "this node lost touch with etcd before the writer answered";
   if (view->shard(shard_).term != writers_.at(shard_).term)
     return "the writer was deposed before it answered";
-  if (is_hurried && pending_.front().waits) return "this node is stopping";
+  if (is_draining && pending_.front().waits) return "this node is stopping";
   if (is_out_of_reach(*view)) return "the writer cannot be reached any more";
   return std::nullopt;
 }

@@ -5,7 +5,7 @@
 #include <deque>
 
 #include "server/peers/cluster.hpp"
-#include "server/pipeline/frontend.hpp"
+#include "server/reply/framing.hpp"
 
 namespace strata::server {
 
@@ -16,8 +16,8 @@ class Forwarder {
     ReplyStyle style;
     bool writes = false;
     bool waits = false;
-    // It is a read for an event stream, and not the client's own request.
-    bool is_for_feed = false;
+    // It is a read for a ReplyStream, and not the client's own request.
+    bool is_for_stream = false;
     std::size_t bytes = 0;
   };
   struct Answered {
@@ -38,8 +38,8 @@ class Forwarder {
   bool reach(const cluster::View& view, const std::string& shard, std::optional<Error>& obstacle);
   void send(Forwarded forwarded, const wire::RequestHead& head, std::string_view envelope);
   void flush();
-  // The oldest, once it has been answered or never will be. A hurried connection gives up on one that waits.
-  std::optional<Answered> take_reply(bool is_hurried);
+  // The oldest, once it has been answered or never will be. A draining connection gives up on one that waits.
+  std::optional<Answered> take_reply(bool is_draining);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -49,7 +49,7 @@ class Forwarder {
     Clock::time_point dialled;
   };
 
-  std::optional<std::string> why_lost(PeerLink::State state, bool is_hurried);
+  std::optional<std::string> why_lost(PeerLink::State state, bool is_draining);
   bool is_out_of_reach(const cluster::View& view);
   void note_heard();
 

@@ -13,26 +13,24 @@ constexpr std::chrono::milliseconds kCheckForwardedAfter{200};
 
 }  // namespace
 
-Router::Router(Service& service, Caller& caller, const std::function<void()>& wake)
+Router::Router(Service& service, Caller& caller)
     : cluster_(*service.cluster),
       settings_(service.settings),
       database_(service.database),
       caller_(caller),
-      wake_(wake),
-      forwarder_(cluster_, wake) {}
+      forwarder_(cluster_, caller.wake) {}
 
-void Router::begin_request(std::uint64_t place) {
+void Router::begin_request() {
   // A name may now be another run's.
   if (changes_runs()) {
     confirmed_through_ = 0;
     has_been_away_ = true;
   }
-  route_ = {place};
+  route_ = {caller_.input.taken};
 }
 
-Router::Way Router::steer(const Entry& entry, const Object& params, std::uint64_t arrived) {
+Router::Way Router::route(const Entry& entry, const Object& params) {
   if (route_.is_here) return Way::Here;
-  arrived_ = arrived;
   if (!route_.routing) route_.routing = routing_of(entry, params, settings_);
   Way way = choose_way(entry, params);
   if (way == Way::Later && forwarder_.empty() && !route_.task) {
@@ -52,8 +50,8 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
 
   const ClusterTask::Request request{entry, params, routing, caller_.auth.require()};
   const std::shared_ptr<const cluster::View> view = cluster_.node().membership().view();
-  if (may_go_on_trust(*view)) {
-    route_.is_on_trust = true;
+  if (may_be_optimistic(*view)) {
+    route_.is_optimistic = true;
     return Way::Here;
   }
   if (!await_task()) return Way::Later;
@@ -64,7 +62,7 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
       cluster_.node().role() == cluster::Role::Writer || (!routing.needs_writer && may_read_here(*view));
   if (route_.shard != cluster_.shard() || !is_able) return reach_writer(*view) ? Way::Away : Way::Later;
   if (routing.target != Target::AllSchemas || caller_.peer.wants_part) return here_if(catch_up());
-  if (is_all_settled()) route_.task = ClusterTask::change_schemas(cluster_, request, wake_);
+  if (is_all_settled()) route_.task = ClusterTask::change_schemas(cluster_, request, caller_.wake);
   return Way::Later;
 }
 
@@ -76,9 +74,9 @@ bool Router::may_read_here(const cluster::View& view) const {
 }
 
 // A name that has gone to another shard since it was cached finds no run here, and so commits nothing.
-bool Router::may_go_on_trust(const cluster::View& view) const {
+bool Router::may_be_optimistic(const cluster::View& view) const {
   const RoutingInfo& routing = *route_.routing;
-  if (!routing.is_one_commit || route_.was_on_trust || route_.task || route_.ticket) return false;
+  if (!routing.is_one_commit || route_.was_optimistic || route_.task || route_.barrier) return false;
   if (route_.place <= confirmed_through_ && !has_been_away_) return false;
   if (!forwarder_.empty() || cluster_.node().role() != cluster::Role::Writer || view.is_stale()) return false;
   if (caller_.peer.is_one) return true;
@@ -86,9 +84,9 @@ bool Router::may_go_on_trust(const cluster::View& view) const {
          cluster_.shard();
 }
 
-void Router::withdraw_trust() {
-  route_.was_on_trust = true;
-  route_.is_on_trust = route_.is_here = false;
+void Router::require_barrier() {
+  route_.was_optimistic = true;
+  route_.is_optimistic = route_.is_here = false;
 }
 
 bool Router::reach_writer(const cluster::View& view) {
@@ -120,8 +118,8 @@ bool Router::find_shard(const ClusterTask::Request& request, const cluster::View
   }
   if (!route_.shard.empty()) return true;
   if (!is_all_settled()) return false;
-  route_.task = routing.target == Target::AllRuns ? ClusterTask::list_runs(cluster_, request, wake_)
-                                                  : ClusterTask::find_shard(cluster_, request, wake_);
+  route_.task = routing.target == Target::AllRuns ? ClusterTask::list_runs(cluster_, request, caller_.wake)
+                                                  : ClusterTask::find_shard(cluster_, request, caller_.wake);
   return false;
 }
 
@@ -149,13 +147,13 @@ bool Router::catch_up() {
 }
 
 bool Router::pass_barrier() {
-  if (route_.ticket && route_.ticket->has_passed) {
-    confirmed_through_ = route_.ticket_through;
-    route_.ticket.reset();
+  if (route_.barrier && route_.barrier->has_passed) {
+    confirmed_through_ = route_.barrier_through;
+    route_.barrier.reset();
   }
   if (route_.place <= confirmed_through_) return true;
   if (!forwarder_.empty()) return false;
-  const std::optional<storage::Failure> failure = route_.ticket ? route_.ticket->fault.get() : std::nullopt;
+  const std::optional<storage::Failure> failure = route_.barrier ? route_.barrier->fault.get() : std::nullopt;
   const bool is_outdated = cluster_.node().role() == cluster::Role::Outdated;
   if (failure || is_outdated || cluster_.node().membership().view()->is_stale()) {
     if (settles_for_stale()) return true;
@@ -163,9 +161,9 @@ bool Router::pass_barrier() {
     throw is_outdated ? Error(reason::unavailable, "this node is joining again; try again, or another node")
                       : out_of_touch();
   }
-  if (route_.ticket) return false;
-  route_.ticket = cluster_.node().barrier().ask(wake_);
-  route_.ticket_through = arrived_;
+  if (route_.barrier) return false;
+  route_.barrier = cluster_.node().barrier().ask(caller_.wake);
+  route_.barrier_through = caller_.input.arrived;
   confirmed_through_ = 0;
   has_been_away_ = false;
   return false;
@@ -175,19 +173,19 @@ bool Router::may_be_stale() const {
   return settings_.stale_reads && !caller_.peer.is_one && !route_.routing->needs_writer;
 }
 
-bool Router::skips_barrier() const { return may_be_stale() && !has_been_away_ && !route_.ticket; }
+bool Router::skips_barrier() const { return may_be_stale() && !has_been_away_ && !route_.barrier; }
 
 bool Router::settles_for_stale() const { return may_be_stale() || route_.routing->settles_for_stale; }
 
 Router::Way Router::wait_or_give_up() {
   const Clock::time_point now = Clock::now();
-  const std::string awaited = route_.ticket ? "" : route_.shard;
-  const bool was_in_vain = route_.place <= in_vain_.through && awaited == in_vain_.shard;
+  const std::string awaited = route_.barrier ? "" : route_.shard;
+  const bool has_timed_out = route_.place <= timed_out_.through && awaited == timed_out_.shard;
   if (!route_.waiting_since) route_.waiting_since = now;
-  if (now - *route_.waiting_since < cluster_.timeout() && !was_in_vain) return Way::Later;
-  if (!was_in_vain) in_vain_ = {arrived_, awaited};
-  if (route_.ticket && settles_for_stale()) return Way::Here;
-  if (route_.obstacle && !route_.ticket) throw Error(*route_.obstacle);
+  if (now - *route_.waiting_since < cluster_.timeout() && !has_timed_out) return Way::Later;
+  if (!has_timed_out) timed_out_ = {caller_.input.arrived, awaited};
+  if (route_.barrier && settles_for_stale()) return Way::Here;
+  if (route_.obstacle && !route_.barrier) throw Error(*route_.obstacle);
   throw Error(reason::unavailable,
               "this node is behind the log, or etcd is slow; try again, or another node");
 }
@@ -196,14 +194,16 @@ Router::Clock::time_point Router::wake_time() const {
   return Clock::now() + (forwarder_.empty() ? kLookAgainAfter : kCheckForwardedAfter);
 }
 
-bool Router::must_defer() const { return cluster_.node().role() != cluster::Role::Writer && !may_be_stale(); }
+bool Router::is_follower_read() const {
+  return cluster_.node().role() != cluster::Role::Writer && !may_be_stale();
+}
 
-void Router::defer_to_writer() {
+void Router::require_writer() {
   route_.routing->needs_writer = true;
   route_.is_here = false;
 }
 
-void Router::tidy_after_request() try {
+void Router::end_request() try {
   if (is_here() && changes_runs()) cluster_.node().directory().tidy(database_);
 } catch (const std::exception&) {
   // The log keeper tries again.
@@ -211,9 +211,9 @@ void Router::tidy_after_request() try {
 
 void Router::forward(Forwarder::Forwarded forwarded, const protocol::Encoding& encoding,
                      std::string_view envelope) {
-  if (credited_ != caller_.auth.grant()) {
-    credited_ = caller_.auth.grant();
-    credentials_ = credentials_of(*credited_);
+  if (credentials_grant_ != caller_.auth.grant()) {
+    credentials_grant_ = caller_.auth.grant();
+    credentials_ = credentials_of(*credentials_grant_);
   }
   forwarded.writes = route_.routing->writes;
   forwarded.waits |= route_.routing->waits;

@@ -5,12 +5,13 @@
 // forwarded before it have been answered. One barrier serves all the requests that had arrived when it was
 // asked for, so a pipeline pays for it once.
 //
-// A write needs no barrier if it commits, since its append is fenced. So the writer tries it on trust. If it
-// fails or writes nothing, it was only a read, and is done again behind a barrier.
+// A write needs no barrier if it commits, since its append is fenced. So the writer tries it optimistically.
+// If it fails or writes nothing, it was only a read, and is done again behind a barrier.
 #pragma once
 
 #include "server/routing/cluster_task.hpp"
 #include "server/routing/forwarder.hpp"
+#include "server/service/service.hpp"
 
 namespace strata::server {
 
@@ -29,25 +30,24 @@ class Router {
   };
 
   // The arguments must outlive it.
-  Router(Service& service, Caller& caller, const std::function<void()>& wake);
+  Router(Service& service, Caller& caller);
 
-  // Places count the bytes of the connection's input. This is where the next request ends.
-  void begin_request(std::uint64_t place);
-  // `arrived` is where the input ends now. Throws Error if it cannot be answered.
-  Way steer(const Entry& entry, const Object& params, std::uint64_t arrived);
+  void begin_request();
+  // Throws Error if the request cannot be answered.
+  Way route(const Entry& entry, const Object& params);
   Clock::time_point wake_time() const;
 
   bool is_here() const { return route_.is_here; }
-  // For a request that is answered Here.
-  bool must_defer() const;
+  // The rest are for a request that is answered Here.
+  bool is_follower_read() const;
+  bool is_optimistic() const { return route_.is_optimistic; }
   bool changes_runs() const { return route_.routing && route_.routing->changes_runs; }
-  // It has met something that only the writer can judge, and is to be steered again.
-  void defer_to_writer();
-  bool is_on_trust() const { return route_.is_on_trust; }
-  // It was, and has committed nothing, and is to be steered again.
-  void withdraw_trust();
+  // After these two it is to be routed again. It has met something that only the writer can judge; or it was
+  // optimistic and has committed nothing.
+  void require_writer();
+  void require_barrier();
   // One that changes_runs() is answered by a worker, since this then waits until a name is free everywhere.
-  void tidy_after_request();
+  void end_request();
 
   void forward(Forwarder::Forwarded forwarded, const protocol::Encoding& encoding, std::string_view envelope);
   Forwarder& forwarder() { return forwarder_; }
@@ -57,19 +57,20 @@ class Router {
  private:
   // Of the request that is next to be answered.
   struct RouteState {
+    // Where it ends in the connection's input.
     std::uint64_t place = 0;
     std::optional<RoutingInfo> routing;
     std::string shard;
     std::optional<ClusterTask> task;
     std::optional<Value> result;
-    std::shared_ptr<const cluster::ReadBarrier::Request> ticket;
-    std::uint64_t ticket_through = 0;
+    std::shared_ptr<const cluster::ReadBarrier::Request> barrier;
+    std::uint64_t barrier_through = 0;
     // Set while it waits for something that may never come: what, and since when.
     std::optional<Error> obstacle;
     std::optional<Clock::time_point> waiting_since;
     bool is_here = false;
-    bool is_on_trust = false;
-    bool was_on_trust = false;
+    bool is_optimistic = false;
+    bool was_optimistic = false;
   };
 
   Way choose_way(const Entry& entry, const Object& params);
@@ -82,7 +83,7 @@ class Router {
   bool pass_barrier();
 
   bool may_read_here(const cluster::View& view) const;
-  bool may_go_on_trust(const cluster::View& view) const;
+  bool may_be_optimistic(const cluster::View& view) const;
   bool has_only_durable_writes() const;
   bool is_all_settled() const { return forwarder_.empty() && has_only_durable_writes(); }
   // Whether it may miss other connections' writes; whether it therefore asks for no barrier; and whether it
@@ -95,10 +96,8 @@ class Router {
   const config::Settings& settings_;
   Database& database_;
   Caller& caller_;
-  const std::function<void()>& wake_;
   Forwarder forwarder_;
   RouteState route_;
-  std::uint64_t arrived_ = 0;
   // A barrier has been passed that was asked for after the input up to here had arrived.
   std::uint64_t confirmed_through_ = 0;
   // Since then another node has answered, which may have been further on, or the runs have changed.
@@ -108,8 +107,8 @@ class Router {
   struct {
     std::uint64_t through = 0;
     std::string shard;
-  } in_vain_;
-  GrantRef credited_;
+  } timed_out_;
+  GrantRef credentials_grant_;
   std::string credentials_;
 };
 

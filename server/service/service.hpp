@@ -55,6 +55,15 @@ struct Caller {
   Session session;
   AuthState auth;
   bool encrypted = false;
+  // Called, on any thread, when a request that waits may go on.
+  std::function<void()> wake = [] {};
+  // Once this is set no request waits, and a stream ends. Any thread may set it.
+  std::atomic<bool> is_draining = false;
+  // Offsets in the connection's input: where the request being answered ends, and how much has arrived.
+  struct {
+    std::uint64_t taken = 0;
+    std::uint64_t arrived = 0;
+  } input;
   // Where the caller is another node of the cluster.
   struct {
     bool is_one = false;

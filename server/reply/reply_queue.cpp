@@ -1,34 +1,33 @@
-#include "server/pipeline/reply_queue.hpp"
+#include "server/reply/reply_queue.hpp"
 
 #include <algorithm>
-#include <limits>
 #include <utility>
 
-#include "protocol/envelope.hpp"
-#include "server/frontends/event_stream.hpp"
+#include "base/assert.hpp"
 
 namespace strata::server {
 
 void ReplyQueue::hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style) {
+  STRATA_ASSERT(start >= (held_.empty() ? bytes_.used() : held_.back().end) && start <= tail().size());
   if (seen > database_.durable()) held_.push_back({start, tail().size(), seen, std::string(id), style});
 }
 
-bool ReplyQueue::release(Frontend& frontend) {
+bool ReplyQueue::release() {
   if (held_.empty()) return true;
   // Asked first, so that what was logged just before a stall is not reported as lost.
   const std::optional<Error> loss = database_.loss();
   const TxnId durable = database_.durable();
   std::erase_if(held_, [&](const Held& reply) { return reply.seen <= durable; });
-  return !loss || held_.empty() || replace_held(frontend, *loss);
+  return !loss || held_.empty() || replace_held(*loss);
 }
 
-bool ReplyQueue::replace_held(Frontend& frontend, const Error& loss) {
+bool ReplyQueue::replace_held(const Error& loss) {
   const std::string old = tail();
   std::size_t copied = held_.front().start;
   tail().resize(copied);
   for (const Held& reply : std::exchange(held_, {})) {
     tail().append(old, copied, reply.start - copied);
-    write_failure(frontend, tail(), reply.id, reply.style, loss);
+    write_failure(tail(), reply.id, reply.style, loss);
     if (reply.style.last) return false;
     copied = reply.end;
   }
@@ -59,6 +58,7 @@ void ReplyQueue::mark_sent(std::size_t size) {
 }
 
 void ReplyQueue::drop_released(std::size_t size) {
+  STRATA_ASSERT(size <= released().size());
   bytes_.use(size);
   const std::size_t shift = bytes_.compact();
   for (Held& reply : held_) {
@@ -69,14 +69,6 @@ void ReplyQueue::drop_released(std::size_t size) {
 
 std::optional<TxnId> ReplyQueue::awaited() const {
   return held_.empty() ? std::nullopt : std::optional(held_.back().seen);
-}
-
-void write_failure(Frontend& frontend, std::string& out, std::string_view id, const ReplyStyle& style,
-                   const Error& error) {
-  if (style.in_event_stream) return EventStream::send_error(error, out);
-  const std::size_t start = frontend.begin_reply(out);
-  protocol::write_failure(*style.encoding->writer(out, std::numeric_limits<std::size_t>::max()), id, error);
-  frontend.end_reply(out, start, style, &error);
 }
 
 }  // namespace strata::server

@@ -4,9 +4,10 @@
 
 #include <vector>
 
+#include "core/database.hpp"
 #include "server/base/byte_queue.hpp"
-#include "server/pipeline/frontend.hpp"
-#include "server/pipeline/tunnel.hpp"
+#include "server/reply/framing.hpp"
+#include "server/reply/tunnel.hpp"
 
 namespace strata::server {
 
@@ -27,7 +28,7 @@ class ReplyQueue {
   void hold(std::size_t start, TxnId seen, std::string_view id, const ReplyStyle& style);
   // Lets go of what has become durable. Replies that rest on lost commits become errors. Returns false if one
   // of those must end the connection.
-  bool release(Frontend& frontend);
+  bool release();
 
   // While is_full(), this may be only the first part of what has been released.
   std::string_view sendable() { return tunnel_ ? encrypted() : released(); }
@@ -56,7 +57,7 @@ class ReplyQueue {
   std::string_view released() const;
   std::string_view encrypted();
   void drop_released(std::size_t size);
-  bool replace_held(Frontend& frontend, const Error& loss);
+  bool replace_held(const Error& loss);
 
   const Database& database_;
   ByteQueue bytes_;
@@ -65,8 +66,5 @@ class ReplyQueue {
   bool finished_ = false;
   std::uint64_t sent_ = 0;
 };
-
-void write_failure(Frontend& frontend, std::string& out, std::string_view id, const ReplyStyle& style,
-                   const Error& error);
 
 }  // namespace strata::server

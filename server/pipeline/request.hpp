@@ -1,0 +1,52 @@
+// A request as a front end hands it over, and as the pipeline then keeps it until it is answered.
+#pragma once
+
+#include <memory>
+
+#include "server/api/op_table.hpp"
+#include "server/pipeline/long_poll.hpp"
+#include "server/pipeline/reply_stream.hpp"
+
+namespace strata::server {
+
+struct Message {
+  // The envelope. It is valid until the front end is next asked, or its input changes.
+  std::string_view body;
+  const protocol::Encoding* encoding = &protocol::json();
+  ReplyStyle style;
+  // If set, this is the answer, and the body is only good for its id.
+  std::optional<Error> refusal;
+  // The front end has written the reply itself.
+  bool answered = false;
+  // If set, this makes the requests, and there is no body.
+  std::unique_ptr<ReplyStream> stream;
+};
+
+struct PendingRequest {
+  explicit PendingRequest(Message&& taken) : message(std::move(taken)) {}
+
+  // Whether it may go on for minutes, while more input arrives. Such a request runs on workers alone.
+  bool lasts() const { return long_poll || stream; }
+  // Lets the body outlive the input.
+  void keep_body() {
+    if (message.body.data() != kept_body.data()) message.body = kept_body.assign(message.body);
+  }
+  // A handler may take its parameters apart, so a request that starts over is decoded again.
+  void forget_decoding() { entry = nullptr; }
+
+  Message message;
+  protocol::Request decoded;
+  // Null until the message has been decoded.
+  const Entry* entry = nullptr;
+  // The message's, once it has been started.
+  ReplyStream* stream = nullptr;
+  std::unique_ptr<LongPoll> long_poll;
+  std::string kept_body;
+  // It has failed, but earlier requests must be answered first.
+  std::optional<Error> postponed_failure;
+  bool needs_worker = false;
+  bool has_read_while_draining = false;
+  bool has_probed_stream = false;
+};
+
+}  // namespace strata::server
