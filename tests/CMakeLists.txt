@@ -31,6 +31,6 @@ function(strata_python_tests group)
   endforeach()
 endfunction()
 
-foreach(folder storage core config protocol fuzz client e2e packaging cluster sdk bench)
+foreach(folder storage core config protocol fuzz client server e2e packaging cluster sdk bench)
   add_subdirectory(${folder})
 endforeach()
