@@ -5,6 +5,8 @@
 
 #include <limits>
 
+#include "protocol/request_builder.hpp"
+
 namespace strata::protocol {
 namespace {
 
@@ -14,6 +16,10 @@ bool starts_msgpack_container(unsigned char byte) {
 }
 
 }  // namespace
+
+void Encoding::read_request(std::string_view message, RequestBuilder& into) const {
+  into.take_from([&](ValueBuilder& envelope) { read(message, envelope); });
+}
 
 Value Encoding::decode(std::string_view message, BuildLimits limits) const {
   ValueBuilder builder(limits);

@@ -11,9 +11,12 @@
 namespace strata::protocol {
 
 class DataCodec;
+class RequestBuilder;
 
 class Encoding {
  public:
+  Encoding() = default;
+  explicit Encoding(const DataCodec* codec) : data_codec_(codec) {}
   virtual ~Encoding() = default;
 
   virtual std::string_view name() const = 0;
@@ -22,16 +25,21 @@ class Encoding {
   // Whether a message can be a line: it is text and holds no line break.
   virtual bool is_text() const = 0;
   // Set for a typed encoding, whose other functions are those of JSON.
-  virtual const DataCodec* data_codec() const { return nullptr; }
+  const DataCodec* data_codec() const { return data_codec_; }
 
   // Feeds exactly one value to `into`. Throws Error: `malformed` with the `offset`, or what `into` throws.
   virtual void read(std::string_view message, ValueBuilder& into) const = 0;
+  // The same for a request. By default it builds the whole envelope with read(), and hands that over.
+  virtual void read_request(std::string_view message, RequestBuilder& into) const;
   // A writer that appends one value to `out` as it goes, and throws `result_too_large` rather than let
   // that value pass `max_bytes`. `out` must outlive it.
   virtual std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const = 0;
 
   Value decode(std::string_view message, BuildLimits limits = {}) const;
   std::string encode(const Value& value) const;
+
+ private:
+  const DataCodec* data_codec_ = nullptr;
 };
 
 const Encoding& json();

@@ -1,19 +1,14 @@
 #include "protocol/envelope.hpp"
 
 #include "core/model/utf8.hpp"
+#include "protocol/envelope_errors.hpp"
 
 namespace strata::protocol {
 namespace {
 
-[[noreturn]] void throw_bad_member(std::string_view name, const std::string& complaint) {
-  throw Error(reason::bad_envelope, "the envelope's " + in_quotes(name) + " " + complaint,
-              {{"member", name}});
-}
-
 Object& members_of(Value& envelope) {
   if (auto* members = envelope.get_if<Object>()) return *members;
-  throw Error(reason::bad_envelope,
-              "an envelope must be an Object, not " + std::string(name_of(envelope.type())));
+  throw_not_an_envelope(envelope.type());
 }
 
 Value& required(Object& members, std::string_view name) {
@@ -26,8 +21,7 @@ template <class T>
 T take(Object& members, std::string_view name) {
   Value& member = required(members, name);
   if (auto* typed = member.get_if<T>()) return std::move(*typed);
-  throw_bad_member(name, "must be of type " + std::string(name_of(Value(T{}).type())) + ", not " +
-                             std::string(name_of(member.type())));
+  throw_member_type(name, Value(T{}).type(), member.type());
 }
 
 Object take_optional_object(Object& members, std::string_view name) {
@@ -89,26 +83,22 @@ void begin_envelope(ValueWriter& out, std::string_view id) {
 
 }  // namespace
 
+void read_request(const Encoding& encoding, std::string_view message, BuildLimits limits,
+                  DecodedRequest& into) {
+  RequestBuilder builder(limits, into);
+  encoding.read_request(message, builder);
+  builder.finish();
+}
+
 void read_request(const Encoding& encoding, std::string_view message, BuildLimits limits, Request& into) {
-  into.id.clear();
-  ValueBuilder builder(limits);
+  DecodedRequest decoded;
   try {
-    encoding.read(message, builder);
+    read_request(encoding, message, limits, decoded);
   } catch (const Error&) {
-    const Value* id = builder.partial_member("id");
-    if (id && id->is<std::string>()) into.id = id->as<std::string>();
+    into.id = std::move(decoded.id);
     throw;
   }
-  Value envelope = builder.take();
-  Object& members = members_of(envelope);
-  into.id = take<std::string>(members, "id");
-  for (const Member& member : members) {
-    const std::string_view name = member.key;
-    if (name == "id" || name == "op" || name == "params") continue;
-    throw_bad_member(name, "is unknown; a request has only 'id', 'op' and 'params'");
-  }
-  into.op = take<std::string>(members, "op");
-  into.params = take_optional_object(members, "params");
+  into = {std::move(decoded.id), std::move(decoded.op), decoded.arguments.release()};
 }
 
 void write_request(ValueWriter& out, std::string_view id, std::string_view op, const Object& params) {

@@ -6,9 +6,11 @@
 
 #include "core/model/error.hpp"
 #include "protocol/encoding.hpp"
+#include "protocol/request_builder.hpp"
 
 namespace strata::protocol {
 
+// For a client. The server keeps a DecodedRequest.
 struct Request {
   std::string id;
   std::string op;
@@ -16,6 +18,8 @@ struct Request {
 };
 
 // Throws Error (`malformed`, `bad_envelope`, or a limit's), leaving `into.id` set if it could be read.
+void read_request(const Encoding& encoding, std::string_view message, BuildLimits limits,
+                  DecodedRequest& into);
 void read_request(const Encoding& encoding, std::string_view message, BuildLimits limits, Request& into);
 void write_request(ValueWriter& out, std::string_view id, std::string_view op, const Object& params);
 

@@ -11,6 +11,7 @@
 #include "protocol/encoding.hpp"
 #include "protocol/malformed.hpp"
 #include "protocol/output.hpp"
+#include "protocol/request_builder.hpp"
 
 namespace strata::protocol {
 namespace {
@@ -18,9 +19,10 @@ namespace {
 constexpr std::string_view kFormat = "MessagePack";
 
 // A visitor, because msgpack::unpack allocates whatever length a message declares.
+template <class Builder>
 class Reader : public ::msgpack::null_visitor {
  public:
-  Reader(std::string_view message, ValueBuilder& into) : message_(message), into_(into) {}
+  Reader(std::string_view message, Builder& into) : message_(message), into_(into) {}
 
   void read() {
     std::size_t offset = 0;
@@ -106,7 +108,7 @@ class Reader : public ::msgpack::null_visitor {
   }
 
   std::string_view message_;
-  ValueBuilder& into_;
+  Builder& into_;
   bool in_key_ = false;
   std::string_view fault_;
 };
@@ -160,6 +162,9 @@ class MessagePack final : public Encoding {
   }
   bool is_text() const override { return false; }
   void read(std::string_view message, ValueBuilder& into) const override { Reader(message, into).read(); }
+  void read_request(std::string_view message, RequestBuilder& into) const override {
+    Reader(message, into).read();
+  }
   std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
     return std::make_unique<Writer>(out, max_bytes);
   }

@@ -1,5 +1,6 @@
 strata_layer(
   strata_server
+  api/op_table.cpp
   api/params.cpp
   api/results.cpp
   auth/access.cpp
@@ -11,11 +12,10 @@ strata_layer(
   base/digest.cpp
   base/log.cpp
   dispatch/authorize.cpp
+  dispatch/data_decoder.cpp
+  dispatch/data_encoder.cpp
   dispatch/dispatch.cpp
-  dispatch/presenter.cpp
-  dispatch/retry.cpp
-  dispatch/rows.cpp
-  dispatch/typed_input.cpp
+  dispatch/idempotency.cpp
   frontends/client_stream.cpp
   frontends/event_stream.cpp
   frontends/http_frontend.cpp
@@ -44,10 +44,13 @@ strata_layer(
   ops/history.cpp
   ops/import_records.cpp
   ops/kv.cpp
-  ops/op_table.cpp
+  ops/registry.cpp
+  ops/row_patterns.cpp
   ops/runs.cpp
   ops/schemas.cpp
+  ops/shared_params.cpp
   ops/state.cpp
+  ops/stream_reads.cpp
   ops/system.cpp
   ops/traces.cpp
   ops/transactions.cpp
@@ -64,6 +67,7 @@ strata_layer(
   pipeline/executor.cpp
   pipeline/request_decoder.cpp
   pipeline/request_pipeline.cpp
+  pipeline/request_pool.cpp
   reply/framing.cpp
   reply/reply_queue.cpp
   routing/cluster_task.cpp

@@ -8,11 +8,11 @@
 #include "config/text.hpp"
 #include "core/folder.hpp"
 #include "core/model/printable.hpp"
-#include "server/api/op_table.hpp"
 #include "server/auth/token_command.hpp"
 #include "server/base/log.hpp"
 #include "server/base/version.hpp"
 #include "server/net/server.hpp"
+#include "server/ops/registry.hpp"
 
 namespace {
 
@@ -74,7 +74,7 @@ bool run_folder_command(std::span<const std::string> args) {
 
 int run_client(std::span<const std::string> args) {
   std::vector<protocol::OpSpec> specs;
-  for (const server::Entry& entry : server::all_ops()) specs.push_back(entry.spec);
+  for (const server::Op& op : server::op_table().listed()) specs.push_back(op.spec);
   return cli::run(args, specs, server::version());
 }
 

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "server/api/op_table.hpp"
+#include "server/ops/registry.hpp"
 
 namespace {
 
@@ -18,6 +18,14 @@ Each `substrate.*` op takes the parameters of the op before it.
 [Access](../operating/access.md) explains roles.
 )";
 
+constexpr std::string_view kSubstrate = "substrate.";
+
+// What comes before the dot.
+std::string_view section_of(std::string_view op) {
+  if (op.starts_with(kSubstrate)) op.remove_prefix(kSubstrate.size());
+  return op.substr(0, op.find('.'));
+}
+
 void print_table(std::span<const ParamSpec> params) {
   if (params.empty()) return;
   fmt::print("\n| Parameter | Type | Meaning |\n| --- | --- | --- |\n");
@@ -28,14 +36,14 @@ void print_table(std::span<const ParamSpec> params) {
   }
 }
 
-std::span<const ParamSpec> common_params(const server::Entry& entry) {
-  return std::span(entry.spec.params).subspan(entry.op.params.size());
+std::span<const ParamSpec> common_params(const server::Op& op) {
+  return std::span(op.spec.params).subspan(op.params.size());
 }
 
 void print_common_params() {
   std::vector<ParamSpec> all;
-  for (const server::Entry& entry : server::all_ops()) {
-    for (const ParamSpec& param : common_params(entry)) {
+  for (const server::Op& op : server::op_table().listed()) {
+    for (const ParamSpec& param : common_params(op)) {
       if (std::ranges::count(all, param.name, &ParamSpec::name) == 0) all.push_back(param);
     }
   }
@@ -43,18 +51,18 @@ void print_common_params() {
   print_table(all);
 }
 
-void print_op(const server::Entry& entry) {
-  if (entry.op.name.starts_with("substrate.")) {
-    return fmt::print("\n`{}` returns: {}\n", entry.op.name, entry.op.result);
+void print_op(const server::Op& op) {
+  if (op.name.starts_with(kSubstrate)) {
+    return fmt::print("\n`{}` returns: {}\n", op.name, op.result);
   }
-  fmt::print("\n### {}\n\n{}\n", entry.op.name, entry.op.summary);
-  print_table(entry.op.params);
+  fmt::print("\n### {}\n\n{}\n", op.name, op.summary);
+  print_table(std::span(op.spec.params).first(op.params.size()));
   std::string common;
-  for (const ParamSpec& param : common_params(entry)) {
+  for (const ParamSpec& param : common_params(op)) {
     common += fmt::format("{}`{}`", common.empty() ? "" : ", ", param.name);
   }
   if (!common.empty()) fmt::print("\nCommon parameters: {}\n", common);
-  fmt::print("\nLeast role: `{}`\n\nReturns: {}\n", name_of(entry.op.needs.role), entry.op.result);
+  fmt::print("\nLeast role: `{}`\n\nReturns: {}\n", name_of(op.permission.role), op.result);
 }
 
 }  // namespace
@@ -62,11 +70,10 @@ void print_op(const server::Entry& entry) {
 int main() try {
   fmt::print("{}", kIntroduction);
   print_common_params();
-  std::string_view family;
-  for (const server::Entry& entry : server::all_ops()) {
-    if (std::exchange(family, server::family_of(entry.op.name)) != server::family_of(entry.op.name))
-      fmt::print("\n## {}\n", family);
-    print_op(entry);
+  std::string_view section;
+  for (const server::Op& op : server::op_table().listed()) {
+    if (std::exchange(section, section_of(op.name)) != section_of(op.name)) fmt::print("\n## {}\n", section);
+    print_op(op);
   }
   return 0;
 } catch (const std::exception&) {

@@ -16,6 +16,9 @@ class Json final : public Encoding {
   }
   bool is_text() const override { return true; }
   void read(std::string_view message, ValueBuilder& into) const override { read_json(message, into); }
+  void read_request(std::string_view message, RequestBuilder& into) const override {
+    read_json(message, into);
+  }
   std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
     return json_writer(out, max_bytes);
   }

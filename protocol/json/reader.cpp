@@ -19,9 +19,10 @@ namespace {
   throw_malformed("JSON", rule, site.data_offset);
 }
 
+template <class Builder>
 class Reader final : public JsonTokens {
  public:
-  Reader(std::vector<TagSite> sites, ValueBuilder& into) : sites_(std::move(sites)), into_(into) {}
+  Reader(std::vector<TagSite> sites, Builder& into) : sites_(std::move(sites)), into_(into) {}
 
   void null() override {
     if (takes_plain_value()) into_.null();
@@ -62,9 +63,7 @@ class Reader final : public JsonTokens {
       tags_.push_back({site, depth_});
       return;
     }
-    // The first two are a request's envelope and its params, which are worth one allocation each.
-    constexpr std::size_t kUsualMembers = 4;
-    into_.begin_object(++objects_ <= 2 ? kUsualMembers : 0);
+    into_.begin_object(0);
   }
 
   void key(std::string_view name, std::size_t offset) override {
@@ -114,16 +113,20 @@ class Reader final : public JsonTokens {
   }
 
   std::vector<TagSite> sites_;
-  ValueBuilder& into_;
+  Builder& into_;
   std::vector<OpenTag> tags_;
   Mode mode_ = Mode::Plain;
   std::size_t depth_ = 0;
-  std::size_t objects_ = 0;
 };
 
 }  // namespace
 
 void read_json(std::string_view message, ValueBuilder& into) {
+  Reader reader(find_tag_sites(message), into);
+  tokenize_json(message, reader);
+}
+
+void read_json(std::string_view message, RequestBuilder& into) {
   Reader reader(find_tag_sites(message), into);
   tokenize_json(message, reader);
 }

@@ -9,12 +9,11 @@ namespace {
 class Typed final : public Encoding {
  public:
   Typed(std::string_view name, std::string_view media_type, const DataCodec& codec)
-      : name_(name), media_type_(media_type), codec_(codec) {}
+      : Encoding(&codec), name_(name), media_type_(media_type) {}
 
   std::string_view name() const override { return name_; }
   std::span<const std::string_view> media_types() const override { return {&media_type_, 1}; }
   bool is_text() const override { return true; }
-  const DataCodec* data_codec() const override { return &codec_; }
   void read(std::string_view message, ValueBuilder& into) const override { json().read(message, into); }
   std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
     return json().writer(out, max_bytes);
@@ -23,7 +22,6 @@ class Typed final : public Encoding {
  private:
   std::string_view name_;
   std::string_view media_type_;
-  const DataCodec& codec_;
 };
 
 }  // namespace

@@ -53,7 +53,7 @@ void seal_data_in(JsonNode& call, FindSpec find_spec) {
   }
 }
 
-JsonNode parse_envelope(std::string_view message, BuildLimits limits, Request& into) {
+JsonNode parse_envelope(std::string_view message, BuildLimits limits, DecodedRequest& into) {
   try {
     return parse_json(message, limits);
   } catch (const Error&) {
@@ -65,7 +65,8 @@ JsonNode parse_envelope(std::string_view message, BuildLimits limits, Request& i
 
 }  // namespace
 
-void read_typed_request(std::string_view message, BuildLimits limits, FindSpec find_spec, Request& into) {
+void read_typed_request(std::string_view message, BuildLimits limits, FindSpec find_spec,
+                        DecodedRequest& into) {
   JsonNode envelope = parse_envelope(message, limits, into);
   seal_data_in(untagged(envelope), find_spec);
   read_request(json(), text_of(envelope), limits, into);

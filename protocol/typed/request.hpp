@@ -11,6 +11,7 @@ using FindSpec = const OpSpec* (*)(std::string_view op);
 
 // As read_request(), but each piece of users' data is left as Bytes that hold its JSON text. What that means
 // depends on a schema, which may in turn depend on the run and the key.
-void read_typed_request(std::string_view message, BuildLimits limits, FindSpec find_spec, Request& into);
+void read_typed_request(std::string_view message, BuildLimits limits, FindSpec find_spec,
+                        DecodedRequest& into);
 
 }  // namespace strata::protocol

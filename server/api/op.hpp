@@ -1,68 +1,14 @@
-// An op is declared once, as a row. Validation, routing, system.help, the CLI's commands and the reference
-// page all come from it. A handler knows no encoding and no front end.
+// An op is declared once, as a row. Validation, permissions, routing, the prefetch, system.help, the CLI's
+// commands and the reference page all come from it.
 #pragma once
 
-#include <chrono>
 #include <functional>
 
-#include "core/model/value_writer.hpp"
-#include "core/receipts.hpp"
-#include "core/session.hpp"
-#include "core/stream_query.hpp"
-#include "protocol/encoding.hpp"
-#include "server/api/params.hpp"
+#include "core/primitive.hpp"
+#include "server/api/call.hpp"
 #include "server/api/permission.hpp"
 
 namespace strata::server {
-
-// How a request's data, and its reply's, are spelled.
-struct Encodings {
-  const protocol::Encoding& request;
-  const protocol::Encoding& reply;
-  std::size_t max_bytes = 0;
-  // The result is to be kept for a repeat, which may ask for any encoding.
-  bool for_receipt = false;
-};
-
-struct Caller;
-struct Service;
-
-// An empty result's offer to be tried again when something has been committed.
-struct WaitOffer {
-  Interest interest;
-  std::chrono::milliseconds timeout;
-  // If set, a TxnId parameter that may be moved past commits of no interest, to spare reading them.
-  std::string_view cursor_param;
-  // For a range: how far it has searched its stream.
-  Sequence searched_through = 0;
-};
-
-// What one try of a request that may wait takes over from the last, and leaves for the next.
-struct Wait {
-  Sequence searched_through = 0;
-  std::optional<WaitOffer> offer;
-};
-
-struct Call {
-  Service& service;
-  Caller& caller;
-  const Encodings& encodings;
-  const Params& params;
-  // Takes exactly one value: the result.
-  ValueWriter& out;
-  // Null for an op of Scope::Server.
-  Transaction* transaction = nullptr;
-
-  // Set for an op of Scope::Server that was given an idempotency_key. For the others, dispatch sees to it.
-  const receipts::Ticket* ticket = nullptr;
-  // Null where the snapshot is fixed, so that waiting would change nothing.
-  Wait* wait = nullptr;
-
-  Transaction& txn() const { return *transaction; }
-  void offer_wait(WaitOffer offer) const {
-    if (wait) wait->offer = std::move(offer);
-  }
-};
 
 // What an op runs in.
 enum class Scope : std::uint8_t {
@@ -76,8 +22,8 @@ enum class Scope : std::uint8_t {
   Server,
 };
 
-// What one request asks of the server.
-struct Demand {
+// What the server must know to schedule a request.
+struct OpFlags {
   bool writes = false;
   // Whether it may take long enough to hold up other connections.
   bool slow = false;
@@ -85,54 +31,90 @@ struct Demand {
   bool uses_data = true;
 };
 
-inline constexpr Demand kNoData{.uses_data = false};
-inline constexpr Demand kQuickRead{};
-inline constexpr Demand kSlowRead{.slow = true};
-inline constexpr Demand kQuickWrite{.writes = true};
-inline constexpr Demand kSlowWrite{.writes = true, .slow = true};
+inline constexpr OpFlags kNoData{.uses_data = false};
+inline constexpr OpFlags kQuickRead{};
+inline constexpr OpFlags kSlowRead{.slow = true};
+inline constexpr OpFlags kQuickWrite{.writes = true};
+inline constexpr OpFlags kSlowWrite{.writes = true, .slow = true};
 
-using Handler = std::function<void(const Call&)>;
-
-struct Op {
-  std::string_view name;
-  std::string_view summary;
-  Scope scope = Scope::Data;
-  Demand demand;
-  Permission needs;
-  // Its own. The table adds those that all ops of its scope take.
-  std::vector<protocol::ParamSpec> params;
-  protocol::ResultShape shape = protocol::ResultShape::Nothing;
-  std::string_view result;
-  Handler handler;
-  std::string_view versioned_twin;
-  // Set where the demand depends on the parameters, which have not been checked yet.
-  Demand (*demand_of)(const Object& params) = nullptr;
-  // Whether `at` may be a Counter, which is then left to the handler.
-  bool reads_at_counter = false;
+// Which node of a cluster answers.
+enum class RouteTarget : std::uint8_t {
+  // One of the shard that has the run; without a run, of the one that has the default run and the schemas.
+  Run,
+  // The one that has the open transaction. No row says so: `txn` turns Run into this.
+  Transaction,
+  ThisNode,
+  // The same, but it must have all that was committed.
+  ThisNodesData,
+  NewRun,
+  AllRuns,
+  // It changes the schemas of every shard.
+  AllSchemas,
 };
 
-// The one op that needs no token, since it gives one.
-inline constexpr std::string_view kHelloOp = "connection.hello";
-// The op behind GET /v1/changes.
-inline constexpr std::string_view kFeedOp = "changes.read";
+struct Routing {
+  RouteTarget target = RouteTarget::Run;
+  // Whether it may change which runs there are, or their names.
+  bool changes_runs = false;
+  // Whether it deletes a schema, which the other shards must then lose before the home shard does.
+  bool deletes_schema = false;
+  // Whether an answer from the past is better than none.
+  bool settles_for_stale = false;
+};
 
-// The rows of each family.
-using Ops = std::vector<Op>;
-Ops kv_ops();
-Ops document_ops();
-Ops state_ops();
-Ops event_ops();
-Ops trace_ops();
-Ops vector_ops();
-Ops transaction_ops();
-Ops run_ops();
-Ops export_ops();
-Ops history_ops();
-Ops change_ops();
-Ops schema_ops();
-Ops system_ops();
-Ops cluster_ops();
-// For other nodes alone, and in no list.
-Ops peer_ops();
+using Handler = std::function<void(const Call&)>;
+using protocol::ResultShape;
+
+struct OpRow {
+  std::string_view name;
+  // A second name, under which the table lists the row again.
+  std::string_view alias;
+  std::string_view summary;
+  Scope scope = Scope::Data;
+  OpFlags flags;
+  // Set where the flags depend on the arguments, which have not been checked yet.
+  OpFlags (*flags_for)(const Arguments&) = nullptr;
+  Permission permission;
+  // Whether it needs no token, since it gives one.
+  bool authenticates = false;
+  Routing routing;
+  // Its own. The table adds those that all ops of its scope take.
+  ParamList params;
+  // Those of them that hold keys of its primitive: a String, Strings, or an Object by its members' names. A
+  // stream's name is its key.
+  ParamList keys;
+  // Whether `at` may be a Counter, which is then left to the handler.
+  bool reads_at_counter = false;
+  ResultShape shape = ResultShape::Nothing;
+  std::string_view result;
+  std::string_view versioned_twin;
+  Handler handler;
+};
+
+struct OpFamily {
+  // Whose data its ops work on, if they are data ops.
+  std::optional<Primitive> primitive;
+  // Whether they are for other nodes alone, and in no list.
+  bool for_peers = false;
+  std::vector<OpRow> rows;
+
+  void add(OpRow row) { rows.push_back(std::move(row)); }
+};
+
+class OpTable;
+
+// A row, with what its table works out from it.
+struct Op : OpRow {
+  const OpTable* table = nullptr;
+  // Its place in the table's list; nothing for an op that is for other nodes alone.
+  std::optional<std::size_t> index;
+  std::optional<Primitive> primitive;
+  Signature signature;
+  // All that a client needs to know of it.
+  protocol::OpSpec spec;
+
+  bool takes(const Param& param) const { return signature.find(param) != nullptr; }
+  OpFlags flags_of(const Arguments& arguments) const { return flags_for ? flags_for(arguments) : flags; }
+};
 
 }  // namespace strata::server

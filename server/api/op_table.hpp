@@ -1,33 +1,41 @@
-// Every op, by name. It never changes, so any thread may read it.
+// Ops by name. It owns them and never changes, so any thread may read it.
 #pragma once
 
 #include <span>
+#include <unordered_map>
 
 #include "server/api/op.hpp"
 
 namespace strata::server {
 
-// An op, and all that a client needs to know of it.
-struct Entry {
-  Op op;
-  protocol::OpSpec spec;
-  // Whose data it works on, if it is a data op.
-  std::optional<Primitive> primitive;
+class OpTable {
+ public:
+  // Whoever keeps something for each op can make room for this many without knowing the table.
+  static constexpr std::size_t kMaxListed = 192;
+
+  explicit OpTable(const std::vector<OpFamily>& families);
+  OpTable(const OpTable&) = delete;
+  OpTable& operator=(const OpTable&) = delete;
+
+  // Those that clients may call, in the order of the reference page.
+  std::span<const Op> listed() const { return listed_; }
+  // Null if there is none.
+  const Op* find(std::string_view name) const;
+  // Throws `unknown_op`.
+  const Op& require(std::string_view name) const;
+  // The same, with the ops that are for other nodes alone.
+  const Op& require_for_peer(std::string_view name) const;
+
+  // One of each name among the `keys` of the rows whose resource those are.
+  const ParamList& key_params() const { return key_params_; }
+
+ private:
+  void add(const OpFamily& family, OpRow row);
+
+  std::vector<Op> listed_;
+  std::vector<Op> for_peers_;
+  std::unordered_map<std::string_view, const Op*> by_name_;
+  ParamList key_params_;
 };
-
-// In the order of the reference page.
-std::span<const Entry> all_ops();
-// Null if there is none.
-const Entry* find_op(std::string_view name);
-const protocol::OpSpec* find_spec(std::string_view name);
-// As find_op(), but throws `unknown_op`.
-const Entry& require_op(std::string_view name);
-// The same, with the ops that are for other nodes alone. Those lie just behind all_ops().
-const Entry& require_op_for_peer(std::string_view name);
-
-// What comes before the dot, `substrate.` aside.
-std::string_view family_of(std::string_view op);
-Demand demand_of(const Op& op, const Object& params);
-std::string_view name_of(protocol::ParamType type);
 
 }  // namespace strata::server

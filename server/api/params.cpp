@@ -11,23 +11,28 @@ namespace strata::server {
 namespace {
 
 using protocol::ParamSpec;
-using protocol::ParamType;
-using protocol::Presence;
 
-bool fits(const Value& value, ParamType type) {
+bool fits(const Argument& argument, ParamType type) {
+  const ValueType given = argument.type();
   switch (type) {
     case ParamType::Any: return true;
-    case ParamType::Bool: return value.is<bool>();
-    case ParamType::Int: return value.is<std::int64_t>();
-    case ParamType::String: return value.is<std::string>();
+    case ParamType::Bool: return given == ValueType::Bool;
+    case ParamType::Int: return given == ValueType::Int;
+    case ParamType::String: return given == ValueType::String;
     case ParamType::Strings:
-      return value.is<Array>() && std::ranges::all_of(value.as<Array>(), &Value::is<std::string>);
-    case ParamType::Object: return value.is<Object>();
-    case ParamType::Array: return value.is<Array>();
-    case ParamType::Version: return value.is<std::int64_t>() || version_from(value);
-    case ParamType::Vector: return value.is<Array>() || value.is<Bytes>();
+      return given == ValueType::Array &&
+             std::ranges::all_of(argument.value().as<Array>(), &Value::is<std::string>);
+    case ParamType::Object: return given == ValueType::Object;
+    case ParamType::Array: return given == ValueType::Array;
+    case ParamType::Version: return given == ValueType::Int || version_from(argument.value());
+    case ParamType::Vector: return given == ValueType::Array || given == ValueType::Bytes;
   }
   return false;
+}
+
+bool accepts(const Param* param, const Argument& argument, bool is_text) {
+  return param && (fits(argument, param->spec.type) || (is_text && param->spec.holds_data()) ||
+                   (argument.is_null() && param->spec.presence != Presence::Required));
 }
 
 std::string_view wanted_for(ParamType type) {
@@ -59,37 +64,90 @@ std::string_view wanted_for(ParamType type) {
               std::move(details));
 }
 
-[[noreturn]] void throw_unknown(const protocol::OpSpec& spec, const Object& given) {
-  const Member& stray = *std::ranges::find_if(given, [&](const Member& member) {
-    return std::ranges::count(spec.params, member.key, &ParamSpec::name) == 0;
-  });
+[[noreturn]] void throw_unknown(const Signature& signature, std::string_view name) {
   std::string known;
-  for (const ParamSpec& param : spec.params) known.append(known.empty() ? "" : ", ").append(param.name);
+  for (const Param& param : signature.params())
+    known.append(known.empty() ? "" : ", ").append(param.spec.name);
   throw Error(reason::unknown_param,
-              fmt::format("{} has no parameter {}; it takes {}", spec.name, in_quotes(stray.key),
+              fmt::format("{} has no parameter {}; it takes {}", signature.op(), in_quotes(name),
                           known.empty() ? "none" : known),
-              {{"param", stray.key}});
+              {{"param", name}});
+}
+
+// By name, so that the error does not depend on the order in which a client wrote them.
+[[noreturn]] void throw_first_refused(const Signature& signature, const Arguments& arguments, bool is_text) {
+  std::optional<std::string_view> first;
+  const auto note = [&](std::string_view name) { first = std::min(first.value_or(name), name); };
+  for (const Member& member : arguments.unknown()) note(member.key);
+  for (const Argument& argument : arguments.known()) {
+    if (!accepts(signature.find(argument.slot()), argument, is_text)) note(name_of(argument.slot()));
+  }
+  const std::optional<protocol::Slot> slot = protocol::find_slot(first.value());
+  if (const Param* param = slot ? signature.find(*slot) : nullptr)
+    throw_misfit(param->spec, arguments.find(*param)->value());
+  throw_unknown(signature, first.value());
+}
+
+[[noreturn]] void throw_first_missing(const Signature& signature, const Arguments& arguments) {
+  const Param& missing = *std::ranges::find_if(signature.params(), [&](const Param& param) {
+    return param.spec.presence == Presence::Required && !arguments.find(param);
+  });
+  throw Error(reason::missing_param,
+              fmt::format("{} needs the parameter {}", signature.op(), missing.spec.name),
+              {{"param", missing.spec.name}});
 }
 
 }  // namespace
 
-Params::Params(const protocol::OpSpec& spec, Object& given, bool is_text) : given_(given) {
+std::string_view name_of(ParamType type) {
+  constexpr std::array<std::string_view, 9> kNames{"Value",  "Bool",  "Int",     "String", "Strings",
+                                                   "Object", "Array", "Version", "Vector"};
+  return kNames.at(static_cast<std::size_t>(type));
+}
+
+ParamList joined(ParamList first, const ParamList& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+Signature::Signature(std::string_view op, ParamList params) : op_(op), params_(std::move(params)) {
+  for (const Param& param : params_) {
+    STRATA_ASSERT(!find(param));
+    by_slot_[protocol::index_of(param.slot)] = &param;
+    required_count_ += param.spec.presence == Presence::Required ? 1 : 0;
+  }
+}
+
+std::vector<ParamSpec> Signature::specs() const {
+  std::vector<ParamSpec> specs;
+  specs.reserve(params_.size());
+  for (const Param& param : params_) specs.push_back(param.spec);
+  return specs;
+}
+
+// Two rows may describe a parameter in other words, and still share the code that reads it.
+bool Signature::declares(const Param& param) const {
+  const Param* own = find(param);
+  return own && own->spec.type == param.spec.type &&
+         (own->spec.presence == Presence::Required || param.spec.presence != Presence::Required);
+}
+
+Params::Params(const Signature& signature, Arguments& arguments, bool is_text)
+    : signature_(signature), arguments_(arguments) {
+  if (!arguments.unknown().empty()) throw_first_refused(signature, arguments, is_text);
   std::size_t required = 0;
-  for (const auto& [name, value] : given) {
-    const auto param = std::ranges::find(spec.params, name, &ParamSpec::name);
-    if (param == spec.params.end()) throw_unknown(spec, given);
-    required += param->presence == Presence::Required ? 1 : 0;
-    if (is_text && param->holds_data()) continue;
-    if (fits(value, param->type) || (value.is_null() && param->presence != Presence::Required)) continue;
-    throw_misfit(*param, value);
+  for (const Argument& argument : arguments.known()) {
+    const Param* param = signature.find(argument.slot());
+    if (!accepts(param, argument, is_text)) throw_first_refused(signature, arguments, is_text);
+    required += param->spec.presence == Presence::Required ? 1 : 0;
   }
-  if (std::cmp_equal(required, std::ranges::count(spec.params, Presence::Required, &ParamSpec::presence)))
-    return;
-  for (const ParamSpec& param : spec.params) {
-    if (param.presence != Presence::Required || given.find(param.name)) continue;
-    throw Error(reason::missing_param, fmt::format("{} needs the parameter {}", spec.name, param.name),
-                {{"param", param.name}});
-  }
+  if (required != signature.required_count()) throw_first_missing(signature, arguments);
+}
+
+bool Params::is_tagged(const Optional<ParamType::Version>& param, VersionType type) const {
+  const Argument* argument = find(param);
+  const std::optional<Version> tagged = argument ? version_from(argument->value()) : std::nullopt;
+  return tagged && tagged->type == type;
 }
 
 std::string_view Params::written_type(std::string_view key) const {
@@ -98,54 +156,35 @@ std::string_view Params::written_type(std::string_view key) const {
   return found == written_types_->end() ? std::string_view() : found->second;
 }
 
-const Value* Params::find(std::string_view name) const {
-  const Value* value = data(name);
-  return value && !value->is_null() ? value : nullptr;
+void Params::replace(const Param& param, Value value) const {
+  STRATA_ASSERT(signature_.declares(param));
+  arguments_.set(param, std::move(value));
 }
 
-std::vector<std::string_view> Params::texts(std::string_view name) const {
-  std::vector<std::string_view> all;
-  for (const Value& item : value(name).as<Array>()) all.emplace_back(item.as<std::string>());
-  return all;
+std::vector<std::string_view> Params::texts_of(const Argument& argument) {
+  const auto& items = argument.value().as<Array>();
+  std::vector<std::string_view> texts;
+  texts.reserve(items.size());
+  for (const Value& item : items) texts.emplace_back(item.as<std::string>());
+  return texts;
 }
 
-std::optional<std::string_view> Params::optional_text(std::string_view name) const {
-  const Value* value = find(name);
-  return value ? std::optional<std::string_view>(value->as<std::string>()) : std::nullopt;
-}
-
-std::optional<std::int64_t> Params::integer(std::string_view name) const {
-  const Value* value = find(name);
-  return value ? std::optional(value->as<std::int64_t>()) : std::nullopt;
-}
-
-bool Params::flag(std::string_view name) const {
-  const Value* value = find(name);
-  return value && value->as<bool>();
-}
-
-const Value& Params::value_or(std::string_view name, const Value& fallback) const {
-  const Value* value = find(name);
-  return value ? *value : fallback;
-}
-
-bool Params::is_tagged(std::string_view name, VersionType type) const {
-  const Value* value = find(name);
-  const std::optional<Version> tagged = value ? version_from(*value) : std::nullopt;
-  return tagged && tagged->type == type;
-}
-
-std::optional<std::uint64_t> Params::version(std::string_view name, VersionType type) const {
-  const Value* value = find(name);
-  if (!value) return std::nullopt;
-  if (const std::optional<Version> tagged = version_from(*value)) {
+std::uint64_t Params::number_of(const Argument& argument, VersionType type) {
+  const std::string_view name = name_of(argument.slot());
+  const Value& value = argument.value();
+  if (const std::optional<Version> tagged = version_from(value)) {
     if (tagged->type == type) return tagged->value;
     throw Error(reason::version_type,
                 fmt::format("{} must be a {} here, not a {}", name, name_of(type), name_of(tagged->type)),
                 {{"param", name}, {"expected", name_of(type)}, {"actual", name_of(tagged->type)}});
   }
-  check_range(value->as<std::int64_t>(), name, 0);
-  return value->as<std::int64_t>();
+  check_range(value.as<std::int64_t>(), name, 0);
+  return value.as<std::int64_t>();
+}
+
+void throw_not_one_of(std::string_view param, std::string_view given, std::string_view choices) {
+  throw Error(reason::bad_param, fmt::format("{} must be {}, not {}", param, choices, in_quotes(given)),
+              {{"param", param}});
 }
 
 }  // namespace strata::server

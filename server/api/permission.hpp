@@ -2,32 +2,29 @@
 #pragma once
 
 #include "config/tokens.hpp"
+#include "server/api/param.hpp"
 
 namespace strata::server {
 
 // What an op can reveal or change, and so which confined tokens may call it. Any run that it names must be
-// one of the token's, whatever it reaches.
-enum class Reach : std::uint8_t {
+// one of the token's, whatever the resource.
+enum class Resource : std::uint8_t {
   // No key.
   NoKeys,
-  // What its parameters `key`, `keys` and `entries` name.
+  // What the row's `keys` name.
   Keys,
-  // All of the stream that it names.
-  Stream,
-  // All of the collection that it names.
-  Collection,
-  // All under its `prefix`.
-  Prefix,
-  // The keys under its `prefix`; for vectors, those of every collection.
+  // All of the stream or the collection that the permission's `param` names, or all under such a prefix.
+  Named,
+  // The keys under the prefix in `param`; for vectors, those of every collection.
   Binding,
-  // What each of its `ops` reaches.
+  // The resources of each of the steps in `param`.
   Steps,
 
   // The rest are for no token that has prefixes.
 
   // All of its run.
   Run,
-  // The same, and it takes a `name` for a new run.
+  // The same, and `param` names a new run.
   RunAndName,
   // All of its run, and of that run's parent.
   RunAndParent,
@@ -40,14 +37,22 @@ enum class Reach : std::uint8_t {
 };
 
 struct Permission {
-  constexpr Permission(config::TokenRole least, Reach most) : role(least), reach(most) {}
+  Permission(config::TokenRole least, Resource touched, const Param* naming = nullptr)
+      : role(least), resource(touched), param(naming) {}
 
   config::TokenRole role;
-  Reach reach;
+  Resource resource;
+  const Param* param;
 };
 
-constexpr Permission needs_read(Reach reach) { return {config::TokenRole::Read, reach}; }
-constexpr Permission needs_write(Reach reach) { return {config::TokenRole::Write, reach}; }
-constexpr Permission needs_admin(Reach reach) { return {config::TokenRole::Admin, reach}; }
+template <config::TokenRole Least>
+struct AccessAs : Permission {
+  explicit AccessAs(Resource touched) : Permission(Least, touched) {}
+  AccessAs(Resource touched, const Param& naming) : Permission(Least, touched, &naming) {}
+};
+
+using ReadAccess = AccessAs<config::TokenRole::Read>;
+using WriteAccess = AccessAs<config::TokenRole::Write>;
+using AdminAccess = AccessAs<config::TokenRole::Admin>;
 
 }  // namespace strata::server

@@ -6,28 +6,18 @@
 
 #include "core/runs.hpp"
 #include "core/transfer/restore.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/api/common_params.hpp"
+#include "server/api/keys.hpp"
+#include "server/api/op_table.hpp"
 
 namespace strata::server {
 namespace {
 
 using config::TokenRole;
 
-bool takes(const Entry& entry, std::string_view param) {
-  return std::ranges::count(entry.spec.params, param, &ParamSpec::name) != 0;
-}
-
-bool gives(const Object& given, std::string_view param) {
-  const Value* value = given.find(param);
-  return value && !value->is_null();
-}
-
 // Nothing if it is of another type.
-std::optional<std::string_view> text_or(const Object& given, std::string_view param,
-                                        std::string_view fallback) {
-  if (!gives(given, param)) return fallback;
-  const auto* text = given.find(param)->get_if<std::string>();
-  return text ? std::optional<std::string_view>(*text) : std::nullopt;
+std::optional<std::string_view> text_or_default(const Arguments& arguments, const Param& param) {
+  return arguments.has(param) ? arguments.text(param) : param.default_text;
 }
 
 std::string prefixes_of(const Grant& grant) {
@@ -46,34 +36,26 @@ void check_name(const Grant& grant, std::string_view param, std::optional<std::s
               {{"param", param}});
 }
 
-void check_keys(const Grant& grant, const Object& given) {
-  if (gives(given, "key")) check_name(grant, "key", text_or(given, "key", ""));
-  if (const Value* keys = given.find("keys"); keys && keys->is<Array>()) {
-    for (const Value& key : keys->as<Array>()) {
-      if (key.is<std::string>()) check_name(grant, "keys", key.as<std::string>());
-    }
-  }
-  if (const Value* entries = given.find("entries"); entries && entries->is<Object>()) {
-    for (const Member& member : entries->as<Object>()) check_name(grant, "entries", member.key);
-  }
+// Also under a name by which only other ops take keys, so `forbidden` comes before `unknown_param`.
+void check_keys(const Grant& grant, const Op& op, const Arguments& arguments) {
+  for (const Param& param : op.table->key_params())
+    for_each_key(param, arguments, [&](std::string_view key) { check_name(grant, param.spec.name, key); });
 }
 
-void check_prefixes(const Grant& grant, const Op& op, const Object& given) {
-  switch (op.needs.reach) {
-    case Reach::NoKeys:
-    case Reach::Steps: return;
-    case Reach::Keys: return check_keys(grant, given);
-    case Reach::Stream: return check_name(grant, "stream", text_or(given, "stream", kDefaultStream));
-    case Reach::Collection:
-      return check_name(grant, "collection", text_or(given, "collection", kDefaultCollection));
-    case Reach::Binding:
-      if (text_or(given, "primitive", "") == "vector") {
+void check_prefixes(const Grant& grant, const Op& op, const Arguments& arguments) {
+  const Param* param = op.permission.param;
+  switch (op.permission.resource) {
+    case Resource::NoKeys:
+    case Resource::Steps: return;
+    case Resource::Keys: return check_keys(grant, op, arguments);
+    case Resource::Binding:
+      if (arguments.text(kPrimitive) == name_of(Primitive::Vector)) {
         throw Error(reason::forbidden,
                     "a binding for vectors holds in every collection, so it is for no token with prefixes",
-                    {{"param", "primitive"}});
+                    {{"param", kPrimitive.spec.name}});
       }
       [[fallthrough]];
-    case Reach::Prefix: return check_name(grant, "prefix", text_or(given, "prefix", ""));
+    case Resource::Named: return check_name(grant, param->spec.name, text_or_default(arguments, *param));
     default:
       throw Error(reason::forbidden,
                   fmt::format("{} works on a whole run, and this token only on what starts with {}", op.name,
@@ -83,77 +65,81 @@ void check_prefixes(const Grant& grant, const Op& op, const Object& given) {
 }
 
 // Before any of them runs, or is replayed. What is no data op will be refused as a step.
-void check_steps(const Grant& grant, const Value* steps) {
-  if (!steps || !steps->is<Array>()) return;
-  const Object none;
-  for (std::size_t index = 0; const Value& step : steps->as<Array>()) {
+void check_steps(const Grant& grant, const Op& op, const Argument* steps) {
+  if (!steps || steps->type() != ValueType::Array) return;
+  Object none;
+  for (std::size_t index = 0; Value & step : steps->value().as<Array>()) {
     const Value* name = step.find("op");
-    const Value* params = step.find("params");
-    const Entry* entry = name && name->is<std::string>() ? find_op(name->as<std::string>()) : nullptr;
-    try {
-      if (entry && entry->op.scope == Scope::Data)
-        admit_to_op(grant, entry->op, params && params->is<Object>() ? params->as<Object>() : none);
-    } catch (Error& error) {
-      error.details()["index"] = index;
-      throw;
+    const Op* inner = name && name->is<std::string>() ? op.table->find(name->as<std::string>()) : nullptr;
+    if (inner && inner->scope == Scope::Data) {
+      Value* params = step.as<Object>().find("params");
+      try {
+        admit_to_op(grant, *inner, Arguments(params && params->is<Object>() ? params->as<Object>() : none));
+      } catch (Error& error) {
+        error.details()["index"] = index;
+        throw;
+      }
     }
     ++index;
   }
 }
 
-void pin_run(Session& session, const Grant& grant, Object& given) {
+void pin_run(Session& session, const Grant& grant, Arguments& arguments) {
   // A transaction was admitted to its run when it began.
-  if (gives(given, "txn") && !gives(given, kRunId.name)) return;
-  const std::optional<std::string_view> run = text_or(given, kRunId.name, kDefaultRun);
+  if (arguments.has(kTxn) && !arguments.has(kRunId)) return;
+  const std::optional<std::string_view> run = text_or_default(arguments, kRunId);
   if (!run) return;
   std::string id;
   session.read(kDefaultRun, [&](Transaction& txn) { id = admit_to_run(txn, grant, *run); });
-  given[kRunId.name] = std::move(id);
+  arguments.set(kRunId, std::move(id));
 }
 
 void check_parent(Transaction& txn, const Grant& grant, const Op& op, std::string_view run) {
   if (!grant.token.runs.empty()) {
     const std::optional<runs::Origin> origin = runs::describe(txn, run).origin;
     if (origin && runs::find_within(txn, origin->parent, grant.token.runs)) return;
-  } else if (op.needs.reach == Reach::RunAndParent || runs::describe(txn, run).origin ||
+  } else if (op.permission.resource == Resource::RunAndParent || runs::describe(txn, run).origin ||
              transfer::is_unfinished(txn, run)) {
     return;
   }
-  throw Error(reason::forbidden,
-              fmt::format("this token may use {} only on a fork of a run that it may use{}", op.name,
-                          op.needs.reach == Reach::ForkOrAdmin ? "; other runs need the role admin" : ""),
-              {{"op", op.name}});
+  throw Error(
+      reason::forbidden,
+      fmt::format("this token may use {} only on a fork of a run that it may use{}", op.name,
+                  op.permission.resource == Resource::ForkOrAdmin ? "; other runs need the role admin" : ""),
+      {{"op", op.name}});
 }
 
 }  // namespace
 
-void admit_to_op(const Grant& grant, const Op& op, const Object& given) {
-  require_role(grant, op.needs.role, op.name);
-  if (op.needs.reach == Reach::Server) require_unconfined(grant, op.name);
-  if (!grant.token.prefixes.empty()) check_prefixes(grant, op, given);
+void admit_to_op(const Grant& grant, const Op& op, const Arguments& arguments) {
+  require_role(grant, op.permission.role, op.name);
+  if (op.permission.resource == Resource::Server) require_unconfined(grant, op.name);
+  if (!grant.token.prefixes.empty()) check_prefixes(grant, op, arguments);
 }
 
-void admit(Session& session, const Grant& grant, const Entry& entry, Object& given) {
-  admit_to_op(grant, entry.op, given);
+void admit(Session& session, const Grant& grant, const Op& op, Arguments& arguments) {
+  if (grant.token.role == TokenRole::Admin && !grant.is_confined()) return;
+  admit_to_op(grant, op, arguments);
   const bool only_reads = grant.token.role == TokenRole::Read;
   if (!only_reads && !grant.is_confined()) return;
-  if (entry.op.needs.reach == Reach::Steps) check_steps(grant, given.find("ops"));
+  if (op.permission.resource == Resource::Steps) check_steps(grant, op, arguments.find(*op.permission.param));
   // Its receipt would be a write, and a read is safe to repeat without one.
-  if (only_reads && takes(entry, kIdempotencyKey.name)) given.erase(kIdempotencyKey.name);
-  if (!grant.token.runs.empty() && entry.op.scope != Scope::Catalogue && takes(entry, kRunId.name))
-    pin_run(session, grant, given);
+  if (only_reads && op.takes(kIdempotencyKey)) arguments.erase(kIdempotencyKey);
+  if (!grant.token.runs.empty() && op.scope != Scope::Catalogue && op.takes(kRunId))
+    pin_run(session, grant, arguments);
 }
 
-void admit_to_catalogue(Transaction& txn, const Grant& grant, const Entry& entry, const Params& params) {
-  const Reach reach = entry.op.needs.reach;
-  if (!grant.token.runs.empty() && takes(entry, kRunId.name)) admit_to_run(txn, grant, run_of(params));
-  if (reach == Reach::RunAndParent || (reach == Reach::ForkOrAdmin && grant.token.role != TokenRole::Admin))
-    check_parent(txn, grant, entry.op, run_of(params));
+void admit_to_catalogue(Transaction& txn, const Grant& grant, const Op& op, const Params& params) {
+  const Resource resource = op.permission.resource;
+  if (!grant.token.runs.empty() && op.takes(kRunId)) admit_to_run(txn, grant, params[kRunId]);
+  if (resource == Resource::RunAndParent ||
+      (resource == Resource::ForkOrAdmin && grant.token.role != TokenRole::Admin))
+    check_parent(txn, grant, op, params[kRunId]);
   // It could find out which names are taken, or take one that others go on to write to.
-  if (reach == Reach::RunAndName && grant.is_confined() && params.find("name")) {
+  if (resource == Resource::RunAndName && grant.is_confined() && params.has(*op.permission.param)) {
     throw Error(reason::forbidden,
                 "all runs share one set of names, so a confined token cannot give one; use the id",
-                {{"param", "name"}});
+                {{"param", op.permission.param->spec.name}});
   }
 }
 

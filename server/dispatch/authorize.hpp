@@ -1,23 +1,24 @@
-// Holds a request to its caller's token, by what its op's row needs. Free of state.
+// Holds a request to its caller's token, by the permission in its op's row. Free of state.
 //
 // Each throws `forbidden`, in the same words whether or not what was asked for exists.
 #pragma once
 
-#include "server/api/op_table.hpp"
+#include "server/api/op.hpp"
 #include "server/auth/grant.hpp"
 
 namespace strata::server {
 
-// Comes before all else, so `given` has not been checked: what is of the wrong type is left for Params to
-// refuse. For a token with runs, it puts the run's id in place of its name, which could pass to another run.
-void admit(Session& session, const Grant& grant, const Entry& entry, Object& given);
+// Comes before all else, so the arguments have not been checked: what is of the wrong type is left for Params
+// to refuse. For a token with runs, it puts the run's id in place of its name, which could pass to another
+// run.
+void admit(Session& session, const Grant& grant, const Op& op, Arguments& arguments);
 
 // The part of that which needs no data.
-void admit_to_op(const Grant& grant, const Op& op, const Object& given);
+void admit_to_op(const Grant& grant, const Op& op, const Arguments& arguments);
 
 // For an op of Scope::Catalogue, in its own transaction. It comes after any replay, since a run that has been
 // deleted is nobody's.
-void admit_to_catalogue(Transaction& txn, const Grant& grant, const Entry& entry, const Params& params);
+void admit_to_catalogue(Transaction& txn, const Grant& grant, const Op& op, const Params& params);
 
 // Returns the run's id, or `run` itself for a token that may use every run.
 std::string admit_to_run(Transaction& txn, const Grant& grant, std::string_view run);

@@ -2,14 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "core/runs.hpp"
+#include "server/api/common_params.hpp"
 #include "server/dispatch/authorize.hpp"
-#include "server/dispatch/presenter.hpp"
-#include "server/dispatch/retry.hpp"
-#include "server/dispatch/rows.hpp"
-#include "server/dispatch/typed_input.hpp"
+#include "server/dispatch/data_decoder.hpp"
+#include "server/dispatch/data_encoder.hpp"
+#include "server/dispatch/idempotency.hpp"
 #include "server/service/service.hpp"
 
 namespace strata::server {
@@ -20,79 +18,85 @@ namespace {
               {{"op", op.name}});
 }
 
-void check_fits_in(Transaction& txn, const Params& params) {
-  for (const std::string_view name : {"at", "as_of", "idempotency_key"}) {
-    if (!params.find(name)) continue;
-    throw Error(reason::not_in_txn, fmt::format("{} cannot be used inside a transaction", name),
-                {{"param", name}});
+void check_fits_in(Transaction& txn, const Arguments& arguments) {
+  for (const Param& param :
+       {std::cref<Param>(kAt), std::cref<Param>(kAsOf), std::cref<Param>(kIdempotencyKey)}) {
+    if (!arguments.has(param)) continue;
+    throw Error(reason::not_in_txn, fmt::format("{} cannot be used inside a transaction", param.spec.name),
+                {{"param", param.spec.name}});
   }
-  const std::optional<std::string_view> run = params.optional_text("run_id");
+  const std::optional<std::string_view> run = arguments.text(kRunId);
   if (!run || runs::is_current(txn, *run)) return;
   throw Error(reason::not_in_txn, "a transaction stays in its run, and that is not " + in_quotes(*run),
               {{"param", "run_id"}});
 }
 
+// For a read.
 std::optional<Moment> moment_of(const Op& op, const Params& params) {
-  const std::optional<std::int64_t> as_of = params.integer("as_of");
-  if (op.scope != Scope::Data || !params.find("at"))
-    return as_of ? std::optional<Moment>(AsOf{*as_of}) : std::nullopt;
+  if (op.scope != Scope::Data) return std::nullopt;
+  const std::optional<std::int64_t> as_of = params[kAsOf];
+  if (!params.has(kAt)) return as_of ? std::optional<Moment>(AsOf{*as_of}) : std::nullopt;
   if (as_of) throw Error(reason::bad_param, "give at or as_of, not both", {{"param", "as_of"}});
-  if (op.reads_at_counter && params.is_tagged("at", VersionType::Counter)) return std::nullopt;
-  return At{params.version("at", VersionType::TxnId).value_or(0)};
+  if (op.reads_at_counter && params.is_tagged(kAt, VersionType::Counter)) return std::nullopt;
+  return At{params.version(kAt, VersionType::TxnId).value_or(0)};
 }
 
-// Calls an op's handler in a transaction. Types cost nothing unless the request or its reply has some.
-void handle(const Entry& entry, Object& given, const Call& call) {
-  if (entry.op.scope == Scope::Catalogue)
-    admit_to_catalogue(call.txn(), *call.caller.auth.grant(), entry, call.params);
-  const Encodings& encodings = call.encodings;
-  const bool spells_data = encodings.reply.data_codec() || encodings.for_receipt;
-  const std::optional<schemas::TypeRef> named = named_type(call.txn(), entry, given);
-  if (!named && !spells_data && !encodings.request.data_codec()) return entry.op.handler(call);
+// Whether the data in the result is for a typed encoding, now or perhaps in a replay.
+bool has_typed_reply(const Encodings& encodings) {
+  return encodings.reply.data_codec() || encodings.for_receipt;
+}
 
-  const WrittenTypes written = decode_data(call.txn(), entry, encodings.request, named, given);
-  Params params(entry.spec, given);
+void handle_typed(const Op& op, Arguments& arguments, const Call& call) {
+  const Encodings& encodings = call.encodings;
+  const std::optional<schemas::TypeRef> named = named_type(call.txn(), op, arguments);
+  const WrittenTypes written = decode_data(call.txn(), op, encodings.request, named, arguments);
+  Params params(op.signature, arguments);
   params.set_written_types(written);
   const std::shared_ptr<const Schema> schema = named ? schemas::compiled(call.txn(), *named) : nullptr;
   std::optional<schemas::Requirement> requirement;
   if (schema) requirement.emplace(call.txn(), *schema->root);
-  std::optional<Presenter> presenter;
-  if (named || spells_data) {
-    const auto run = entry.op.scope == Scope::Catalogue ? params.optional_text("run_id") : std::nullopt;
-    presenter.emplace(call.txn(), encodings, Presenter::Wanted{named, path_in(given), run}, call.out);
+  std::optional<DataEncoder> encoder;
+  if (named || has_typed_reply(encodings)) {
+    const DataEncoder::Options options{named, arguments.text(kPath).value_or(""),
+                                       op.scope == Scope::Catalogue ? arguments.text(kRunId) : std::nullopt};
+    encoder.emplace(call.txn(), encodings, options, call.out);
   }
-  entry.op.handler(
-      {call.service, call.caller, encodings, params, call.out, call.transaction, nullptr, call.wait});
+  op.handler({call.service, call.caller, encodings, params, call.out, call.transaction, nullptr, call.wait});
+}
+
+// Calls an op's handler in a transaction. Types cost nothing unless the request or its reply has some.
+void handle(const Op& op, Arguments& arguments, const Call& call) {
+  if (op.scope == Scope::Catalogue)
+    admit_to_catalogue(call.txn(), *call.caller.auth.grant(), op, call.params);
+  const bool names_type = op.scope == Scope::Data && arguments.has(kSchema);
+  if (names_type || has_typed_reply(call.encodings) || call.encodings.request.data_codec())
+    return handle_typed(op, arguments, call);
+  op.handler(call);
 }
 
 // One request on its way to its handler.
 class Dispatch {
  public:
-  Dispatch(Service& service, Caller& caller, const Entry& entry, protocol::Request& request, Answer answer)
+  Dispatch(Service& service, Caller& caller, const Op& op, protocol::DecodedRequest& request,
+           const Answer& answer)
       : service_(service),
         caller_(caller),
-        entry_(entry),
-        op_(entry.op),
-        request_(request),
+        op_(op),
+        id_(request.id),
+        arguments_(request.arguments),
         answer_(answer),
-        params_(entry.spec, request.params, is_typed()) {}
+        params_(op.signature, arguments_, is_typed()) {}
 
   std::optional<WaitOffer> run() {
     if (op_.scope == Scope::Server) {
-      const auto ticket = has_ticket(request_.params)
-                              ? std::optional(ticket_for(entry_, request_.params, *caller_.auth.grant()))
-                              : std::nullopt;
-      wrapped([&] {
-        op_.handler({service_, caller_, answer_.encodings, params_, answer_.out, nullptr,
-                     ticket ? &*ticket : nullptr});
-      });
-    } else if (const std::optional<std::string_view> handle = params_.optional_text("txn")) {
+      run_without_transaction();
+    } else if (const std::optional<std::string_view> handle = arguments_.text(kTxn)) {
       service_.transactions.step(caller_.context, caller_.auth.grant(), *handle, [&](Transaction& txn) {
-        check_fits_in(txn, params_);
+        check_fits_in(txn, arguments_);
         answer_in(txn);
       });
     } else {
-      return run_alone(op_.scope == Scope::Catalogue ? kDefaultRun : run_of(params_));
+      return run_alone(op_.scope == Scope::Catalogue ? kDefaultRun : params_[kRunId]);
     }
     return std::nullopt;
   }
@@ -100,11 +104,21 @@ class Dispatch {
  private:
   bool is_typed() const { return answer_.encodings.request.data_codec() != nullptr; }
 
+  void run_without_transaction() {
+    const auto ticket = arguments_.has(kIdempotencyKey)
+                            ? std::optional(ticket_for(op_, arguments_, *caller_.auth.grant()))
+                            : std::nullopt;
+    wrapped([&] {
+      op_.handler(
+          {service_, caller_, answer_.encodings, params_, answer_.out, nullptr, ticket ? &*ticket : nullptr});
+    });
+  }
+
   std::optional<WaitOffer> run_alone(std::string_view run) {
     Wait wait{answer_.searched_through};
-    if (op_.demand.writes && has_ticket(request_.params)) {
+    if (op_.flags.writes && arguments_.has(kIdempotencyKey)) {
       write_or_wait(run, wait, [&](Transaction& txn) { answer_once(txn, wait); });
-    } else if (demand_of(op_, request_.params).writes) {
+    } else if (op_.flags_of(arguments_).writes) {
       write_or_wait(run, wait, [&](Transaction& txn) { answer_in(txn, &wait); });
     } else if (const std::optional<Moment> moment = moment_of(op_, params_)) {
       caller_.session.read(run, *moment, [&](Transaction& txn) { answer_in(txn); });
@@ -129,65 +143,65 @@ class Dispatch {
 
   void answer_in(Transaction& txn, Wait* wait = nullptr) {
     wrapped([&] {
-      handle(entry_, request_.params,
+      handle(op_, arguments_,
              {service_, caller_, answer_.encodings, params_, answer_.out, &txn, nullptr, wait});
     });
   }
 
   void answer_once(Transaction& txn, Wait& wait) {
-    const Object plain =
-        is_typed() ? plain_params(txn, entry_, answer_.encodings.request, request_.params) : Object();
-    const receipts::Ticket ticket =
-        ticket_for(entry_, is_typed() ? plain : request_.params, *caller_.auth.grant());
+    Arguments plain;
+    if (is_typed()) {
+      plain.assign(arguments_.to_object());
+      make_plain(txn, op_, answer_.encodings.request, plain);
+    }
+    const receipts::Ticket ticket = ticket_for(op_, is_typed() ? plain : arguments_, *caller_.auth.grant());
     wrapped([&] {
       run_once(txn, ticket, answer_.encodings, answer_.out,
                [&](const Encodings& encodings, ValueWriter& out) {
-                 handle(entry_, request_.params,
-                        {service_, caller_, encodings, params_, out, &txn, nullptr, &wait});
+                 handle(op_, arguments_, {service_, caller_, encodings, params_, out, &txn, nullptr, &wait});
                });
     });
   }
 
   void wrapped(const auto& write_result) {
-    if (answer_.in_envelope) protocol::begin_success(answer_.out, request_.id);
+    if (answer_.in_envelope) protocol::begin_success(answer_.out, id_);
     write_result();
     if (answer_.in_envelope) protocol::end_success(answer_.out);
   }
 
   Service& service_;
   Caller& caller_;
-  const Entry& entry_;
   const Op& op_;
-  protocol::Request& request_;
-  Answer answer_;
+  std::string_view id_;
+  Arguments& arguments_;
+  const Answer& answer_;
   Params params_;
 };
 
 }  // namespace
 
-void refuse_stray_handle(const Entry& entry, Object& given) {
-  const Value* handle = given.find("txn");
-  if (!handle || std::ranges::count(entry.spec.params, "txn", &ParamSpec::name) != 0) return;
-  if (!handle->is_null()) throw_not_in_txn(entry.op);
-  given.erase("txn");
+void refuse_stray_handle(const Op& op, Arguments& arguments) {
+  if (!arguments.find(kTxn) || op.takes(kTxn)) return;
+  if (arguments.has(kTxn)) throw_not_in_txn(op);
+  arguments.erase(kTxn);
 }
 
-std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Entry& entry,
-                                  protocol::Request& request, Answer answer) {
-  if (entry.op.scope != Scope::Data) refuse_stray_handle(entry, request.params);
-  if (entry.op.name != kHelloOp) admit(caller.session, caller.auth.require(), entry, request.params);
-  return Dispatch(service, caller, entry, request, answer).run();
+std::optional<WaitOffer> dispatch(Service& service, Caller& caller, const Op& op,
+                                  protocol::DecodedRequest& request, const Answer& answer) {
+  refuse_stray_handle(op, request.arguments);
+  if (!op.authenticates) admit(caller.session, caller.auth.require(), op, request.arguments);
+  return Dispatch(service, caller, op, request, answer).run();
 }
 
-void dispatch_step(const Call& outer, const Entry& entry, Object& given) {
-  if (entry.op.scope != Scope::Data) throw_not_in_txn(entry.op);
-  const Params params(entry.spec, given, outer.encodings.request.data_codec() != nullptr);
-  if (params.find("txn")) {
+void dispatch_step(const Call& outer, const Op& op, Arguments& arguments) {
+  if (op.scope != Scope::Data) throw_not_in_txn(op);
+  const Params params(op.signature, arguments, outer.encodings.request.data_codec() != nullptr);
+  if (params.has(kTxn)) {
     throw Error(reason::not_in_txn, "a step of txn.exec cannot name another transaction", {{"param", "txn"}});
   }
-  if (params.find(kRunId.name)) admit_to_run(outer.txn(), *outer.caller.auth.grant(), run_of(params));
-  check_fits_in(outer.txn(), params);
-  handle(entry, given, {outer.service, outer.caller, outer.encodings, params, outer.out, outer.transaction});
+  if (params.has(kRunId)) admit_to_run(outer.txn(), *outer.caller.auth.grant(), params[kRunId]);
+  check_fits_in(outer.txn(), arguments);
+  handle(op, arguments, {outer.service, outer.caller, outer.encodings, params, outer.out, outer.transaction});
 }
 
 }  // namespace strata::server

@@ -52,6 +52,8 @@ std::optional<Message> ClientStream::next_message() {
   input_.compact();
   if (!frontend_ && !choose_frontend()) return std::nullopt;
   std::string_view rest = input_.unused();
+  if (!rest.empty())
+    pipeline_.read_ahead(rest, [&](std::string_view& ahead) { return frontend_->preview(ahead); });
   std::optional<Message> message = frontend_->next(rest, input_ended_, replies_.tail());
   const std::size_t used = input_.unused().size() - rest.size();
   input_.use(used);

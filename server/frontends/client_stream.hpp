@@ -31,7 +31,6 @@ class ClientStream {
   // Whether it holds no request, nor any part of one.
   bool is_idle() const;
 
-  void prefetch() { pipeline_.prefetch(input_.unused()); }
   // Takes one turn: answers as many requests as it can.
   Need advance(Thread thread);
   // Answers no more, and lets TLS say so after the last reply. Call it before sendable().

@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <charconv>
 
-#include "server/api/op_table.hpp"
 #include "server/frontends/http_rules.hpp"
+#include "server/ops/changes.hpp"
+#include "server/ops/registry.hpp"
 
 namespace strata::server {
 namespace {
@@ -58,12 +59,12 @@ class EventStream final : public ReplyStream {
         max_page_items_(static_cast<std::int64_t>(service.settings.max_page_items)),
         max_commits_(std::min(kCommitsInABatch, max_page_items_)) {}
 
-  void start(protocol::Request& request) override;
+  void start(protocol::DecodedRequest& request) override;
   bool has_begun() const override { return has_begun_; }
   ReplyStyle style_of_failure() const override { return {.framing = &kErrorEvent, .last = true}; }
 
-  void send(const Value& result, protocol::Request& request, std::string& out) override;
-  void postpone(protocol::Request& request, std::string& out) override;
+  void send(const Value& result, protocol::DecodedRequest& request, std::string& out) override;
+  void postpone(protocol::DecodedRequest& request, std::string& out) override;
   std::optional<Clock::time_point> resumes_at() const override {
     return resumes_at_ && Clock::now() < *resumes_at_ ? resumes_at_ : std::nullopt;
   }
@@ -94,24 +95,26 @@ class EventStream final : public ReplyStream {
   std::optional<Clock::time_point> resumes_at_;
 };
 
-void EventStream::start(protocol::Request& request) {
+void EventStream::start(protocol::DecodedRequest& request) {
   const FeedRequest feed = std::exchange(feed_, {});
   request.op = kFeedOp;
-  Object& params = request.params;
-  for (const auto& [name, text] : feed.query) params[name] = typed(name, text);
-  if (!feed.last_event_id.empty()) params["after"] = typed("after", feed.last_event_id);
-  if (feed.scope) feed.scope->confine(params);
-  if (const Value* limit = params.find("limit")) {
-    const auto* given = limit->get_if<std::int64_t>();
+  Object query;
+  for (const auto& [name, text] : feed.query) query[name] = typed(name, text);
+  if (feed.scope) feed.scope->confine(query);
+  Arguments& arguments = request.arguments;
+  arguments.assign(std::move(query));
+  if (!feed.last_event_id.empty()) arguments.set(kFeedAfter, typed(kFeedAfter.spec.name, feed.last_event_id));
+  if (const Argument* limit = arguments.find(kFeedLimit)) {
+    const auto* given = limit->value().get_if<std::int64_t>();
     // The op refuses such a one.
     if (!given || *given < 1 || *given > max_page_items_) return;
     max_commits_ = *given;
   }
   // It grows while the commits turn out to be small.
-  params["limit"] = 1;
+  arguments.set(kFeedLimit, 1);
 }
 
-void EventStream::send(const Value& result, protocol::Request& request, std::string& out) {
+void EventStream::send(const Value& result, protocol::DecodedRequest& request, std::string& out) {
   begin(out);
   const auto& commits = result.find("commits")->as<Array>();
   const std::int64_t cursor = result.find("cursor")->as<std::int64_t>();
@@ -119,20 +122,20 @@ void EventStream::send(const Value& result, protocol::Request& request, std::str
   const std::size_t start = out.size();
   const auto sent = static_cast<std::int64_t>(send_commits(commits, out));
 
-  Object& params = request.params;
+  Arguments& arguments = request.arguments;
   if (sent < std::ssize(commits)) {
-    if (sent > 0) params["after"] = id_of(commits[sent - 1]);
-    params["limit"] = std::max<std::int64_t>(sent, 1);
+    if (sent > 0) arguments.set(kFeedAfter, id_of(commits[sent - 1]));
+    arguments.set(kFeedLimit, std::max<std::int64_t>(sent, 1));
     return;
   }
-  params["after"] = cursor;
-  if (params["limit"] == Value(sent) && 2 * (out.size() - start) <= batch_bytes())
-    params["limit"] = std::min(2 * sent, max_commits_);
+  arguments.set(kFeedAfter, cursor);
+  if (arguments.find(kFeedLimit)->value() == Value(sent) && 2 * (out.size() - start) <= batch_bytes())
+    arguments.set(kFeedLimit, std::min(2 * sent, max_commits_));
 }
 
-void EventStream::postpone(protocol::Request& request, std::string& out) {
+void EventStream::postpone(protocol::DecodedRequest& request, std::string& out) {
   begin(out);
-  request.params["limit"] = 1;
+  request.arguments.set(kFeedLimit, 1);
   pause();
 }
 

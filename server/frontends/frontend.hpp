@@ -16,6 +16,9 @@ class Frontend {
 
   // Takes the next whole message off the front of `input`. `ended` says that no more will come.
   virtual std::optional<Message> next(std::string_view& input, bool ended, std::string& out) = 0;
+  // What next() is likely to find, with no effect but on `input`. A front end need not offer it. May throw
+  // Error.
+  virtual std::optional<MessagePreview> preview(std::string_view& /*input*/) const { return std::nullopt; }
   // Gives up on the message that has begun to arrive, and so on the connection.
   virtual Message abandon(std::string_view input, const Error& why) = 0;
 

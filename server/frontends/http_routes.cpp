@@ -3,6 +3,7 @@
 #include "server/frontends/event_stream.hpp"
 #include "server/frontends/http_rules.hpp"
 #include "server/metrics/prometheus.hpp"
+#include "server/ops/registry.hpp"
 
 namespace strata::server::http {
 namespace {
@@ -35,7 +36,7 @@ void admit_to_metrics(const Exchange& exchange, const RequestHead& head) {
 }
 
 Response show_metrics(const Exchange& exchange) {
-  return {kMetricsMediaType, metrics_page(exchange.service)};
+  return {kMetricsMediaType, metrics_page(exchange.service, op_table())};
 }
 
 Response say_ok(const Exchange& /*exchange*/) { return {"text/plain", "ok\n"}; }

@@ -33,6 +33,13 @@ class PeerFrontend final : public Frontend {
     }
   }
 
+  std::optional<MessagePreview> preview(std::string_view& input) const override {
+    std::optional<std::string_view> frame = protocol::Splitter(splitter_).next(input, false);
+    if (!frame) return std::nullopt;
+    const wire::RequestHead head = wire::take_request_head(*frame);
+    return head.is_part ? std::nullopt : std::optional<MessagePreview>({*frame, head.request});
+  }
+
   Message abandon(std::string_view /*input*/, const Error& why) override {
     return {.style = {.framing = &kPeerReply, .encoding = &protocol::msgpack(), .last = true},
             .refusal = why};

@@ -44,6 +44,11 @@ class TcpFrontend final : public Frontend {
     }
   }
 
+  std::optional<MessagePreview> preview(std::string_view& input) const override {
+    const std::optional<std::string_view> body = protocol::Splitter(framing_, max_bytes_).next(input, false);
+    return body ? std::optional<MessagePreview>({*body, &encoding_of(*body)}) : std::nullopt;
+  }
+
   Message abandon(std::string_view input, const Error& why) override {
     return {.style = {.framing = reply_framing(), .encoding = &encoding_of_unfinished(input), .last = true},
             .refusal = why};

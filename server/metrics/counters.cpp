@@ -5,8 +5,6 @@
 #include <mutex>
 #include <numeric>
 
-#include "server/api/op_table.hpp"
-
 namespace strata::server::counters {
 namespace {
 
@@ -20,15 +18,10 @@ std::uint64_t read(std::uint64_t& counter) {
   return std::atomic_ref(counter).load(std::memory_order_relaxed);
 }
 
-Totals zeros() { return {std::vector<OfOp>(all_ops().size() + 1)}; }
-
 struct Shard {
-  OfOp& of(const Entry* entry) {
-    return entry && entry < ops.data() + ops.size() ? counts.ops[entry - ops.data()] : counts.ops.back();
-  }
+  OfOp& of(const Op* op) { return op && op->index ? counts.ops[*op->index] : counts.unknown_op; }
 
-  std::span<const Entry> ops = all_ops();
-  Totals counts = zeros();
+  Totals counts;
 };
 
 // A shard outlives its thread, so that no count ever falls.
@@ -62,32 +55,33 @@ void add_up(OfOp& part, OfOp& sum) {
 std::uint64_t OfOp::requests() const { return std::reduce(buckets.begin(), buckets.end()); }
 
 std::uint64_t Totals::requests() const {
-  std::uint64_t sum = 0;
+  std::uint64_t sum = unknown_op.requests();
   for (const OfOp& op : ops) sum += op.requests();
   return sum;
 }
 
-void count_request(const Entry* entry, std::chrono::nanoseconds took) {
-  OfOp& op = own_shard().of(entry);
+void count_request(const Op* which, std::chrono::nanoseconds took) {
+  OfOp& op = own_shard().of(which);
   std::size_t bucket = 0;
   while (bucket < kBucketMicros.size() && took > std::chrono::microseconds(kBucketMicros[bucket])) ++bucket;
   add(op.buckets[bucket]);
   add(op.nanoseconds, took.count());
 }
 
-void count_error(const Entry* entry, const Error& error) {
+void count_error(const Op* op, const Error& error) {
   Shard& shard = own_shard();
-  add(shard.of(entry).errors.at(static_cast<std::size_t>(error.code())));
+  add(shard.of(op).errors.at(static_cast<std::size_t>(error.code())));
   if (error.is(reason::overloaded)) add(shard.counts.overloads);
 }
 
 void count_timeout() { add(own_shard().counts.timeouts); }
 
 Totals totals() {
-  Totals sum = zeros();
+  Totals sum;
   const std::scoped_lock lock(shards().mutex);
   for (Shard& shard : shards().all) {
     for (std::size_t i = 0; i < sum.ops.size(); ++i) add_up(shard.counts.ops[i], sum.ops[i]);
+    add_up(shard.counts.unknown_op, sum.unknown_op);
     sum.overloads += read(shard.counts.overloads);
     sum.timeouts += read(shard.counts.timeouts);
   }

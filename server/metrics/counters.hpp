@@ -7,10 +7,9 @@
 #include <vector>
 
 #include "core/model/error.hpp"
+#include "server/api/op_table.hpp"
 
 namespace strata::server {
-
-struct Entry;
 
 namespace counters {
 
@@ -28,17 +27,19 @@ struct OfOp {
 };
 
 struct Totals {
-  // In the order of all_ops(), and then one for requests that named no op.
-  std::vector<OfOp> ops;
+  // By Op::index.
+  std::vector<OfOp> ops = std::vector<OfOp>(OpTable::kMaxListed);
+  // For requests that named no listed op.
+  OfOp unknown_op;
   std::uint64_t overloads = 0;
   std::uint64_t timeouts = 0;
 
   std::uint64_t requests() const;
 };
 
-// `entry` is null where the op is unknown.
-void count_request(const Entry* entry, std::chrono::nanoseconds took);
-void count_error(const Entry* entry, const Error& error);
+// The op is null where it is unknown.
+void count_request(const Op* which, std::chrono::nanoseconds took);
+void count_error(const Op* op, const Error& error);
 void count_timeout();
 
 Totals totals();

@@ -70,13 +70,14 @@ class Page {
   std::string_view name_;
 };
 
-void add_requests(Page& page, const counters::Totals& totals) {
+void add_requests(Page& page, const OpTable& ops, const counters::Totals& totals) {
   // An op that nobody has used is left out.
   const auto for_each_op = [&](const auto& add) {
-    for (std::size_t i = 0; i < totals.ops.size(); ++i) {
-      if (totals.ops[i].requests() == 0) continue;
-      add(fmt::format(R"(op="{}")", i < all_ops().size() ? all_ops()[i].op.name : "unknown"), totals.ops[i]);
-    }
+    const auto add_if_used = [&](std::string_view name, const counters::OfOp& counts) {
+      if (counts.requests() != 0) add(fmt::format(R"(op="{}")", name), counts);
+    };
+    for (const Op& op : ops.listed()) add_if_used(op.name, totals.ops[op.index.value()]);
+    add_if_used("unknown", totals.unknown_op);
   };
   page.family("strata_requests_total", "counter", "Requests answered, failures included.");
   for_each_op([&](const std::string& label, const counters::OfOp& op) { page.sample(label, op.requests()); });
@@ -158,10 +159,10 @@ void add_process(Page& page, const Service& service) {
 
 }  // namespace
 
-std::string metrics_page(const Service& service) {
+std::string metrics_page(const Service& service, const OpTable& ops) {
   const counters::Totals totals = counters::totals();
   Page page;
-  add_requests(page, totals);
+  add_requests(page, ops, totals);
   add_load(page, service, totals);
   add_database(page, service.database);
   if (service.cluster) add_cluster(page, service.cluster->node());

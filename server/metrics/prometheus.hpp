@@ -6,11 +6,12 @@
 
 namespace strata::server {
 
+class OpTable;
 struct Service;
 
 inline constexpr std::string_view kMetricsMediaType = "text/plain; version=0.0.4; charset=utf-8";
 
 // No label holds text that a user chose.
-std::string metrics_page(const Service& service);
+std::string metrics_page(const Service& service, const OpTable& ops);
 
 }  // namespace strata::server

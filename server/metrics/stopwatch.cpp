@@ -1,7 +1,6 @@
 #include "server/metrics/stopwatch.hpp"
 
 #include "core/model/utf8.hpp"
-#include "server/api/op_table.hpp"
 #include "server/base/log.hpp"
 
 namespace strata::server {
@@ -9,28 +8,23 @@ namespace {
 
 constexpr std::size_t kLongestLoggedId = 80;
 
-const Entry* op_of(const Entry* entry, const protocol::Request& request) {
-  return entry ? entry : find_op(request.op);
-}
-
 }  // namespace
 
-void Stopwatch::note_failure(const Entry* entry, const protocol::Request& request, const Error& error) {
-  counters::count_error(op_of(entry, request), error);
+void Stopwatch::note_failure(const Op* op, const Error& error) {
+  counters::count_error(op, error);
   failure_ = error.code();
 }
 
-void Stopwatch::finish(const Entry* entry, const protocol::Request& request, std::size_t request_bytes) {
+void Stopwatch::finish(const Op* op, std::string_view request_id, std::size_t request_bytes) {
   const Clock::time_point now = Clock::now();
   const Clock::duration took = now - std::exchange(started_, now);
   const std::optional<ErrorCode> failure = std::exchange(failure_, std::nullopt);
-  entry = op_of(entry, request);
-  counters::count_request(entry, took);
+  counters::count_request(op, took);
   if (took < slow_) return;
 
   // No parameter is logged, nor an error's message, since either may hold a value or a secret.
-  const std::string_view id = std::string_view(request.id).substr(0, kLongestLoggedId);
-  log::warn("slow request", {{"op", entry ? entry->op.name : "unknown"},
+  const std::string_view id = request_id.substr(0, kLongestLoggedId);
+  log::warn("slow request", {{"op", op ? op->name : "unknown"},
                              {"ms", std::chrono::duration_cast<std::chrono::milliseconds>(took).count()},
                              {"outcome", failure ? name_of(*failure) : "ok"},
                              {"request_bytes", request_bytes},

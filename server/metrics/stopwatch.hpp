@@ -4,7 +4,6 @@
 
 #include <chrono>
 
-#include "protocol/envelope.hpp"
 #include "server/metrics/counters.hpp"
 
 namespace strata::server {
@@ -21,9 +20,9 @@ class Stopwatch {
     if (!std::exchange(is_running_, true)) started_ = Clock::now();
   }
 
-  // These two take a null `entry` if the request did not get as far as its op.
-  void note_failure(const Entry* entry, const protocol::Request& request, const Error& error);
-  void finish(const Entry* entry, const protocol::Request& request, std::size_t request_bytes);
+  // These two take a null `op` if the request named none.
+  void note_failure(const Op* op, const Error& error);
+  void finish(const Op* op, std::string_view request_id, std::size_t request_bytes);
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -92,10 +92,6 @@ void Connection::take_in(Readiness readiness) {
   if (!draining_) guarded([this] { receive(); });
 }
 
-void Connection::prefetch() {
-  guarded([this] { stream_.prefetch(); });
-}
-
 void Connection::answer() {
   if (!draining_ && !lingering_) guarded([this] { need_ = stream_.advance(Thread::Network); });
 }
@@ -229,7 +225,6 @@ void Connection::await_turn() {
   if (std::exchange(awaiting_turn_, true)) return;
   asio::post(loop_.io, [self = shared_from_this()] {
     self->awaiting_turn_ = false;
-    self->prefetch();
     self->pump();
   });
 }

@@ -30,7 +30,6 @@ class Connection : public std::enable_shared_from_this<Connection> {
   void start();
   // The Loop takes all the connections of a round through each of these three, and then pump().
   void take_in(Readiness readiness);
-  void prefetch();
   void answer();
   void on_settled();
   // Does whatever can be done now, and arranges to be called again.

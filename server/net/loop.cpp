@@ -55,7 +55,6 @@ void Loop::take_round() {
     round_.push_back(static_cast<Connection*>(events[i].data.ptr)->shared_from_this());
   }
   for (int i = 0; i < ready; ++i) round_[i]->take_in(readiness_of(events[i].events));
-  for (const auto& connection : round_) connection->prefetch();
   for (const auto& connection : round_) connection->answer();
   for (const auto& connection : round_) connection->pump();
   round_.clear();

@@ -1,25 +1,27 @@
-#include "core/changes.hpp"
+#include "server/ops/changes.hpp"
 
+#include "core/changes.hpp"
 #include "core/range_check.hpp"
 #include "core/runs.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
+#include "server/ops/stream_reads.hpp"
 #include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kOnlyPrimitive =
-    optional("primitive", Type::String, "Only kv, json, state, event, trace or vector.");
-constexpr ParamSpec kOnlyPrefix =
-    optional("prefix", Type::String, "Only keys and streams that start with this.");
+const Optional<ParamType::String> kOnlyPrimitive{"primitive",
+                                                 "Only kv, json, state, event, trace or vector."};
+const Defaulted kOnlyPrefix{"prefix", "", "Only keys and streams that start with this."};
+const Optional<ParamType::Int> kTicketTtlMs{
+    "ttl_ms", "How long it opens a stream. By default 60,000; at most 600,000."};
 constexpr std::int64_t kUsualTicketMs = 60'000;
 constexpr std::int64_t kLongestTicketMs = 600'000;
 
-changes::Query feed_query(const Params& params) {
-  changes::Query query{.after = params.version("after", VersionType::TxnId),
-                       .prefix = std::string(params.optional_text("prefix").value_or("")),
-                       .limit = params.integer("limit")};
-  if (const std::optional<std::string_view> name = params.optional_text("primitive")) {
+changes::Query feed_filter(const Params& params) {
+  changes::Query query{.prefix = std::string(params[kOnlyPrefix])};
+  if (const std::optional<std::string_view> name = params[kOnlyPrimitive]) {
     query.primitive = require_primitive(*name);
   }
   return query;
@@ -47,18 +49,21 @@ void write_feed_commit(ValueWriter& out, const changes::Commit& commit) {
 }
 
 void read_changes(const Call& call) {
-  changes::Query query = feed_query(call.params);
+  const std::optional<TxnId> after = call.params.version(kFeedAfter, VersionType::TxnId);
+  changes::Query query = feed_filter(call.params);
+  query.after = after;
+  query.limit = call.params[kFeedLimit];
   query.prefix_names_collections = !call.caller.auth.grant()->token.prefixes.empty();
   const std::chrono::milliseconds timeout = timeout_of(call);
-  if (query.after) runs::check_cursor(call.txn(), run_of(call.params), *query.after);
+  if (query.after) runs::check_cursor(call.txn(), call.params[kRunId], *query.after);
   const changes::Batch batch = changes::read(call.txn(), query);
   stay_in_run(call);
   if (batch.commits.empty()) {
-    call.offer_wait({changes::interest(call.txn(), query), timeout, "after"});
+    call.offer_wait({changes::interest(call.txn(), query), timeout, &kFeedAfter});
     // So that "now" stays where it was, and what was passed over is not read again. If the log stalls, the
     // next read stops at what is durable.
     const TxnId passed = std::min(batch.cursor, call.service.database.durable());
-    call.params.replace("after", std::max(passed, query.after.value_or(batch.cursor)));
+    call.params.replace(kFeedAfter, std::max(passed, query.after.value_or(batch.cursor)));
   }
   call.out.begin_object(2);
   call.out.key("commits");
@@ -68,9 +73,9 @@ void read_changes(const Call& call) {
 }
 
 void issue_ticket(const Call& call) {
-  const std::int64_t ttl_ms = call.params.integer("ttl_ms").value_or(kUsualTicketMs);
+  const std::int64_t ttl_ms = call.params[kTicketTtlMs].value_or(kUsualTicketMs);
   check_range(ttl_ms, "ttl_ms", 1, kLongestTicketMs);
-  const changes::Query query = feed_query(call.params);
+  const changes::Query query = feed_filter(call.params);
   if (query.prefix.size() > call.service.settings.max_key_bytes) {
     throw Error(reason::bad_param, "prefix is longer than any key",
                 {{"param", "prefix"}, {"limit", call.service.settings.max_key_bytes}});
@@ -86,31 +91,28 @@ void issue_ticket(const Call& call) {
 
 }  // namespace
 
-Ops change_ops() {
-  Ops ops;
-  ops.push_back(
-      {kFeedOp,
-       "Read a run's commits in order, whole, with no gap and no repeat.",
-       Scope::Run,
-       kSlowRead,
-       needs_read(Reach::Prefix),
-       {optional("after", Type::Version, "The TxnId to start behind. By default now."), kOnlyPrimitive,
-        kOnlyPrefix, optional("limit", Type::Int, "The most commits. By default 1,000."), kWaitMs},
-       Shape::Report,
-       "{commits: [{version, timestamp, changes: [{primitive, key, collection if a vector, version, value "
-       "unless deleted}]}], cursor}; `cursor` is the next `after`",
-       read_changes});
-  ops.push_back(
-      {"changes.ticket",
-       "Get a short-lived ticket with which a web page opens a run's event stream.",
-       Scope::Run,
-       kQuickRead,
-       needs_read(Reach::Prefix),
-       {kOnlyPrimitive, kOnlyPrefix,
-        optional("ttl_ms", Type::Int, "How long it opens a stream. By default 60,000; at most 600,000.")},
-       Shape::Report,
-       "{ticket, expires_at}",
-       issue_ticket});
+OpFamily change_ops() {
+  OpFamily ops;
+  ops.add({.name = kFeedOp,
+           .summary = "Read a run's commits in order, whole, with no gap and no repeat.",
+           .scope = Scope::Run,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Named, kOnlyPrefix),
+           .params = {kFeedAfter, kOnlyPrimitive, kOnlyPrefix, kFeedLimit, kWaitMs},
+           .shape = ResultShape::Report,
+           .result = "{commits: [{version, timestamp, changes: [{primitive, key, collection if a vector, "
+                     "version, value "
+                     "unless deleted}]}], cursor}; `cursor` is the next `after`",
+           .handler = read_changes});
+  ops.add({.name = "changes.ticket",
+           .summary = "Get a short-lived ticket with which a web page opens a run's event stream.",
+           .scope = Scope::Run,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Named, kOnlyPrefix),
+           .params = {kOnlyPrimitive, kOnlyPrefix, kTicketTtlMs},
+           .shape = ResultShape::Report,
+           .result = "{ticket, expires_at}",
+           .handler = issue_ticket});
   return ops;
 }
 

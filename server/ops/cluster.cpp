@@ -4,13 +4,21 @@
 #include "core/record/rules.hpp"
 #include "core/schemas.hpp"
 #include "core/txn/txn_manager.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
 #include "server/peers/checkpoint.hpp"
 #include "server/peers/schema_mirror.hpp"
 #include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {
+
+const Optional<ParamType::String> kRunToLocate{"run_id", "A run's id or name, to tell its shard."};
+const Required<ParamType::String> kAddress{"address", "The node's HOST:PORT."};
+const Required<ParamType::String> kShard{"shard", "The shard's name."};
+const Required<ParamType::Int> kFile{"file", "Its place in the list."};
+const Required<ParamType::Int> kOffset{"offset", "Where to start."};
+const Required<ParamType::String> kUnboundName{"name", "The schema's name."};
 
 using cluster::Report;
 using cluster::View;
@@ -19,7 +27,7 @@ constexpr Reason kNoCluster{ErrorCode::ConstraintViolation, "no_cluster"};
 constexpr Reason kNodeIsUp{ErrorCode::ConstraintViolation, "node_is_up"};
 constexpr Reason kShardHasNodes{ErrorCode::ConstraintViolation, "shard_has_nodes"};
 // It shows no data, and so need not wait for any to be durable.
-constexpr Demand kSlowAside{.slow = true, .uses_data = false};
+constexpr OpFlags kSlowNoData{.slow = true, .uses_data = false};
 
 Handler in_cluster(void (*handler)(const Call&, cluster::Node&)) {
   return [handler](const Call& call) {
@@ -64,7 +72,7 @@ Array describe_shards(cluster::Context& context, const View& view) {
 }
 
 Value shard_of_run(const Call& call, cluster::Node& node, const View& view) {
-  const std::optional<std::string_view> run = call.params.optional_text("run_id");
+  const std::optional<std::string_view> run = call.params[kRunToLocate];
   if (!run) return {};
   if (is_default_run(*run)) return view.home;
   if (!is_uuid_shaped(*run)) check_name(*run, "run_id", call.service.database.limits());
@@ -84,7 +92,7 @@ void describe_cluster(const Call& call, cluster::Node& node) {
 }
 
 void forget_node(const Call& call, cluster::Node& node) {
-  const std::string_view address = call.params.text("address");
+  const std::string_view address = call.params[kAddress];
   const std::shared_ptr<const View> view = node.membership().fresh_view();
   bool is_up = false;
   bool was_known = false;
@@ -104,7 +112,7 @@ void forget_node(const Call& call, cluster::Node& node) {
 }
 
 void forget_shard(const Call& call, cluster::Node& node) {
-  const std::string shard(call.params.text("shard"));
+  const std::string shard(call.params[kShard]);
   if (!node.membership().fresh_view()->shards.contains(shard)) return call.out.integer(0);
   if (const std::vector<Report> reports = read_reports(node.context(), shard); !reports.empty()) {
     throw Error(kShardHasNodes,
@@ -126,79 +134,82 @@ void make_checkpoint(const Call& call, cluster::Node& node) {
 void read_checkpoint(const Call& call) {
   const auto& checkpoint = call.caller.peer.checkpoint;
   if (!checkpoint) throw Error(reason::unavailable, "this connection has made no checkpoint");
-  call.out.bytes(
-      checkpoint->read(call.params.integer("file").value(), call.params.integer("offset").value()));
+  call.out.bytes(checkpoint->read(call.params[kFile], call.params[kOffset]));
 }
 
 }  // namespace
 
-Ops cluster_ops() {
-  Ops ops;
-  ops.push_back(
-      {"system.cluster",
-       "Report a cluster's nodes and shards, as etcd has them.",
-       Scope::Server,
-       kSlowAside,
-       needs_read(Reach::Server),
-       {optional("run_id", Type::String, "A run's id or name, to tell its shard.")},
-       Shape::Plain,
-       "{node, shard, home, run_shard, nodes: [{address, shard, role, version, lag}], shards: [{name, "
-       "writer, log_start, log_end}]}",
-       in_cluster(describe_cluster)});
-  ops.push_back({"system.forget_node",
-                 "Stop counting a node that is gone for good as one of its shard's replicas.",
-                 Scope::Server,
-                 kSlowAside,
-                 needs_admin(Reach::Server),
-                 {required("address", Type::String, "The node's HOST:PORT.")},
-                 Shape::Plain,
-                 "1 if it was known, else 0",
-                 in_cluster(forget_node)});
-  ops.push_back({"system.forget_shard",
-                 "Give up a shard whose nodes have all been forgotten, with its runs and its log.",
-                 Scope::Server,
-                 kSlowAside,
-                 needs_admin(Reach::Server),
-                 {required("shard", Type::String, "The shard's name.")},
-                 Shape::Plain,
-                 "1 if there was one, else 0",
-                 in_cluster(forget_shard)});
+OpFamily cluster_ops() {
+  OpFamily ops;
+  ops.add(
+      {.name = "system.cluster",
+       .summary = "Report a cluster's nodes and shards, as etcd has them.",
+       .scope = Scope::Server,
+       .flags = kSlowNoData,
+       .permission = ReadAccess(Resource::Server),
+       .routing = {.target = RouteTarget::ThisNode},
+       .params = {kRunToLocate},
+       .shape = ResultShape::Plain,
+       .result =
+           "{node, shard, home, run_shard, nodes: [{address, shard, role, version, lag}], shards: [{name, "
+           "writer, log_start, log_end}]}",
+       .handler = in_cluster(describe_cluster)});
+  ops.add({.name = "system.forget_node",
+           .summary = "Stop counting a node that is gone for good as one of its shard's replicas.",
+           .scope = Scope::Server,
+           .flags = kSlowNoData,
+           .permission = AdminAccess(Resource::Server),
+           .routing = {.target = RouteTarget::ThisNode},
+           .params = {kAddress},
+           .shape = ResultShape::Plain,
+           .result = "1 if it was known, else 0",
+           .handler = in_cluster(forget_node)});
+  ops.add({.name = "system.forget_shard",
+           .summary = "Give up a shard whose nodes have all been forgotten, with its runs and its log.",
+           .scope = Scope::Server,
+           .flags = kSlowNoData,
+           .permission = AdminAccess(Resource::Server),
+           .routing = {.target = RouteTarget::ThisNode},
+           .params = {kShard},
+           .shape = ResultShape::Plain,
+           .result = "1 if there was one, else 0",
+           .handler = in_cluster(forget_shard)});
   return ops;
 }
 
-Ops peer_ops() {
-  Ops ops;
-  ops.push_back({kMakeCheckpointOp,
-                 "Keep this node's data as it is now, for as long as the connection lasts.",
-                 Scope::Server,
-                 kSlowAside,
-                 needs_admin(Reach::Server),
-                 {},
-                 Shape::Plain,
-                 "The names of its files",
-                 in_cluster(make_checkpoint)});
-  ops.push_back({kReadCheckpointOp,
-                 "Read a piece of one of those files.",
-                 Scope::Server,
-                 kSlowAside,
-                 needs_admin(Reach::Server),
-                 {required("file", Type::Int, "Its place in the list."),
-                  required("offset", Type::Int, "Where to start.")},
-                 Shape::Plain,
-                 "Bytes, which are empty at its end",
-                 read_checkpoint});
-  ops.push_back({kRequireUnboundOp,
-                 "Fail as schema.del would on this shard, and delete nothing.",
-                 Scope::Catalogue,
-                 kSlowRead,
-                 needs_admin(Reach::Server),
-                 {required("name", Type::String, "The schema's name.")},
-                 Shape::Nothing,
-                 "null",
-                 [](const Call& call) {
-                   schemas::require_unbound(call.txn(), call.params.text("name"));
-                   call.out.null();
-                 }});
+OpFamily peer_ops() {
+  OpFamily ops{.for_peers = true};
+  ops.add({.name = kMakeCheckpointOp,
+           .summary = "Keep this node's data as it is now, for as long as the connection lasts.",
+           .scope = Scope::Server,
+           .flags = kSlowNoData,
+           .permission = AdminAccess(Resource::Server),
+           .routing = {.target = RouteTarget::ThisNode},
+           .shape = ResultShape::Plain,
+           .result = "The names of its files",
+           .handler = in_cluster(make_checkpoint)});
+  ops.add({.name = kReadCheckpointOp,
+           .summary = "Read a piece of one of those files.",
+           .scope = Scope::Server,
+           .flags = kSlowNoData,
+           .permission = AdminAccess(Resource::Server),
+           .routing = {.target = RouteTarget::ThisNode},
+           .params = {kFile, kOffset},
+           .shape = ResultShape::Plain,
+           .result = "Bytes, which are empty at its end",
+           .handler = read_checkpoint});
+  ops.add({.name = kRequireUnboundOp,
+           .summary = "Fail as schema.del would on this shard, and delete nothing.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowRead,
+           .permission = AdminAccess(Resource::Server),
+           .params = {kUnboundName},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = [](const Call& call) {
+             schemas::require_unbound(call.txn(), call.params[kUnboundName]);
+             call.out.null();
+           }});
   return ops;
 }
 

@@ -1,24 +1,25 @@
 #include "core/events.hpp"
 
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
+#include "server/ops/stream_reads.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kStream = optional("stream", Type::String, "The stream. By default `default`.");
-
-std::string_view stream_of(const Call& call) {
-  return call.params.optional_text("stream").value_or(kDefaultStream);
-}
+const Required<ParamType::String> kEventType{"type", "What kind of event it is."};
+const Nullable kPayload{"payload", "Its data. By default null.", Role::Stored};
+const Optional<ParamType::Version> kIfLast{"if_version",
+                                           "Append only if this is the last Sequence; 0 means empty."};
 
 void add(const Call& call) {
-  write_version(call.out, events::append(call.txn(), stream_of(call), call.params.text("type"),
-                                         call.params.value_or("payload", {}),
+  write_version(call.out, events::append(call.txn(), call.params[kStream], call.params[kEventType],
+                                         call.params.value_or(kPayload, {}),
                                          write_options(call.params, VersionType::Sequence)));
 }
 
 void range_of_events(const Call& call) {
-  const std::string_view stream = stream_of(call);
+  const std::string_view stream = call.params[kStream];
   const RangeQuery query = range_query(call);
   const std::vector<Versioned> entries = events::range(call.txn(), stream, query);
   write_range(call, entries, events::interest(call.txn(), stream, query.type),
@@ -26,11 +27,11 @@ void range_of_events(const Call& call) {
 }
 
 void trim_events(const Call& call) {
-  const Sequence before = call.params.version("before", VersionType::Sequence).value_or(0);
-  call.out.value(events::trim(call.txn(), stream_of(call), before));
+  const Sequence before = call.params.version(kTrimBefore, VersionType::Sequence);
+  call.out.value(events::trim(call.txn(), call.params[kStream], before));
 }
 
-void length(const Call& call) { call.out.value(events::length(call.txn(), stream_of(call))); }
+void length(const Call& call) { call.out.value(events::length(call.txn(), call.params[kStream])); }
 
 void streams(const Call& call) {
   write_page(call.out, events::streams(call.txn(), page_query(call.params)),
@@ -41,52 +42,59 @@ void streams(const Call& call) {
 
 }  // namespace
 
-Ops event_ops() {
-  Ops ops;
-  ops.push_back(
-      {"event.add",
-       "Append an event to a stream.",
-       Scope::Data,
-       kQuickWrite,
-       needs_write(Reach::Stream),
-       {kStream, required("type", Type::String, "What kind of event it is."),
-        nullable("payload", "Its data. By default null."),
-        optional("if_version", Type::Version, "Append only if this is the last Sequence; 0 means empty.")},
-       Shape::Version,
-       "The event's Sequence",
-       add});
-  add_twin(ops, "substrate.event.append");
-  ops.push_back({"event.range", "Read a stream's events in order.", Scope::Data, kSlowRead,
-                 needs_read(Reach::Stream), joined({kStream}, range_params()), Shape::VersionedList,
-                 "[{value: {type, payload}, version, timestamp}]", range_of_events});
-  add_twin(ops, "substrate.event.range");
-  ops.push_back({"event.len",
-                 "Count the events that a stream retains.",
-                 Scope::Data,
-                 kQuickRead,
-                 needs_read(Reach::Stream),
-                 {kStream},
-                 Shape::Plain,
-                 "Int",
-                 length});
-  ops.push_back({"event.streams",
-                 "List streams, a page at a time.",
-                 Scope::Data,
-                 kSlowRead,
-                 needs_read(Reach::Prefix),
-                 {kPrefix, kAfter, kPageLimit},
-                 Shape::Report,
-                 "{items: [{stream, first, last}], next}",
-                 streams});
-  ops.push_back({"event.trim",
-                 "Remove a stream's oldest events. Numbering goes on.",
-                 Scope::Run,
-                 kQuickWrite,
-                 needs_admin(Reach::Stream),
-                 {kStream, kTrimBefore},
-                 Shape::Plain,
-                 "How many were removed",
-                 trim_events});
+OpFamily event_ops() {
+  OpFamily ops{.primitive = Primitive::Event};
+  ops.add({.name = "event.add",
+           .alias = "substrate.event.append",
+           .summary = "Append an event to a stream.",
+           .scope = Scope::Data,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Named, kStream),
+           .params = {kStream, kEventType, kPayload, kIfLast},
+           .keys = {kStream},
+           .shape = ResultShape::Version,
+           .result = "The event's Sequence",
+           .handler = add});
+  ops.add({.name = "event.range",
+           .alias = "substrate.event.range",
+           .summary = "Read a stream's events in order.",
+           .scope = Scope::Data,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Named, kStream),
+           .params = joined({kStream}, range_params()),
+           .keys = {kStream},
+           .shape = ResultShape::VersionedList,
+           .result = "[{value: {type, payload}, version, timestamp}]",
+           .handler = range_of_events});
+  ops.add({.name = "event.len",
+           .summary = "Count the events that a stream retains.",
+           .scope = Scope::Data,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Named, kStream),
+           .params = {kStream},
+           .keys = {kStream},
+           .shape = ResultShape::Plain,
+           .result = "Int",
+           .handler = length});
+  ops.add({.name = "event.streams",
+           .summary = "List streams, a page at a time.",
+           .scope = Scope::Data,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Named, kPrefix),
+           .params = {kPrefix, kAfter, kPageLimit},
+           .shape = ResultShape::Report,
+           .result = "{items: [{stream, first, last}], next}",
+           .handler = streams});
+  ops.add({.name = "event.trim",
+           .summary = "Remove a stream's oldest events. Numbering goes on.",
+           .scope = Scope::Run,
+           .flags = kQuickWrite,
+           .permission = AdminAccess(Resource::Named, kStream),
+           .params = {kStream, kTrimBefore},
+           .keys = {kStream},
+           .shape = ResultShape::Plain,
+           .result = "How many were removed",
+           .handler = trim_events});
   return ops;
 }
 

@@ -1,13 +1,19 @@
 #include "core/retention.hpp"
-#include "server/dispatch/retry.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/dispatch/idempotency.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
 #include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {
 
+const Optional<ParamType::Int> kKeepLast{"keep_last", "Keep this many versions of each key; at least 1."};
+const Optional<ParamType::Int> kKeepForMs{"keep_for_ms", "Keep a version this long after it is replaced."};
+const Optional<ParamType::Version> kKeepFrom{
+    "before", "Ignore the retention, and drop all that no read at this TxnId or later needs."};
+
 void set_retention(const Call& call) {
-  retention::set(call.txn(), {call.params.integer("keep_last"), call.params.integer("keep_for_ms")});
+  retention::set(call.txn(), {call.params[kKeepLast], call.params[kKeepForMs]});
   call.out.null();
 }
 
@@ -19,8 +25,8 @@ void get_retention(const Call& call) {
 
 void trim_history(const Call& call) {
   Session& session = call.caller.session;
-  const std::string_view run = run_of(call.params);
-  const std::optional<TxnId> before = call.params.version("before", VersionType::TxnId);
+  const std::string_view run = call.params[kRunId];
+  const std::optional<TxnId> before = call.params.version(kKeepFrom, VersionType::TxnId);
   if (!call.ticket) return call.out.value(session.trim(run, before));
   // A trim is many commits, so its receipt is one more.
   bool replayed = false;
@@ -36,38 +42,34 @@ void trim_history(const Call& call) {
 
 }  // namespace
 
-Ops history_ops() {
-  Ops ops;
-  ops.push_back({"retention.set",
-                 "Set how much history a run keeps. With neither rule, it keeps all.",
-                 Scope::Run,
-                 kQuickWrite,
-                 needs_admin(Reach::Run),
-                 {optional("keep_last", Type::Int, "Keep this many versions of each key; at least 1."),
-                  optional("keep_for_ms", Type::Int, "Keep a version this long after it is replaced.")},
-                 Shape::Nothing,
-                 "null",
-                 set_retention});
-  ops.push_back({"retention.get",
-                 "Tell a run's retention, which is the server's unless it was set.",
-                 Scope::Run,
-                 kQuickRead,
-                 needs_read(Reach::NoKeys),
-                 {},
-                 Shape::Plain,
-                 "{keep_last, keep_for_ms}",
-                 get_retention});
-  ops.push_back({"history.trim",
-                 "Apply a run's retention now, or drop its history before a commit.",
-                 Scope::Server,
-                 kSlowWrite,
-                 needs_admin(Reach::Run),
-                 {optional("before", Type::Version,
-                           "Ignore the retention, and drop all that no read at this TxnId or later needs."),
-                  kRunId, kIdempotencyKey},
-                 Shape::Plain,
-                 "How many versions were removed",
-                 trim_history});
+OpFamily history_ops() {
+  OpFamily ops;
+  ops.add({.name = "retention.set",
+           .summary = "Set how much history a run keeps. With neither rule, it keeps all.",
+           .scope = Scope::Run,
+           .flags = kQuickWrite,
+           .permission = AdminAccess(Resource::Run),
+           .params = {kKeepLast, kKeepForMs},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = set_retention});
+  ops.add({.name = "retention.get",
+           .summary = "Tell a run's retention, which is the server's unless it was set.",
+           .scope = Scope::Run,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::NoKeys),
+           .shape = ResultShape::Plain,
+           .result = "{keep_last, keep_for_ms}",
+           .handler = get_retention});
+  ops.add({.name = "history.trim",
+           .summary = "Apply a run's retention now, or drop its history before a commit.",
+           .scope = Scope::Server,
+           .flags = kSlowWrite,
+           .permission = AdminAccess(Resource::Run),
+           .params = {kKeepFrom, kRunId, kIdempotencyKey},
+           .shape = ResultShape::Plain,
+           .result = "How many versions were removed",
+           .handler = trim_history});
   return ops;
 }
 

@@ -17,7 +17,8 @@
 #include "protocol/fvj1/params.hpp"
 #include "protocol/typed/data_codec.hpp"
 #include "server/dispatch/authorize.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/ops/import_fields.hpp"
+#include "server/ops/shared_params.hpp"
 
 namespace strata::server {
 namespace {
@@ -33,9 +34,9 @@ struct TraceNumbering {
   std::int64_t shift = 0;
 };
 
-TraceNumbering numbering_in(const Value* after) {
+TraceNumbering numbering_in(const Array* after) {
   if (!after) return {};
-  const auto& parts = after->as<Array>();
+  const auto& parts = *after;
   if (parts.size() != 3 || !std::ranges::all_of(parts, &Value::is<std::int64_t>))
     throw Error(reason::bad_param, "after is not the next of a batch", {{"param", "after"}});
   for (const Value& part : parts)
@@ -50,12 +51,15 @@ struct Record {
   const Params& fields;
   TraceNumbering& numbering;
 
-  std::optional<std::int64_t> number(std::string_view name) const {
-    const std::optional<std::int64_t> given = fields.integer(name);
-    if (given) check_range(*given, name, 1, kHighestNumber);
+  std::optional<std::int64_t> number(const Optional<ParamType::Int>& param) const {
+    const std::optional<std::int64_t> given = fields[param];
+    if (given) check_range(*given, param.spec.name, 1, kHighestNumber);
     return given;
   }
-  std::string_view name(std::string_view of) const { return fields.optional_text(of).value_or("default"); }
+  std::int64_t number(const Required<ParamType::Int>& param) const {
+    check_range(fields[param], param.spec.name, 1, kHighestNumber);
+    return fields[param];
+  }
 };
 
 // The text may have more parts than the request that wrote the value, so it can pass the memory ceiling.
@@ -71,14 +75,14 @@ protocol::Decoded read_typed(const protocol::DataCodec& codec, std::string_view 
 }
 
 std::string written_type(const Record& record, const Value& data) {
-  schemas::WrittenType written{record.fields.optional_text("encoding").value_or("")};
+  schemas::WrittenType written{record.fields[field::kEncoding].value_or("")};
   std::shared_ptr<const Schema> schema;
-  if (const auto name = record.fields.optional_text("schema")) {
+  if (const auto name = record.fields[field::kWrittenType]) {
     written.type = schemas::find_type(record.txn, *name);
     schema = schemas::compiled(record.txn, *written.type);
     TypeChecker().require(data, *schema->root);
   }
-  const auto typed = record.fields.optional_text("typed");
+  const auto typed = record.fields[field::kTyped];
   if (written.encoding.empty() && !typed) return written.bytes();
   const protocol::Encoding* encoding = protocol::encoding_named(written.encoding);
   if (!encoding || !encoding->data_codec())
@@ -92,10 +96,10 @@ std::string written_type(const Record& record, const Value& data) {
 
 template <auto Set>
 void write_expiring(const Record& record, Primitive primitive) {
-  const Value& value = record.fields.value("value");
-  const std::string_view key = record.fields.text("key");
-  const std::optional<std::int64_t> ttl = record.fields.integer("ttl_ms");
-  const std::optional<std::int64_t> expiry = record.fields.integer("expires_at");
+  const Value& value = record.fields[kValue];
+  const std::string_view key = record.fields[kKey];
+  const std::optional<std::int64_t> ttl = record.fields[kTtlMs];
+  const std::optional<std::int64_t> expiry = record.fields[field::kExpiresAt];
   if (ttl && expiry)
     throw Error(reason::bad_param, "give ttl_ms or expires_at, not both", {{"param", "ttl_ms"}});
   // It is in 1973. A time in seconds or milliseconds would have the key expire unseen.
@@ -112,49 +116,49 @@ void write_key(const Record& record) { write_expiring<kv::set>(record, Primitive
 
 void write_cell(const Record& record) {
   write_expiring<state::set>(record, Primitive::State);
-  transfer::raise_counter(record.txn, record.fields.text("key"), record.number("counter").value_or(0));
+  transfer::raise_counter(record.txn, record.fields[kKey], record.number(field::kCounter).value_or(0));
 }
 
 void write_counter(const Record& record) {
-  transfer::raise_deleted_counter(record.txn, record.fields.text("key"), record.number("counter").value());
+  transfer::raise_deleted_counter(record.txn, record.fields[kKey], record.number(field::kDeletedCounter));
 }
 
 void write_document(const Record& record) {
-  Value& value = record.fields.value("value");
+  Value& value = record.fields[kValue];
   const std::string type = written_type(record, value);
-  documents::set(record.txn, record.fields.text("key"), "", std::move(value), {.written_type = type});
+  documents::set(record.txn, record.fields[kKey], "", std::move(value), {.written_type = type});
 }
 
 void write_collection(const Record& record) {
-  transfer::ensure_collection(record.txn, record.name("collection"), record.fields.integer("dim").value(),
+  transfer::ensure_collection(record.txn, record.fields[kCollection], record.fields[field::kDim],
                               metric_of(record.fields));
 }
 
 void write_vector(const Record& record) {
-  const Value metadata = record.fields.value_or("metadata", Object());
-  vectors::set(record.txn, record.name("collection"), record.fields.text("key"),
-               vectors::components_of(record.fields.value("vector")), metadata,
+  const Value metadata = record.fields.value_or(kMetadata, Object());
+  vectors::set(record.txn, record.fields[kCollection], record.fields[kKey],
+               vectors::components_of(record.fields[field::kVector]), metadata,
                {.written_type = written_type(record, metadata)});
 }
 
 void write_trim(const Record& record) {
-  const std::string_view primitive = record.fields.text("primitive");
-  const Sequence first = record.number("before").value();
-  if (primitive == "event") return transfer::start_events(record.txn, record.name("stream"), first);
+  const std::string_view primitive = record.fields[kPrimitive];
+  const Sequence first = record.number(field::kBefore);
+  if (primitive == "event") return transfer::start_events(record.txn, record.fields[kStream], first);
   if (primitive != "trace") throw_not_one_of("primitive", primitive, "event or trace");
   transfer::start_traces(record.txn, first);
 }
 
 void write_event(const Record& record) {
-  const Value payload = record.fields.value_or("payload", {});
-  events::append(record.txn, record.name("stream"), record.fields.text("type"), payload,
+  const Value payload = record.fields.value_or(field::kPayload, {});
+  events::append(record.txn, record.fields[kStream], record.fields[field::kType], payload,
                  {.written_type = written_type(record, payload)});
 }
 
 // Counts the trace, and returns what its parent is called in the run.
 std::optional<Sequence> renumber(const Record& record) {
   auto& [first, last, shift] = record.numbering;
-  const std::int64_t sequence = record.number("sequence").value_or(last + 1);
+  const std::int64_t sequence = record.number(field::kSequence).value_or(last + 1);
   const std::int64_t gap = static_cast<std::int64_t>(transfer::last_trace(record.txn)) + 1 - sequence;
   if (first == 0) record.numbering = {sequence, sequence - 1, gap};
   if (sequence != ++last) {
@@ -163,7 +167,7 @@ std::optional<Sequence> renumber(const Record& record) {
                 {{"param", "sequence"}});
   }
   if (gap != shift) throw Error(reason::conflict, "another client recorded a trace in the run meanwhile");
-  const std::optional<std::int64_t> parent = record.number("parent");
+  const std::optional<std::int64_t> parent = record.number(field::kParent);
   if (parent && *parent >= sequence) {
     throw Error(reason::trace, fmt::format("the parent of trace {} must be an earlier one", sequence),
                 {{"param", "parent"}});
@@ -174,72 +178,68 @@ std::optional<Sequence> renumber(const Record& record) {
 }
 
 void write_trace(const Record& record) {
-  const Value metadata = record.fields.value_or("metadata", {});
-  traces::record(record.txn, record.fields.text("type"), metadata, renumber(record),
+  const Value metadata = record.fields.value_or(field::kTraceData, {});
+  traces::record(record.txn, record.fields[field::kType], metadata, renumber(record),
                  written_type(record, metadata));
 }
 
 void write_binding(const Record& record) {
   require_role(record.grant, config::TokenRole::Admin, "schema.bind");
-  schemas::bind(record.txn, require_primitive(record.fields.text("primitive")), record.fields.text("prefix"),
-                record.fields.text("schema"));
+  schemas::bind(record.txn, require_primitive(record.fields[kPrimitive]), record.fields[field::kPrefix],
+                record.fields[field::kBoundType]);
 }
 
 void write_retention(const Record& record) {
   require_role(record.grant, config::TokenRole::Admin, "retention.set");
-  transfer::set_retention(record.txn,
-                          {record.fields.integer("keep_last"), record.fields.integer("keep_for_ms")});
+  transfer::set_retention(record.txn, {record.fields[field::kKeepLast], record.fields[field::kKeepForMs]});
 }
 
 void write_run(const Record& record) {
   require_unconfined(record.grant, "a run's name");
-  const Value metadata = record.fields.value_or("metadata", Object());
-  transfer::name_run(record.txn, record.fields.text("name"), metadata, written_type(record, metadata),
-                     record.fields.flag("closed"));
+  const Value metadata = record.fields.value_or(kMetadata, Object());
+  transfer::name_run(record.txn, record.fields[field::kName], metadata, written_type(record, metadata),
+                     record.fields[field::kClosed]);
 }
 
 void write_piece(const Record& record) {
-  const auto* data = record.fields.value("data").get_if<Bytes>();
+  const auto* data = record.fields[field::kData].get_if<Bytes>();
   if (!data) throw Error(reason::bad_param, "a piece's data must be Bytes", {{"param", "data"}});
-  transfer::add_piece(record.txn, record.fields.text("member"), record.fields.integer("offset").value(),
-                      data->data);
+  transfer::add_piece(record.txn, record.fields[field::kMember], record.fields[field::kOffset], data->data);
 }
 
 void write_joined(const Record& record);
 
 struct Kind {
+  Kind(std::string_view kind, void (*writer)(const Record&), ParamList fields)
+      : name(kind), write(writer), signature(kind, std::move(fields)), spec{.params = signature.specs()} {}
+
   std::string_view name;
   void (*write)(const Record&);
+  Signature signature;
   protocol::OpSpec spec;
 };
 
-constexpr ParamSpec must(std::string_view name, Type type = Type::String) { return required(name, type, ""); }
-constexpr ParamSpec may(std::string_view name, Type type = Type::String) { return optional(name, type, ""); }
-
 std::vector<Kind> make_kinds() {
-  const auto kind = [](std::string_view name, void (*write)(const Record&), ParamSpecs fields) {
-    return Kind{name, write, {.name = name, .params = std::move(fields)}};
+  const auto typed = [](ParamList fields) {
+    return joined(std::move(fields), {field::kWrittenType, field::kEncoding, field::kTyped});
   };
-  const auto typed = [](ParamSpecs fields) {
-    return joined(std::move(fields), {may("schema"), may("encoding"), may("typed")});
-  };
-  const ParamSpecs expiring = typed({kKey, kValue, may("expires_at", Type::Int), kTtlMs});
-  const ParamSpecs entry = typed({must("type"), may("sequence", Type::Int), may("timestamp", Type::Int)});
+  const ParamList expiring = typed({kKey, kValue, field::kExpiresAt, kTtlMs});
+  const ParamList entry = typed({field::kType, field::kSequence, field::kTimestamp});
   return {
-      kind("kv", write_key, expiring),
-      kind("json", write_document, typed({kKey, kValue})),
-      kind("state", write_cell, joined(expiring, {may("counter", Type::Int)})),
-      kind("event", write_event, joined({may("stream"), may("payload", Type::Any)}, entry)),
-      kind("trace", write_trace, joined({may("metadata", Type::Any), may("parent", Type::Int)}, entry)),
-      kind("vector", write_vector, typed({may("collection"), kKey, must("vector", Type::Vector), kMetadata})),
-      kind("collection", write_collection, {may("collection"), must("dim", Type::Int), may("metric")}),
-      kind("counter", write_counter, {kKey, must("counter", Type::Int)}),
-      kind("trim", write_trim, {must("primitive"), may("stream"), must("before", Type::Int)}),
-      kind("binding", write_binding, {must("primitive"), must("prefix"), must("schema")}),
-      kind("retention", write_retention, {may("keep_last", Type::Int), may("keep_for_ms", Type::Int)}),
-      kind("run", write_run, typed({must("name"), kMetadata, may("closed", Type::Bool)})),
-      kind("piece", write_piece, {must("member"), must("offset", Type::Int), must("data", Type::Any)}),
-      kind("joined", write_joined, {}),
+      {"kv", write_key, expiring},
+      {"json", write_document, typed({kKey, kValue})},
+      {"state", write_cell, joined(expiring, {field::kCounter})},
+      {"event", write_event, joined({kStream, field::kPayload}, entry)},
+      {"trace", write_trace, joined({field::kTraceData, field::kParent}, entry)},
+      {"vector", write_vector, typed({kCollection, kKey, field::kVector, kMetadata})},
+      {"collection", write_collection, {kCollection, field::kDim, kMetric}},
+      {"counter", write_counter, {kKey, field::kDeletedCounter}},
+      {"trim", write_trim, {kPrimitive, kStream, field::kBefore}},
+      {"binding", write_binding, {kPrimitive, field::kPrefix, field::kBoundType}},
+      {"retention", write_retention, {field::kKeepLast, field::kKeepForMs}},
+      {"run", write_run, typed({field::kName, kMetadata, field::kClosed})},
+      {"piece", write_piece, {field::kMember, field::kOffset, field::kData}},
+      {"joined", write_joined, {}},
   };
 }
 
@@ -270,12 +270,13 @@ void write_joined(const Record& record) {
   const Kind& kind = take_kind(fields);
   if (kind.write == write_piece || kind.write == write_joined)
     throw_not_one_of("kind", kind.name, "that of a whole record");
-  const Params checked(kind.spec, fields);
+  Arguments arguments(fields);
+  const Params checked(kind.signature, arguments);
   // With only a key and a value it has no written type, so it may have been grown by edits.
   if (kind.write == write_document && fields.size() == 2) {
-    documents::set_packed(record.txn, checked.text("key"), value.value());
+    documents::set_packed(record.txn, checked[kKey], value.value());
   } else {
-    if (value) checked.value("value") = protocol::msgpack().decode(*value);
+    if (value) checked[kValue] = protocol::msgpack().decode(*value);
     kind.write({record.txn, record.grant, checked, record.numbering});
   }
   transfer::drop_pieces(record.txn);
@@ -283,7 +284,7 @@ void write_joined(const Record& record) {
 
 }  // namespace
 
-Value import_records(Transaction& txn, const Grant& grant, Array& records, const Value* after, bool is_fvj1) {
+Value import_records(Transaction& txn, const Grant& grant, Array& records, const Array* after, bool is_fvj1) {
   transfer::require_writable(txn);
   TraceNumbering numbering = numbering_in(after);
   for (std::size_t index = 0; index < records.size(); ++index) {
@@ -293,7 +294,8 @@ Value import_records(Transaction& txn, const Grant& grant, Array& records, const
         throw Error(reason::bad_param, "each of records must be an Object", {{"param", "records"}});
       const Kind& kind = take_kind(*fields);
       if (is_fvj1) protocol::fabric::settle_params(kind.spec, *fields);
-      kind.write({txn, grant, Params(kind.spec, *fields), numbering});
+      Arguments arguments(*fields);
+      kind.write({txn, grant, Params(kind.signature, arguments), numbering});
     } catch (Error& error) {
       error.details()["index"] = index;
       throw;

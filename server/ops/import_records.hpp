@@ -8,6 +8,6 @@ namespace strata::server {
 
 // `after` is what the call for the same file's batch before returned, or null. Throws Error, with the `index`
 // of the record at fault.
-Value import_records(Transaction& txn, const Grant& grant, Array& records, const Value* after, bool is_fvj1);
+Value import_records(Transaction& txn, const Grant& grant, Array& records, const Array* after, bool is_fvj1);
 
 }  // namespace strata::server

@@ -2,43 +2,47 @@
 
 #include <algorithm>
 
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/row_patterns.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kKeys = required("keys", Type::Strings, "The keys.");
+const Required<ParamType::Strings> kKeys{"keys", "The keys."};
+const Required<ParamType::Object> kEntries{"entries", "Each key with its value.", Role::StoredByKey};
+const Optional<ParamType::Strings> kKeysToErase{"keys", "The keys."};
+const Optional<ParamType::String> kKeyToErase{"key", "One key, in place of `keys`."};
+const Optional<ParamType::Int> kDelta{"delta", "What to add. By default 1."};
 
 Version set_value(const Call& call) {
-  return kv::set(call.txn(), call.params.text("key"), call.params.value("value"),
+  return kv::set(call.txn(), call.params[kKey], call.params[kValue],
                  set_options(call.params, VersionType::TxnId));
 }
 
-std::optional<Versioned> get_value(const Call& call) { return kv::get(call.txn(), call.params.text("key")); }
+std::optional<Versioned> get_value(const Call& call) { return kv::get(call.txn(), call.params[kKey]); }
 
 void get_many(const Call& call) {
-  write_array(call.out, kv::get_many(call.txn(), call.params.texts("keys")), write_data);
+  write_array(call.out, kv::get_many(call.txn(), call.params[kKeys]), write_data);
 }
 
 void get_many_versioned(const Call& call) {
-  write_array(call.out, kv::get_many(call.txn(), call.params.texts("keys")), write_versioned);
+  write_array(call.out, kv::get_many(call.txn(), call.params[kKeys]), write_versioned);
 }
 
 void set_many(const Call& call) {
-  for (const auto& [key, value] : call.params.value("entries").as<Object>()) {
+  for (const auto& [key, value] : call.params[kEntries]) {
     kv::set(call.txn(), key, value, {.written_type = call.params.written_type(key)});
   }
   call.out.null();
 }
 
 std::vector<std::string_view> keys_to_erase(const Params& params) {
-  const std::optional<std::string_view> key = params.optional_text("key");
-  if (!params.find("keys")) {
-    if (key) return {*key};
-    throw Error(reason::missing_param, "kv.delete needs the parameter keys, or key", {{"param", "keys"}});
-  }
-  if (key) throw Error(reason::bad_param, "give keys or key, not both", {{"param", "key"}});
-  return params.texts("keys");
+  const std::optional<std::string_view> key = params[kKeyToErase];
+  std::optional<std::vector<std::string_view>> keys = params[kKeysToErase];
+  if (key && keys) throw Error(reason::bad_param, "give keys or key, not both", {{"param", "key"}});
+  if (key) return {*key};
+  if (keys) return std::move(*keys);
+  throw Error(reason::missing_param, "kv.delete needs the parameter keys, or key", {{"param", "keys"}});
 }
 
 void erase_values(const Call& call) {
@@ -55,105 +59,112 @@ void exists(const Call& call) { call.out.boolean(get_value(call).has_value()); }
 
 void exists_many(const Call& call) {
   call.out.integer(std::ranges::count_if(
-      call.params.texts("keys"), [&](std::string_view key) { return kv::get(call.txn(), key).has_value(); }));
+      call.params[kKeys], [&](std::string_view key) { return kv::get(call.txn(), key).has_value(); }));
 }
 
-void ttl(const Call& call) { call.out.value(or_null(kv::ttl(call.txn(), call.params.text("key")))); }
+void ttl(const Call& call) { call.out.value(or_null(kv::ttl(call.txn(), call.params[kKey]))); }
 
 void incr(const Call& call) {
-  call.out.integer(kv::incr(call.txn(), call.params.text("key"), call.params.integer("delta").value_or(1)));
+  call.out.integer(kv::incr(call.txn(), call.params[kKey], call.params[kDelta].value_or(1)));
 }
 
 }  // namespace
 
-Ops kv_ops() {
-  Ops ops;
-  add_rows(ops, WriteRows{"kv.set",
-                          "substrate.kv.put",
-                          "Store a value under a key.",
-                          {kKey, kValue, kTtlMs, kIfVersion},
-                          set_value});
-  add_rows(ops, GetRows{"kv.get",
-                        "kv.getv",
-                        "substrate.kv.get",
-                        "Read a key.",
-                        "Read a key with its version.",
-                        {kKey},
-                        get_value});
-  ops.push_back({"kv.mget",
-                 "Read many keys from one snapshot.",
-                 Scope::Data,
-                 kQuickRead,
-                 needs_read(Reach::Keys),
-                 {kKeys},
-                 Shape::DataList,
-                 "[value, or null if it is missing]",
-                 get_many,
-                 "kv.mgetv"});
-  ops.push_back({"kv.mgetv",
-                 "Read many keys with their versions, from one snapshot.",
-                 Scope::Data,
-                 kQuickRead,
-                 needs_read(Reach::Keys),
-                 {kKeys},
-                 Shape::VersionedList,
-                 "[{value, version, timestamp}, or null if it is missing]",
-                 get_many_versioned});
-  ops.push_back({"kv.mset",
-                 "Store many values in one commit.",
-                 Scope::Data,
-                 kQuickWrite,
-                 needs_write(Reach::Keys),
-                 {required("entries", Type::Object, "Each key with its value.", Role::StoredByKey)},
-                 Shape::Nothing,
-                 "null",
-                 set_many});
-  ops.push_back({"kv.delete",
-                 "Delete keys.",
-                 Scope::Data,
-                 kQuickWrite,
-                 needs_write(Reach::Keys),
-                 {optional("keys", Type::Strings, "The keys."),
-                  optional("key", Type::String, "One key, in place of `keys`."), kIfVersion},
-                 Shape::Plain,
-                 "How many distinct keys existed",
-                 erase_values});
-  ops.push_back({"kv.exists",
-                 "Tell whether a key exists.",
-                 Scope::Data,
-                 kQuickRead,
-                 needs_read(Reach::Keys),
-                 {kKey},
-                 Shape::Plain,
-                 "Bool",
-                 exists});
-  ops.push_back({"kv.exists_many",
-                 "Count the keys that exist.",
-                 Scope::Data,
-                 kQuickRead,
-                 needs_read(Reach::Keys),
-                 {kKeys},
-                 Shape::Plain,
-                 "Int; a key named twice counts twice",
-                 exists_many});
-  ops.push_back({"kv.incr",
-                 "Add to an Int. A missing key counts as 0.",
-                 Scope::Data,
-                 kQuickWrite,
-                 needs_write(Reach::Keys),
-                 {kKey, optional("delta", Type::Int, "What to add. By default 1.")},
-                 Shape::Plain,
-                 "The sum",
-                 incr});
-  ops.push_back({"kv.ttl",
-                 "Tell how long a key has left.",
-                 Scope::Data,
-                 kQuickRead,
-                 needs_read(Reach::Keys),
-                 {kKey},
-                 Shape::Plain,
-                 "Milliseconds, or null if it is missing or does not expire",
-                 ttl});
+OpFamily kv_ops() {
+  OpFamily ops{.primitive = Primitive::Kv};
+  add_rows(ops, WriteRows{.facade = "kv.set",
+                          .substrate = "substrate.kv.put",
+                          .summary = "Store a value under a key.",
+                          .params = {kKey, kValue, kTtlMs, kIfVersion},
+                          .write = set_value});
+  add_rows(ops, GetRows{.get = "kv.get",
+                        .getv = "kv.getv",
+                        .substrate = "substrate.kv.get",
+                        .summary = "Read a key.",
+                        .versioned_summary = "Read a key with its version.",
+                        .params = {kKey},
+                        .read = get_value});
+  ops.add({.name = "kv.mget",
+           .summary = "Read many keys from one snapshot.",
+           .scope = Scope::Data,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Keys),
+           .params = {kKeys},
+           .keys = {kKeys},
+           .shape = ResultShape::DataList,
+           .result = "[value, or null if it is missing]",
+           .versioned_twin = "kv.mgetv",
+           .handler = get_many});
+  ops.add({.name = "kv.mgetv",
+           .summary = "Read many keys with their versions, from one snapshot.",
+           .scope = Scope::Data,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Keys),
+           .params = {kKeys},
+           .keys = {kKeys},
+           .shape = ResultShape::VersionedList,
+           .result = "[{value, version, timestamp}, or null if it is missing]",
+           .handler = get_many_versioned});
+  ops.add({.name = "kv.mset",
+           .summary = "Store many values in one commit.",
+           .scope = Scope::Data,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Keys),
+           .params = {kEntries},
+           .keys = {kEntries},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = set_many});
+  ops.add({.name = "kv.delete",
+           .summary = "Delete keys.",
+           .scope = Scope::Data,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Keys),
+           .params = {kKeysToErase, kKeyToErase, kIfVersion},
+           .keys = {kKeysToErase, kKeyToErase},
+           .shape = ResultShape::Plain,
+           .result = "How many distinct keys existed",
+           .handler = erase_values});
+  ops.add({.name = "kv.exists",
+           .summary = "Tell whether a key exists.",
+           .scope = Scope::Data,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Keys),
+           .params = {kKey},
+           .keys = {kKey},
+           .shape = ResultShape::Plain,
+           .result = "Bool",
+           .handler = exists});
+  ops.add({.name = "kv.exists_many",
+           .summary = "Count the keys that exist.",
+           .scope = Scope::Data,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Keys),
+           .params = {kKeys},
+           .keys = {kKeys},
+           .shape = ResultShape::Plain,
+           .result = "Int; a key named twice counts twice",
+           .handler = exists_many});
+  ops.add({.name = "kv.incr",
+           .summary = "Add to an Int. A missing key counts as 0.",
+           .scope = Scope::Data,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Keys),
+           .params = {kKey, kDelta},
+           .keys = {kKey},
+           .shape = ResultShape::Plain,
+           .result = "The sum",
+           .handler = incr});
+  ops.add({.name = "kv.ttl",
+           .summary = "Tell how long a key has left.",
+           .scope = Scope::Data,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Keys),
+           .params = {kKey},
+           .keys = {kKey},
+           .shape = ResultShape::Plain,
+           .result = "Milliseconds, or null if it is missing or does not expire",
+           .handler = ttl});
   add_rows(ops, browse_rows<kv::list, kv::history>("kv.list", "kv.history", VersionType::TxnId));
   return ops;
 }

@@ -3,15 +3,18 @@
 #include "config/tokens.hpp"
 #include "core/forks.hpp"
 #include "server/dispatch/authorize.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
 #include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kSubject = required("run_id", Type::String, "The run's id or name.");
-constexpr ParamSpec kRunName =
-    optional("name", Type::String, "A unique name that does not look like a UUID.");
+const Required<ParamType::String> kSubject{"run_id", "The run's id or name."};
+const Optional<ParamType::String> kRunName{"name", "A unique name that does not look like a UUID."};
+const Optional<ParamType::Version> kForkAt{"at", "The TxnId to start from. By default now."};
+const Defaulted kOnConflict{"on_conflict", "fail",
+                            "Where both changed a key: `fail` (the default), or let `parent` or `fork` win."};
 constexpr std::string_view kInfo = "{run_id, metadata, created_at, state}";
 
 void write_info(ValueWriter& out, const runs::Info& info) {
@@ -38,44 +41,44 @@ void write_description(ValueWriter& out, const runs::Description& run) {
 }
 
 void create_run(const Call& call) {
-  write_info(call.out, runs::create(call.txn(), call.params.optional_text("name"),
-                                    call.params.value_or("metadata", Object()).as<Object>(),
+  write_info(call.out, runs::create(call.txn(), call.params[kRunName],
+                                    call.params.value_or(kMetadata, Object()).as<Object>(),
                                     call.params.written_type()));
 }
 
 void get_run(const Call& call) {
-  const std::optional<runs::Info> info = runs::get(call.txn(), run_of(call.params));
+  const std::optional<runs::Info> info = runs::get(call.txn(), call.params[kRunId]);
   if (!info) return call.out.null();
   write_info(call.out, *info);
 }
 
 void close(const Call& call) {
-  runs::close(call.txn(), run_of(call.params));
+  runs::close(call.txn(), call.params[kRunId]);
   call.out.null();
 }
 
 void describe(const Call& call) {
-  write_description(call.out, runs::describe(call.txn(), run_of(call.params)));
+  write_description(call.out, runs::describe(call.txn(), call.params[kRunId]));
 }
 
 void list_runs(const Call& call) {
   const Grant& grant = *call.caller.auth.grant();
-  const std::optional<std::string_view> after = call.params.optional_text("after");
+  const std::optional<std::string_view> after = call.params[kAfter];
   // An id is only a position, but a name is looked up.
   if (after && !config::is_run_id(*after)) admit_to_run(call.txn(), grant, *after);
-  write_page(call.out, runs::list(call.txn(), after, call.params.integer("limit"), grant.token.runs),
+  write_page(call.out, runs::list(call.txn(), after, call.params[kPageLimit], grant.token.runs),
              write_description);
 }
 
 void fork(const Call& call) {
   write_info(call.out,
-             runs::fork(call.txn(), run_of(call.params), call.params.version("at", VersionType::TxnId),
-                        call.params.optional_text("name"),
-                        call.params.value_or("metadata", Object()).as<Object>(), call.params.written_type()));
+             runs::fork(call.txn(), call.params[kRunId], call.params.version(kForkAt, VersionType::TxnId),
+                        call.params[kRunName], call.params.value_or(kMetadata, Object()).as<Object>(),
+                        call.params.written_type()));
 }
 
 void erase_run(const Call& call) {
-  runs::erase(call.txn(), run_of(call.params));
+  runs::erase(call.txn(), call.params[kRunId]);
   call.out.null();
 }
 
@@ -98,13 +101,12 @@ void write_difference(ValueWriter& out, const forks::Difference& item) {
 
 void diff(const Call& call) {
   write_page(call.out,
-             forks::diff(call.txn(), run_of(call.params), call.params.optional_text("after"),
-                         call.params.integer("limit")),
+             forks::diff(call.txn(), call.params[kRunId], call.params[kAfter], call.params[kPageLimit]),
              write_difference);
 }
 
 forks::OnConflict on_conflict_of(const Params& params) {
-  const std::string_view choice = params.optional_text("on_conflict").value_or("fail");
+  const std::string_view choice = params[kOnConflict];
   if (choice == "fail") return forks::OnConflict::Fail;
   if (choice == "parent") return forks::OnConflict::Parent;
   if (choice == "fork") return forks::OnConflict::Fork;
@@ -112,102 +114,105 @@ forks::OnConflict on_conflict_of(const Params& params) {
 }
 
 void merge_run(const Call& call) {
-  write_commit(call.out, forks::merge(call.txn(), run_of(call.params), on_conflict_of(call.params)));
+  write_commit(call.out, forks::merge(call.txn(), call.params[kRunId], on_conflict_of(call.params)));
 }
 
 }  // namespace
 
-Ops run_ops() {
-  Ops ops;
-  ops.push_back({"run.create",
-                 "Create an empty run.",
-                 Scope::Catalogue,
-                 kQuickWrite,
-                 needs_write(Reach::Server),
-                 {kRunName, kMetadata},
-                 Shape::Report,
-                 kInfo,
-                 create_run});
-  add_twin(ops, "substrate.run.create");
-  ops.push_back({"run.get",
-                 "Look a run up.",
-                 Scope::Catalogue,
-                 kQuickRead,
-                 needs_read(Reach::Run),
-                 {kSubject},
-                 Shape::Report,
-                 "{run_id, metadata, created_at, state}, or null",
-                 get_run});
-  add_twin(ops, "substrate.run.get");
-  ops.push_back({"run.close",
-                 "Make a run read-only for good.",
-                 Scope::Catalogue,
-                 kQuickWrite,
-                 needs_write(Reach::Run),
-                 {kSubject},
-                 Shape::Nothing,
-                 "null",
-                 close});
-  add_twin(ops, "substrate.run.close");
-  ops.push_back({"run.describe",
-                 "Tell a run's name, origin and last write.",
-                 Scope::Catalogue,
-                 kSlowRead,
-                 needs_read(Reach::Run),
-                 {kRunId},
-                 Shape::Report,
-                 "{info, name, parent, forked_at, version}",
-                 describe});
-  ops.push_back({"run.list",
-                 "List runs in the order of creation, a page at a time.",
-                 Scope::Catalogue,
-                 kSlowRead,
-                 needs_read(Reach::ListedRuns),
-                 {kAfter, kPageLimit},
-                 Shape::Report,
-                 "{items: [{info, name, parent, forked_at, version}], next}",
-                 list_runs});
-  ops.push_back({"run.fork",
-                 "Start a new run from another's data and history, copying nothing.",
-                 Scope::Catalogue,
-                 kQuickWrite,
-                 needs_write(Reach::RunAndName),
-                 {kRunId, optional("at", Type::Version, "The TxnId to start from. By default now."), kRunName,
-                  kMetadata},
-                 Shape::Report,
-                 kInfo,
-                 fork});
-  ops.push_back({"run.diff",
-                 "List what a fork has changed since it was made or last merged.",
-                 Scope::Catalogue,
-                 kSlowRead,
-                 needs_read(Reach::Run),
-                 {kSubject, kAfter, kPageLimit},
-                 Shape::Report,
-                 "{items: [{primitive, key, collection if a vector, before unless new, after unless "
-                 "deleted}], next}; a "
-                 "collection itself has the key `\"\"`",
-                 diff});
-  ops.push_back(
-      {"run.merge",
-       "Merge a fork's changes into its parent, as one commit.",
-       Scope::Catalogue,
-       kSlowWrite,
-       needs_write(Reach::RunAndParent),
-       {kSubject, optional("on_conflict", Type::String,
-                           "Where both changed a key: `fail` (the default), or let `parent` or `fork` win.")},
-       Shape::Version,
-       "The commit's Version, or null if there was nothing to write",
-       merge_run});
-  ops.push_back({"run.delete",
-                 "Delete a run that has no forks, and free its space.",
-                 Scope::Catalogue,
-                 kQuickWrite,
-                 needs_write(Reach::ForkOrAdmin),
-                 {kSubject},
-                 Shape::Nothing,
-                 "null",
-                 erase_run});
+OpFamily run_ops() {
+  OpFamily ops;
+  ops.add({.name = "run.create",
+           .alias = "substrate.run.create",
+           .summary = "Create an empty run.",
+           .scope = Scope::Catalogue,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Server),
+           .routing = {.target = RouteTarget::NewRun, .changes_runs = true},
+           .params = {kRunName, kMetadata},
+           .shape = ResultShape::Report,
+           .result = kInfo,
+           .handler = create_run});
+  ops.add({.name = "run.get",
+           .alias = "substrate.run.get",
+           .summary = "Look a run up.",
+           .scope = Scope::Catalogue,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Run),
+           .params = {kSubject},
+           .shape = ResultShape::Report,
+           .result = "{run_id, metadata, created_at, state}, or null",
+           .handler = get_run});
+  ops.add({.name = "run.close",
+           .alias = "substrate.run.close",
+           .summary = "Make a run read-only for good.",
+           .scope = Scope::Catalogue,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Run),
+           .routing = {.changes_runs = true},
+           .params = {kSubject},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = close});
+  ops.add({.name = "run.describe",
+           .summary = "Tell a run's name, origin and last write.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Run),
+           .params = {kRunId},
+           .shape = ResultShape::Report,
+           .result = "{info, name, parent, forked_at, version}",
+           .handler = describe});
+  ops.add({.name = "run.list",
+           .summary = "List runs in the order of creation, a page at a time.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::ListedRuns),
+           .routing = {.target = RouteTarget::AllRuns},
+           .params = {kAfter, kPageLimit},
+           .shape = ResultShape::Report,
+           .result = "{items: [{info, name, parent, forked_at, version}], next}",
+           .handler = list_runs});
+  ops.add({.name = "run.fork",
+           .summary = "Start a new run from another's data and history, copying nothing.",
+           .scope = Scope::Catalogue,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::RunAndName, kRunName),
+           .routing = {.changes_runs = true},
+           .params = {kRunId, kForkAt, kRunName, kMetadata},
+           .shape = ResultShape::Report,
+           .result = kInfo,
+           .handler = fork});
+  ops.add({.name = "run.diff",
+           .summary = "List what a fork has changed since it was made or last merged.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Run),
+           .params = {kSubject, kAfter, kPageLimit},
+           .shape = ResultShape::Report,
+           .result = "{items: [{primitive, key, collection if a vector, before unless new, after unless "
+                     "deleted}], next}; a "
+                     "collection itself has the key `\"\"`",
+           .handler = diff});
+  ops.add({.name = "run.merge",
+           .summary = "Merge a fork's changes into its parent, as one commit.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowWrite,
+           .permission = WriteAccess(Resource::RunAndParent),
+           .routing = {.changes_runs = true},
+           .params = {kSubject, kOnConflict},
+           .shape = ResultShape::Version,
+           .result = "The commit's Version, or null if there was nothing to write",
+           .handler = merge_run});
+  ops.add({.name = "run.delete",
+           .summary = "Delete a run that has no forks, and free its space.",
+           .scope = Scope::Catalogue,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::ForkOrAdmin),
+           .routing = {.changes_runs = true},
+           .params = {kSubject},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = erase_run});
   return ops;
 }
 

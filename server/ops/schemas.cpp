@@ -1,29 +1,32 @@
 #include "core/schemas.hpp"
 
 #include "protocol/schema/language.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kSchemaName = required("name", Type::String, "The schema's name.");
-constexpr ParamSpec kPrimitive =
-    required("primitive", Type::String, "kv, json, state, event, trace or vector.");
-constexpr ParamSpec kBoundPrefix =
-    required("prefix", Type::String, "Of keys, or of streams' names. It may be empty.");
+const Required<ParamType::String> kSchemaName{"name", "The schema's name."};
+const Required<ParamType::String> kBoundPrefix{"prefix", "Of keys, or of streams' names. It may be empty."};
+const Required<ParamType::String> kLanguage{"language", "ctype, typeschema, baboon or c3."};
+const Required<ParamType::Any> kSource{"source", "An Object for ctype, Bytes for typeschema, and else text."};
+const Optional<ParamType::Object> kOptions{"options", "For baboon: `bytes`, `wrap_branches` and `files`."};
+const Optional<ParamType::String> kToLanguage{"language", "Convert between ctype and typeschema."};
+const Required<ParamType::String> kBoundType{"schema", "NAME or NAME:TYPE."};
 
 void put(const Call& call) {
-  schemas::put(call.txn(), call.params.text("name"),
-               {std::string(call.params.text("language")), std::move(call.params.value("source")),
-                call.params.value_or("options", Object()).as<Object>()});
+  schemas::put(call.txn(), call.params[kSchemaName],
+               {std::string(call.params[kLanguage]), std::move(call.params[kSource]),
+                call.params.value_or(kOptions, Object()).as<Object>()});
   call.out.null();
 }
 
 void get_schema(const Call& call) {
-  const std::optional<SchemaSource> found = schemas::get(call.txn(), call.params.text("name"));
+  const std::optional<SchemaSource> found = schemas::get(call.txn(), call.params[kSchemaName]);
   if (!found) return call.out.null();
-  const std::string_view language = call.params.optional_text("language").value_or(found->language);
-  call.out.value(Object{{"name", call.params.text("name")},
+  const std::string_view language = call.params[kToLanguage].value_or(found->language);
+  call.out.value(Object{{"name", call.params[kSchemaName]},
                         {"language", language},
                         {"source", protocol::convert_schema(*found, language)},
                         {"options", found->options}});
@@ -35,80 +38,79 @@ void list_schemas(const Call& call) {
 }
 
 void erase_schema(const Call& call) {
-  call.out.integer(schemas::erase(call.txn(), call.params.text("name")) ? 1 : 0);
+  call.out.integer(schemas::erase(call.txn(), call.params[kSchemaName]) ? 1 : 0);
 }
 
 void bind(const Call& call) {
-  schemas::bind(call.txn(), require_primitive(call.params.text("primitive")), call.params.text("prefix"),
-                call.params.text("schema"));
+  schemas::bind(call.txn(), require_primitive(call.params[kPrimitive]), call.params[kBoundPrefix],
+                call.params[kBoundType]);
   call.out.null();
 }
 
 void unbind(const Call& call) {
-  schemas::unbind(call.txn(), require_primitive(call.params.text("primitive")), call.params.text("prefix"));
+  schemas::unbind(call.txn(), require_primitive(call.params[kPrimitive]), call.params[kBoundPrefix]);
   call.out.null();
 }
 
 }  // namespace
 
-Ops schema_ops() {
-  Ops ops;
-  ops.push_back({"schema.put",
-                 "Store a schema under a new name, for all runs.",
-                 Scope::Catalogue,
-                 kSlowWrite,
-                 needs_admin(Reach::Server),
-                 {kSchemaName, required("language", Type::String, "ctype, typeschema, baboon or c3."),
-                  required("source", Type::Any, "An Object for ctype, Bytes for typeschema, and else text."),
-                  optional("options", Type::Object, "For baboon: `bytes`, `wrap_branches` and `files`.")},
-                 Shape::Nothing,
-                 "null",
-                 put});
-  ops.push_back({"schema.get",
-                 "Read a schema.",
-                 Scope::Catalogue,
-                 kSlowRead,
-                 needs_read(Reach::NoKeys),
-                 {kSchemaName, optional("language", Type::String, "Convert between ctype and typeschema.")},
-                 Shape::Plain,
-                 "{name, language, source, options}, or null",
-                 get_schema});
-  ops.push_back({"schema.list",
-                 "List the schemas.",
-                 Scope::Catalogue,
-                 kSlowRead,
-                 needs_read(Reach::Server),
-                 {},
-                 Shape::Plain,
-                 "Their names",
-                 list_schemas});
-  ops.push_back({"schema.del",
-                 "Delete a schema that is not bound. Values keep their written types.",
-                 Scope::Catalogue,
-                 kSlowWrite,
-                 needs_admin(Reach::Server),
-                 {kSchemaName},
-                 Shape::Plain,
-                 "1 if it existed, else 0",
-                 erase_schema});
-  ops.push_back({"schema.bind",
-                 "Hold every later write under a prefix to a type. The longest prefix wins.",
-                 Scope::Run,
-                 kQuickWrite,
-                 needs_admin(Reach::Binding),
-                 {kPrimitive, kBoundPrefix, required("schema", Type::String, "NAME or NAME:TYPE.")},
-                 Shape::Nothing,
-                 "null",
-                 bind});
-  ops.push_back({"schema.unbind",
-                 "Remove a prefix's binding.",
-                 Scope::Run,
-                 kQuickWrite,
-                 needs_admin(Reach::Binding),
-                 {kPrimitive, kBoundPrefix},
-                 Shape::Nothing,
-                 "null",
-                 unbind});
+OpFamily schema_ops() {
+  OpFamily ops;
+  ops.add({.name = "schema.put",
+           .summary = "Store a schema under a new name, for all runs.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowWrite,
+           .permission = AdminAccess(Resource::Server),
+           .routing = {.target = RouteTarget::AllSchemas},
+           .params = {kSchemaName, kLanguage, kSource, kOptions},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = put});
+  ops.add({.name = "schema.get",
+           .summary = "Read a schema.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::NoKeys),
+           .params = {kSchemaName, kToLanguage},
+           .shape = ResultShape::Plain,
+           .result = "{name, language, source, options}, or null",
+           .handler = get_schema});
+  ops.add({.name = "schema.list",
+           .summary = "List the schemas.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Server),
+           .shape = ResultShape::Plain,
+           .result = "Their names",
+           .handler = list_schemas});
+  ops.add({.name = "schema.del",
+           .summary = "Delete a schema that is not bound. Values keep their written types.",
+           .scope = Scope::Catalogue,
+           .flags = kSlowWrite,
+           .permission = AdminAccess(Resource::Server),
+           .routing = {.target = RouteTarget::AllSchemas, .deletes_schema = true},
+           .params = {kSchemaName},
+           .shape = ResultShape::Plain,
+           .result = "1 if it existed, else 0",
+           .handler = erase_schema});
+  ops.add({.name = "schema.bind",
+           .summary = "Hold every later write under a prefix to a type. The longest prefix wins.",
+           .scope = Scope::Run,
+           .flags = kQuickWrite,
+           .permission = AdminAccess(Resource::Binding, kBoundPrefix),
+           .params = {kPrimitive, kBoundPrefix, kBoundType},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = bind});
+  ops.add({.name = "schema.unbind",
+           .summary = "Remove a prefix's binding.",
+           .scope = Scope::Run,
+           .flags = kQuickWrite,
+           .permission = AdminAccess(Resource::Binding, kBoundPrefix),
+           .params = {kPrimitive, kBoundPrefix},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = unbind});
   return ops;
 }
 

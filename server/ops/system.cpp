@@ -1,14 +1,19 @@
 #include <fmt/core.h>
 
-#include "server/api/op_table.hpp"
 #include "server/base/version.hpp"
-#include "server/dispatch/rows.hpp"
 #include "server/metrics/counters.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
 #include "server/peers/cluster.hpp"
 #include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {
+
+const Required<ParamType::String> kOpName{"op", "The op's name."};
+const Optional<ParamType::String> kBackupName{"name", "The copy's name. By default the time in UTC."};
+const Optional<ParamType::String> kToken{"token", "One of the server's tokens."};
+const Optional<ParamType::String> kEncoding{"encoding", "`json` (the default), `cvalue`, `baboon` or `c3`."};
 
 Object limits_of(const config::Settings& settings) {
   return {{"key_bytes", settings.max_key_bytes},           {"request_bytes", settings.max_request_bytes},
@@ -21,7 +26,7 @@ Object limits_of(const config::Settings& settings) {
 
 void capabilities(const Call& call) {
   Array operations;
-  for (const Entry& entry : all_ops()) operations.emplace_back(entry.op.name);
+  for (const Op& op : op_table().listed()) operations.emplace_back(op.name);
   Array encodings;
   for (const protocol::Encoding* encoding : protocol::all_encodings())
     encodings.emplace_back(encoding->name());
@@ -32,9 +37,9 @@ void capabilities(const Call& call) {
 }
 
 void help(const Call& call) {
-  const protocol::OpSpec& spec = require_op(call.params.text("op")).spec;
+  const protocol::OpSpec& spec = require_op(call.params[kOpName]).spec;
   Array params;
-  for (const ParamSpec& param : spec.params) {
+  for (const protocol::ParamSpec& param : spec.params) {
     params.emplace_back(Object{{"name", param.name},
                                {"type", name_of(param.type)},
                                {"required", param.presence == protocol::Presence::Required},
@@ -66,8 +71,7 @@ void stats(const Call& call) {
 }
 
 void backup(const Call& call) {
-  const Backups::Made made =
-      call.service.backups.make(call.service.database, call.params.optional_text("name"));
+  const Backups::Made made = call.service.backups.make(call.service.database, call.params[kBackupName]);
   Object result{
       {"name", made.name}, {"version", to_value({VersionType::TxnId, made.version})}, {"bytes", made.bytes}};
   if (Cluster* cluster = call.service.cluster.get()) {
@@ -86,76 +90,79 @@ const protocol::Encoding& text_encoding_named(std::string_view name) {
 }
 
 void hello(const Call& call) {
-  const std::optional<std::string_view> token = call.params.optional_text("token");
+  const std::optional<std::string_view> token = call.params[kToken];
   if (token) call.caller.auth.show(token);
   call.caller.auth.require();
-  if (const auto name = call.params.optional_text("encoding"))
-    call.caller.text_encoding = &text_encoding_named(*name);
+  if (const auto name = call.params[kEncoding]) call.caller.text_encoding = &text_encoding_named(*name);
   call.out.null();
 }
 
 }  // namespace
 
-Ops system_ops() {
-  Ops ops;
-  ops.push_back({"system.ping",
-                 "Check that the server answers.",
-                 Scope::Server,
-                 kNoData,
-                 needs_read(Reach::NoKeys),
-                 {},
-                 Shape::Plain,
-                 R"("pong")",
-                 [](const Call& call) { call.out.string("pong"); }});
-  ops.push_back({"system.capabilities",
-                 "Tell what this server offers.",
-                 Scope::Server,
-                 kNoData,
-                 needs_read(Reach::NoKeys),
-                 {},
-                 Shape::Plain,
-                 "{version, operations, encodings, limits}",
-                 capabilities});
-  ops.push_back({"system.help",
-                 "Describe an op.",
-                 Scope::Server,
-                 kNoData,
-                 needs_read(Reach::NoKeys),
-                 {required("op", Type::String, "The op's name.")},
-                 Shape::Plain,
-                 "{op, summary, params: [{name, type, required, summary}], result, writes}",
-                 help});
-  ops.push_back(
-      {"system.stats",
-       "Report the server's load and size. Counts are since it started.",
-       Scope::Server,
-       kSlowRead,
-       needs_read(Reach::Server),
-       {},
-       Shape::Report,
-       "{version, uptime_ms, connections, requests, open_transactions, log_groups, unindexed_bytes, "
-       "cache_bytes, disk_bytes, vector_index_backlog, vector_index_bytes}",
-       stats});
-  ops.push_back({"system.backup",
-                 "Copy the database into the server's backup folder, while it serves.",
-                 Scope::Server,
-                 kSlowRead,
-                 needs_admin(Reach::Server),
-                 {optional("name", Type::String, "The copy's name. By default the time in UTC.")},
-                 Shape::Report,
-                 "{name, version, bytes}: the copy has every commit up to that Version. In a cluster it has "
-                 "only the node's `shard`, and `shards_left_out` names the others",
-                 backup});
-  ops.push_back({kHelloOp,
-                 "Set a TCP connection's token, and how its JSON text is read.",
-                 Scope::Server,
-                 kNoData,
-                 needs_read(Reach::NoKeys),
-                 {optional("token", Type::String, "One of the server's tokens."),
-                  optional("encoding", Type::String, "`json` (the default), `cvalue`, `baboon` or `c3`.")},
-                 Shape::Nothing,
-                 "null",
-                 hello});
+OpFamily system_ops() {
+  OpFamily ops;
+  ops.add({.name = "system.ping",
+           .summary = "Check that the server answers.",
+           .scope = Scope::Server,
+           .flags = kNoData,
+           .permission = ReadAccess(Resource::NoKeys),
+           .routing = {.target = RouteTarget::ThisNode},
+           .shape = ResultShape::Plain,
+           .result = R"("pong")",
+           .handler = [](const Call& call) { call.out.string("pong"); }});
+  ops.add({.name = "system.capabilities",
+           .summary = "Tell what this server offers.",
+           .scope = Scope::Server,
+           .flags = kNoData,
+           .permission = ReadAccess(Resource::NoKeys),
+           .routing = {.target = RouteTarget::ThisNode},
+           .shape = ResultShape::Plain,
+           .result = "{version, operations, encodings, limits}",
+           .handler = capabilities});
+  ops.add({.name = "system.help",
+           .summary = "Describe an op.",
+           .scope = Scope::Server,
+           .flags = kNoData,
+           .permission = ReadAccess(Resource::NoKeys),
+           .routing = {.target = RouteTarget::ThisNode},
+           .params = {kOpName},
+           .shape = ResultShape::Plain,
+           .result = "{op, summary, params: [{name, type, required, summary}], result, writes}",
+           .handler = help});
+  ops.add({.name = "system.stats",
+           .summary = "Report the server's load and size. Counts are since it started.",
+           .scope = Scope::Server,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Server),
+           .routing = {.target = RouteTarget::ThisNodesData, .settles_for_stale = true},
+           .shape = ResultShape::Report,
+           .result =
+               "{version, uptime_ms, connections, requests, open_transactions, log_groups, unindexed_bytes, "
+               "cache_bytes, disk_bytes, vector_index_backlog, vector_index_bytes}",
+           .handler = stats});
+  ops.add({.name = "system.backup",
+           .summary = "Copy the database into the server's backup folder, while it serves.",
+           .scope = Scope::Server,
+           .flags = kSlowRead,
+           .permission = AdminAccess(Resource::Server),
+           .routing = {.target = RouteTarget::ThisNodesData},
+           .params = {kBackupName},
+           .shape = ResultShape::Report,
+           .result =
+               "{name, version, bytes}: the copy has every commit up to that Version. In a cluster it has "
+               "only the node's `shard`, and `shards_left_out` names the others",
+           .handler = backup});
+  ops.add({.name = "connection.hello",
+           .summary = "Set a TCP connection's token, and how its JSON text is read.",
+           .scope = Scope::Server,
+           .flags = kNoData,
+           .permission = ReadAccess(Resource::NoKeys),
+           .authenticates = true,
+           .routing = {.target = RouteTarget::ThisNode},
+           .params = {kToken, kEncoding},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = hello});
   return ops;
 }
 

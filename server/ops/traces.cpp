@@ -1,21 +1,24 @@
 #include "core/traces.hpp"
 
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
+#include "server/ops/stream_reads.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kSequence = required("sequence", Type::Version, "The trace's Sequence.");
+const Required<ParamType::Version> kSequence{"sequence", "The trace's Sequence."};
+const Required<ParamType::String> kTraceType{"type", "What kind of step it is."};
+const Nullable kTraceData{"metadata", "Its data. By default null.", Role::Stored};
+const Optional<ParamType::Version> kParent{"parent", "The Sequence of an earlier trace."};
 
-Sequence sequence_of(const Call& call) {
-  return call.params.version("sequence", VersionType::Sequence).value_or(0);
-}
+Sequence sequence_of(const Call& call) { return call.params.version(kSequence, VersionType::Sequence); }
 
 void record(const Call& call) {
   write_version(
       call.out,
-      traces::record(call.txn(), call.params.text("type"), call.params.value_or("metadata", {}),
-                     call.params.version("parent", VersionType::Sequence), call.params.written_type()));
+      traces::record(call.txn(), call.params[kTraceType], call.params.value_or(kTraceData, {}),
+                     call.params.version(kParent, VersionType::Sequence), call.params.written_type()));
 }
 
 void get_trace(const Call& call) { write_versioned(call.out, traces::get(call.txn(), sequence_of(call))); }
@@ -27,7 +30,7 @@ void range_of_traces(const Call& call) {
 }
 
 void trim_traces(const Call& call) {
-  call.out.value(traces::trim(call.txn(), call.params.version("before", VersionType::Sequence).value_or(0)));
+  call.out.value(traces::trim(call.txn(), call.params.version(kTrimBefore, VersionType::Sequence)));
 }
 
 void tree(const Call& call) {
@@ -43,52 +46,56 @@ void tree(const Call& call) {
 
 }  // namespace
 
-Ops trace_ops() {
-  Ops ops;
-  ops.push_back({"trace.record",
-                 "Record a trace, perhaps under a parent.",
-                 Scope::Data,
-                 kQuickWrite,
-                 needs_write(Reach::Run),
-                 {required("type", Type::String, "What kind of step it is."),
-                  nullable("metadata", "Its data. By default null."),
-                  optional("parent", Type::Version, "The Sequence of an earlier trace.")},
-                 Shape::Version,
-                 "The trace's Sequence",
-                 record});
-  add_twin(ops, "substrate.trace.record");
-  ops.push_back({"trace.get",
-                 "Read one trace.",
-                 Scope::Data,
-                 kQuickRead,
-                 needs_read(Reach::Run),
-                 {kSequence},
-                 Shape::Versioned,
-                 "{value: {type, metadata}, version, timestamp}, or null",
-                 get_trace});
-  add_twin(ops, "substrate.trace.get");
-  ops.push_back({"trace.range", "Read the run's traces in order.", Scope::Data, kSlowRead,
-                 needs_read(Reach::Run), range_params(), Shape::VersionedList,
-                 "[{value: {type, metadata}, version, timestamp}]", range_of_traces});
-  add_twin(ops, "substrate.trace.range");
-  ops.push_back({"trace.tree",
-                 "Read a trace and its descendants, depth first.",
-                 Scope::Data,
-                 kSlowRead,
-                 needs_read(Reach::Run),
-                 {kSequence},
-                 Shape::Report,
-                 "[{trace: {value, version, timestamp}, parent}]",
-                 tree});
-  ops.push_back({"trace.trim",
-                 "Remove the run's oldest traces. Numbering goes on.",
-                 Scope::Run,
-                 kQuickWrite,
-                 needs_admin(Reach::Run),
-                 {kTrimBefore},
-                 Shape::Plain,
-                 "How many were removed",
-                 trim_traces});
+OpFamily trace_ops() {
+  OpFamily ops{.primitive = Primitive::Trace};
+  ops.add({.name = "trace.record",
+           .alias = "substrate.trace.record",
+           .summary = "Record a trace, perhaps under a parent.",
+           .scope = Scope::Data,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Run),
+           .params = {kTraceType, kTraceData, kParent},
+           .shape = ResultShape::Version,
+           .result = "The trace's Sequence",
+           .handler = record});
+  ops.add({.name = "trace.get",
+           .alias = "substrate.trace.get",
+           .summary = "Read one trace.",
+           .scope = Scope::Data,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::Run),
+           .params = {kSequence},
+           .shape = ResultShape::Versioned,
+           .result = "{value: {type, metadata}, version, timestamp}, or null",
+           .handler = get_trace});
+  ops.add({.name = "trace.range",
+           .alias = "substrate.trace.range",
+           .summary = "Read the run's traces in order.",
+           .scope = Scope::Data,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Run),
+           .params = range_params(),
+           .shape = ResultShape::VersionedList,
+           .result = "[{value: {type, metadata}, version, timestamp}]",
+           .handler = range_of_traces});
+  ops.add({.name = "trace.tree",
+           .summary = "Read a trace and its descendants, depth first.",
+           .scope = Scope::Data,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Run),
+           .params = {kSequence},
+           .shape = ResultShape::Report,
+           .result = "[{trace: {value, version, timestamp}, parent}]",
+           .handler = tree});
+  ops.add({.name = "trace.trim",
+           .summary = "Remove the run's oldest traces. Numbering goes on.",
+           .scope = Scope::Run,
+           .flags = kQuickWrite,
+           .permission = AdminAccess(Resource::Run),
+           .params = {kTrimBefore},
+           .shape = ResultShape::Plain,
+           .result = "How many were removed",
+           .handler = trim_traces});
   return ops;
 }
 

@@ -1,20 +1,25 @@
 #include "core/range_check.hpp"
 #include "server/dispatch/dispatch.hpp"
-#include "server/dispatch/retry.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/dispatch/idempotency.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/shared_params.hpp"
 #include "server/service/service.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kHandle = required("txn", Type::String, "The handle from txn.begin.");
+const Required<ParamType::String> kHandle{"txn", "The handle from txn.begin."};
+const Optional<ParamType::Int> kTimeoutMs{
+    "timeout_ms", "Roll back after this long idle. By default 30,000; at most a day."};
+const Required<ParamType::Array> kSteps{"ops", "Each is {op, params}. The first error undoes all.",
+                                        Role::Steps};
 constexpr std::int64_t kDefaultTimeoutMs = 30'000;
 constexpr std::int64_t kLongestTimeoutMs = 86'400'000;
 
 void begin(const Call& call) {
-  const std::int64_t timeout = call.params.integer("timeout_ms").value_or(kDefaultTimeoutMs);
+  const std::int64_t timeout = call.params[kTimeoutMs].value_or(kDefaultTimeoutMs);
   check_range(timeout, "timeout_ms", 1, kLongestTimeoutMs);
-  OpenTransaction txn = call.caller.session.begin(run_of(call.params));
+  OpenTransaction txn = call.caller.session.begin(call.params[kRunId]);
   const Version snapshot{VersionType::TxnId, txn.snapshot()};
   const std::string handle = call.service.transactions.add(call.caller.auth.grant(), std::move(txn),
                                                            std::chrono::milliseconds(timeout));
@@ -23,7 +28,7 @@ void begin(const Call& call) {
 
 void commit_once(const Call& call, const receipts::Ticket& ticket) {
   Session& session = call.caller.session;
-  const std::string_view handle = call.params.text("txn");
+  const std::string_view handle = call.params[kHandle];
   // A repeat names no run, and its handle is gone, so a second receipt is kept under the handle.
   const receipts::Ticket by_handle{ticket.key, ticket.fingerprint, "txn/" + std::string(handle),
                                    ticket.owner};
@@ -46,7 +51,7 @@ void commit_once(const Call& call, const receipts::Ticket& ticket) {
 }
 
 void finish(const Call& call, const std::function<void(OpenTransaction)>& how) {
-  const std::string_view handle = call.params.text("txn");
+  const std::string_view handle = call.params[kHandle];
   if (!call.service.transactions.finish(call.caller.context, call.caller.auth.grant(), handle, how))
     call.service.transactions.throw_unknown(handle);
 }
@@ -70,14 +75,14 @@ std::optional<std::string_view> op_of(const Value& step) {
   return op->as<std::string>();
 }
 
-Demand demand_of_steps(const Object& params) {
-  Demand total;
-  const Value* steps = params.find("ops");
-  if (!steps || !steps->is<Array>()) return total;
-  for (const Value& step : steps->as<Array>()) {
-    if (const Entry* entry = find_op(op_of(step).value_or(""))) {
-      total.writes |= entry->op.demand.writes;
-      total.slow |= entry->op.demand.slow;
+OpFlags flags_of_steps(const Arguments& arguments) {
+  OpFlags total;
+  const Argument* steps = arguments.find(kSteps);
+  if (!steps || steps->type() != ValueType::Array) return total;
+  for (const Value& step : steps->value().as<Array>()) {
+    if (const Op* op = op_table().find(op_of(step).value_or(""))) {
+      total.writes |= op->flags.writes;
+      total.slow |= op->flags.slow;
     }
   }
   return total;
@@ -91,11 +96,12 @@ void run_step(const Call& call, Value& step) {
   }
   Object none;
   Value* params = step.as<Object>().find("params");
-  dispatch_step(call, require_op(*op), params && !params->is_null() ? params->as<Object>() : none);
+  Arguments arguments(params && !params->is_null() ? params->as<Object>() : none);
+  dispatch_step(call, require_op(*op), arguments);
 }
 
 void exec(const Call& call) {
-  auto& steps = call.params.value("ops").as<Array>();
+  auto& steps = call.params[kSteps];
   call.out.begin_object(2);
   call.out.key("results");
   call.out.begin_array(steps.size());
@@ -115,48 +121,45 @@ void exec(const Call& call) {
 
 }  // namespace
 
-Ops transaction_ops() {
-  Ops ops;
-  ops.push_back({"txn.begin",
-                 "Open a serializable transaction in one run.",
-                 Scope::Server,
-                 kQuickRead,
-                 needs_read(Reach::NoKeys),
-                 {kRunId, optional("timeout_ms", Type::Int,
-                                   "Roll back after this long idle. By default 30,000; at most a day.")},
-                 Shape::Report,
-                 "{txn, version}: its handle, and the snapshot that it reads",
-                 begin});
-  ops.push_back({"txn.commit",
-                 "Commit, or fail with `conflict` if something it read has changed.",
-                 Scope::Server,
-                 kSlowWrite,
-                 needs_read(Reach::NoKeys),
-                 {kHandle, kIdempotencyKey},
-                 Shape::Version,
-                 "The commit's Version, or null if it wrote nothing",
-                 commit});
-  ops.push_back({"txn.rollback",
-                 "Discard a transaction.",
-                 Scope::Server,
-                 kNoData,
-                 needs_read(Reach::NoKeys),
-                 {kHandle},
-                 Shape::Nothing,
-                 "null",
-                 rollback});
-  ops.push_back(
-      {"txn.exec",
-       "Run many ops as one commit, in one round trip. It never conflicts.",
-       Scope::Run,
-       kQuickWrite,
-       needs_read(Reach::Steps),
-       {required("ops", Type::Array, "Each is {op, params}. The first error undoes all.", Role::Steps)},
-       Shape::Report,
-       "{version, results}",
-       exec,
-       {},
-       demand_of_steps});
+OpFamily transaction_ops() {
+  OpFamily ops;
+  ops.add({.name = "txn.begin",
+           .summary = "Open a serializable transaction in one run.",
+           .scope = Scope::Server,
+           .flags = kQuickRead,
+           .permission = ReadAccess(Resource::NoKeys),
+           .params = {kRunId, kTimeoutMs},
+           .shape = ResultShape::Report,
+           .result = "{txn, version}: its handle, and the snapshot that it reads",
+           .handler = begin});
+  ops.add({.name = "txn.commit",
+           .summary = "Commit, or fail with `conflict` if something it read has changed.",
+           .scope = Scope::Server,
+           .flags = kSlowWrite,
+           .permission = ReadAccess(Resource::NoKeys),
+           .params = {kHandle, kIdempotencyKey},
+           .shape = ResultShape::Version,
+           .result = "The commit's Version, or null if it wrote nothing",
+           .handler = commit});
+  ops.add({.name = "txn.rollback",
+           .summary = "Discard a transaction.",
+           .scope = Scope::Server,
+           .flags = kNoData,
+           .permission = ReadAccess(Resource::NoKeys),
+           .params = {kHandle},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = rollback});
+  ops.add({.name = "txn.exec",
+           .summary = "Run many ops as one commit, in one round trip. It never conflicts.",
+           .scope = Scope::Run,
+           .flags = kQuickWrite,
+           .flags_for = flags_of_steps,
+           .permission = ReadAccess(Resource::Steps, kSteps),
+           .params = {kSteps},
+           .shape = ResultShape::Report,
+           .result = "{version, results}",
+           .handler = exec});
   return ops;
 }
 

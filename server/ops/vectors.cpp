@@ -3,44 +3,44 @@
 #include <algorithm>
 #include <array>
 
-#include "server/dispatch/rows.hpp"
+#include "server/ops/registry.hpp"
+#include "server/ops/row_patterns.hpp"
 #include "server/ops/views.hpp"
 
 namespace strata::server {
 namespace {
 
-constexpr ParamSpec kCollection =
-    optional("collection", Type::String, "The collection. By default `default`.");
-
-constexpr ParamSpec kNamedCollection = required("collection", Type::String, "The collection.");
-constexpr ParamSpec kVector = required("vector", Type::Vector, "Numbers, or Bytes of little-endian float32.");
-
-std::string_view collection_of(const Call& call) {
-  return call.params.optional_text("collection").value_or(kDefaultCollection);
-}
+const Defaulted kNamedCollection{"collection", kCollection.default_text, "The collection.",
+                                 Presence::Required};
+const Required<ParamType::Vector> kVector{"vector", "Numbers, or Bytes of little-endian float32."};
+const Optional<ParamType::Int> kHits{"k", "How many. By default 10."};
+const Optional<ParamType::Object> kFilter{"filter", "Only vectors whose metadata meets this."};
+const Optional<ParamType::Bool> kExact{"exact", "Never approximate."};
+const Optional<ParamType::Int> kEffort{
+    "ef", "Approximate with this effort, from 1 to a million, if the collection is large."};
+const Required<ParamType::Int> kDim{"dim", "The number of components."};
 
 Version set_vector(const Call& call) {
-  return vectors::set(call.txn(), collection_of(call), call.params.text("key"),
-                      vectors::components_of(call.params.value("vector")),
-                      call.params.value_or("metadata", Object()),
+  return vectors::set(call.txn(), call.params[kCollection], call.params[kKey],
+                      vectors::components_of(call.params[kVector]), call.params.value_or(kMetadata, Object()),
                       write_options(call.params, VersionType::TxnId));
 }
 
 std::optional<Versioned> get_vector(const Call& call) {
-  return vectors::get(call.txn(), collection_of(call), call.params.text("key"));
+  return vectors::get(call.txn(), call.params[kCollection], call.params[kKey]);
 }
 
 void erase_vector(const Call& call) {
   const WriteOptions options = write_options(call.params, VersionType::TxnId);
-  call.out.integer(vectors::erase(call.txn(), collection_of(call), call.params.text("key"), options) ? 1 : 0);
+  call.out.integer(vectors::erase(call.txn(), call.params[kCollection], call.params[kKey], options) ? 1 : 0);
 }
 
 Page<Listed> list_collections(const Call& call, const PageQuery& query, bool values) {
-  return vectors::list(call.txn(), collection_of(call), query, values);
+  return vectors::list(call.txn(), call.params[kCollection], query, values);
 }
 
 std::vector<Versioned> history(const Call& call, std::string_view key, const HistoryQuery& query) {
-  return vectors::history(call.txn(), collection_of(call), key, query);
+  return vectors::history(call.txn(), call.params[kCollection], key, query);
 }
 
 void write_hit(ValueWriter& out, const vectors::Hit& hit) {
@@ -54,20 +54,15 @@ void write_hit(ValueWriter& out, const vectors::Hit& hit) {
 }
 
 void search(const Call& call) {
-  const std::vector<float> vector = vectors::components_of(call.params.value("vector"));
-  const Value* filter = call.params.find("filter");
-  const vectors::Query query{vector,
-                             call.params.integer("k"),
-                             filter ? &filter->as<Object>() : nullptr,
-                             call.params.flag("exact"),
-                             call.params.integer("ef"),
-                             view_of(call)};
-  write_array(call.out, vectors::search(call.txn(), collection_of(call), query), write_hit);
+  const std::vector<float> vector = vectors::components_of(call.params[kVector]);
+  const vectors::Query query{
+      vector,       call.params[kHits], call.params[kFilter], call.params[kExact], call.params[kEffort],
+      view_of(call)};
+  write_array(call.out, vectors::search(call.txn(), call.params[kCollection], query), write_hit);
 }
 
 void create_collection(const Call& call) {
-  vectors::create(call.txn(), collection_of(call), call.params.integer("dim").value_or(0),
-                  metric_of(call.params));
+  vectors::create(call.txn(), call.params[kCollection], call.params[kDim], metric_of(call.params));
   call.out.null();
 }
 
@@ -82,81 +77,79 @@ void collections(const Call& call) {
 }
 
 void drop(const Call& call) {
-  vectors::drop(call.txn(), collection_of(call));
+  vectors::drop(call.txn(), call.params[kCollection]);
   call.out.null();
 }
 
 }  // namespace
 
-Ops vector_ops() {
-  Ops ops;
-  add_rows(ops, WriteRows{"vector.set",
-                          "substrate.vector.upsert",
-                          "Store a vector. The first in a collection fixes its dimension.",
-                          {kKey, kVector, kMetadata, kCollection, kIfVersion},
-                          set_vector});
-  add_rows(ops, GetRows{"vector.get",
-                        "vector.getv",
-                        "substrate.vector.get",
-                        "Read a key's {vector, metadata}.",
-                        "Read a key's {vector, metadata} with its version.",
-                        {kKey, kCollection},
-                        get_vector});
-  ops.push_back({"vector.del",
-                 "Delete a vector.",
-                 Scope::Data,
-                 kQuickWrite,
-                 needs_write(Reach::Collection),
-                 {kKey, kCollection, kIfVersion},
-                 Shape::Plain,
-                 "1 if it existed, else 0",
-                 erase_vector});
-  add_rows(
-      ops,
-      BrowseRows{
-          "vector.list", "vector.history", VersionType::TxnId, {kCollection}, list_collections, history});
-  ops.push_back({"vector.search",
-                 "Find the nearest vectors.",
-                 Scope::Data,
-                 kSlowRead,
-                 needs_read(Reach::Collection),
-                 {kVector, optional("k", Type::Int, "How many. By default 10."),
-                  optional("filter", Type::Object, "Only vectors whose metadata meets this."),
-                  optional("exact", Type::Bool, "Never approximate."),
-                  optional("ef", Type::Int,
-                           "Approximate with this effort, from 1 to a million, if the collection is large."),
-                  kCollection},
-                 Shape::Report,
-                 "[{key, distance, metadata}], nearest first and ties by key",
-                 search});
-  ops.push_back({"vector.create",
-                 "Create an empty collection.",
-                 Scope::Data,
-                 kQuickWrite,
-                 needs_write(Reach::Collection),
-                 {kNamedCollection, required("dim", Type::Int, "The number of components."),
-                  optional("metric", Type::String, "`cosine` (the default), `l2` or `dot`.")},
-                 Shape::Nothing,
-                 "null",
-                 create_collection});
-  ops.push_back({"vector.collections",
-                 "List the collections.",
-                 Scope::Data,
-                 kSlowRead,
-                 needs_read(Reach::Run),
-                 {},
-                 Shape::Plain,
-                 "[{collection, dim, metric, count}]",
-                 collections});
-  ops.push_back({"vector.drop",
-                 "Delete a collection and each of its vectors.",
-                 Scope::Data,
-                 kSlowWrite,
-                 needs_write(Reach::Collection),
-                 {kNamedCollection},
-                 Shape::Nothing,
-                 "null",
-                 drop});
+OpFamily vector_ops() {
+  OpFamily ops{.primitive = Primitive::Vector};
+  add_rows(ops, WriteRows{.facade = "vector.set",
+                          .substrate = "substrate.vector.upsert",
+                          .summary = "Store a vector. The first in a collection fixes its dimension.",
+                          .permission = WriteAccess(Resource::Named, kCollection),
+                          .params = {kKey, kVector, kMetadata, kCollection, kIfVersion},
+                          .write = set_vector});
+  add_rows(ops, GetRows{.get = "vector.get",
+                        .getv = "vector.getv",
+                        .substrate = "substrate.vector.get",
+                        .summary = "Read a key's {vector, metadata}.",
+                        .versioned_summary = "Read a key's {vector, metadata} with its version.",
+                        .permission = ReadAccess(Resource::Named, kCollection),
+                        .params = {kKey, kCollection},
+                        .read = get_vector});
+  ops.add({.name = "vector.del",
+           .summary = "Delete a vector.",
+           .scope = Scope::Data,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Named, kCollection),
+           .params = {kKey, kCollection, kIfVersion},
+           .keys = {kKey},
+           .shape = ResultShape::Plain,
+           .result = "1 if it existed, else 0",
+           .handler = erase_vector});
+  add_rows(ops, BrowseRows{.list = "vector.list",
+                           .history = "vector.history",
+                           .versions = VersionType::TxnId,
+                           .key_space = &kCollection,
+                           .read_page = list_collections,
+                           .read_history = history});
+  ops.add({.name = "vector.search",
+           .summary = "Find the nearest vectors.",
+           .scope = Scope::Data,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Named, kCollection),
+           .params = {kVector, kHits, kFilter, kExact, kEffort, kCollection},
+           .shape = ResultShape::Report,
+           .result = "[{key, distance, metadata}], nearest first and ties by key",
+           .handler = search});
+  ops.add({.name = "vector.create",
+           .summary = "Create an empty collection.",
+           .scope = Scope::Data,
+           .flags = kQuickWrite,
+           .permission = WriteAccess(Resource::Named, kNamedCollection),
+           .params = {kNamedCollection, kDim, kMetric},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = create_collection});
+  ops.add({.name = "vector.collections",
+           .summary = "List the collections.",
+           .scope = Scope::Data,
+           .flags = kSlowRead,
+           .permission = ReadAccess(Resource::Run),
+           .shape = ResultShape::Plain,
+           .result = "[{collection, dim, metric, count}]",
+           .handler = collections});
+  ops.add({.name = "vector.drop",
+           .summary = "Delete a collection and each of its vectors.",
+           .scope = Scope::Data,
+           .flags = kSlowWrite,
+           .permission = WriteAccess(Resource::Named, kNamedCollection),
+           .params = {kNamedCollection},
+           .shape = ResultShape::Nothing,
+           .result = "null",
+           .handler = drop});
   return ops;
 }
 

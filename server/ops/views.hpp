@@ -1,7 +1,8 @@
+// How a client of fvj1 sees the values that it works on. Free of state.
 #pragma once
 
 #include "core/model/json_view.hpp"
-#include "server/api/op.hpp"
+#include "server/api/call.hpp"
 
 namespace strata::server {
 

@@ -2,7 +2,6 @@
 
 #include "client/errors.hpp"
 #include "protocol/framing.hpp"
-#include "server/api/op_table.hpp"
 
 namespace strata::server {
 
@@ -22,11 +21,16 @@ PeerCall::PeerCall(const Route& route, std::string credentials, std::chrono::mil
 }
 
 Value PeerCall::call(std::string_view op, const Object& params, std::chrono::milliseconds longer_timeout) {
+  return exchange(op, params, longer_timeout, false);
+}
+
+Value PeerCall::write(std::string_view op, const Object& params) { return exchange(op, params, {}, true); }
+
+Value PeerCall::exchange(std::string_view op, const Object& params, std::chrono::milliseconds longer_timeout,
+                         bool writes) {
   std::string request;
   wire::put_request(request, {.credentials = credentials_, .is_part = true}, wire::envelope_of(op, params));
   socket_->send(request);
-  const Entry* entry = find_op(op);
-  const bool writes = entry && entry->op.demand.writes;
   protocol::Splitter splitter(protocol::Framing::Frames, received_.max_size());
   for (received_.clear();;) {
     std::string_view unread = received_;

@@ -24,8 +24,13 @@ class PeerCall {
 
   // Has that node's shard do its part of an op.
   Value call(std::string_view op, const Object& params, std::chrono::milliseconds longer_timeout = {});
+  // The same for an op that writes, whose outcome is unknown if no answer comes.
+  Value write(std::string_view op, const Object& params);
 
  private:
+  Value exchange(std::string_view op, const Object& params, std::chrono::milliseconds longer_timeout,
+                 bool writes);
+
   std::string credentials_;
   std::string name_;
   std::unique_ptr<client::Socket> socket_;

@@ -23,7 +23,7 @@ SchemaMirror::SchemaMirror(Cluster& cluster)
                                      if (is_its_job && !stop.stop_requested()) copy_where_due(*view);
                                    })) {}
 
-Value SchemaMirror::change(const std::string& credentials, std::string_view op, const Object& params) {
+Value SchemaMirror::change(const std::string& credentials, const Op& op, const Object& params) {
   const std::scoped_lock lock(mutex_);
   const std::shared_ptr<const cluster::View> view = cluster_.node().membership().fresh_view();
   complete_.clear();
@@ -35,8 +35,8 @@ Value SchemaMirror::change(const std::string& credentials, std::string_view op, 
       // The thread tries again.
     }
   };
-  if (op == "schema.del") delete_beyond_home(*view, credentials, *params.find("name"));
-  return cluster_.call_writer(*view, view->home, credentials).call(op, params);
+  if (op.routing.deletes_schema) delete_beyond_home(*view, credentials, *params.find("name"));
+  return cluster_.call_writer(*view, view->home, credentials).write(op.name, params);
 }
 
 void SchemaMirror::delete_beyond_home(const cluster::View& view, const std::string& credentials,
@@ -46,7 +46,7 @@ void SchemaMirror::delete_beyond_home(const cluster::View& view, const std::stri
     cluster_.call_writer(view, shard, credentials).call(kRequireUnboundOp, {{"name", name}});
   for (const auto& [shard, each] : view.shards) {
     if (shard != view.home)
-      cluster_.call_writer(view, shard, credentials).call("schema.del", {{"name", name}});
+      cluster_.call_writer(view, shard, credentials).write("schema.del", {{"name", name}});
   }
 }
 
@@ -72,7 +72,7 @@ void SchemaMirror::copy_to(const cluster::View& view, const std::string& shard) 
   for (const Value& name : wanted.as<Array>()) {
     if (std::ranges::find(present.as<Array>(), name) != present.as<Array>().end()) continue;
     const Value schema = home.call("schema.get", {{"name", name}});
-    if (!schema.is_null()) other.call("schema.put", schema.as<Object>());
+    if (!schema.is_null()) other.write("schema.put", schema.as<Object>());
   }
 }
 

@@ -3,6 +3,7 @@
 // thread. Thread-safe.
 #pragma once
 
+#include "server/api/op.hpp"
 #include "server/peers/cluster.hpp"
 
 namespace strata::server {
@@ -14,7 +15,7 @@ class SchemaMirror {
   explicit SchemaMirror(Cluster& cluster);
 
   // Does a schema.put or a schema.del for a caller, and returns its result. It waits for other nodes.
-  Value change(const std::string& credentials, std::string_view op, const Object& params);
+  Value change(const std::string& credentials, const Op& op, const Object& params);
 
  private:
   void delete_beyond_home(const cluster::View& view, const std::string& credentials, const Value& name);

@@ -1,7 +1,8 @@
 #include "server/pipeline/cluster_stage.hpp"
 
 #include "base/assert.hpp"
-#include "server/dispatch/presenter.hpp"
+#include "server/api/common_params.hpp"
+#include "server/dispatch/data_encoder.hpp"
 
 namespace strata::server {
 namespace {
@@ -18,7 +19,7 @@ std::optional<Error> error_in(std::string_view frame, const protocol::Encoding& 
 std::optional<Need> ClusterStage::run(PendingRequest& request, Thread thread) {
   if (request.stream && caller_.is_draining && request.stream->has_begun() && !router_.is_here())
     return std::nullopt;
-  switch (router_.route(*request.entry, request.decoded.params)) {
+  switch (router_.route(*request.op, request.decoded->arguments)) {
     case Router::Way::Here: return run_here(request, thread);
     case Router::Way::Gathered: reply_gathered(request); return std::nullopt;
     case Router::Way::Later: request.keep_body(); return Need::Wake;
@@ -75,26 +76,27 @@ void ClusterStage::reply_gathered(const PendingRequest& request) {
   const Encodings encodings{*request.message.encoding, *style.encoding, service_.settings.max_response_bytes};
   const std::unique_ptr<ValueWriter> writer = style.encoding->writer(out, encodings.max_bytes);
   const Value result = router_.take_result();
-  protocol::begin_success(*writer, request.decoded.id);
-  caller_.session.read(kDefaultRun,
-                       [&](Transaction& txn) { Presenter(txn, encodings, {}, *writer).write_kept(result); });
+  protocol::begin_success(*writer, request.decoded->id);
+  caller_.session.read(
+      kDefaultRun, [&](Transaction& txn) { DataEncoder(txn, encodings, {}, *writer).write_kept(result); });
   protocol::end_success(*writer);
   end_reply(out, start, style);
 }
 
 void ClusterStage::forward(const PendingRequest& request) {
-  router_.forward({request.decoded.id, request.message.style}, *request.message.encoding,
+  router_.forward({request.decoded->id, request.message.style}, *request.message.encoding,
                   request.message.body);
 }
 
 void ClusterStage::forward_for_stream(const PendingRequest& request) {
-  Object params = request.decoded.params;
+  Object params = request.decoded->arguments.to_object();
   if (request.stream->has_begun()) {
-    params["wait_ms"] = std::min<std::int64_t>(std::chrono::milliseconds(ReplyStream::kHeartbeat).count(),
-                                               static_cast<std::int64_t>(service_.settings.max_wait_ms));
+    params[kWaitMs.spec.name] =
+        std::min<std::int64_t>(std::chrono::milliseconds(ReplyStream::kHeartbeat).count(),
+                               static_cast<std::int64_t>(service_.settings.max_wait_ms));
   }
   router_.forward({.style = {.encoding = &protocol::msgpack()}, .waits = true, .is_for_stream = true},
-                  protocol::msgpack(), wire::envelope_of(request.entry->op.name, params));
+                  protocol::msgpack(), wire::envelope_of(request.op->name, params));
 }
 
 void ClusterStage::take_replies(PendingRequest* current) {
@@ -131,9 +133,9 @@ void ClusterStage::relay_to_stream(PendingRequest& request, const Forwarder::Ans
   const std::optional<Error> error =
       answered.loss ? answered.loss : error_in(answered.frame, protocol::msgpack());
   if (!error) {
-    stream.send(wire::result_in(answered.frame), request.decoded, replies_.tail());
+    stream.send(wire::result_in(answered.frame), *request.decoded, replies_.tail());
   } else if (error->is(reason::overloaded)) {
-    stream.postpone(request.decoded, replies_.tail());
+    stream.postpone(*request.decoded, replies_.tail());
   } else if (!error->is(reason::unavailable) || !stream.has_begun()) {
     // After `unavailable` it reads again from its cursor, at whichever node is the writer then.
     request.postponed_failure = error;

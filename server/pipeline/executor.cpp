@@ -8,11 +8,11 @@
 namespace strata::server {
 
 std::optional<Need> Executor::run(PendingRequest& request, Thread thread, bool is_on_follower) {
-  STRATA_ASSERT(request.entry && !caller_.context.budget.is_limited());
+  STRATA_ASSERT(request.op && !caller_.context.budget.is_limited());
   if (request.long_poll && sleeps_on(*request.long_poll)) return Need::Wake;
-  const Demand demand = demand_of(request.entry->op, request.decoded.params);
-  was_slow_ = demand.slow;
-  if (thread == Thread::Network && !may_run_inline(request, demand)) return Need::Worker;
+  const OpFlags flags = request.op->flags_of(request.decoded->arguments);
+  was_slow_ = flags.slow;
+  if (thread == Thread::Network && !may_run_inline(request, flags)) return Need::Worker;
 
   RequestContext& context = caller_.context;
   if (thread == Thread::Network) context.budget = InlineBudget(InlineBudget::kPerRequest);
@@ -23,7 +23,7 @@ std::optional<Need> Executor::run(PendingRequest& request, Thread thread, bool i
   };
   if (request.long_poll) {
     request.long_poll->watch(caller_.session, service_.database.durable(), caller_.wake,
-                             request.decoded.params);
+                             request.decoded->arguments);
   }
   return request.stream ? continue_stream(request, *request.stream) : reply(request);
 }
@@ -32,13 +32,13 @@ bool Executor::sleeps_on(const LongPoll& long_poll) const {
   return !long_poll.is_woken() && !long_poll.is_over() && !caller_.is_draining && !caller_.auth.is_outdated();
 }
 
-bool Executor::may_run_inline(const PendingRequest& request, Demand demand) const {
-  return !demand.slow && !request.needs_worker && !request.lasts() &&
-         !(demand.writes && service_.database.congested());
+bool Executor::may_run_inline(const PendingRequest& request, OpFlags flags) const {
+  return !flags.slow && !request.needs_worker && !request.lasts() &&
+         !(flags.writes && service_.database.congested());
 }
 
 std::optional<Need> Executor::reply(PendingRequest& request) {
-  const Op& op = request.entry->op;
+  const Op& op = *request.op;
   const ReplyStyle& style = request.message.style;
   std::unique_ptr<LongPoll>& long_poll = request.long_poll;
   std::string& out = replies_.tail();
@@ -49,7 +49,7 @@ std::optional<Need> Executor::reply(PendingRequest& request) {
   if (op.scope == Scope::Server) GrowthGuard::install(nullptr);
   const bool may_wait = !caller_.is_draining && !(long_poll && long_poll->is_over());
   const std::optional<WaitOffer> offer =
-      dispatch(service_, caller_, *request.entry, request.decoded,
+      dispatch(service_, caller_, *request.op, *request.decoded,
                {.encodings = {*request.message.encoding, *style.encoding, max_bytes, caller_.peer.wants_part},
                 .out = *style.encoding->writer(out, max_bytes),
                 .may_wait = may_wait,
@@ -61,7 +61,7 @@ std::optional<Need> Executor::reply(PendingRequest& request) {
   out.resize(start);
   if (!long_poll) long_poll = std::make_unique<LongPoll>(*offer);
   long_poll->note_read(caller_.session.seen(), offer->searched_through);
-  if (op.demand.writes) {
+  if (op.flags.writes) {
     request.keep_body();
     request.forget_decoding();
   }
@@ -76,11 +76,11 @@ std::optional<Need> Executor::continue_stream(PendingRequest& request, ReplyStre
   std::optional<WaitOffer> offer;
   try {
     offer =
-        dispatch(service_, caller_, *request.entry, request.decoded,
+        dispatch(service_, caller_, *request.op, *request.decoded,
                  {.encodings = {protocol::json(), protocol::json()}, .out = result, .in_envelope = false});
   } catch (const GrowthRefused& refusal) {
     if (!refusal.is(reason::overloaded)) throw;
-    stream.postpone(request.decoded, replies_.tail());
+    stream.postpone(*request.decoded, replies_.tail());
     long_poll.reset();
     return Need::Turn;
   }
@@ -88,7 +88,7 @@ std::optional<Need> Executor::continue_stream(PendingRequest& request, ReplyStre
   if (offer && long_poll && !long_poll->is_over() && !caller_.is_draining) return Need::Wake;
   // Having just caught up is not worth a heartbeat.
   if (!offer || long_poll || !stream.has_begun())
-    stream.send(result.take(), request.decoded, replies_.tail());
+    stream.send(result.take(), *request.decoded, replies_.tail());
   if (offer) offer->timeout = ReplyStream::kHeartbeat;
   long_poll = offer ? std::make_unique<LongPoll>(std::move(*offer)) : nullptr;
   return Need::Turn;

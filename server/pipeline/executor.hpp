@@ -29,7 +29,7 @@ class Executor {
   static constexpr std::size_t kTurnBudget = 4 * InlineBudget::kPerRequest;
 
   bool sleeps_on(const LongPoll& long_poll) const;
-  bool may_run_inline(const PendingRequest& request, Demand demand) const;
+  bool may_run_inline(const PendingRequest& request, OpFlags flags) const;
   std::optional<Need> reply(PendingRequest& request);
   std::optional<Need> continue_stream(PendingRequest& request, ReplyStream& stream);
 

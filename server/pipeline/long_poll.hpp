@@ -5,7 +5,7 @@
 #include <chrono>
 #include <optional>
 
-#include "server/api/op.hpp"
+#include "server/api/call.hpp"
 
 namespace strata::server {
 
@@ -22,9 +22,9 @@ class LongPoll {
   bool is_woken() const { return woken_ || (next_try_ && Clock::now() >= *next_try_); }
 
   // Comes before each new try, so that no commit falls between the two. `wake` may be called on any thread.
-  void watch(Session& session, TxnId durable, const std::function<void()>& wake, Object& params) {
-    if (watch_ && !offer_.cursor_param.empty() && !next_try_) {
-      Value& cursor = params[offer_.cursor_param];
+  void watch(Session& session, TxnId durable, const std::function<void()>& wake, Arguments& arguments) {
+    if (watch_ && offer_.cursor_param && !next_try_) {
+      Value& cursor = arguments.find(*offer_.cursor_param)->value();
       const TxnId passed = std::min(watch_->quiet_through(), durable);
       cursor = std::max(cursor.as<std::int64_t>(), static_cast<std::int64_t>(passed));
     }

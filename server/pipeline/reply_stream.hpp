@@ -22,16 +22,16 @@ class ReplyStream {
   virtual ~ReplyStream() = default;
 
   // Makes `request` the first call. Throws Error.
-  virtual void start(protocol::Request& request) = 0;
+  virtual void start(protocol::DecodedRequest& request) = 0;
   // Until then, a failure is an ordinary reply.
   virtual bool has_begun() const = 0;
   // How a failure is sent from then on.
   virtual ReplyStyle style_of_failure() const = 0;
 
   // Sends the start of one call's result, and makes `request` the call for the rest.
-  virtual void send(const Value& result, protocol::Request& request, std::string& out) = 0;
+  virtual void send(const Value& result, protocol::DecodedRequest& request, std::string& out) = 0;
   // In place of send(), for a call that found memory short. It pauses, and makes `request` a smaller one.
-  virtual void postpone(protocol::Request& request, std::string& out) = 0;
+  virtual void postpone(protocol::DecodedRequest& request, std::string& out) = 0;
   // Set during a pause.
   virtual std::optional<Clock::time_point> resumes_at() const = 0;
 

@@ -3,9 +3,10 @@
 
 #include <memory>
 
-#include "server/api/op_table.hpp"
+#include "server/api/op.hpp"
 #include "server/pipeline/long_poll.hpp"
 #include "server/pipeline/reply_stream.hpp"
+#include "server/pipeline/request_pool.hpp"
 
 namespace strata::server {
 
@@ -22,6 +23,12 @@ struct Message {
   std::unique_ptr<ReplyStream> stream;
 };
 
+// A message that is still to be taken from the input.
+struct MessagePreview {
+  std::string_view body;
+  const protocol::Encoding* encoding;
+};
+
 struct PendingRequest {
   explicit PendingRequest(Message&& taken) : message(std::move(taken)) {}
 
@@ -32,12 +39,15 @@ struct PendingRequest {
     if (message.body.data() != kept_body.data()) message.body = kept_body.assign(message.body);
   }
   // A handler may take its parameters apart, so a request that starts over is decoded again.
-  void forget_decoding() { entry = nullptr; }
+  void forget_decoding() { op = nullptr; }
 
   Message message;
-  protocol::Request decoded;
-  // Null until the message has been decoded.
-  const Entry* entry = nullptr;
+  // Set once the pipeline has it, and empty until it is decoded.
+  PooledRequest decoded;
+  // Its op, if its envelope was read ahead of its turn and is still to be admitted.
+  const Op* op_read_ahead = nullptr;
+  // Null until the message has been decoded and admitted.
+  const Op* op = nullptr;
   // The message's, once it has been started.
   ReplyStream* stream = nullptr;
   std::unique_ptr<LongPoll> long_poll;

@@ -6,6 +6,14 @@
 #include "server/pipeline/cluster_stage.hpp"
 
 namespace strata::server {
+namespace {
+
+// Also for a request that was refused before its op was looked up.
+const Op* op_to_count(const PendingRequest& request) {
+  return request.op ? request.op : op_table().find(request.decoded->op);
+}
+
+}  // namespace
 
 RequestPipeline::RequestPipeline(Service& service, Caller& caller, MemoryTracker& memory, ReplyQueue& replies,
                                  OpFinder find_op)
@@ -30,9 +38,15 @@ void RequestPipeline::begin_turn(Thread thread) {
   if (thread == Thread::Network || !current_) stopwatch_.pause();
 }
 
+void RequestPipeline::read_ahead(std::string_view input, Previewer preview) {
+  if (!decoder_.wants_to_read_ahead()) return;
+  stopwatch_.start();
+  decoder_.read_ahead(input, kRequestsInATurn - answered_in_turn_, preview);
+}
+
 void RequestPipeline::push(Message&& message) {
   STRATA_ASSERT(!current_ && message.style.framing);
-  current_.emplace(std::move(message));
+  decoder_.begin(current_.emplace(std::move(message)));
   if (cluster_) cluster_->router().begin_request();
 }
 
@@ -55,6 +69,7 @@ std::optional<Need> RequestPipeline::advance() {
 }
 
 Need RequestPipeline::end_turn(Need need) {
+  decoder_.drop_read_ahead();
   if (!has_forwarded()) return need;
   cluster_->forwarder().flush();
   if (need == Need::Turn || need == Need::Worker || need == Need::Room) return need;
@@ -106,23 +121,22 @@ std::optional<Need> RequestPipeline::answer(PendingRequest& request) {
     need = fail(request, start,
                 Error(reason::overloaded, "the server is out of memory; ask for less, or try again later"));
   } catch (const std::exception& fault) {
-    log::error(std::string(request.entry ? request.entry->op.name : "a request") +
-               " failed: " + fault.what());
+    log::error(std::string(request.op ? request.op->name : "a request") + " failed: " + fault.what());
     need =
         fail(request, start, Error(reason::bug, std::string("this is a fault in Strata: ") + fault.what()));
   }
-  if (out.size() > start && request.entry && request.entry->op.demand.uses_data)
-    replies_.hold(start, caller_.session.seen(), request.decoded.id, request.message.style);
+  if (out.size() > start && request.op && request.op->flags.uses_data)
+    replies_.hold(start, caller_.session.seen(), request.decoded->id, request.message.style);
   return need;
 }
 
 std::optional<Need> RequestPipeline::attempt(PendingRequest& request) {
   if (request.postponed_failure) throw Error(*request.postponed_failure);
-  if (!request.entry) {
+  if (!request.op) {
     request.needs_worker |= request.message.body.size() > kLargeRequest;
     if (thread_ == Thread::Network && request.needs_worker) return Need::Worker;
     decoder_.decode(request);
-    memory_.note_decoded(request.entry->op.demand.writes);
+    memory_.note_decoded(request.op->flags.writes);
   }
   return cluster_ ? cluster_->run(request, thread_) : executor_.run(request, thread_);
 }
@@ -133,8 +147,8 @@ std::optional<Need> RequestPipeline::fail(PendingRequest& request, std::size_t s
     request.keep_body();
     return Need::Wake;
   }
-  stopwatch_.note_failure(request.entry, request.decoded, error);
-  const std::string_view id = request.decoded.id;
+  stopwatch_.note_failure(op_to_count(request), error);
+  const std::string_view id = request.decoded->id;
   replies_.cut_back(start);
   try {
     const MemoryTracker::Metered metered(memory_);
@@ -149,7 +163,7 @@ std::optional<Need> RequestPipeline::fail(PendingRequest& request, std::size_t s
 
 void RequestPipeline::finish(const PendingRequest& request) {
   if (cluster_) cluster_->router().end_request();
-  stopwatch_.finish(request.entry, request.decoded, request.message.body.size());
+  stopwatch_.finish(op_to_count(request), request.decoded->id, request.message.body.size());
   memory_.end_request();
 }
 

@@ -23,10 +23,11 @@ class RequestPipeline {
                   OpFinder find_op = require_op);
   ~RequestPipeline();
 
-  void prefetch(std::string_view input) { decoder_.prefetch(input); }
   void begin_turn(Thread thread);
   // Goes on with the request that it has. Returns nothing when it is ready for another.
   std::optional<Need> advance();
+  // A hint before push(): `input` is all that has not been taken yet.
+  void read_ahead(std::string_view input, Previewer preview);
   void push(Message&& message);
   // Takes why the turn has ended, and returns what the connection needs.
   Need end_turn(Need need);

@@ -2,12 +2,11 @@
 
 #include "core/record/rules.hpp"
 #include "core/txn/txn_manager.hpp"
+#include "server/api/common_params.hpp"
 #include "server/auth/auth_state.hpp"
 #include "server/base/digest.hpp"
 #include "server/dispatch/authorize.hpp"
 #include "server/dispatch/dispatch.hpp"
-#include "server/dispatch/retry.hpp"
-#include "server/dispatch/rows.hpp"
 #include "server/peers/run_list.hpp"
 #include "server/peers/schema_mirror.hpp"
 #include "server/service/open_transactions.hpp"
@@ -17,20 +16,20 @@ namespace {
 
 // Refuses what the answering node would refuse at once, before anything is done elsewhere.
 Object checked_params(const ClusterTask::Request& request) {
-  Object params = request.params;
-  refuse_stray_handle(request.entry, params);
-  admit_to_op(request.grant, request.entry.op, params);
+  Arguments arguments;
+  arguments.assign(request.arguments.to_object());
+  refuse_stray_handle(request.op, arguments);
+  admit_to_op(request.grant, request.op, arguments);
   // Whether its data is still text, or of the right type, is left to the node that answers.
-  const Params checked(request.entry.spec, params, true);
-  return params;
+  const Params checked(request.op.signature, arguments, true);
+  return arguments.release();
 }
 
 std::string name_of_retry(const ClusterTask::Request& request) {
   // What is refused anyway must take no room in etcd.
   checked_params(request);
-  const auto* key = request.params.find(kIdempotencyKey.name)->get_if<std::string>();
-  return hex_of(
-      sha256_of(request.grant.token.sha256 + '\0' + request.routing.run + '\0' + (key ? *key : "")));
+  const std::string key(request.arguments.text(kIdempotencyKey).value_or(""));
+  return hex_of(sha256_of(request.grant.token.sha256 + '\0' + request.routing.run + '\0' + key));
 }
 
 }  // namespace
@@ -66,8 +65,8 @@ std::optional<ClusterTask::Finding> ClusterTask::take() {
 }
 
 bool must_record_shard(const ClusterTask::Request& request) {
-  return request.entry.op.scope == Scope::Catalogue && request.routing.changes_runs &&
-         has_ticket(request.params);
+  return request.op.scope == Scope::Catalogue && request.routing.changes_runs &&
+         request.arguments.has(kIdempotencyKey);
 }
 
 ClusterTask ClusterTask::find_shard(Cluster& cluster, const Request& request, std::function<void()> wake) {
@@ -75,7 +74,7 @@ ClusterTask ClusterTask::find_shard(Cluster& cluster, const Request& request, st
                      retry = must_record_shard(request) ? name_of_retry(request) : ""]() -> Finding {
     cluster::Node& node = cluster.node();
     std::optional<std::string> shard;
-    if (routing.target == RoutingInfo::Target::NewRun) {
+    if (routing.target == RouteTarget::NewRun) {
       shard = cluster.place_run();
     } else if (const std::optional<Issuer> issuer = Issuer::of(routing.handle)) {
       if (node.membership().fresh_view()->shards.contains(issuer->shard)) shard = issuer->shard;
@@ -102,7 +101,7 @@ ClusterTask ClusterTask::list_runs(Cluster& cluster, const Request& request, std
 
 ClusterTask ClusterTask::change_schemas(Cluster& cluster, const Request& request,
                                         std::function<void()> wake) {
-  const auto work = [&cluster, op = request.entry.op.name, params = checked_params(request),
+  const auto work = [&cluster, &op = request.op, params = checked_params(request),
                      credentials = credentials_of(request.grant)]() -> Finding {
     return {.result = cluster.schemas().change(credentials, op, params)};
   };

@@ -10,15 +10,15 @@ namespace strata::server {
 
 class ClusterTask {
  public:
-  // The request's shard, or else its whole result, with users' data left unspelled as in a receipt.
+  // The request's shard, or else its whole result, with users' data left unencoded, as in a receipt.
   struct Finding {
     std::string shard;
     std::optional<Value> result;
   };
 
   struct Request {
-    const Entry& entry;
-    const Object& params;
+    const Op& op;
+    const Arguments& arguments;
     const RoutingInfo& routing;
     const Grant& grant;
   };

@@ -5,8 +5,6 @@
 namespace strata::server {
 namespace {
 
-using Target = RoutingInfo::Target;
-
 // How soon it is noticed that there is a new writer.
 constexpr std::chrono::milliseconds kLookAgainAfter{50};
 constexpr std::chrono::milliseconds kCheckForwardedAfter{200};
@@ -29,10 +27,10 @@ void Router::begin_request() {
   route_ = {caller_.input.taken};
 }
 
-Router::Way Router::route(const Entry& entry, const Object& params) {
+Router::Way Router::route(const Op& op, const Arguments& arguments) {
   if (route_.is_here) return Way::Here;
-  if (!route_.routing) route_.routing = routing_of(entry, params, settings_);
-  Way way = choose_way(entry, params);
+  if (!route_.routing) route_.routing = routing_of(op, arguments, settings_);
+  Way way = choose_way(op, arguments);
   if (way == Way::Later && forwarder_.empty() && !route_.task) {
     way = wait_or_give_up();
   } else {
@@ -42,13 +40,13 @@ Router::Way Router::route(const Entry& entry, const Object& params) {
   return way;
 }
 
-Router::Way Router::choose_way(const Entry& entry, const Object& params) {
+Router::Way Router::choose_way(const Op& op, const Arguments& arguments) {
   const RoutingInfo& routing = *route_.routing;
   const auto here_if = [](bool may) { return may ? Way::Here : Way::Later; };
-  if (routing.target == Target::ThisNode) return here_if(forwarder_.empty());
-  if (routing.target == Target::ThisNodesData) return here_if(catch_up());
+  if (routing.target == RouteTarget::ThisNode) return here_if(forwarder_.empty());
+  if (routing.target == RouteTarget::ThisNodesData) return here_if(catch_up());
 
-  const ClusterTask::Request request{entry, params, routing, caller_.auth.require()};
+  const ClusterTask::Request request{op, arguments, routing, caller_.auth.require()};
   const std::shared_ptr<const cluster::View> view = cluster_.node().membership().view();
   if (may_be_optimistic(*view)) {
     route_.is_optimistic = true;
@@ -61,7 +59,7 @@ Router::Way Router::choose_way(const Entry& entry, const Object& params) {
   const bool is_able =
       cluster_.node().role() == cluster::Role::Writer || (!routing.needs_writer && may_read_here(*view));
   if (route_.shard != cluster_.shard() || !is_able) return reach_writer(*view) ? Way::Away : Way::Later;
-  if (routing.target != Target::AllSchemas || caller_.peer.wants_part) return here_if(catch_up());
+  if (routing.target != RouteTarget::AllSchemas || caller_.peer.wants_part) return here_if(catch_up());
   if (is_all_settled()) route_.task = ClusterTask::change_schemas(cluster_, request, caller_.wake);
   return Way::Later;
 }
@@ -104,22 +102,23 @@ bool Router::find_shard(const ClusterTask::Request& request, const cluster::View
   const bool is_plain = !must_record_shard(request);
   if (caller_.peer.is_one || (may_be_stale() && view.has_only_home())) {
     route_.shard = cluster_.shard();
-  } else if (routing.target == Target::Transaction) {
+  } else if (routing.target == RouteTarget::Transaction) {
     const std::optional<Issuer> issuer = Issuer::of(routing.handle);
     if (!issuer || view.shards.contains(issuer->shard)) route_.shard = issuer ? issuer->shard : view.home;
-  } else if (routing.target == Target::NewRun) {
+  } else if (routing.target == RouteTarget::NewRun) {
     if (is_plain) route_.shard = cluster_.place_run();
-  } else if (routing.target != Target::AllRuns && routing.run.empty()) {
+  } else if (routing.target != RouteTarget::AllRuns && routing.run.empty()) {
     route_.shard = view.home;
-  } else if (routing.target != Target::AllRuns && is_plain &&
+  } else if (routing.target != RouteTarget::AllRuns && is_plain &&
              (is_uuid_shaped(routing.run) || may_read_here(view))) {
     if (!is_uuid_shaped(routing.run) && !skips_barrier() && !pass_barrier()) return false;
     route_.shard = cluster_.node().directory().cached_shard_of(routing.run, view).value_or("");
   }
   if (!route_.shard.empty()) return true;
   if (!is_all_settled()) return false;
-  route_.task = routing.target == Target::AllRuns ? ClusterTask::list_runs(cluster_, request, caller_.wake)
-                                                  : ClusterTask::find_shard(cluster_, request, caller_.wake);
+  route_.task = routing.target == RouteTarget::AllRuns
+                    ? ClusterTask::list_runs(cluster_, request, caller_.wake)
+                    : ClusterTask::find_shard(cluster_, request, caller_.wake);
   return false;
 }
 

@@ -34,7 +34,7 @@ class Router {
 
   void begin_request();
   // Throws Error if the request cannot be answered.
-  Way route(const Entry& entry, const Object& params);
+  Way route(const Op& op, const Arguments& arguments);
   Clock::time_point wake_time() const;
 
   bool is_here() const { return route_.is_here; }
@@ -73,7 +73,7 @@ class Router {
     bool was_optimistic = false;
   };
 
-  Way choose_way(const Entry& entry, const Object& params);
+  Way choose_way(const Op& op, const Arguments& arguments);
   Way wait_or_give_up();
   // Each of these takes the request a step further, and returns false if it must wait.
   bool find_shard(const ClusterTask::Request& request, const cluster::View& view);

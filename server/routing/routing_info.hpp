@@ -1,29 +1,17 @@
-// Where in a cluster a request has to go, as far as its op and its unchecked parameters tell. What is wrong
-// with those is left for the node that answers. Free of state.
+// Where in a cluster a request has to go, as far as its op's row and its unchecked arguments tell. What is
+// wrong with those is left for the node that answers. Free of state.
 #pragma once
 
 #include "config/settings.hpp"
-#include "server/api/op_table.hpp"
+#include "server/api/op.hpp"
 
 namespace strata::server {
 
 struct RoutingInfo {
-  enum class Target : std::uint8_t {
-    ThisNode,
-    // The same, but it must have all that was committed.
-    ThisNodesData,
-    // The one that `run` names; if that is empty, the default run and the schemas.
-    Run,
-    // The open transaction `handle`.
-    Transaction,
-    NewRun,
-    AllRuns,
-    // It changes the schemas of every shard.
-    AllSchemas,
-  };
-
-  Target target = Target::Run;
+  RouteTarget target = RouteTarget::Run;
+  // Empty for the default run.
   std::string run;
+  // Of the open transaction.
   std::string handle;
   // Whether no replica can answer it.
   bool needs_writer = false;
@@ -38,6 +26,6 @@ struct RoutingInfo {
   bool settles_for_stale = false;
 };
 
-RoutingInfo routing_of(const Entry& entry, const Object& params, const config::Settings& settings);
+RoutingInfo routing_of(const Op& op, const Arguments& arguments, const config::Settings& settings);
 
 }  // namespace strata::server

@@ -2,6 +2,7 @@
 #include "protocol/framing.hpp"
 #include "protocol/typed/request.hpp"
 #include "tests/fuzz/round_trips.hpp"
+#include "tests/support/request_model.hpp"
 
 namespace strata::fuzz {
 namespace {
@@ -10,6 +11,9 @@ using namespace protocol;
 
 constexpr std::size_t kMaxBytes = 400;
 constexpr BuildLimits kBuildLimits{.values = 100, .nesting = 16};
+// Other names have no slot, so both ways of keeping an argument are tried.
+const Slot kKeySlot = declare_slot("key");
+const Slot kValueSlot = declare_slot("value");
 
 struct Split {
   std::vector<std::string> messages;
@@ -81,11 +85,19 @@ bool check_envelope(std::string_view message) {
     require_request_comes_back(encoding, request);
   }
 
-  Request typed;
+  DecodedRequest decoded;
+  require(identical(testing::read_into_slots(encoding, message, kBuildLimits, decoded),
+                    testing::read_as_tree(encoding, message, kBuildLimits)),
+          "a request in slots is what its whole envelope says", message);
+  require(refusal || decoded.arguments.has(kKeySlot) == !request.params["key"].is_null(),
+          "an argument is found by its slot", message);
+
+  DecodedRequest typed;
   if (&encoding == &json() &&
       !refusal_of([&] { read_typed_request(message, kBuildLimits, find_spec, typed); })) {
     require(refusal || (typed.id == request.id && typed.op == request.op), "types leave the envelope alone");
-    const Value* data = find_spec(typed.op) ? typed.params.find("value") : nullptr;
+    const Argument* argument = find_spec(typed.op) ? typed.arguments.find(kValueSlot) : nullptr;
+    const Value* data = argument ? &argument->value() : nullptr;
     require(!data || (data->is<Bytes>() && !refusal_of([&] { parse_json(data->as<Bytes>().data); })),
             "typed data is left as its text");
   }

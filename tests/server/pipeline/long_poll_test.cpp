@@ -7,9 +7,11 @@ namespace {
 
 using namespace std::chrono_literals;
 
+const Nullable kPayload{"payload", ""};
+
 // A write that waits: it removes the oldest job, and returns that with the request's own payload.
 void take_job(const Call& call) {
-  Value own = std::move(call.params.value("payload"));
+  Value own = std::move(*call.params[kPayload]);
   const std::vector<Versioned> jobs = events::range(call.txn(), "jobs", {.limit = 1});
   if (jobs.empty()) {
     call.offer_wait({.interest = events::interest(call.txn(), "jobs"), .timeout = 1h});
@@ -20,13 +22,13 @@ void take_job(const Call& call) {
 }
 
 // Here event.add is that write.
-const Entry& with_take_job(std::string_view name) {
-  static const Entry taking = [] {
-    Entry entry = require_op("event.add");
-    entry.op.handler = take_job;
-    return entry;
+const Op& with_take_job(std::string_view name) {
+  static const Op taking = [] {
+    Op op = require_op("event.add");
+    op.handler = take_job;
+    return op;
   }();
-  return name == taking.op.name ? taking : require_op(name);
+  return name == taking.name ? taking : require_op(name);
 }
 
 class LongPollTest : public ServerTest {

@@ -1,15 +1,15 @@
-// A request's idempotency_key, with what makes a later request the same one.
+// A request's idempotency_key, with what makes a later request the same one. Free of state.
 #pragma once
 
 #include "core/receipts.hpp"
-#include "server/api/op_table.hpp"
+#include "server/api/op.hpp"
 #include "server/auth/grant.hpp"
 
 namespace strata::server {
 
-bool has_ticket(const Object& given);
-// `given` must have a key, and its data must be plain. The ticket points into it, and into `owner`.
-receipts::Ticket ticket_for(const Entry& entry, const Object& given, const Grant& owner);
+// The arguments must have been checked and have a key, and their data must be plain. The ticket points into
+// them, and into `owner`.
+receipts::Ticket ticket_for(const Op& op, const Arguments& arguments, const Grant& owner);
 
 // Writes the first result and returns true, if there was one.
 bool replay(Transaction& txn, const receipts::Ticket& ticket, const Encodings& encodings, ValueWriter& out);

@@ -1,35 +1,30 @@
-#include "server/dispatch/typed_input.hpp"
+#include "server/dispatch/data_decoder.hpp"
 
 #include <fmt/core.h>
 
 #include "core/model/growth.hpp"
 #include "protocol/schema/wire_reader.hpp"
 #include "protocol/typed/data_codec.hpp"
-#include "server/dispatch/rows.hpp"
+#include "server/api/common_params.hpp"
+#include "server/api/op_table.hpp"
 
 namespace strata::server {
 namespace {
 
-using protocol::Role;
 using protocol::Target;
-
-std::string_view text_in(const Object& given, std::string_view name, std::string_view fallback = "") {
-  const Value* value = given.find(name);
-  return value && value->is<std::string>() ? std::string_view(value->as<std::string>()) : fallback;
-}
 
 bool is_root(std::string_view path) { return path.empty() || path == "$"; }
 
 class Decoder {
  public:
-  Decoder(Transaction& txn, const Entry& entry, const protocol::Encoding& encoding,
-          const std::optional<schemas::TypeRef>& named, const Object& given)
+  Decoder(Transaction& txn, const Op& op, const protocol::Encoding& encoding,
+          const std::optional<schemas::TypeRef>& named, const Arguments& arguments)
       : txn_(txn),
-        primitive_(entry.primitive),
+        primitive_(op.primitive),
         encoding_(encoding),
         codec_(encoding.data_codec()),
         named_(named),
-        path_(path_in(given)) {}
+        path_(arguments.text(kPath).value_or("")) {}
 
   // Replaces `data` with its plain view, and returns its written type.
   std::string decode(Role role, std::string_view key, Value& data) const {
@@ -105,61 +100,71 @@ void decode_by_key(const Decoder& decoder, Value& entries, WrittenTypes& written
   entries = Object(std::move(members));
 }
 
-}  // namespace
-
-std::string_view path_in(const Object& given) { return text_in(given, "path"); }
-
-std::optional<schemas::TypeRef> named_type(Transaction& txn, const Entry& entry, const Object& given) {
-  const Value* name = entry.op.scope == Scope::Data ? given.find(kSchema.name) : nullptr;
-  return name && name->is<std::string>() ? std::optional(schemas::find_type(txn, name->as<std::string>()))
-                                         : std::nullopt;
+// The one key whose binding gives the request's data a type.
+std::string_view key_in(const Op& op, const Arguments& arguments) {
+  if (op.keys.empty()) return {};
+  const Param& key = op.keys.front();
+  return arguments.text(key).value_or(key.default_text);
 }
 
-WrittenTypes decode_data(Transaction& txn, const Entry& entry, const protocol::Encoding& encoding,
-                         const std::optional<schemas::TypeRef>& named, Object& given) {
-  const Decoder decoder(txn, entry, encoding, named, given);
-  const std::string_view key =
-      entry.primitive == Primitive::Event ? text_in(given, "stream", kDefaultStream) : text_in(given, "key");
+void make_steps_plain(Transaction& txn, const OpTable& ops, const protocol::Encoding& encoding,
+                      Array& steps) {
+  for (Value& step : steps) {
+    const Value* name = step.find("op");
+    const Op* op = name && name->is<std::string>() ? ops.find(name->as<std::string>()) : nullptr;
+    Value* params = op ? step.as<Object>().find("params") : nullptr;
+    if (!params || !params->is<Object>()) continue;
+    Arguments arguments(params->as<Object>());
+    make_plain(txn, *op, encoding, arguments);
+  }
+}
+
+}  // namespace
+
+std::optional<schemas::TypeRef> named_type(Transaction& txn, const Op& op, const Arguments& arguments) {
+  const std::optional<std::string_view> name =
+      op.scope == Scope::Data ? arguments.text(kSchema) : std::nullopt;
+  return name ? std::optional(schemas::find_type(txn, *name)) : std::nullopt;
+}
+
+WrittenTypes decode_data(Transaction& txn, const Op& op, const protocol::Encoding& encoding,
+                         const std::optional<schemas::TypeRef>& named, Arguments& arguments) {
+  const Decoder decoder(txn, op, encoding, named, arguments);
+  const std::string_view key = key_in(op, arguments);
   WrittenTypes written;
-  for (const ParamSpec& param : entry.op.params) {
-    Value* data = param.holds_data() ? given.find(param.name) : nullptr;
-    if (!data) continue;
+  for (const Param& param : op.params) {
+    const Argument* argument = param.spec.holds_data() ? arguments.find(param) : nullptr;
+    if (!argument) continue;
+    Value& data = argument->value();
     try {
-      if (param.role == Role::StoredByKey) {
-        decode_by_key(decoder, *data, written);
-      } else if (std::string type = decoder.decode(param.role, key, *data);
-                 !type.empty() && (!data->is_null() || param.presence != Presence::Optional)) {
+      if (param.spec.role == Role::StoredByKey) {
+        decode_by_key(decoder, data, written);
+      } else if (std::string type = decoder.decode(param.spec.role, key, data);
+                 !type.empty() && (!data.is_null() || param.spec.presence != Presence::Optional)) {
         written[""] = std::move(type);
       }
     } catch (Error& error) {
-      if (!error.details().find("param")) error.details()["param"] = param.name;
+      if (!error.details().find("param")) error.details()["param"] = param.spec.name;
       throw;
     }
   }
   return written;
 }
 
-Object plain_params(Transaction& txn, const Entry& entry, const protocol::Encoding& encoding, Object given) {
+void make_plain(Transaction& txn, const Op& op, const protocol::Encoding& encoding, Arguments& arguments) {
   try {
-    decode_data(txn, entry, encoding, named_type(txn, entry, given), given);
+    decode_data(txn, op, encoding, named_type(txn, op, arguments), arguments);
   } catch (const GrowthRefused&) {
     throw;
   } catch (const Error&) {
     // The op itself will fail, and say more.
-    return given;
+    return;
   }
-  for (const ParamSpec& param : entry.op.params) {
-    Value* steps = param.role == Role::Steps ? given.find(param.name) : nullptr;
-    if (!steps || !steps->is<Array>()) continue;
-    for (Value& step : steps->as<Array>()) {
-      auto* members = step.get_if<Object>();
-      const Entry* inner = members ? find_op(text_in(*members, "op")) : nullptr;
-      Value* params = inner ? members->find("params") : nullptr;
-      if (params && params->is<Object>())
-        *params = plain_params(txn, *inner, encoding, std::move(params->as<Object>()));
-    }
+  for (const Param& param : op.params) {
+    const Argument* steps = param.spec.role == Role::Steps ? arguments.find(param) : nullptr;
+    if (steps && steps->type() == ValueType::Array)
+      make_steps_plain(txn, *op.table, encoding, steps->value().as<Array>());
   }
-  return given;
 }
 
 }  // namespace strata::server

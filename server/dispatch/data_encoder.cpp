@@ -1,4 +1,4 @@
-#include "server/dispatch/presenter.hpp"
+#include "server/dispatch/data_encoder.hpp"
 
 #include "core/model/type_checker.hpp"
 #include "protocol/encoding.hpp"
@@ -25,29 +25,29 @@ void write_to_keep(ValueWriter& out, const Value& plain, const schemas::WrittenT
 
 }  // namespace
 
-Presenter::Presenter(Transaction& txn, const Encodings& encodings, Wanted wish, ValueWriter& out)
+DataEncoder::DataEncoder(Transaction& txn, const Encodings& encodings, Options options, ValueWriter& out)
     : txn_(txn),
       encodings_(encodings),
-      wish_(std::move(wish)),
+      options_(std::move(options)),
       out_(out),
       outer_(std::exchange(out.data_sink, this)) {}
 
 // The one that is named, the one that was written, or a binding's.
-std::optional<schemas::TypeRef> Presenter::type_for(const UserData& data,
-                                                    const schemas::WrittenType& written) {
-  if (wish_.named) return wish_.named;
+std::optional<schemas::TypeRef> DataEncoder::type_for(const UserData& data,
+                                                      const schemas::WrittenType& written) {
+  if (options_.named) return options_.named;
   if (written.type || written.encoding == encodings_.reply.name() || !data.primitive) return written.type;
-  return schemas::binding_for(txn_, *data.primitive, data.key, wish_.run);
+  return schemas::binding_for(txn_, *data.primitive, data.key, options_.run);
 }
 
-void Presenter::write(const UserData& data) {
+void DataEncoder::write(const UserData& data) {
   schemas::WrittenType written = schemas::WrittenType::from(data.written_type);
   written.type = type_for(data, written);
-  present(data.value, std::move(written), wish_.path, wish_.named.has_value());
+  write_typed(data.value, std::move(written), options_.path, options_.named.has_value());
 }
 
-void Presenter::present(const Value& plain, schemas::WrittenType written, std::string_view path,
-                        bool is_named) {
+void DataEncoder::write_typed(const Value& plain, schemas::WrittenType written, std::string_view path,
+                              bool is_named) {
   const std::shared_ptr<const Schema> schema =
       written.type ? schemas::compiled(txn_, *written.type) : nullptr;
   const strata::Type* type = schema ? schemas::type_at(*schema->root, path) : nullptr;
@@ -61,26 +61,26 @@ void Presenter::present(const Value& plain, schemas::WrittenType written, std::s
   if (!encodings_.reply.data_codec()) return out_.value(plain);
   const std::string_view notes = written.encoding == encodings_.reply.name() ? written.notes : "";
   try {
-    out_.spelled(spell(plain, {type ? schema.get() : nullptr, type, !is_named}, notes));
+    out_.spelled(encode(plain, {type ? schema.get() : nullptr, type, !is_named}, notes));
   } catch (const Error& error) {
     // Only a type that was asked for may make a read fail.
     if (is_named || !type || !error.is(reason::schema_mismatch)) throw;
-    out_.spelled(spell(plain, {}, ""));
+    out_.spelled(encode(plain, {}, ""));
   }
 }
 
-std::string Presenter::spell(const Value& plain, protocol::Target target, std::string_view notes) const {
+std::string DataEncoder::encode(const Value& plain, protocol::Target target, std::string_view notes) const {
   std::string text;
   protocol::Output out(text, encodings_.max_bytes);
   encodings_.reply.data_codec()->write(plain, target, notes, out);
   return text;
 }
 
-void Presenter::write_kept(const Value& result) {
+void DataEncoder::write_kept(const Value& result) {
   if (const Value* kept = result.find(kKeptData)) {
     const auto& parts = kept->as<Array>();
-    return present(parts.at(0), schemas::WrittenType::from(parts.at(1).as<Bytes>().data),
-                   parts.at(2).as<std::string>(), parts.at(3).as<bool>());
+    return write_typed(parts.at(0), schemas::WrittenType::from(parts.at(1).as<Bytes>().data),
+                       parts.at(2).as<std::string>(), parts.at(3).as<bool>());
   }
   if (const auto* items = result.get_if<Array>()) {
     out_.begin_array(items->size());
