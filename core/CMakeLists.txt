@@ -5,13 +5,18 @@ strata_layer(
   access/datum.cpp
   access/keyed.cpp
   access/stream.cpp
+  access/table_rules.cpp
   base/periodic.cpp
+  database/builtins.cpp
   database/database.cpp
   database/folder.cpp
   database/replica.cpp
   database/session.cpp
   expiry/expirer.cpp
   expiry/fork_expiry.cpp
+  expiry/hooks.cpp
+  extension/table_set.cpp
+  extension/table_spec.cpp
   feed/changes.cpp
   feed/commits_by_key.cpp
   feed/watch.cpp
@@ -27,10 +32,15 @@ strata_layer(
   json/path.cpp
   json/value_set.cpp
   primitives/documents/documents.cpp
+  primitives/documents/tables.cpp
   primitives/events/events.cpp
+  primitives/events/tables.cpp
   primitives/kv/kv.cpp
+  primitives/kv/tables.cpp
   primitives/state/cells.cpp
   primitives/state/state.cpp
+  primitives/state/tables.cpp
+  primitives/traces/tables.cpp
   primitives/traces/trace_links.cpp
   primitives/traces/trace_map.cpp
   primitives/traces/traces.cpp
@@ -50,6 +60,8 @@ strata_layer(
   primitives/vectors/search/registry.cpp
   primitives/vectors/search/search.cpp
   primitives/vectors/search/vector_index.cpp
+  primitives/vectors/search/written_collections.cpp
+  primitives/vectors/tables.cpp
   primitives/vectors/vectors.cpp
   record/packing.cpp
   record/payload.cpp
@@ -60,9 +72,11 @@ strata_layer(
   runs/former_names.cpp
   runs/receipts.cpp
   runs/runs.cpp
+  runs/tables.cpp
   schema/bindings.cpp
   schema/cache.cpp
   schema/catalogue.cpp
+  schema/tables.cpp
   transfer/contents.cpp
   transfer/describer.cpp
   transfer/restore.cpp
@@ -72,10 +86,12 @@ strata_layer(
   trim/key_walks.cpp
   trim/policy.cpp
   trim/retention.cpp
+  trim/tables.cpp
   trim/trim_key.cpp
   trim/trim_step.cpp
   trim/trim_stream.cpp
   trim/trimmer.cpp
+  txn/commit_mutex.cpp
   txn/journal_reader.cpp
   txn/low_watermark.cpp
   txn/past_read.cpp

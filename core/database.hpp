@@ -11,13 +11,8 @@
 
 namespace strata {
 
-class TxnManager;
-class Expirer;
-class Trimmer;
+struct Extensions;
 struct Replication;
-namespace search {
-class Builder;
-}
 
 using Histogram = storage::Histogram;
 
@@ -47,6 +42,8 @@ class Database {
  public:
   // Opens the folder, making it if need be, and recovers what was committed.
   explicit Database(const DatabaseOptions& options);
+  // The same with other tables, hooks or observers than the built-in ones. Extensions are not public.
+  Database(const DatabaseOptions& options, Extensions extensions, const Replication* replication = nullptr);
   ~Database();
 
   const Limits& limits() const;
@@ -73,12 +70,9 @@ class Database {
  private:
   friend class Replica;
   friend class Session;
-  Database(const DatabaseOptions& options, const Replication* replication);
+  struct Parts;
 
-  std::unique_ptr<TxnManager> manager_;
-  std::unique_ptr<Expirer> expirer_;
-  std::unique_ptr<Trimmer> trimmer_;
-  std::unique_ptr<search::Builder> vector_builder_;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace strata

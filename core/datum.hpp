@@ -12,6 +12,8 @@
 
 namespace strata {
 
+struct TableSpec;
+
 // A value, a payload or metadata on its way into a result.
 struct UserData {
   const Value& value;
@@ -33,9 +35,11 @@ class DataSink {
 // vector {vector, metadata}, and a collection {dim, metric}.
 class Datum {
  public:
+  // The record's data alone, as of no primitive.
   explicit Datum(storage::RecordRef record) : record_(std::move(record)) {}
-  // Just `part`, which lies within the record's packed value.
-  Datum(storage::RecordRef record, std::string_view part) : record_(std::move(record)), part_(part) {}
+  // The record as its table shows it; or just `part`, which lies within its data.
+  Datum(const TableSpec& spec, storage::RecordRef record, std::string_view part = {})
+      : spec_(&spec), record_(std::move(record)), part_(part) {}
 
   Value value() const;
   void write_to(ValueWriter& out) const;
@@ -43,6 +47,7 @@ class Datum {
  private:
   void write_data(ValueWriter& out, std::string_view packed) const;
 
+  const TableSpec* spec_ = nullptr;
   storage::RecordRef record_;
   std::string_view part_;
 };

@@ -131,7 +131,7 @@ class Session {
  private:
   class Reading;
 
-  TxnManager& manager() { return *database_.manager_; }
+  TxnManager& manager();
   void enter(Transaction& txn, std::string_view run);
   TxnId take_snapshot();
   void look_back(Transaction& txn, Moment moment, Work work);

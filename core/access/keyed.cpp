@@ -2,7 +2,6 @@
 
 #include "core/access/stream.hpp"
 #include "core/model/error.hpp"
-#include "core/primitives/state/cells.hpp"
 #include "core/record/payload.hpp"
 #include "core/txn/restores.hpp"
 
@@ -14,24 +13,23 @@ constexpr std::size_t kVersionedOverhead = 56;
 
 }  // namespace
 
-Version version_of(const storage::Record& record) {
-  switch (table_of(record)) {
-    case Table::Cells: return {VersionType::Counter, payload_of(record).number};
-    case Table::Events:
-    case Table::Traces: return {VersionType::Sequence, Stream::sequence_in(record.key())};
-    default: return {VersionType::TxnId, record.version()};
-  }
+Version version_of(const TableSpec& spec, const storage::Record& record) {
+  if (spec.version_type == VersionType::Counter) return {VersionType::Counter, payload_of(record).number};
+  if (spec.version_type == VersionType::Sequence)
+    return {VersionType::Sequence, Stream::sequence_in(record.key())};
+  return {VersionType::TxnId, record.version()};
 }
 
-Versioned versioned(const RecordRef& record) {
-  Versioned entry{std::nullopt, version_of(*record), record->timestamp()};
-  if (record->kind() == storage::Kind::Value) entry.value.emplace(record);
+Versioned versioned(const Transaction& txn, const RecordRef& record) {
+  const TableSpec& spec = txn.tables()[table_of(*record)];
+  Versioned entry{std::nullopt, version_of(spec, *record), record->timestamp()};
+  if (record->kind() == storage::Kind::Value) entry.value.emplace(spec, record);
   return entry;
 }
 
 Versioned gather(Transaction& txn, const RecordRef& record) {
   txn.charge(record->payload().size() + kVersionedOverhead);
-  return versioned(record);
+  return versioned(txn, record);
 }
 
 std::optional<std::string> scan_page(Transaction& txn, Table table, std::string_view scope,
@@ -73,13 +71,13 @@ RecordRef Keyed::find(std::string_view key) {
 
 std::optional<Versioned> Keyed::get(std::string_view key) {
   const RecordRef record = find(key);
-  return record ? std::optional(versioned(record)) : std::nullopt;
+  return record ? std::optional(versioned(txn_, record)) : std::nullopt;
 }
 
 Page<Listed> Keyed::list(const PageQuery& query, bool values) {
   Page<Listed> page;
   page.next = scan_page(txn_, table_, scope_, query, [&](std::string_view key, const RecordRef& record) {
-    page.items.push_back({std::string(key), values ? gather(txn_, record) : versioned(record)});
+    page.items.push_back({std::string(key), values ? gather(txn_, record) : versioned(txn_, record)});
     if (!values) page.items.back().entry.value.reset();
   });
   return page;
@@ -91,7 +89,7 @@ std::vector<Versioned> Keyed::history(std::string_view key, const HistoryQuery& 
   std::vector<Versioned> entries;
   if (const RecordRef own = txn_.own_write(table_, stored(key))) {
     // A TxnId that shows as 0 is still to come, and so is before nothing.
-    const std::uint64_t version = version_of(*own).value;
+    const std::uint64_t version = version_of(txn_.tables()[table_], *own).value;
     if (!query.before || (version != 0 && version < *query.before)) entries.push_back(gather(txn_, own));
   }
   if (entries.size() == limit) return entries;
@@ -112,7 +110,7 @@ void Keyed::begin_write(std::string_view key, const WriteOptions& options) {
   txn_.require_writable();
   if (!options.if_version) return;
   const RecordRef current = txn_.get(table_, stored(key));
-  const std::uint64_t actual = current ? version_of(*current).value : 0;
+  const std::uint64_t actual = current ? version_of(txn_.tables()[table_], *current).value : 0;
   if (current && txn_.own_write(table_, stored(key))) {
     throw Error(reason::version_mismatch,
                 "this transaction has set " + in_quotes(key) + ", so no if_version matches it",
@@ -121,14 +119,19 @@ void Keyed::begin_write(std::string_view key, const WriteOptions& options) {
   check_version(options.if_version, actual, key);
 }
 
-Version Keyed::put(std::string_view key, std::string_view payload, Timestamp expires_at) {
-  txn_.put(table_, stored(key), payload, expires_at);
+Version Keyed::put(std::string_view key, const Payload& fields, const Value& value, Timestamp expires_at) {
+  txn_.put(table_, stored(key), encode_payload(fields, value, txn_.limits()), expires_at, &value);
+  return {VersionType::TxnId, txn_.own_version()};
+}
+
+Version Keyed::put_encoded(std::string_view key, std::string_view payload) {
+  txn_.put(table_, stored(key), payload);
   return {VersionType::TxnId, txn_.own_version()};
 }
 
 bool Keyed::erase(std::string_view key) {
   if (!txn_.get(table_, stored(key))) return false;
-  erase_key(txn_, table_, stored(key));
+  txn_.erase(table_, stored(key));
   return true;
 }
 

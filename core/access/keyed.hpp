@@ -1,15 +1,17 @@
-// What KV, JSON, state cells and vectors have in common: named records with a history.
+// What KV, JSON, state cells and vectors have in common: named records with a history. One thread at a
+// time, as the transaction is.
 #pragma once
 
 #include "core/datum.hpp"
+#include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
 #include "core/txn/transaction.hpp"
 
 namespace strata {
 
 // The TxnId, Counter or Sequence by which users know this record.
-Version version_of(const storage::Record& record);
-Versioned versioned(const RecordRef& record);
+Version version_of(const TableSpec& spec, const storage::Record& record);
+Versioned versioned(const Transaction& txn, const RecordRef& record);
 // The same for one of many in a result, which is charged to the transaction.
 Versioned gather(Transaction& txn, const RecordRef& record);
 
@@ -36,8 +38,10 @@ class Keyed {
 
   // Starts every write. It reads the key only where there is a condition, so a plain set is blind.
   void begin_write(std::string_view key, const WriteOptions& options);
-  // These two come after begin_write().
-  Version put(std::string_view key, std::string_view payload, Timestamp expires_at = storage::kNever);
+  // These three come after begin_write(). The first packs `value` behind the other fields.
+  Version put(std::string_view key, const Payload& fields, const Value& value,
+              Timestamp expires_at = storage::kNever);
+  Version put_encoded(std::string_view key, std::string_view payload);
   // Whether the key existed.
   bool erase(std::string_view key);
 

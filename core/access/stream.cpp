@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "base/assert.hpp"
 #include "core/access/keyed.hpp"
-#include "core/feed/watchers.hpp"
 #include "storage/base/coding.hpp"
 
 namespace strata {
@@ -32,9 +32,18 @@ std::string Stream::trim_note_key(Table heads, std::string_view name) {
   return std::string(1, static_cast<char>(heads)).append(name);
 }
 
+std::string Stream::topic_of(std::string_view name, std::optional<std::string_view> type) {
+  std::string topic = std::string(name) + '\0';
+  if (type) topic.append(*type).push_back('\0');
+  return topic;
+}
+
 Stream Stream::of_trim_note(Transaction& txn, std::string_view note_key) {
-  return {txn, static_cast<Table>(note_key.at(0)) == kEventTables.heads ? kEventTables : kTraceTables,
-          note_key.substr(1)};
+  for (const TableSpec* spec : txn.tables().all()) {
+    if (spec->stream && spec->stream->heads == static_cast<Table>(note_key.at(0)))
+      return {txn, spec->table, note_key.substr(1)};
+  }
+  throw Error(reason::corruption, "a trim is noted for a table that holds no streams");
 }
 
 storage::KeyRange Stream::keys_of(Sequence first, Sequence last) const {
@@ -46,6 +55,7 @@ StreamHead Stream::head() { return StreamHead::of(txn_.get(tables_.heads, name_)
 StreamHead Stream::newest_head() const { return StreamHead::of(txn_.newest_committed(tables_.heads, name_)); }
 
 void Stream::put_head(const StreamHead& head) {
+  STRATA_ASSERT(head.first >= 1 && head.first <= head.last + 1);
   std::string trim;
   if (head.trimmed_at != 0) {
     storage::put_varint(trim, head.first);
@@ -54,9 +64,9 @@ void Stream::put_head(const StreamHead& head) {
   txn_.put(tables_.heads, name_, encode_payload({.number = head.last, .label = trim}));
 }
 
-Sequence Stream::append(std::string_view payload) {
+Sequence Stream::append(std::string_view payload, const Value* value) {
   StreamHead next = head();
-  txn_.put(tables_.entries, key_of(name_, ++next.last), payload);
+  txn_.put(entries_, key_of(name_, ++next.last), payload, storage::kNever, value);
   put_head(next);
   return next.last;
 }
@@ -92,13 +102,13 @@ void Stream::check_retained(Sequence lowest, const StreamHead& head, std::option
 
 RecordRef Stream::get(Sequence sequence) {
   if (sequence == 0) return {};
-  RecordRef record = txn_.get(tables_.entries, key_of(name_, sequence));
+  RecordRef record = txn_.get(entries_, key_of(name_, sequence));
   check_retained(sequence, StreamHead::of(txn_.peek(tables_.heads, name_)), "sequence");
   return record;
 }
 
 void Stream::visit(Sequence start, Sequence end, Transaction::Visitor visitor) {
-  txn_.scan(tables_.entries, keys_of(start, end), visitor);
+  txn_.scan(entries_, keys_of(start, end), visitor);
 }
 
 std::vector<Versioned> Stream::range(const RangeQuery& query) {
@@ -128,11 +138,11 @@ std::vector<Versioned> Stream::range(const RangeQuery& query) {
 }
 
 Interest Stream::interest(std::optional<std::string_view> type) const {
-  return {{space_of(txn_.run().branch, tables_.entries)}, Watchers::topic_of_entries(name_, type)};
+  return {{space_of(txn_.run().branch, entries_)}, topic_of(name_, type)};
 }
 
 void Stream::visit_backwards(Sequence start, Sequence end, Sequence newest, Transaction::Visitor visitor) {
-  txn_.depend_on(tables_.entries, keys_of(std::max(start, newest + 1), end));
+  txn_.depend_on(entries_, keys_of(std::max(start, newest + 1), end));
   // Sequences have no gaps, so going backwards is scanning forwards in stretches.
   constexpr Sequence kLongestStretch = 256;
   std::vector<RecordRef> stretch;

@@ -10,14 +10,6 @@
 
 namespace strata {
 
-struct StreamTables {
-  Table entries;
-  Table heads;
-};
-
-inline constexpr StreamTables kEventTables{Table::Events, Table::EventHeads};
-inline constexpr StreamTables kTraceTables{Table::Traces, Table::TraceHeads};
-
 // What a head record holds.
 struct StreamHead {
   // 0 if nothing was ever appended.
@@ -34,24 +26,28 @@ struct StreamHead {
 // One stream in one transaction. It does not own its name.
 class Stream {
  public:
-  Stream(Transaction& txn, StreamTables tables, std::string_view name)
-      : txn_(txn), tables_(tables), name_(name) {}
+  // `entries` is a table whose spec has a `stream`.
+  Stream(Transaction& txn, Table entries, std::string_view name)
+      : txn_(txn), entries_(entries), tables_(txn.tables()[entries].stream.value()), name_(name) {}
 
   static Sequence sequence_in(std::string_view entry_key);
 
   static std::string key_of(std::string_view name, Sequence sequence);
+  // The prefix by which a stream's entries, perhaps of one type, are watched.
+  static std::string topic_of(std::string_view name, std::optional<std::string_view> type);
   // A stream's key in Table::TrimmedStreams, and back.
   static std::string trim_note_key(Table heads, std::string_view name);
   static Stream of_trim_note(Transaction& txn, std::string_view note_key);
 
+  Table entries() const { return entries_; }
   StreamTables tables() const { return tables_; }
   std::string_view name() const { return name_; }
 
   StreamHead head();
   // The same with every commit so far, whatever the transaction's snapshot.
   StreamHead newest_head() const;
-  // `payload` is encoded.
-  Sequence append(std::string_view payload);
+  // `payload` is encoded. `value` is its data, if that is at hand.
+  Sequence append(std::string_view payload, const Value* value = nullptr);
   // Begins the numbering there, as if all before had been trimmed. Does nothing once it has begun.
   void start_at(Sequence first);
   // Returns how many entries it removed.
@@ -72,6 +68,7 @@ class Stream {
   void check_retained(Sequence lowest, const StreamHead& head, std::optional<std::string_view> param);
 
   Transaction& txn_;
+  Table entries_;
   StreamTables tables_;
   std::string_view name_;
 };

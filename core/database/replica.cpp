@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <thread>
 
-#include "core/trim/trimmer.hpp"
-#include "core/txn/txn_manager.hpp"
+#include "core/database/builtins.hpp"
+#include "core/database/parts.hpp"
 #include "storage/cursor.hpp"
 #include "storage/format/log_entry.hpp"
 
@@ -23,10 +23,10 @@ std::vector<std::string> keys_in(const storage::Store& store, Table table) {
 }  // namespace
 
 Replica::Replica(const DatabaseOptions& options, Replication replication)
-    : replication_(std::move(replication)), database_(options, &replication_) {}
+    : replication_(std::move(replication)), database_(options, builtin_extensions(options), &replication_) {}
 
 void Replica::follow(std::string_view entry, const std::stop_token& stop) {
-  TxnManager& manager = *database_.manager_;
+  TxnManager& manager = database_.parts_->manager;
   storage::Store& store = manager.store();
   translating_failures([&] {
     std::vector<RecordRef> records;
@@ -45,22 +45,22 @@ void Replica::follow(std::string_view entry, const std::stop_token& stop) {
 }
 
 void Replica::lead() {
-  translating_failures([&] { database_.manager_->lead(); });
+  translating_failures([&] { database_.parts_->manager.lead(); });
 }
 
-bool Replica::is_leading() const { return database_.manager_->is_leading(); }
+bool Replica::is_leading() const { return database_.parts_->manager.is_leading(); }
 
 std::optional<Error> Replica::flush_failure() const {
-  const std::optional<storage::Failure> failure = database_.manager_->store().flush_failure();
+  const std::optional<storage::Failure> failure = database_.parts_->manager.store().flush_failure();
   return failure ? std::optional(error_from(*failure)) : std::nullopt;
 }
 
 storage::Position Replica::saved() const {
-  return translating_failures([&] { return database_.manager_->store().saved_progress().next_entry; });
+  return translating_failures([&] { return database_.parts_->manager.store().saved_progress().next_entry; });
 }
 
 void Replica::save() {
-  storage::Store& store = database_.manager_->store();
+  storage::Store& store = database_.parts_->manager.store();
   translating_failures([&] {
     store.wait_until_flushed(store.durable());
     store.flush();
@@ -68,19 +68,20 @@ void Replica::save() {
 }
 
 void Replica::make_checkpoint(const std::filesystem::path& folder) {
-  translating_failures([&] { database_.manager_->store().link_versions_to(folder); });
+  translating_failures([&] { database_.parts_->manager.store().link_versions_to(folder); });
 }
 
-std::uint64_t Replica::compactions() const { return database_.trimmer_->compactions(); }
+std::uint64_t Replica::compactions() const { return database_.parts_->trimmer->compactions(); }
 
-void Replica::compact_soon() { database_.trimmer_->compact_soon(); }
+void Replica::compact_soon() { database_.parts_->trimmer->compact_soon(); }
 
 Seed read_seed(const DatabaseOptions& options) {
   return translating_failures([&] {
-    storage::Store store(store_options_for(options));
+    const TableSet tables(builtin_extensions(options).tables, {});
+    storage::Store store(store_options_for(options, tables));
     store.flush();
-    const bool has_default_data = std::ranges::any_of(kDataTables, [&](Table table) {
-      return store.last_change(space_of(kDefaultBranch, table), store.newest()) != 0;
+    const bool has_default_data = std::ranges::any_of(tables.in_feed(), [&](const TableSpec* spec) {
+      return store.last_change(space_of(kDefaultBranch, spec->table), store.newest()) != 0;
     });
     return Seed{store.saved_progress().next_entry,
                 store.last_commit(),

@@ -2,12 +2,10 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include "core/primitives/vectors/search/builder.hpp"
+#include "core/database/parts.hpp"
+#include "core/feed/watchers.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/subject.hpp"
-#include "core/trim/trimmer.hpp"
 #include "core/txn/restores.hpp"
-#include "core/txn/txn_manager.hpp"
 
 namespace strata {
 
@@ -70,6 +68,8 @@ Session::Session(Database& database, Pace pace, RequestContext& context)
 }
 
 Session::~Session() { manager().readers().remove(reading_); }
+
+TxnManager& Session::manager() { return database_.parts_->manager; }
 
 void Session::call(const auto& work) {
   if (pace_ == Pace::Pipelined) return translating_failures(work);
@@ -188,8 +188,8 @@ std::uint64_t Session::trim(std::string_view run, std::optional<TxnId> before) {
   // One past the newest is how an exclusive bound says "everything".
   if (before && *before != seen_ + 1) check_not_future(*before, seen_, "before");
   const std::uint64_t removed =
-      translating_failures([&] { return database_.trimmer_->trim_now(branch, seen_, before); });
-  database_.vector_builder_->await_review();
+      translating_failures([&] { return database_.parts_->trimmer->trim_now(branch, seen_, before); });
+  database_.parts_->vector_builder->await_review();
   return removed;
 }
 
@@ -197,14 +197,13 @@ Watch Session::watch(const Interest& interest, std::function<void()> wake) {
   return manager().between_commits(
       [&] {
         seen_ = manager().store().newest();
-        return Watch(manager(), manager().watchers().add(interest, std::move(wake)));
+        return Watch(manager(), manager().service<Watchers>().add(interest, std::move(wake)));
       },
       context_.budget);
 }
 
 void Session::expect(Primitive primitive, std::span<const std::string_view> keys) {
-  manager().store().warm(space_of(last_branch_, kPrimitives.at(static_cast<std::size_t>(primitive)).heads),
-                         keys);
+  manager().store().warm(space_of(last_branch_, manager().tables().of(primitive).heads()), keys);
 }
 
 void Session::enter(Transaction& txn, std::string_view run) {
@@ -213,13 +212,13 @@ void Session::enter(Transaction& txn, std::string_view run) {
 }
 
 TxnId Session::take_snapshot() {
-  const storage::Store& store = database_.manager_->store();
+  const storage::Store& store = manager().store();
   // Reads go on while the log is stalled, without what it has not taken.
   return seen_ = store.log_failure() ? store.durable() : std::max(seen_, store.durable());
 }
 
 void Session::settle() {
-  storage::Store& store = database_.manager_->store();
+  storage::Store& store = manager().store();
   try {
     store.wait_until_durable(seen_);
   } catch (const storage::Failure& failure) {

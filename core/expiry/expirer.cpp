@@ -12,12 +12,20 @@ constexpr std::chrono::milliseconds kExpiryInterval{200};
 constexpr std::chrono::milliseconds kSpellForForks{20};
 constexpr Timestamp kSoonMicros = 3'000'000;
 constexpr std::size_t kRecordsInASweepStep = 4096;
-constexpr std::array kTablesThatExpire{Table::Kv, Table::Cells};
+
+std::vector<Table> inherited_expiring_tables(const TableSet& tables) {
+  std::vector<Table> found;
+  for (const TableSpec* spec : tables.all()) {
+    if (spec->is_inherited && spec->can_expire) found.push_back(spec->table);
+  }
+  return found;
+}
 
 }  // namespace
 
 Expirer::Expirer(TxnManager& manager, FailureHandler on_failure)
     : manager_(manager),
+      swept_tables_(inherited_expiring_tables(manager.tables())),
       forks_(manager),
       thread_(run_periodically(
           "strata-expire", kExpiryInterval, [this](const std::stop_token& stop) { tick(stop); },
@@ -35,7 +43,7 @@ void Expirer::tick(const std::stop_token& stop) {
   const storage::Store& store = manager_.store();
   const bool is_quiet = store.flushed() >= known_.version && known_.version == before &&
                         store.expiries(position_, known_.timestamp + kSoonMicros, 1).empty();
-  if (is_quiet) manager_.doze(known_.version, stop);
+  if (is_quiet) manager_.wait_for_commit(known_.version, stop);
 }
 
 void Expirer::expire_due(const std::stop_token& stop) {
@@ -89,16 +97,11 @@ bool Expirer::work_on_forks(const std::stop_token& stop) {
   return has_more;
 }
 
-void Expirer::note_fork(Transaction& txn, TxnId forked_at) {
-  if (txn.store().timestamp_of(forked_at) >= txn.manager().gc_queue().last_expiry()) return;
-  txn.put(Table::UnsweptForks, number_key(txn.own_version()), {});
-}
-
 bool Expirer::sweep_some() {
   if (!sweep_) sweep_ = next_sweep();
   // Its note must outlast the work in its own forks, which no row of the index would bring back.
   if (!sweep_ || !forks_.is_done_with(sweep_->branch)) return false;
-  if (sweep_->table < kTablesThatExpire.size()) {
+  if (sweep_->table < swept_tables_.size()) {
     advance(*sweep_);
     return true;
   }
@@ -128,10 +131,10 @@ void Expirer::advance(ForkSweep& sweep) {
   Transaction present(manager_, Transaction::Mode::ReadOnly, manager_.store().newest());
   const std::optional<Run> fork = run_on_branch(present, sweep.branch);
   if (!fork) {
-    sweep.table = kTablesThatExpire.size();
+    sweep.table = swept_tables_.size();
     return;
   }
-  const storage::Space space = space_of(sweep.branch, kTablesThatExpire.at(sweep.table));
+  const storage::Space space = space_of(sweep.branch, swept_tables_.at(sweep.table));
   const Timestamp now = manager_.now();
   storage::LineageCursor inherited(manager_.store(), space, {sweep.from}, sweep.branch, fork->lineage);
   std::vector<storage::Expiry> due;

@@ -12,11 +12,8 @@ class Expirer {
  public:
   Expirer(TxnManager& manager, FailureHandler on_failure);
 
-  // For the commit that forks the past. The fork may inherit keys whose expiry has been dealt with already.
-  static void note_fork(Transaction& txn, TxnId forked_at);
-
  private:
-  // A walk through all that such a fork started with.
+  // A walk through all that a fork of the past started with.
   struct ForkSweep {
     std::uint64_t branch = 0;
     std::size_t table = 0;
@@ -35,6 +32,8 @@ class Expirer {
   void advance(ForkSweep& sweep);
 
   TxnManager& manager_;
+  // Those that a fork inherits, and whose records can expire.
+  const std::vector<Table> swept_tables_;
   ForkExpiry forks_;
   std::optional<ForkSweep> sweep_;
   // Where to read on in Table::UnsweptForks, and how far the index was when nothing was left there.

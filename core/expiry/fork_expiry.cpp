@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/primitives/state/cells.hpp"
+#include "core/expiry/hooks.hpp"
 #include "core/txn/pins.hpp"
 
 namespace strata {
@@ -37,15 +37,15 @@ void mark_forks_showing(const Transaction& txn, const storage::Expiry& expiry,
 bool expire_in(TxnManager& manager, std::uint64_t branch, std::span<const storage::Expiry> keys) {
   TxnManager::CommitLock commit_lock(manager);
   Transaction txn = commit_lock.begin();
-  manager.gc_queue().note_expiry(txn.now());
+  manager.service<LastExpiry>().time = txn.now();
   const std::optional<Run> run = run_on_branch(txn, branch);
   if (!run) return false;
   txn.enter(*run);
   bool is_inheritable = false;
   for (const storage::Expiry& expiry : keys) {
-    is_inheritable |= is_inherited(table_of(expiry));
+    is_inheritable |= txn.tables()[table_of(expiry)].is_inherited;
     const RecordRef record = txn.latest(table_of(expiry), expiry.key);
-    if (holds_value(record) && txn.has_expired(*record)) erase_key(txn, table_of(expiry), expiry.key);
+    if (holds_value(record) && txn.has_expired(*record)) txn.erase(table_of(expiry), expiry.key);
   }
   const bool concerns_forks = is_inheritable && has_forks(txn, branch);
   commit_lock.commit(txn);
@@ -54,7 +54,9 @@ bool expire_in(TxnManager& manager, std::uint64_t branch, std::span<const storag
 
 void ForkExpiry::add(std::uint64_t branch, std::vector<storage::Expiry> keys,
                      std::optional<std::string> position) {
-  std::erase_if(keys, [](const storage::Expiry& expiry) { return !is_inherited(table_of(expiry)); });
+  std::erase_if(keys, [this](const storage::Expiry& expiry) {
+    return !manager_.tables()[table_of(expiry)].is_inherited;
+  });
   bytes_ += footprint_of(keys);
   queues_[branch].push_back({std::move(keys), std::move(position), {branch}, {branch}});
 }

@@ -7,7 +7,6 @@
 #include "core/access/stream.hpp"
 #include "core/feed/commits_by_key.hpp"
 #include "core/model/growth.hpp"
-#include "core/record/subject.hpp"
 #include "core/txn/journal_reader.hpp"
 #include "core/txn/low_watermark.hpp"
 #include "core/txn/restores.hpp"
@@ -21,18 +20,17 @@ namespace {
 constexpr std::size_t kFirstLookAtKeys = 256;
 constexpr std::size_t kShareForKeys = 4;
 
-std::vector<PrimitiveTables> tables_for(const Query& query) {
-  std::vector<PrimitiveTables> chosen;
-  for (const PrimitiveTables& tables : kPrimitives) {
-    const bool has_no_keys = tables.primitive == Primitive::Trace && !query.prefix.empty();
-    if (query.primitive.value_or(tables.primitive) == tables.primitive && !has_no_keys)
-      chosen.push_back(tables);
+TableSet::Specs tables_for(const Transaction& txn, const Query& query) {
+  TableSet::Specs chosen;
+  for (const TableSpec* spec : txn.tables().in_feed()) {
+    const bool cannot_match = spec->keys == KeyLayout::Sequence && !query.prefix.empty();
+    if ((!query.primitive || query.primitive == spec->primitive) && !cannot_match) chosen.push_back(spec);
   }
   return chosen;
 }
 
-bool goes_by_collection(const Query& query, const PrimitiveTables& tables) {
-  return query.prefix_names_collections && tables.primitive == Primitive::Vector;
+bool goes_by_collection(const Query& query, const TableSpec& spec) {
+  return query.prefix_names_collections && spec.keys == KeyLayout::CollectionAndKey;
 }
 
 class Feed {
@@ -42,8 +40,8 @@ class Feed {
         query_(query),
         after_(query.after.value_or(txn.snapshot())),
         levels_(levels_of(txn.run())) {
-    for (const PrimitiveTables& tables : tables_for(query)) {
-      sources_.push_back({tables, {txn.store(), tables.records, levels_, after_, txn.snapshot()}});
+    for (const TableSpec* spec : tables_for(txn, query)) {
+      sources_.push_back({*spec, {txn.store(), spec->table, levels_, after_, txn.snapshot()}});
     }
   }
 
@@ -67,14 +65,14 @@ class Feed {
 
  private:
   struct Source {
-    PrimitiveTables tables;
+    const TableSpec& spec;
     JournalReader journal;
     std::size_t passed_over = 0;
     std::size_t next_look_at_keys = kFirstLookAtKeys;
   };
 
   void look_at_keys(Source& source, TxnId after) {
-    const KeysUnder keys{source.tables, query_.prefix, goes_by_collection(query_, source.tables)};
+    const KeysUnder keys{source.spec, query_.prefix, goes_by_collection(query_, source.spec)};
     std::optional<std::vector<TxnId>> commits =
         commits_by_key(txn_, keys, after, source.passed_over / kShareForKeys);
     source.next_look_at_keys =
@@ -94,8 +92,8 @@ class Feed {
   void take_changes(Source& source, Commit& commit) {
     for (; const storage::Change* change = source.journal.front(); source.journal.pop()) {
       if (change->version != commit.version) return;
-      const std::string_view key = user_key_in(source.tables.records, change->key);
-      const bool by_collection = goes_by_collection(query_, source.tables);
+      const std::string_view key = source.spec.user_key_in(change->key);
+      const bool by_collection = goes_by_collection(query_, source.spec);
       if (!(by_collection ? collection_in(change->key) : key).starts_with(query_.prefix)) {
         ++source.passed_over;
         continue;
@@ -103,21 +101,21 @@ class Feed {
       const RecordRef record = txn_.store().peek({source.journal.space(), change->key, commit.version});
       if (!record || record->version() != commit.version || record->kind() == storage::Kind::Gap)
         throw_gone();
-      if (source.tables.is_stream()) {
-        const StreamHead head = Stream(txn_, {source.tables.records, source.tables.heads}, key).newest_head();
+      if (source.spec.stream) {
+        const StreamHead head = Stream(txn_, source.spec.table, key).newest_head();
         if (Stream::sequence_in(change->key) < head.first) throw_gone();
       }
       bytes_ += record->footprint();
       expect_append(commit.changes, record->footprint());
       commit.timestamp = record->timestamp();
-      commit.changes.push_back({subject_of(source.tables, change->key), versioned(record)});
+      commit.changes.push_back({source.spec.subject_of(change->key), versioned(txn_, record)});
     }
   }
 
   void check_journals() const {
     for (const storage::Ancestor& level : levels_) {
       for (const Source& source : sources_) {
-        const LowWatermark floor = low_watermark_of(txn_.store(), level.branch, source.tables.records);
+        const LowWatermark floor = low_watermark_of(txn_.store(), level.branch, source.spec.table);
         if (after_ < std::min(floor.journal_after, level.upto) && level.branch < level.upto) throw_gone();
       }
     }
@@ -128,10 +126,10 @@ class Feed {
     TxnId earliest = 0;
     for (const storage::Ancestor& level : levels_) {
       for (const Source& source : sources_) {
-        TxnId lost_until = low_watermark_of(store, level.branch, source.tables.records).whole_from;
+        TxnId lost_until = low_watermark_of(store, level.branch, source.spec.table).whole_from;
         // A stream's floor only rises once the trimmer has got to it.
-        if (source.tables.is_stream()) {
-          lost_until = std::max(lost_until, last_stream_trim(store, level, source.tables.heads));
+        if (source.spec.stream) {
+          lost_until = std::max(lost_until, last_stream_trim(store, level, source.spec.heads()));
         }
         earliest = std::max(earliest, std::min(lost_until, level.upto));
       }
@@ -161,9 +159,9 @@ Batch read(Transaction& txn, const Query& query) { return Feed(txn, query).read(
 
 Interest interest(Transaction& txn, const Query& query) {
   Interest interest{.prefix = query.prefix};
-  for (const PrimitiveTables& tables : tables_for(query)) {
-    (goes_by_collection(query, tables) ? interest.whole_spaces : interest.spaces)
-        .push_back(space_of(txn.run().branch, tables.heads));
+  for (const TableSpec* spec : tables_for(txn, query)) {
+    (goes_by_collection(query, *spec) ? interest.whole_spaces : interest.spaces)
+        .push_back(space_of(txn.run().branch, spec->heads()));
   }
   return interest;
 }

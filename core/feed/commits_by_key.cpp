@@ -1,7 +1,6 @@
 #include "core/feed/commits_by_key.hpp"
 
 #include "core/model/growth.hpp"
-#include "core/primitives/vectors/collection.hpp"
 #include "core/txn/low_watermark.hpp"
 #include "storage/cursor.hpp"
 
@@ -19,7 +18,7 @@ class KeySearch {
       : store_(store), keys_(keys), after_(after), allowance_(allowance) {}
 
   bool search(storage::Space space, TxnId upto) {
-    if (keys_.tables.primitive != Primitive::Vector || keys_.of_collections)
+    if (keys_.spec.keys != KeyLayout::CollectionAndKey || keys_.of_collections)
       return search_under(space, std::string(keys_.prefix), upto);
     for (storage::KeyRange rest; spend(kCostOfASeek);) {
       const RecordRef first = storage::Cursor(store_, space, rest, upto).next();
@@ -70,7 +69,7 @@ class KeySearch {
 
 std::optional<std::vector<TxnId>> commits_by_key(const Transaction& txn, const KeysUnder& keys, TxnId after,
                                                  std::size_t most_records) {
-  const Table table = keys.tables.heads;
+  const Table table = keys.spec.heads();
   KeySearch search(txn.store(), keys, after, most_records);
   for (const storage::Ancestor& level : levels_of(txn.run())) {
     const TxnId upto = std::min(level.upto, txn.snapshot());

@@ -2,15 +2,14 @@
 // far less to read than the journal. Free of state.
 #pragma once
 
-#include "core/record/subject.hpp"
 #include "core/txn/transaction.hpp"
 
 namespace strata {
 
 struct KeysUnder {
-  PrimitiveTables tables;
+  const TableSpec& spec;
   std::string_view prefix;
-  // For vectors: the prefix is of the collection's name, in place of the key.
+  // For keys in collections: the prefix is of the collection's name, in place of the key.
   bool of_collections = false;
 };
 

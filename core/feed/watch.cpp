@@ -1,5 +1,6 @@
 #include "core/watch.hpp"
 
+#include "core/feed/watchers.hpp"
 #include "core/txn/txn_manager.hpp"
 
 namespace strata {
@@ -10,7 +11,7 @@ Watch::Watch(TxnManager& manager, std::unique_ptr<Watcher> watcher)
 Watch::Watch(Watch&& other) noexcept = default;
 
 Watch::~Watch() {
-  if (watcher_) manager_.watchers().remove(*watcher_);
+  if (watcher_) manager_.service<Watchers>().remove(*watcher_);
 }
 
 TxnId Watch::quiet_through() const {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "core/access/stream.hpp"
 #include "core/record/payload.hpp"
-#include "core/record/subject.hpp"
 
 namespace strata {
 namespace {
@@ -22,36 +22,34 @@ void find_prefixes_of(std::string_view key, const WatchersByPrefix& watchers, st
   }
 }
 
-void find_watchers_of(const storage::Record& record, const WatchersByPrefix& watchers,
+void find_watchers_of(const TableSpec& spec, const storage::Record& record, const WatchersByPrefix& watchers,
                       std::vector<Watcher*>& found) {
-  const Table table = table_of(record);
-  const std::string_view key = user_key_in(table, record.key());
-  if (table != Table::Events && table != Table::Traces) return find_prefixes_of(key, watchers, found);
-  find_prefixes_of(Watchers::topic_of_entries(key, payload_of(record).label), watchers, found);
+  const std::string_view key = spec.user_key_in(record.key());
+  if (!spec.stream) return find_prefixes_of(key, watchers, found);
+  find_prefixes_of(Stream::topic_of(key, payload_of(record).label), watchers, found);
 }
 
 }  // namespace
 
-std::string Watchers::topic_of_entries(std::string_view stream, std::optional<std::string_view> type) {
-  std::string topic = std::string(stream) + '\0';
-  if (type) topic.append(*type).push_back('\0');
-  return topic;
+void install_watchers(Extensions& extensions) {
+  extensions.observers.push_back(extensions.services.add(std::make_shared<Watchers>()));
 }
 
 std::unique_ptr<Watcher> Watchers::add(const Interest& interest, std::function<void()> wake) {
   auto watcher = std::make_unique<Watcher>(Watcher{std::move(wake)});
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   has_any_ = true;
-  const auto place = [&](storage::Space space, const std::string& prefix) {
-    watcher->places.emplace_back(space, spaces_[space].emplace(prefix, watcher.get()));
-  };
+  const auto place = [&](storage::Space space, const std::string& prefix)
+                         ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+                           watcher->places.emplace_back(space, spaces_[space].emplace(prefix, watcher.get()));
+                         };
   for (const storage::Space space : interest.spaces) place(space, interest.prefix);
   for (const storage::Space space : interest.whole_spaces) place(space, "");
   return watcher;
 }
 
 void Watchers::remove(Watcher& watcher) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   unlink(watcher);
 }
 
@@ -63,14 +61,14 @@ void Watchers::unlink(Watcher& watcher) {
   }
 }
 
-void Watchers::notify(std::span<const RecordRef> records, std::uint64_t version) {
+void Watchers::on_commit(const OrderedCommit& commit) {
   if (!has_any_) return;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<Watcher*> found;
-  for (const RecordRef& record : records) {
+  for (const RecordRef& record : commit.records) {
     found.clear();
     if (const auto in_space = spaces_.find(record->space()); in_space != spaces_.end()) {
-      find_watchers_of(*record, in_space->second, found);
+      find_watchers_of(commit.tables[table_of(*record)], *record, in_space->second, found);
     } else if (table_of(*record) == Table::Branches) {
       const std::uint64_t branch = first_number_in(record->key());
       for (auto at = spaces_.lower_bound({branch}); at != spaces_.end() && at->first.branch == branch; ++at) {
@@ -78,7 +76,7 @@ void Watchers::notify(std::span<const RecordRef> records, std::uint64_t version)
       }
     }
     for (Watcher* watcher : found) {
-      if (std::exchange(watcher->woken_by, version) != 0) continue;
+      if (std::exchange(watcher->woken_by, commit.version) != 0) continue;
       unlink(*watcher);
       watcher->wake();
     }

@@ -1,13 +1,14 @@
 // Those who wait for a commit, by space and prefix, so that a write pays for a look-up and not for each of
-// them. Adding and notifying are for whoever holds the sequencer; anybody may remove.
+// them. Each Watch owns its Watcher. Adding is for whoever holds the commit lock; any thread may remove.
 #pragma once
 
 #include <functional>
 #include <map>
-#include <mutex>
 #include <optional>
 #include <span>
 
+#include "base/mutex.hpp"
+#include "core/extension/extensions.hpp"
 #include "core/watch.hpp"
 
 namespace strata {
@@ -21,23 +22,23 @@ struct Watcher {
   std::vector<std::pair<storage::Space, WatchersByPrefix::iterator>> places;
 };
 
-class Watchers {
+class Watchers final : public CommitObserver {
  public:
-  // The prefix that stands for one stream's entries, perhaps of one type, in the table of those entries.
-  static std::string topic_of_entries(std::string_view stream, std::optional<std::string_view> type);
-
   std::unique_ptr<Watcher> add(const Interest& interest, std::function<void()> wake);
   void remove(Watcher& watcher);
-  // Wakes and removes those whom one of these records interests, or whose run they delete.
-  void notify(std::span<const storage::RecordRef> records, std::uint64_t version);
+  // Wakes and removes those whom one of the records interests, or whose run the commit deletes.
+  void on_commit(const OrderedCommit& commit) override;
 
  private:
-  void unlink(Watcher& watcher);
+  void unlink(Watcher& watcher) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
-  std::mutex mutex_;
-  // Spares commits the lock. The sequencer guards it.
+  Mutex mutex_;
+  // Spares commits the mutex. The commit lock guards it.
   bool has_any_ = false;
-  std::map<storage::Space, WatchersByPrefix> spaces_;
+  std::map<storage::Space, WatchersByPrefix> spaces_ ABSL_GUARDED_BY(mutex_);
 };
+
+// Adds a Watchers, as an observer and as a service.
+void install_watchers(Extensions& extensions);
 
 }  // namespace strata

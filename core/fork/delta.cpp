@@ -1,9 +1,7 @@
 #include "core/fork/delta.hpp"
 
+#include "core/access/table_rules.hpp"
 #include "core/model/error.hpp"
-#include "core/primitives/vectors/collection.hpp"
-#include "core/record/payload.hpp"
-#include "core/record/subject.hpp"
 #include "storage/cursor.hpp"
 
 namespace strata {
@@ -26,38 +24,26 @@ Delta::Delta(Transaction& txn, std::string_view run)
     : now_(txn.view_of(require_fork(txn, run), txn.snapshot())),
       base_(txn.view_of(fork(), base_of(fork()))) {}
 
-void Delta::visit(Table table, const storage::KeyRange& range, Visitor visitor) {
+void Delta::visit(Table table, const storage::KeyRange& range, KeyChangeVisitor visitor) {
+  const TableSpec& spec = now_.tables()[table];
   storage::Cursor own(now_.store(), space_of(fork().branch, table), range, now_.snapshot());
   while (const RecordRef record = own.next()) {
     if (record->version() <= base_.snapshot()) continue;
     const RecordRef before = base_.get(table, record->key());
     const RecordRef after = holds_value(record) && !now_.has_expired(*record) ? record : RecordRef();
-    if (!same_value_and_expiry(before, after) && !visitor(record->key(), before, after)) return;
+    if (!same_value_and_expiry(spec, before, after) && !visitor({record->key(), before, after})) return;
   }
 }
 
-std::vector<std::string> Delta::collections() const {
+std::vector<std::string> Delta::collections(Table table) const {
   std::vector<std::string> names;
   for (storage::KeyRange rest;;) {
     const RecordRef next =
-        storage::Cursor(now_.store(), space_of(fork().branch, Table::Vectors), rest, now_.snapshot()).next();
+        storage::Cursor(now_.store(), space_of(fork().branch, table), rest, now_.snapshot()).next();
     if (!next) return names;
     names.emplace_back(collection_in(next->key()));
     rest.from = storage::KeyRange::with_prefix(scope_of_collection(names.back())).to.value_or("");
   }
-}
-
-bool same_value(const RecordRef& a, const RecordRef& b) {
-  if (!a || !b) return !a && !b;
-  const Payload first = payload_of(*a);
-  const Payload second = payload_of(*b);
-  return first.packed == second.packed && first.label == second.label &&
-         (first.number == second.number || table_of(*a) == Table::Cells);
-}
-
-bool same_value_and_expiry(const RecordRef& a, const RecordRef& b) {
-  return same_value(a, b) && (!a || (a->expires_at() == b->expires_at() &&
-                                     payload_of(*a).written_type == payload_of(*b).written_type));
 }
 
 }  // namespace strata

@@ -8,10 +8,6 @@ namespace strata {
 
 class Delta {
  public:
-  // `before` and `after` are null where the key is missing. Returns whether to go on.
-  using Visitor =
-      absl::FunctionRef<bool(std::string_view key, const RecordRef& before, const RecordRef& after)>;
-
   // Throws `not_a_fork`.
   Delta(Transaction& txn, std::string_view run);
 
@@ -20,18 +16,13 @@ class Delta {
   Transaction& now() { return now_; }
 
   // In key order. Both sides are judged at the present time, so a key that merely expired has not changed.
-  void visit(Table table, const storage::KeyRange& range, Visitor visitor);
-  // The collections in which the fork has written vectors, in order.
-  std::vector<std::string> collections() const;
+  void visit(Table table, const storage::KeyRange& range, KeyChangeVisitor visitor);
+  // The collections in which the fork has written to such a table, in order.
+  std::vector<std::string> collections(Table table) const;
 
  private:
   Transaction now_;
   Transaction base_;
 };
-
-// Whether both have the same plain view, a cell's Counter aside. Either may be null.
-bool same_value(const RecordRef& a, const RecordRef& b);
-// And the same written type too.
-bool same_value_and_expiry(const RecordRef& a, const RecordRef& b);
 
 }  // namespace strata

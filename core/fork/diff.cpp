@@ -6,9 +6,7 @@
 #include "core/access/stream.hpp"
 #include "core/fork/delta.hpp"
 #include "core/forks.hpp"
-#include "core/primitives/vectors/collection.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/subject.hpp"
 
 namespace strata::forks {
 namespace {
@@ -30,46 +28,35 @@ Subject subject_in(std::string_view token) {
                 {{"param", "after"}});
   }
   Subject subject{*primitive, std::string(rest.substr(1, length))};
-  if (primitive == Primitive::Vector) subject.collection = rest.substr(1 + length);
+  if (rest.size() > 1 + length) subject.collection = rest.substr(1 + length);
   return subject;
 }
 
-Side side_of(const RecordRef& record) { return record ? Side(Datum(record)) : Side(); }
+Side side_of(const TableSpec& spec, const RecordRef& record) {
+  if (spec.stream) return StreamHead::of(record).last;
+  return record ? Side(Datum(spec, record)) : Side();
+}
 
-Side side_of(const PrimitiveTables& tables, const RecordRef& record) {
-  return tables.is_stream() ? StreamHead::of(record).last : side_of(record);
+bool is_left_out(Delta& delta, const TableSpec& spec, const KeyChange& change) {
+  // A stream that was only trimmed has nothing new.
+  if (spec.stream && StreamHead::of(change.before).last == StreamHead::of(change.after).last) return true;
+  return spec.is_implied_in_diff && spec.is_implied_in_diff(delta.now(), change);
 }
 
 // Adds the first differences behind `after`, among the keys that start with `scope`.
-void collect(Delta& delta, const PrimitiveTables& tables, const std::string& scope,
+void collect(Delta& delta, const TableSpec& spec, const std::string& scope,
              const std::optional<Subject>& after, std::size_t most, std::vector<Difference>& into) {
   storage::KeyRange range = storage::KeyRange::with_prefix(scope);
-  if (after && after->primitive == tables.primitive) range.from += after->key;
-  delta.visit(tables.heads, range, [&](std::string_view key, const RecordRef& before, const RecordRef& now) {
-    const bool only_trimmed = tables.is_stream() && StreamHead::of(before).last == StreamHead::of(now).last;
-    Subject subject = subject_of(tables, key);
-    if (only_trimmed || (after && subject <= *after)) return true;
-    delta.now().charge((before ? before->payload().size() : 0) + (now ? now->payload().size() : 0));
-    into.push_back({std::move(subject), side_of(tables, before), side_of(tables, now)});
+  if (after && after->primitive == spec.primitive && spec.keys != KeyLayout::Collection)
+    range.from += after->key;
+  const auto size_of = [](const RecordRef& record) { return record ? record->payload().size() : 0; };
+  delta.visit(spec.heads(), range, [&](const KeyChange& change) {
+    Subject subject = spec.subject_of(change.key);
+    if ((after && subject <= *after) || is_left_out(delta, spec, change)) return true;
+    delta.now().charge(size_of(change.before) + size_of(change.after));
+    into.push_back({std::move(subject), side_of(spec, change.before), side_of(spec, change.after)});
     return --most > 0;
   });
-}
-
-// Setting a vector makes its collection, so the vectors in the diff say all about such a one.
-bool is_implied_by_vectors(Delta& delta, std::string_view name, const RecordRef& made) {
-  return collection_of(*made).metric == Metric::Cosine && !is_empty_collection(delta.now(), name);
-}
-
-void collect_collections(Delta& delta, const std::optional<Subject>& after, std::size_t most,
-                         std::vector<Difference>& into) {
-  delta.visit(Table::Collections, {},
-              [&](std::string_view name, const RecordRef& before, const RecordRef& now) {
-                Subject subject{Primitive::Vector, "", std::string(name)};
-                if ((after && subject <= *after) || (!before && is_implied_by_vectors(delta, name, now)))
-                  return true;
-                into.push_back({std::move(subject), side_of(before), side_of(now)});
-                return --most > 0;
-              });
 }
 
 }  // namespace
@@ -80,19 +67,24 @@ Page<Difference> diff(Transaction& txn, std::string_view run, std::optional<std:
   const std::size_t size = page_size(limit, txn.limits());
   const std::optional<Subject> last = after ? std::optional(subject_in(*after)) : std::nullopt;
   Page<Difference> page;
-  for (const PrimitiveTables& tables : kPrimitives) {
-    if (page.items.size() > size || (last && tables.primitive < last->primitive)) continue;
-    const std::size_t wanted = size + 1 - page.items.size();
-    if (tables.primitive != Primitive::Vector) {
-      collect(delta, tables, "", last, wanted, page.items);
+  std::optional<Primitive> primitive;
+  std::size_t wanted = 0;
+  for (const TableSpec* spec : txn.tables().all()) {
+    if (!spec->primitive || (last && spec->primitive < last->primitive)) continue;
+    // The tables and collections of one primitive interleave, so any of them may fill the page.
+    if (std::exchange(primitive, spec->primitive) != spec->primitive) {
+      if (page.items.size() > size) break;
+      wanted = size + 1 - page.items.size();
+    }
+    if (spec->keys != KeyLayout::CollectionAndKey) {
+      collect(delta, *spec, "", last, wanted, page.items);
       continue;
     }
-    collect_collections(delta, last, wanted, page.items);
-    for (const std::string& name : delta.collections()) {
-      collect(delta, tables, scope_of_collection(name), last, wanted, page.items);
-    }
-    std::ranges::sort(page.items, {}, &Difference::subject);
+    for (const std::string& name : delta.collections(spec->table))
+      collect(delta, *spec, scope_of_collection(name), last, wanted, page.items);
   }
+  if (!std::ranges::is_sorted(page.items, {}, &Difference::subject))
+    std::ranges::sort(page.items, {}, &Difference::subject);
   if (page.items.size() > size) {
     page.items.resize(size);
     page.next = page_token(page.items.back().subject);

@@ -24,9 +24,9 @@ void put_payload(std::string& out, const Payload& payload) {
 
 }  // namespace
 
-Payload payload_of(const storage::Record& record) {
+Payload decode_payload(std::string_view encoded) {
   Payload payload;
-  storage::Decoder in(record.payload());
+  storage::Decoder in(encoded);
   if (in.done()) return payload;
   const unsigned fields = in.byte();
   if ((fields & kHasNumber) != 0) payload.number = in.varint();

@@ -23,7 +23,8 @@ struct Payload {
   std::string_view packed;
 };
 
-Payload payload_of(const storage::Record& record);
+Payload decode_payload(std::string_view encoded);
+inline Payload payload_of(const storage::Record& record) { return decode_payload(record.payload()); }
 std::string encode_payload(const Payload& payload);
 // Packs `value` behind the other fields. Throws Error if it is over a limit.
 std::string encode_payload(const Payload& fields, const Value& value, const Limits& limits);

@@ -1,7 +1,7 @@
-// Every kind of record that Strata stores. docs/internals/storage-format.md gives the keys and payloads.
+// Table numbers, and the key spaces that they stand for. docs/internals/storage-format.md gives the keys and
+// payloads. Free of state.
 #pragma once
 
-#include <array>
 #include <concepts>
 #include <cstdint>
 
@@ -12,24 +12,11 @@ namespace strata {
 
 using storage::RecordRef;
 
-// The numbers are stored.
+// The numbers are stored. These are the tables of the engine itself; each primitive numbers its own, in its
+// tables.hpp. By custom 1 to 15 hold users' data, 16 to 63 what a fork inherits with it, and 64 to 127 what
+// is one run's alone. A table from 128 up is in the catalogue.
 enum class Table : std::uint8_t {
-  // A run's data.
-  Kv = 1,
-  Json = 2,
-  Cells = 3,
-  Events = 4,
-  Traces = 5,
-  Vectors = 6,
-
-  // What goes with the data. Like it, a fork inherits these, and they can be read as they were.
-  DeletedCells = 16,
-  EventHeads = 17,
-  TraceHeads = 18,
-  TraceChildren = 19,
-  Collections = 20,
   Bindings = 21,
-
   // A run's bookkeeping, which is its alone and is only read as it is now.
   Receipts = 64,
   Floors = 65,
@@ -37,7 +24,6 @@ enum class Table : std::uint8_t {
   Pins = 67,
   Forks = 68,
   TrimmedStreams = 69,
-  MergedTraces = 70,
 
   // The catalogue, which belongs to no run.
   Runs = 128,
@@ -51,21 +37,13 @@ enum class Table : std::uint8_t {
   Restores = 140,
 };
 
-inline constexpr std::array kDataTables{Table::Kv,     Table::Json,   Table::Cells,
-                                        Table::Events, Table::Traces, Table::Vectors};
-
-inline constexpr std::array kInheritedTables{
-    Table::Kv,         Table::Json,          Table::Cells,        Table::Events,
-    Table::Traces,     Table::Vectors,       Table::DeletedCells, Table::EventHeads,
-    Table::TraceHeads, Table::TraceChildren, Table::Collections,  Table::Bindings};
-
-constexpr bool is_inherited(Table table) { return table < Table::Receipts; }
+constexpr bool is_in_catalogue(Table table) { return table >= Table::Runs; }
 
 // A run's branch is the TxnId that created it, so none is 0.
 inline constexpr std::uint64_t kCatalogueBranch = 0;
 
 inline storage::Space space_of(std::uint64_t branch, Table table) {
-  return {table >= Table::Runs ? kCatalogueBranch : branch, static_cast<std::uint8_t>(table)};
+  return {is_in_catalogue(table) ? kCatalogueBranch : branch, static_cast<std::uint8_t>(table)};
 }
 
 inline Table table_of(const storage::Record& record) { return static_cast<Table>(record.space().table); }

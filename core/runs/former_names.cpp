@@ -15,8 +15,8 @@ constexpr Timestamp kNameRememberedFor = kMicrosInMs * 1000 * 60 * 60 * 24 * 30;
 bool is_inherited_commit(const Transaction& txn, TxnId version) {
   return std::ranges::any_of(txn.run().lineage, [&](const storage::Ancestor& level) {
     if (version >= level.upto) return version == level.upto;
-    return std::ranges::any_of(kDataTables, [&](Table table) {
-      return txn.store().last_change(space_of(level.branch, table), version) == version;
+    return std::ranges::any_of(txn.tables().in_feed(), [&](const TableSpec* spec) {
+      return txn.store().last_change(space_of(level.branch, spec->table), version) == version;
     });
   });
 }

@@ -5,10 +5,10 @@
 #include <algorithm>
 
 #include "core/access/keyed.hpp"
-#include "core/expiry/expirer.hpp"
 #include "core/runs/former_names.hpp"
 #include "core/txn/past_read.hpp"
 #include "core/txn/pins.hpp"
+#include "storage/store.hpp"
 
 namespace strata::runs {
 namespace {
@@ -24,8 +24,8 @@ Description description_of(Transaction& txn, const RecordRef& record) {
   Description description{info_of(record), std::nullopt, row.branch};
   if (!row.name.empty()) description.name = row.name;
   if (!row.lineage.empty()) description.origin = {std::string(row.parent_id), row.lineage.front().upto};
-  for (const Table table : kDataTables) {
-    const TxnId last = txn.store().last_change(space_of(row.branch, table), txn.snapshot());
+  for (const TableSpec* spec : txn.tables().in_feed()) {
+    const TxnId last = txn.store().last_change(space_of(row.branch, spec->table), txn.snapshot());
     description.version = std::max(description.version, last);
   }
   return description;
@@ -64,7 +64,6 @@ Info fork(Transaction& txn, std::string_view parent, std::optional<TxnId> at,
     row.lineage.push_back({older.branch, std::min(older.upto, point)});
   const RecordRef record = create_run(txn, name, std::move(row), metadata);
   attach_fork(txn, run_of(record), origin);
-  if (at) Expirer::note_fork(txn, point);
   return info_of(record);
 }
 

@@ -3,11 +3,9 @@
 #include <algorithm>
 
 #include "core/json/path.hpp"
-#include "core/model/type_checker.hpp"
-#include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
-#include "core/record/subject.hpp"
+#include "core/schema/cache.hpp"
 #include "core/txn/txn_manager.hpp"
 
 namespace strata::schemas {
@@ -47,20 +45,12 @@ void rebind(Transaction& txn, Primitive primitive, std::string_view prefix, cons
   txn.put(Table::Bindings, name_of(primitive), encode_payload({.label = label}));
 }
 
-void require_fit(const Value& value, const Type& type, std::string_view key) {
-  try {
-    TypeChecker().require(value, type);
-  } catch (Error& error) {
-    error.details()["key"] = key;
-    throw;
-  }
-}
-
 }  // namespace
 
 void bind(Transaction& txn, Primitive primitive, std::string_view prefix, std::string_view type) {
-  if (primitive == Primitive::Trace && !prefix.empty()) {
-    throw Error(reason::bad_param, "traces have no keys, so their prefix must be empty",
+  if (txn.tables().of(primitive).keys == KeyLayout::Sequence && !prefix.empty()) {
+    throw Error(reason::bad_param,
+                std::string(name_of(primitive)) + "s have no keys, so their prefix must be empty",
                 {{"param", "prefix"}});
   }
   const TypeRef found = find_type(txn, type);
@@ -79,9 +69,10 @@ void unbind(Transaction& txn, Primitive primitive, std::string_view prefix) {
 std::optional<TypeRef> binding_for(Transaction& txn, Primitive primitive, std::string_view key,
                                    std::optional<std::string_view> run) {
   // An open transaction must look all the same, so that a binding made meanwhile is a conflict.
-  if (!txn.manager().schemas().is_in_use() && txn.mode() != Transaction::Mode::Open) return std::nullopt;
-  std::optional<ScopedRun> visit;
-  if (run) visit.emplace(txn, resolve_run(txn, *run));
+  if (!txn.manager().service<SchemaCache>().is_in_use() && txn.mode() != Transaction::Mode::Open)
+    return std::nullopt;
+  std::optional<ScopedRun> scoped;
+  if (run) scoped.emplace(txn, resolve_run(txn, *run));
   const RecordRef record = txn.get(Table::Bindings, name_of(primitive));
   std::optional<TypeRef> longest;
   for (const Binding& binding : bindings_in(record)) {
@@ -98,21 +89,20 @@ std::vector<std::pair<std::string, TypeRef>> bindings_of(Transaction& txn, Primi
   return all;
 }
 
+std::vector<Primitive> bindable_primitives(const Transaction& txn) {
+  std::vector<Primitive> primitives;
+  for (const TableSpec* spec : txn.tables().all()) {
+    if (spec->is_schema_checked && (primitives.empty() || primitives.back() != spec->primitive))
+      primitives.push_back(spec->primitive.value());
+  }
+  return primitives;
+}
+
 bool is_bound(Transaction& txn, TxnId schema) {
-  return std::ranges::any_of(kPrimitives, [&](const PrimitiveTables& tables) {
-    const RecordRef record = txn.get(Table::Bindings, name_of(tables.primitive));
+  return std::ranges::any_of(bindable_primitives(txn), [&](Primitive primitive) {
+    const RecordRef record = txn.get(Table::Bindings, name_of(primitive));
     return std::ranges::count(bindings_in(record), schema, &Binding::schema) != 0;
   });
-}
-
-void check_fit(Transaction& txn, Primitive primitive, std::string_view key, const Value& value) {
-  if (const Type* required = txn.required_type()) require_fit(value, *required, key);
-  if (const std::optional<TypeRef> bound = binding_for(txn, primitive, key))
-    require_fit(value, *compiled(txn, *bound)->root, key);
-}
-
-void check_packed_fit(Transaction& txn, Primitive primitive, std::string_view key, std::string_view packed) {
-  if (binding_for(txn, primitive, key)) check_fit(txn, primitive, key, unpack(packed));
 }
 
 Requirement::Requirement(Transaction& txn, const Type& type) : txn_(txn) { txn_.require_type(&type); }

@@ -6,11 +6,8 @@
 
 namespace strata::schemas {
 
-// Every write of users' data comes through here. Throws `schema_mismatch`.
-void check_fit(Transaction& txn, Primitive primitive, std::string_view key, const Value& value);
-// The same for a value that is already packed.
-void check_packed_fit(Transaction& txn, Primitive primitive, std::string_view key, std::string_view packed);
-
+// In their order.
+std::vector<Primitive> bindable_primitives(const Transaction& txn);
 // Each prefix with its type, in the order of the prefixes.
 std::vector<std::pair<std::string, TypeRef>> bindings_of(Transaction& txn, Primitive primitive);
 // Whether the transaction's run binds anything to this schema.

@@ -17,13 +17,24 @@ std::shared_ptr<const Schema> SchemaCache::compile(const SchemaSource& source, s
 
 std::shared_ptr<const Schema> SchemaCache::find(TxnId id, const std::string& type,
                                                 absl::FunctionRef<SchemaSource()> read_source) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (const auto found = compiled_.find({id, type}); found != compiled_.end()) return found->second;
   lock.unlock();
   std::shared_ptr<const Schema> schema = compile(read_source(), type);
   lock.lock();
   if (compiled_.size() == kMaxKept) compiled_.clear();
   return compiled_[{id, type}] = std::move(schema);
+}
+
+void SchemaCache::on_open(const storage::Store& store) {
+  if (store.last_change(space_of(kCatalogueBranch, Table::Schemas), store.newest()) != 0) note_in_use();
+}
+
+// A follower learns of schemas only this way, and may come to lead.
+void SchemaCache::on_commit(const OrderedCommit& commit) {
+  for (const RecordRef& record : commit.records) {
+    if (table_of(*record) == Table::Schemas) note_in_use();
+  }
 }
 
 }  // namespace strata

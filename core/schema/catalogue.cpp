@@ -3,6 +3,7 @@
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
 #include "core/schema/bindings.hpp"
+#include "core/schema/cache.hpp"
 #include "core/txn/txn_manager.hpp"
 
 namespace strata::schemas {
@@ -33,7 +34,7 @@ void put(Transaction& txn, std::string_view name, const SchemaSource& source) {
     throw Error(reason::bad_param, "a schema's name must not hold a colon, which comes before a type",
                 {{"param", "name"}});
   }
-  txn.manager().schemas().compile(source, "");
+  txn.manager().service<SchemaCache>().compile(source, "");
   if (existing != 0) {
     if (identical(value_of(source_of(txn, existing)), value_of(source))) return;
     throw Error(
@@ -46,7 +47,7 @@ void put(Transaction& txn, std::string_view name, const SchemaSource& source) {
   pack_to(value_of(source), payload);
   txn.put(Table::Schemas, number_key(txn.own_version()), payload);
   txn.put(Table::SchemaNames, name, encode_payload({.number = txn.own_version()}));
-  txn.manager().schemas().note_in_use();
+  txn.manager().service<SchemaCache>().note_in_use();
 }
 
 bool erase(Transaction& txn, std::string_view name) {
@@ -100,8 +101,8 @@ TypeRef find_type(Transaction& txn, std::string_view type) {
 }
 
 std::shared_ptr<const Schema> compiled(Transaction& txn, const TypeRef& type) {
-  return txn.manager().schemas().find(type.schema, type.expression,
-                                      [&] { return source_of(txn, type.schema); });
+  return txn.manager().service<SchemaCache>().find(type.schema, type.expression,
+                                                   [&] { return source_of(txn, type.schema); });
 }
 
 WrittenType WrittenType::from(std::string_view bytes) {

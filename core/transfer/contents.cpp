@@ -2,11 +2,8 @@
 
 #include <algorithm>
 
-#include "core/access/stream.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
-#include "core/record/subject.hpp"
-#include "core/schema/bindings.hpp"
 #include "core/transfer/describer.hpp"
 
 namespace strata::transfer {
@@ -14,10 +11,6 @@ namespace {
 
 using storage::KeyRange;
 
-// Bindings come last, since what is older than a binding need not fit it.
-constexpr std::array kOrder{Table::Runs,    Table::Schemas, Table::Retention, Table::Collections,
-                            Table::Kv,      Table::Json,    Table::Cells,     Table::DeletedCells,
-                            Table::Vectors, Table::Events,  Table::Traces,    Table::Bindings};
 constexpr std::size_t kPageBytes = std::size_t{1} << 20U;
 constexpr std::size_t kCountedPageBytes = 16 * kPageBytes;
 constexpr std::size_t kRecordOverhead = 64;
@@ -25,7 +18,7 @@ constexpr std::size_t kRecordOverhead = 64;
 constexpr std::size_t kMaxGrowth = 16;
 
 // Fills one page. A place is a table's number and then a key in it.
-class Walk {
+class Walk final : public ExportContext {
  public:
   Walk(Transaction& txn, Schemas wanted, Speller spell)
       : txn_(txn),
@@ -35,24 +28,26 @@ class Walk {
                            : std::min(kPageBytes, txn.limits().result_bytes / kMaxGrowth)) {}
 
   Contents run(std::string_view after) && {
-    const auto* table = kOrder.begin();
+    const TableSet::Specs& order = txn_.tables().in_export_order();
+    auto spec = order.begin();
     if (!after.empty()) {
-      table = std::ranges::find(kOrder, static_cast<Table>(after.front()));
-      if (table == kOrder.end())
+      spec = std::ranges::find(order, static_cast<Table>(after.front()), &TableSpec::table);
+      if (spec == order.end())
         throw Error(reason::bad_param, "after is not the next of a page", {{"param", "after"}});
       from_ = KeyRange::successor(after.substr(1));
     }
-    for (; table != kOrder.end() && !page_.next; ++table, from_.clear()) {
-      table_ = *table;
-      walk_table();
+    for (; spec != order.end() && !page_.next; ++spec, from_.clear()) {
+      table_ = (*spec)->table;
+      (*spec)->export_records(*this, **spec);
     }
     return std::move(page_);
   }
 
- private:
-  // Returns whether to go on.
-  bool offer(std::string_view key, std::size_t bytes, absl::FunctionRef<Object()> describe,
-             const RecordRef& document = {}) {
+  Transaction& txn() override { return txn_; }
+  const std::string& from() const override { return from_; }
+  bool is_full() const override { return page_.next.has_value(); }
+
+  bool offer(std::string_view key, std::size_t bytes, Describe describe, const RecordRef& value) override {
     if (page_.next) return false;
     if (key < from_) return true;
     bytes += key.size() + kRecordOverhead;
@@ -63,59 +58,27 @@ class Walk {
     room_ -= std::min(room_, bytes);
     ++page_.count;
     last_place_.assign(1, static_cast<char>(table_)).append(key);
-    if (!is_counting_) page_.records.push_back({describe(), document});
+    if (!is_counting_) page_.records.push_back({describe(), value});
     return true;
   }
 
-  bool offer(const RecordRef& record) {
-    return offer(
-        record->key(), record->payload().size(), [&] { return describer_.describe(record); },
-        table_ == Table::Json ? record : RecordRef());
+  Object with_type(Object fields, const storage::Record& record) override {
+    return describer_.with_type(std::move(fields), record);
+  }
+  Object with_data(Object fields, std::string_view member, const storage::Record& record) override {
+    return describer_.with_data(std::move(fields), member, record);
+  }
+  std::string name_of_type(const schemas::TypeRef& type) override { return describer_.name_of_type(type); }
+  std::optional<SchemaName> name_of_needed_schema(TxnId schema) override {
+    return describer_.name_of_needed_schema(schema);
   }
 
-  void walk_table() {
-    switch (table_) {
-      case Table::Runs: offer(txn_.run().record ? txn_.run().record : require_run(txn_, kDefaultRun)); return;
-      case Table::Events: return walk_streams(kEventTables);
-      case Table::Traces: return walk_streams(kTraceTables);
-      case Table::Bindings: return walk_bindings();
-      default:
-        txn_.scan(table_, {from_},
-                  [&](const RecordRef& record) { return describer_.is_needless(*record) || offer(record); });
-    }
-  }
-
-  void walk_streams(StreamTables tables) {
-    txn_.scan(tables.heads, {from_.substr(0, from_.find('\0'))}, [&](const RecordRef& record) {
-      const std::string_view name = record->key();
-      const StreamHead head = StreamHead::of(record);
-      if (head.first > 1) offer(Stream::key_of(name, 0), 0, [&] { return describer_.describe(record); });
-      txn_.scan(tables.entries,
-                {std::max(from_, Stream::key_of(name, head.first)), Stream::key_of(name, head.last + 1)},
-                [&](const RecordRef& entry) { return offer(entry); });
-      return !page_.next;
-    });
-  }
-
-  void walk_bindings() {
-    for (const PrimitiveTables& tables : kPrimitives) {
-      const std::string_view primitive = name_of(tables.primitive);
-      for (const auto& bound : schemas::bindings_of(txn_, tables.primitive)) {
-        offer(std::string(primitive) + '\0' + bound.first, 0, [&] {
-          return Object{{"kind", "binding"},
-                        {"primitive", primitive},
-                        {"prefix", bound.first},
-                        {"schema", describer_.name_of_type(bound.second)}};
-        });
-      }
-    }
-  }
-
+ private:
   Transaction& txn_;
   Describer describer_;
   bool is_counting_;
   std::size_t room_;
-  Table table_ = Table::Runs;
+  Table table_{};
   // The lowest key of `table_` that is still to come.
   std::string from_;
   std::string last_place_;

@@ -1,4 +1,4 @@
-// Turns a stored record into one of an export. It owns the names that it gives to schemas. One thread at a
+// Describes data and its types for an export. It owns the names that it gives to schemas. One thread at a
 // time, as the transaction is.
 #pragma once
 
@@ -15,12 +15,11 @@ class Describer {
  public:
   Describer(Transaction& txn, Schemas wanted, Speller spell) : txn_(txn), wanted_(wanted), spell_(spell) {}
 
-  // Whether an export can do without it.
-  bool is_needless(const storage::Record& record);
-  // A stream's head is described as its trim, and a document without its value.
-  Object describe(const RecordRef& record);
-  // NAME or NAME:TYPE.
+  // As in ExportContext.
+  Object with_type(Object fields, const storage::Record& record);
+  Object with_data(Object fields, std::string_view member, const storage::Record& record);
   std::string name_of_type(const schemas::TypeRef& type);
+  std::optional<ExportContext::SchemaName> name_of_needed_schema(TxnId schema);
 
  private:
   // A deleted schema may still be the written type of values, so it needs a name too.
@@ -32,9 +31,6 @@ class Describer {
 
   const SchemaName& name_of_schema(TxnId id);
   const std::set<std::string>& schemas_in_use();
-  Object describe_schema(const storage::Record& record);
-  Object with_type(Object fields, const Payload& payload);
-  Object with_data(Object fields, std::string_view member, const storage::Record& record);
 
   Transaction& txn_;
   Schemas wanted_;

@@ -2,14 +2,10 @@
 
 #include <algorithm>
 
-#include "core/primitives/state/cells.hpp"
-#include "core/primitives/traces/trace_links.hpp"
-#include "core/primitives/vectors/collection.hpp"
 #include "core/range_check.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/rules.hpp"
 #include "core/trim/policy.hpp"
-#include "core/vectors.hpp"
 
 namespace strata::transfer {
 
@@ -30,42 +26,10 @@ std::vector<std::pair<std::string_view, std::string_view>> joined_pieces(const T
 void drop_pieces(Transaction& txn) { txn.drop_pieces(); }
 
 void expire_at(Transaction& txn, Primitive primitive, std::string_view key, Timestamp time) {
-  const Table table = primitive == Primitive::State ? Table::Cells : Table::Kv;
+  const Table table = txn.tables().of(primitive).table;
   const RecordRef own = txn.own_write(table, key);
   txn.fix_expiries();
   txn.put(table, key, own->payload(), std::max(time, txn.now()));
-}
-
-void raise_counter(Transaction& txn, std::string_view key, std::uint64_t counter) {
-  const RecordRef own = txn.own_write(Table::Cells, key);
-  Payload payload = payload_of(*own);
-  if (payload.number >= counter) return;
-  payload.number = counter;
-  txn.put(Table::Cells, key, encode_payload(payload), own->expires_at());
-}
-
-void raise_deleted_counter(Transaction& txn, std::string_view key, std::uint64_t counter) {
-  check_name(key, "key", txn.limits());
-  if (holds_value(txn.latest(Table::Cells, key)) || next_counter(txn, key) > counter) return;
-  txn.put(Table::DeletedCells, key, encode_payload({.number = counter}));
-}
-
-void start_events(Transaction& txn, std::string_view stream, Sequence first) {
-  check_name(stream, "stream", txn.limits());
-  Stream(txn, kEventTables, stream).start_at(first);
-}
-
-void start_traces(Transaction& txn, Sequence first) { trace_stream(txn).start_at(first); }
-
-Sequence last_trace(Transaction& txn) { return trace_stream(txn).head().last; }
-
-void ensure_collection(Transaction& txn, std::string_view name, std::int64_t dim, Metric metric) {
-  const RecordRef record = txn.get(Table::Collections, name);
-  if (!record) return vectors::create(txn, name, dim, metric);
-  if (collection_of(*record) == Collection{static_cast<std::size_t>(dim), metric}) return;
-  throw Error(reason::already_exists,
-              "the collection " + in_quotes(name) + " exists with another dim or metric",
-              {{"collection", name}});
 }
 
 void set_retention(Transaction& txn, const Retention& retention) { put_retention(txn, retention); }

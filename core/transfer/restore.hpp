@@ -1,11 +1,9 @@
-// The writes that an import needs and no primitive offers. Each throws Error. One thread at a time, as the
-// transaction is.
+// The writes that an import needs and that belong to no primitive. Each throws Error. One thread at a time,
+// as the transaction is.
 #pragma once
 
-#include "core/metric.hpp"
 #include "core/primitive.hpp"
 #include "core/session.hpp"
-#include "core/stream_query.hpp"
 
 namespace strata::transfer {
 
@@ -21,19 +19,6 @@ void drop_pieces(Transaction& txn);
 // For a key or a cell that the transaction has just set. From then on, none of the transaction's expiries
 // moves with its commit.
 void expire_at(Transaction& txn, Primitive primitive, std::string_view key, Timestamp time);
-
-// A Counter never goes back. The first is for a cell that the transaction has just set, and the second does
-// nothing unless the cell is missing.
-void raise_counter(Transaction& txn, std::string_view key, std::uint64_t counter);
-void raise_deleted_counter(Transaction& txn, std::string_view key, std::uint64_t counter);
-
-// Makes a stream that never had an entry look trimmed below `first`. These do nothing to any other.
-void start_events(Transaction& txn, std::string_view stream, Sequence first);
-void start_traces(Transaction& txn, Sequence first);
-Sequence last_trace(Transaction& txn);
-
-// Creates it unless it is there with this shape.
-void ensure_collection(Transaction& txn, std::string_view name, std::int64_t dim, Metric metric);
 
 // As retention::set, but in any transaction. Versions from before it are not swept at once.
 void set_retention(Transaction& txn, const Retention& retention);

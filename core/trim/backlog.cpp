@@ -13,13 +13,9 @@ constexpr Retention kBookkeeping{.keep_for_ms = 60'000};
 // A version may outstay keep_for_ms by this share of it, which spares looking at every run all the time.
 constexpr std::int64_t kLooksInAPeriod = 16;
 
-Retention retention_for(TrimStep& step, Upkeep upkeep) {
-  switch (upkeep) {
-    case Upkeep::History: return retention::get(step.txn());
-    case Upkeep::Streams: return {.keep_last = 1};
-    case Upkeep::Bookkeeping: break;
-  }
-  return kBookkeeping;
+Retention retention_for(TrimStep& step, TrimRule rule) {
+  if (rule == TrimRule::ByRetention) return retention::get(step.txn());
+  return rule == TrimRule::StreamNote ? Retention{.keep_last = 1} : kBookkeeping;
 }
 
 }  // namespace
@@ -48,14 +44,15 @@ void Backlog::clear() {
 }
 
 // A trim that a user asked for may have taken journal rows that were still to be followed.
-bool Backlog::has_lost_its_place(TrimStep& step, GcTask task) const {
-  return std::ranges::any_of(task.tables(), [&](Table table) {
-    return low_watermark_of(step.txn().store(), task.branch, table).journal_after > std::min(prompt_, aged_);
+bool Backlog::has_lost_its_place(TrimStep& step, std::span<const Table> tables) const {
+  return std::ranges::any_of(tables, [&](Table table) {
+    return low_watermark_of(step.txn().store(), step.txn().run().branch, table).journal_after >
+           std::min(prompt_, aged_);
   });
 }
 
 bool Backlog::advance(TrimStep& step, GcTask task) {
-  const Retention retention = step.has_run() ? retention_for(step, task.upkeep) : Retention{};
+  const Retention retention = step.has_run() ? retention_for(step, task.rule) : Retention{};
   if (keeps_everything(retention)) {
     clear();
     return false;
@@ -63,8 +60,9 @@ bool Backlog::advance(TrimStep& step, GcTask task) {
   // Stepping around an open transaction would leave versions that nothing brings the trimmer back to.
   const TxnId horizon = step.oldest_reader();
   const Policy policy(step.txn().manager(), retention, horizon);
+  const std::vector<Table> tables = task.tables(step.txn().tables());
   const auto tend = [&](Table table, std::string_view key) {
-    if (task.upkeep == Upkeep::Streams) trim_stream(step, key);
+    if (task.rule == TrimRule::StreamNote) trim_stream(step, key);
     trim_key(step, table, key, policy.cut_for(step.space(table), key));
   };
 
@@ -74,21 +72,21 @@ bool Backlog::advance(TrimStep& step, GcTask task) {
       prompt_ = horizon;
       aged_ = policy.aged();
     }
-    if (sweep_->advance(step, task.tables(), tend)) sweep_.reset();
+    if (sweep_->advance(step, tables, tend)) sweep_.reset();
     if (!sweep_ && next_sweep_from_ != 0) begin_sweep(next_sweep_from_);
     return true;
   }
-  if (policy.aged() > aged_ && has_lost_its_place(step, task)) {
+  if (policy.aged() > aged_ && has_lost_its_place(step, tables)) {
     begin_sweep(horizon);
     return true;
   }
 
   const bool follows_twice = retention.keep_for_ms && retention.keep_last.value_or(1) > 1;
-  prompt_ = follows_twice ? follow_journals(step, task.tables(), prompt_, horizon, tend) : horizon;
+  prompt_ = follows_twice ? follow_journals(step, tables, prompt_, horizon, tend) : horizon;
   // One step must not plan the same key twice.
   if (!step.erasures().empty()) return true;
-  aged_ = follow_journals(step, task.tables(), aged_, policy.aged(), tend);
-  for (const Table table : task.tables()) step.trim_journal(table, std::min(prompt_, aged_));
+  aged_ = follow_journals(step, tables, aged_, policy.aged(), tend);
+  for (const Table table : tables) step.trim_journal(table, std::min(prompt_, aged_));
   const bool has_more = prompt_ < horizon || aged_ < policy.aged();
   // It rests where it waits for time to pass, and not where it waits for the horizon.
   if (!has_more && !follows_twice && policy.aged() < horizon) {

@@ -2,49 +2,44 @@
 
 #include <algorithm>
 
-#include "core/record/subject.hpp"
+#include "base/assert.hpp"
 
 namespace strata {
-namespace {
 
-constexpr std::array kHistory{Table::Kv,      Table::Json,         Table::Cells,
-                              Table::Vectors, Table::DeletedCells, Table::Collections};
-constexpr std::array kStreams{Table::TrimmedStreams};
-constexpr std::array kOfARun{Table::Receipts, Table::Floors, Table::Retention, Table::Pins, Table::Forks};
-constexpr std::array kOfTheCatalogue{Table::Runs,        Table::RunNames,    Table::Branches,
-                                     Table::DeletedRuns, Table::SchemaNames, Table::UnsweptForks,
-                                     Table::FormerNames};
-
-}  // namespace
-
-std::span<const Table> GcTask::tables() const {
-  if (branch == kCatalogueBranch)
-    return upkeep == Upkeep::Bookkeeping ? kOfTheCatalogue : std::span<const Table>();
-  switch (upkeep) {
-    case Upkeep::History: return kHistory;
-    case Upkeep::Streams: return kStreams;
-    case Upkeep::Bookkeeping: break;
+std::vector<Table> GcTask::tables(const TableSet& all) const {
+  std::vector<Table> found;
+  for (const TableSpec* spec : all.all()) {
+    if (spec->trim == rule && is_in_catalogue(spec->table) == (branch == kCatalogueBranch))
+      found.push_back(spec->table);
   }
-  return kOfARun;
+  return found;
 }
 
-void GcQueue::note(std::span<const RecordRef> records, TxnId version) {
+void GcQueue::on_commit(const OrderedCommit& commit) {
   storage::Space previous;
-  for (const RecordRef& record : records) {
-    if (table_of(*record) == Table::Vectors)
-      collections_.emplace(record->space().branch, collection_in(record->key()));
-    if (std::exchange(previous, record->space()) == record->space()) continue;
-    for (const Upkeep upkeep : kAllUpkeep) {
-      const GcTask task{previous.branch, upkeep};
-      if (std::ranges::count(task.tables(), table_of(*record)) != 0) items_.try_emplace(task, Item{version});
-    }
+  for (const RecordRef& record : commit.records) {
+    const storage::Space space = record->space();
+    // What a pin has kept can go with it.
+    if (table_of(*record) == Table::Pins && !holds_value(record)) add_sweep(space.branch, commit.version);
+    if (std::exchange(previous, space) == space) continue;
+    const TrimRule rule = commit.tables[table_of(*record)].trim;
+    if (std::ranges::count(kRulesWithTasks, rule) != 0)
+      items_.try_emplace({space.branch, rule}, Item{commit.version});
   }
 }
 
-void GcQueue::ask_for_sweep(std::uint64_t branch, TxnId version) {
-  for (const Upkeep upkeep : {Upkeep::History, Upkeep::Streams}) {
-    items_.try_emplace({branch, upkeep}, Item{version}).first->second.sweep_from = version;
-  }
+void GcQueue::ask_for_sweep(const Transaction& txn) {
+  STRATA_ASSERT(txn.manager().holds_commit_lock());
+  add_sweep(txn.run().branch, txn.own_version());
+}
+
+void GcQueue::add_sweep(std::uint64_t branch, TxnId version) {
+  for (const TrimRule rule : {TrimRule::ByRetention, TrimRule::StreamNote})
+    items_.try_emplace({branch, rule}, Item{version}).first->second.sweep_from = version;
+}
+
+GcQueue::Taken GcQueue::take(TxnManager& manager) {
+  return manager.between_commits([&] { return Taken{std::exchange(items_, {}), manager.store().newest()}; });
 }
 
 }  // namespace strata

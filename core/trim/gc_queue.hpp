@@ -1,37 +1,30 @@
-// What commits have left for the trimmer and the vector indexes to look at. It lives in memory, since both
-// look at everything after a start. The sequencer guards it.
+// What commits have left for the trimmer to look at. It lives in memory, since the trimmer looks at
+// everything after a start. The commit lock guards it.
 #pragma once
 
+#include <array>
 #include <map>
-#include <set>
-#include <span>
+#include <vector>
 
-#include "core/model/version.hpp"
-#include "core/record/tables.hpp"
+#include "core/txn/txn_manager.hpp"
 
 namespace strata {
 
-enum class Upkeep : std::uint8_t {
-  // Old versions of users' keys, by the run's retention.
-  History,
-  // Entries that a stream's trim has left.
-  Streams,
-  // Old versions of Strata's own records.
-  Bookkeeping,
-};
+// The rules that have tasks of their own. TrimRule::WithStream is carried out from the streams' notes.
+inline constexpr std::array kRulesWithTasks{TrimRule::ByRetention, TrimRule::StreamNote,
+                                            TrimRule::Bookkeeping};
 
-inline constexpr std::array kAllUpkeep{Upkeep::History, Upkeep::Streams, Upkeep::Bookkeeping};
-
+// Trimming the tables of one run, or of the catalogue, that are under one rule.
 struct GcTask {
   std::uint64_t branch = 0;
-  Upkeep upkeep = Upkeep::History;
+  TrimRule rule = TrimRule::ByRetention;
   auto operator<=>(const GcTask&) const = default;
 
-  // The tables whose keys it goes through. No two tasks share one, since each erases the journals behind it.
-  std::span<const Table> tables() const;
+  // No two tasks share a table, since each erases the journals behind it.
+  std::vector<Table> tables(const TableSet& all) const;
 };
 
-class GcQueue {
+class GcQueue final : public CommitObserver {
  public:
   struct Item {
     // The first commit that wrote to the task's tables.
@@ -40,24 +33,22 @@ class GcQueue {
     TxnId sweep_from = 0;
   };
 
-  void note(std::span<const RecordRef> records, TxnId version);
-  // For when a rule has changed, or a pin has gone.
-  void ask_for_sweep(std::uint64_t branch, TxnId version);
-  std::map<GcTask, Item> take() { return std::exchange(items_, {}); }
+  struct Taken {
+    std::map<GcTask, Item> items;
+    // They cover every commit up to this one.
+    TxnId newest = 0;
+  };
 
-  // No expiry was dealt with after this time.
-  Timestamp last_expiry() const { return last_expiry_; }
-  void note_expiry(Timestamp time) { last_expiry_ = time; }
-
-  // Branches and names.
-  using Collections = std::set<std::pair<std::uint64_t, std::string>>;
-  std::size_t written_collections() const { return collections_.size(); }
-  Collections take_written_collections() { return std::exchange(collections_, {}); }
+  void on_commit(const OrderedCommit& commit) override;
+  // For a transaction that holds the commit lock, and changes its run's retention.
+  void ask_for_sweep(const Transaction& txn);
+  // Takes the commit lock, and empties the queue.
+  Taken take(TxnManager& manager);
 
  private:
+  void add_sweep(std::uint64_t branch, TxnId version);
+
   std::map<GcTask, Item> items_;
-  Timestamp last_expiry_ = 0;
-  Collections collections_;
 };
 
 }  // namespace strata

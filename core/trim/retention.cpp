@@ -2,6 +2,7 @@
 
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
+#include "core/trim/gc_queue.hpp"
 #include "core/trim/policy.hpp"
 #include "core/txn/txn_manager.hpp"
 
@@ -21,7 +22,7 @@ Retention get(Transaction& txn) {
 void set(Transaction& txn, const Retention& retention) {
   require_own_commit(txn);
   put_retention(txn, retention);
-  txn.manager().gc_queue().ask_for_sweep(txn.run().branch, txn.own_version());
+  txn.manager().service<GcQueue>().ask_for_sweep(txn);
 }
 
 }  // namespace strata::retention

@@ -56,7 +56,7 @@ class Stretch {
 };
 
 bool hides_inherited_value(Transaction& txn, Table table, std::string_view key) {
-  return is_inherited(table) && !txn.run().lineage.empty() &&
+  return txn.tables()[table].is_inherited && !txn.run().lineage.empty() &&
          holds_value(txn.committed(table, key, txn.run().branch));
 }
 
@@ -64,10 +64,11 @@ bool hides_inherited_value(Transaction& txn, Table table, std::string_view key) 
 
 void trim_key(TrimStep& step, Table table, std::string_view key, Cut cut) {
   const storage::Space space = step.space(table);
+  const TableSpec& spec = step.txn().tables()[table];
   Stretch stretch(step, space, key);
   const auto drop = [&](const RecordRef& record, TxnId needless_from) {
     // Users count versions of their keys, and not what goes with them.
-    step.count(table <= Table::Vectors ? 1 : 0, record->footprint());
+    step.count(spec.is_in_feed ? 1 : 0, record->footprint());
     step.raise_low_watermark(table, needless_from);
   };
   // What a read at the cut finds, for as long as nothing older is kept.
@@ -78,7 +79,7 @@ void trim_key(TrimStep& step, Table table, std::string_view key, Cut cut) {
       stretch.add(record);
     } else if (replaced == 0) {
       alone = record;
-    } else if (is_inherited(table) && is_pinned_between(step.pins(), record->version(), replaced)) {
+    } else if (spec.is_inherited && is_pinned_between(step.pins(), record->version(), replaced)) {
       stretch.erase_leaving_gap();
       alone = {};
     } else {

@@ -48,13 +48,14 @@ LowWatermark& TrimStep::floor(Table table) {
 }
 
 void TrimStep::raise_low_watermark(Table table, TxnId whole_from) {
-  if (is_inherited(table)) floor(table).whole_from = std::max(floor(table).whole_from, whole_from);
+  if (txn_.tables()[table].is_inherited)
+    floor(table).whole_from = std::max(floor(table).whole_from, whole_from);
 }
 
 void TrimStep::trim_journal(Table table, TxnId limit) {
   // An open transaction checks what it scanned against the journal.
   limit = std::min(limit, oldest_reader());
-  if (!is_inherited(table)) {
+  if (!txn_.tables()[table].is_inherited) {
     if (!erasures_.empty()) erasures_.journal(space(table), 0, limit);
     return;
   }
@@ -75,6 +76,7 @@ std::optional<TxnId> TrimStep::commit() {
   }
   TxnManager::CommitLock commit_lock(manager_);
   Transaction sequenced = commit_lock.begin();
+  sequenced.enter(txn_.run());
   sequenced.adopt(txn_);
   sequenced.order(erasures_);
   return commit_lock.commit(sequenced);

@@ -9,16 +9,15 @@ namespace {
 // 0 if there are none.
 TxnId erase_entries(TrimStep& step, const Stream& stream, Sequence from, Sequence to) {
   const storage::Store& store = step.txn().store();
-  const storage::Space space = step.space(stream.tables().entries);
+  const storage::Space space = step.space(stream.entries());
   const std::string end = Stream::key_of(stream.name(), to);
   const RecordRef first =
       storage::Cursor(store, space, {Stream::key_of(stream.name(), from), end}, step.horizon()).next();
   if (!first) return 0;
   from = Stream::sequence_in(first->key());
   step.erasures().keys(space, first->key(), end);
-  if (stream.tables().entries == Table::Traces) {
-    step.erasures().keys(step.space(Table::TraceChildren), number_key(from), number_key(to));
-  }
+  if (const std::optional<Table> links = stream.tables().links)
+    step.erasures().keys(step.space(*links), number_key(from), number_key(to));
   const RecordRef last = store.peek({space, Stream::key_of(stream.name(), to - 1), step.horizon()});
   const RecordRef& sample = last ? last : first;
   step.count(0, (to - from) * (first->footprint() + sample->footprint()) / 2);
@@ -50,8 +49,7 @@ void trim_stream(TrimStep& step, std::string_view note_key) {
   if (last_erased == 0) return;
 
   trim_key(step, tables.heads, stream.name(), {last_erased});
-  for (const Table table :
-       {tables.entries, tables.entries == Table::Traces ? Table::TraceChildren : tables.entries}) {
+  for (const Table table : {stream.entries(), tables.links.value_or(stream.entries())}) {
     step.raise_low_watermark(table, head.trimmed_at);
     step.trim_journal(table, last_erased);
   }

@@ -79,8 +79,8 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
   while (manager_.readers().needs(seen).horizon < seen && Clock::now() < timeout)
     std::this_thread::sleep_for(1ms);
 
-  const GcTask task{branch, Upkeep::History};
-  const std::span<const Table> tables = task.tables();
+  const GcTask task{branch, TrimRule::ByRetention};
+  const std::vector<Table> tables = task.tables(manager_.tables());
   std::uint64_t removed = 0;
   Sweep sweep;
   for (bool finished = false; !finished;) {
@@ -124,12 +124,12 @@ void Trimmer::tick(const std::stop_token& stop) {
     // Half of its time is left to others.
     if (more) pause_for(Clock::now() - began, stop);
   }
-  if (backlogs_.empty()) manager_.doze(flushed, stop);
+  if (backlogs_.empty()) manager_.wait_for_commit(flushed, stop);
 }
 
 // Erasures come through the log, but each node has a disk of its own to tidy.
 void Trimmer::follow() {
-  manager_.between_commits([&] { return manager_.gc_queue().take(); });
+  manager_.service<GcQueue>().take(manager_);
   if (!is_compaction_due_.exchange(false)) return;
   manager_.store().compact();
   ++compactions_;
@@ -141,16 +141,15 @@ void Trimmer::sweep_every_run() {
   const auto add = [&](GcTask task) {
     backlogs_.try_emplace(task, flushed + 1).first->second.extend({.sweep_from = 1}, flushed);
   };
-  add({kCatalogueBranch, Upkeep::Bookkeeping});
+  add({kCatalogueBranch, TrimRule::Bookkeeping});
   storage::Cursor runs(manager_.store(), space_of(kCatalogueBranch, Table::Branches), {}, flushed);
   while (const RecordRef run = runs.next()) {
-    for (const Upkeep upkeep : kAllUpkeep) add({first_number_in(run->key()), upkeep});
+    for (const TrimRule rule : kRulesWithTasks) add({first_number_in(run->key()), rule});
   }
 }
 
 void Trimmer::take_gc_queue() {
-  const auto [items, newest] = manager_.between_commits(
-      [&] { return std::pair(manager_.gc_queue().take(), manager_.store().newest()); });
+  const auto [items, newest] = manager_.service<GcQueue>().take(manager_);
   for (const auto& [task, item] : items)
     backlogs_.try_emplace(task, item.since).first->second.extend(item, newest);
 }

@@ -12,9 +12,8 @@ namespace {
 
 using storage::Ancestor;
 
-bool is_for_streams_to_judge(Table table) {
-  return table == Table::Events || table == Table::Traces || table == Table::TraceChildren;
-}
+// A stream knows by itself what it has lost.
+bool is_judged_here(const TableSpec& spec) { return spec.is_inherited && spec.trim != TrimRule::WithStream; }
 
 bool is_kept_whole(Transaction& txn, const Ancestor& level) {
   const TxnId version = txn.snapshot();
@@ -61,14 +60,14 @@ TxnId earliest_for_key(const Transaction& txn, Table table, std::string_view key
 
 }  // namespace
 
-void PastRead::note_key(Table table, std::string_view key, const RecordRef& found) {
-  if (!is_inherited(table) || is_for_streams_to_judge(table)) return;
-  keys_.push_back(
-      {table, std::string(key), found ? found->version() : 0, found && found->kind() == storage::Kind::Gap});
+void PastRead::note_key(const TableSpec& spec, std::string_view key, const RecordRef& found) {
+  if (!is_judged_here(spec)) return;
+  keys_.push_back({spec.table, std::string(key), found ? found->version() : 0,
+                   found && found->kind() == storage::Kind::Gap});
 }
 
-void PastRead::note_scan(Table table) {
-  if (is_inherited(table) && !is_for_streams_to_judge(table)) scanned_.insert(table);
+void PastRead::note_scan(const TableSpec& spec) {
+  if (is_judged_here(spec)) scanned_.insert(spec.table);
 }
 
 void PastRead::verify(Transaction& txn) const {
@@ -100,7 +99,9 @@ bool is_kept_whole(Transaction& txn) {
 void require_whole_state(Transaction& txn, const Run& run, TxnId version) {
   check_issued(txn, version, "at");
   PastRead everything(At{version});
-  everything.scanned_ = {kInheritedTables.begin(), kInheritedTables.end()};
+  for (const TableSpec* spec : txn.tables().all()) {
+    if (spec->is_inherited) everything.scanned_.insert(spec->table);
+  }
   Transaction then = txn.view_of(run, version);
   everything.verify(then);
 }

@@ -11,6 +11,7 @@
 #include <set>
 #include <vector>
 
+#include "core/extension/table_spec.hpp"
 #include "core/txn/run.hpp"
 
 namespace strata {
@@ -19,8 +20,8 @@ class PastRead {
  public:
   explicit PastRead(Moment requested) : requested_(requested) {}
 
-  void note_key(Table table, std::string_view key, const RecordRef& found);
-  void note_scan(Table table);
+  void note_key(const TableSpec& spec, std::string_view key, const RecordRef& found);
+  void note_scan(const TableSpec& spec);
   // For a stream, which knows by itself what it has lost.
   void note_gone_until(TxnId version) { gone_until_ = std::max(gone_until_, version); }
   // Does not fail the read. But if it fails, it is not sure to work before this commit.

@@ -2,17 +2,13 @@
 
 #include <algorithm>
 
-#include "core/txn/txn_manager.hpp"
-
 namespace strata {
 namespace {
 
 void unpin(Transaction& txn, std::uint64_t branch, TxnId version, std::uint64_t owner) {
   const ScopedRun scoped(txn, branch);
   const std::string key = number_key(version, owner);
-  if (!txn.get(Table::Pins, key)) return;
-  txn.erase(Table::Pins, key);
-  txn.manager().gc_queue().ask_for_sweep(branch, txn.own_version());
+  if (txn.get(Table::Pins, key)) txn.erase(Table::Pins, key);
 }
 
 }  // namespace

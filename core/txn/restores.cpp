@@ -37,9 +37,11 @@ std::optional<Restore> restore_that_lost(const storage::Store& store, TxnId vers
 // The run may have been trimmed since the restore.
 TxnId earliest_from(const Transaction& txn, TxnId earliest) {
   for (const storage::Ancestor& level : levels_of(txn.run())) {
-    for (const Table table : kInheritedTables)
-      earliest = std::max(
-          earliest, std::min(low_watermark_of(txn.store(), level.branch, table).whole_from, level.upto));
+    for (const TableSpec* spec : txn.tables().all()) {
+      if (!spec->is_inherited) continue;
+      const TxnId whole_from = low_watermark_of(txn.store(), level.branch, spec->table).whole_from;
+      earliest = std::max(earliest, std::min(whole_from, level.upto));
+    }
   }
   return earliest;
 }

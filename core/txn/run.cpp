@@ -41,8 +41,8 @@ std::string label_of(const RunRow& row) {
 
 }  // namespace
 
-RunRow run_row_of(const storage::Record& record) {
-  const Payload payload = payload_of(record);
+RunRow decode_run_row(std::string_view encoded) {
+  const Payload payload = decode_payload(encoded);
   storage::Decoder in(payload.label);
   RunRow row{payload.number, in.byte() != 0, static_cast<storage::Time>(in.varint()),
              in.sized(),     payload.packed, in.sized()};

@@ -41,7 +41,9 @@ struct RunRow {
   std::string_view written_type;
 };
 
-RunRow run_row_of(const storage::Record& record);
+// The views point into `encoded`.
+RunRow decode_run_row(std::string_view encoded);
+inline RunRow run_row_of(const storage::Record& record) { return decode_run_row(record.payload()); }
 std::string encode_run_row(const RunRow& row);
 
 inline bool is_default_run(std::string_view id_or_name) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/assert.hpp"
 #include "core/model/error.hpp"
 #include "core/model/growth.hpp"
 #include "core/txn/txn_manager.hpp"
@@ -17,7 +18,13 @@ void require_known_time(const RequestContext& context, const storage::Store& sto
 
 Transaction::Transaction(TxnManager& manager, Mode mode, TxnId snapshot, RequestContext& context,
                          std::optional<Timestamp> now)
-    : manager_(manager), context_(&context), mode_(mode), snapshot_(snapshot), present_(snapshot), now_(now) {
+    : manager_(manager),
+      tables_(manager.tables()),
+      context_(&context),
+      mode_(mode),
+      snapshot_(snapshot),
+      present_(snapshot),
+      now_(now) {
   if (mode != Mode::Open) return;
   reads_.emplace(snapshot);
   now_ = manager.time_of_snapshot(snapshot);
@@ -31,6 +38,7 @@ Transaction Transaction::view_of(Run run, TxnId version) const {
 }
 
 void Transaction::look_back(TxnId version, std::optional<Timestamp> time, PastRead& past) {
+  STRATA_ASSERT(mode_ == Mode::ReadOnly && version <= snapshot_);
   snapshot_ = version;
   now_ = time;
   past_ = &past;
@@ -73,7 +81,7 @@ RecordRef Transaction::find(Table table, std::string_view key) {
   RecordRef record = own_write(table, key);
   if (!record) {
     record = committed(table, key, storage::kNewest);
-    if (past_) past_->note_key(table, key, record);
+    if (past_) past_->note_key(tables_[table], key, record);
   }
   budget().spend(InlineBudget::kRow + (record ? record->payload().size() : 0));
   return record;
@@ -115,7 +123,7 @@ std::vector<RecordRef> Transaction::own_writes(Table table, const storage::KeyRa
 }
 
 void Transaction::scan(Table table, const storage::KeyRange& range, Visitor visit) {
-  if (past_) past_->note_scan(table);
+  if (past_) past_->note_scan(tables_[table]);
   expect_seeks(table);
   storage::LineageCursor cursor(store(), space(table), range, upto(table), lineage(table));
   const auto own_from = [&](std::string_view from) {
@@ -186,18 +194,25 @@ void Transaction::require_writable() const {
   }
 }
 
-void Transaction::put(Table table, std::string_view key, std::string_view payload, Timestamp expires_at) {
-  write(table, key, {storage::Kind::Value, payload, expires_at});
+void Transaction::put(Table table, std::string_view key, std::string_view payload, Timestamp expires_at,
+                      const Value* value) {
+  STRATA_ASSERT(tables_.is_declared(table));
+  write({tables_[table], key, {storage::Kind::Value, payload, expires_at}, value});
 }
 
-void Transaction::erase(Table table, std::string_view key, std::string_view payload) {
-  write(table, key, {storage::Kind::Deletion, payload});
+void Transaction::erase(Table table, std::string_view key) {
+  STRATA_ASSERT(tables_.is_declared(table));
+  write({tables_[table], key, {storage::Kind::Deletion}});
 }
 
-void Transaction::write(Table table, std::string_view key, const storage::Content& content) {
+void Transaction::write(Write write) {
+  STRATA_ASSERT(mode_ != Mode::Sequenced || manager_.holds_commit_lock());
   budget().spend(InlineBudget::kRow);
-  expect_growth(sizeof(storage::Record) + key.size() + content.payload.size());
-  writes_.put(storage::Record::make(space(table), key, content, {own_version(), now()}));
+  for (const WriteHook* hook : tables_.hooks_of(write.spec.table)) hook->on_write(*this, write);
+  STRATA_ASSERT(write.spec.can_expire || write.content.expires_at == storage::kNever);
+  expect_growth(sizeof(storage::Record) + write.key.size() + write.content.payload.size());
+  writes_.put(
+      storage::Record::make(space(write.spec.table), write.key, write.content, {own_version(), now()}));
   if (const std::size_t limit = limits().commit_bytes; writes_.bytes() > limit) {
     throw Error(reason::value_too_large,
                 fmt::format("one commit may write {} bytes and this one would write more; split it", limit),
@@ -207,25 +222,27 @@ void Transaction::write(Table table, std::string_view key, const storage::Conten
 }
 
 void Transaction::order(const storage::Erasures& erasures) {
+  STRATA_ASSERT(mode_ == Mode::Sequenced);
   if (!erasures.empty()) writes_.put(erasures.to_record());
 }
 
 void Transaction::adopt(Transaction& open) {
+  STRATA_ASSERT(mode_ == Mode::Sequenced && open.mode_ == Mode::Open && open.snapshot_ <= snapshot_);
+  STRATA_ASSERT(manager_.holds_commit_lock());
   open.reads().check_expiries(now());
   open.reads().check_ranges(store(), snapshot_);
   open.reads().check_keys(store(), snapshot_);
-  for (RecordRef& record : open.take_writes()) writes_.put(with_expiry_from(open, std::move(record)));
+  for (RecordRef& record : open.take_writes()) adopt_write(open, std::move(record));
 }
 
-// A time to live counts from the commit, but an expiry that incr has only carried over stays.
-RecordRef Transaction::with_expiry_from(const Transaction& open, RecordRef record) const {
-  if (record->expires_at() == storage::kNever) return record;
-  const RecordRef before = committed(table_of(*record), record->key(), snapshot_);
-  if (before && before->expires_at() == record->expires_at()) return record;
-  storage::Content content = record->content();
-  content.expires_at = open.has_fixed_expiries_ ? std::max(content.expires_at, now())
-                                                : content.expires_at + (now() - open.now());
-  return storage::Record::make(record->space(), record->key(), content);
+void Transaction::adopt_write(const Transaction& open, RecordRef record) {
+  Write write{tables_[table_of(*record)], record->key(), record->content()};
+  for (const WriteHook* hook : tables_.hooks_of(write.spec.table)) hook->on_adopt(*this, open, write);
+  const storage::Content& content = write.content;
+  const bool is_unchanged = content.expires_at == record->expires_at() && content.kind == record->kind() &&
+                            content.payload.data() == record->payload().data() &&
+                            content.payload.size() == record->payload().size();
+  writes_.put(is_unchanged ? std::move(record) : storage::Record::make(record->space(), write.key, content));
 }
 
 void Transaction::charge(std::size_t bytes) {
@@ -255,6 +272,7 @@ void Transaction::drop_pieces() {
 }
 
 void Transaction::step(Work op) {
+  STRATA_ASSERT(mode_ == Mode::Open);
   charged_ = 0;
   writes_.set_savepoint();
   try {

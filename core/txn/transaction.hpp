@@ -1,7 +1,7 @@
-// The record layer under all six primitives: one run as of one commit, with the transaction's own writes on
-// top. A single op is a transaction of one step. One thread at a time.
+// What every primitive reads and writes through: one run as of one commit, with the transaction's own writes
+// on top. A single op is a transaction of one step. One thread at a time.
 //
-// A transaction that holds the sequencer reads the newest commit and cannot conflict. An open one reads its
+// A transaction that holds the commit lock reads the newest commit and cannot conflict. An open one reads its
 // snapshot, keeps a ReadSet, and is validated when it commits.
 #pragma once
 
@@ -11,6 +11,7 @@
 #include <optional>
 
 #include "core/context/request_context.hpp"
+#include "core/extension/table_set.hpp"
 #include "core/options.hpp"
 #include "core/txn/past_read.hpp"
 #include "core/txn/read_set.hpp"
@@ -42,6 +43,7 @@ class Transaction {
   PastRead* past() const { return past_; }
 
   TxnManager& manager() const { return manager_; }
+  const TableSet& tables() const { return tables_; }
   InlineBudget& budget() const { return context_->budget; }
   // An open transaction outlives its requests, so each step brings a context of its own.
   void set_context(RequestContext& context) { context_ = &context; }
@@ -83,12 +85,16 @@ class Transaction {
 
   // Every write op starts with this, so that it is refused even where it would change nothing.
   void require_writable() const;
+  // Every record goes in through these two, which run its table's write hooks. `value` is the payload's data,
+  // if that is at hand, and spares a hook from decoding it.
   void put(Table table, std::string_view key, std::string_view payload,
-           Timestamp expires_at = storage::kNever);
-  void erase(Table table, std::string_view key, std::string_view payload = {});
+           Timestamp expires_at = storage::kNever, const Value* value = nullptr);
+  void erase(Table table, std::string_view key);
+  // Has the commit erase old versions from the store.
   void order(const storage::Erasures& erasures);
   // The expiries that an open transaction writes are times, and do not count from its commit.
   void fix_expiries() { has_fixed_expiries_ = true; }
+  bool has_fixed_expiries() const { return has_fixed_expiries_; }
   bool has_writes() const { return !writes_.empty(); }
 
   // Counts bytes gathered for a result, and throws `result_too_large` before they take too much memory.
@@ -118,19 +124,20 @@ class Transaction {
  private:
   storage::Space space(Table table) const { return space_of(run_.branch, table); }
   storage::Lineage lineage(Table table) const {
-    return is_inherited(table) ? run_.lineage : storage::Lineage();
+    return tables_[table].is_inherited ? run_.lineage : storage::Lineage();
   }
-  TxnId upto(Table table) const { return is_inherited(table) ? snapshot_ : present_; }
+  TxnId upto(Table table) const { return tables_[table].is_inherited ? snapshot_ : present_; }
   RecordRef find(Table table, std::string_view key);
   RecordRef fetch(Table table, std::string_view key, TxnId version) const;
   void expect_seeks(Table table) const;
   bool is_live(const RecordRef& record);
   void note_read(Table table, std::string_view key);
   void expect_read(std::size_t key_bytes) const;
-  void write(Table table, std::string_view key, const storage::Content& content);
-  RecordRef with_expiry_from(const Transaction& open, RecordRef record) const;
+  void write(Write write);
+  void adopt_write(const Transaction& open, RecordRef record);
 
   TxnManager& manager_;
+  const TableSet& tables_;
   RequestContext* context_;
   Mode mode_;
   TxnId snapshot_;

@@ -1,41 +1,22 @@
 #include "core/txn/txn_manager.hpp"
 
 #include <chrono>
-#include <thread>
 
-#include "core/primitives/vectors/search/registry.hpp"
+#include "base/assert.hpp"
 #include "core/txn/restores.hpp"
 
 namespace strata {
 namespace {
 
-using namespace std::chrono_literals;
-
-// Most turns take a microsecond, and going to sleep and being woken take several.
-constexpr auto kSpin = 10us;
-constexpr auto kBriefWait = 200us;
-constexpr auto kLongestDoze = 2s;
-
-bool try_lock_for(std::unique_lock<std::mutex>& lock, std::chrono::microseconds timeout) {
-  for (const auto began = std::chrono::steady_clock::now(); !lock.try_lock();) {
-    const auto waited = std::chrono::steady_clock::now() - began;
-    if (waited > timeout) return false;
-    if (waited > kSpin) std::this_thread::yield();
-  }
-  return true;
-}
+constexpr std::chrono::seconds kMaxIdleWait{2};
 
 }  // namespace
 
-std::unique_lock<std::mutex> TxnManager::lock_sequencer(const InlineBudget& budget) {
-  std::unique_lock lock(sequencer_, std::try_to_lock);
-  if (!lock && budget.is_limited() && (is_held_long_ || !try_lock_for(lock, kBriefWait))) {
-    is_held_long_ = true;
-    budget.expect_to_block();
-  }
-  if (!lock && !try_lock_for(lock, kSpin)) lock.lock();
-  if (is_held_long_) is_held_long_ = false;
-  return lock;
+// The analysis cannot follow a lock that is returned, so what needs it calls assert_held().
+std::unique_lock<CommitMutex> TxnManager::lock_commits(const InlineBudget& budget)
+    ABSL_NO_THREAD_SAFETY_ANALYSIS {
+  commit_mutex_.lock(budget);
+  return {commit_mutex_, std::adopt_lock};
 }
 
 TxnManager::CommitLock::CommitLock(TxnManager& manager, RequestContext& context)
@@ -45,7 +26,7 @@ TxnManager::CommitLock::CommitLock(TxnManager& manager, RequestContext& context)
   if (manager.store_.congested()) context.budget.expect_to_block();
   manager.store_.wait_for_room();
   if (const auto failure = manager.store_.write_failure()) throw storage::Failure(*failure);
-  lock_ = manager.lock_sequencer(context.budget);
+  lock_ = manager.lock_commits(context.budget);
   if (manager.store_.is_fresh_copy()) manager.commit_restore();
   now_ = manager.time_of_next_commit();
 }
@@ -55,9 +36,9 @@ void TxnManager::commit_restore() {
   const Timestamp time = time_of_next_commit();
   const TxnId version = store_.next_version(time);
   RecordRef record = record_of_restore(store_, store_.last_commit().version, version);
-  announce({&record, 1}, version);
+  notify_observers({&record, 1}, version);
   store_.commit({&record, 1}, time);
-  // The turn may write nothing, and then nobody else asks for it to be logged.
+  // The holder of the lock may write nothing, and then nobody else asks for it to be logged.
   store_.when_settled(version, [] {});
 }
 
@@ -66,36 +47,38 @@ Timestamp TxnManager::time_of_next_commit() { return advance_time(clock_(), 1); 
 
 std::optional<TxnId> TxnManager::CommitLock::commit(Transaction& txn) {
   if (!txn.has_writes()) return std::nullopt;
+  // Its writes are stamped already, and versions and timestamps only rise.
+  STRATA_ASSERT(txn.own_version() == newest() + 1);
+  STRATA_ASSERT(now_ > manager_.store_.last_commit().timestamp);
   std::vector<RecordRef> records = txn.take_writes();
-  manager_.announce(records, newest() + 1);
+  manager_.notify_observers(records, newest() + 1);
   if (manager_.replication_) manager_.replication_->report_runs_in(records);
   return manager_.store_.commit(records, now_);
 }
 
-void TxnManager::announce(std::span<const RecordRef> records, TxnId version) {
-  watchers_.notify(records, version);
-  gc_queue_.note(records, version);
-  if (std::exchange(has_dozers_, false)) committed_.notify_all();
+void TxnManager::notify_observers(std::span<const RecordRef> records, TxnId version) {
+  commit_mutex_.assert_held();
+  const OrderedCommit commit{version, records, tables_};
+  for (const auto& observer : extensions_.observers) observer->on_commit(commit);
+  if (std::exchange(has_idle_threads_, false)) committed_.notify_all();
 }
 
 void TxnManager::follow(std::span<RecordRef> records) {
   store_.wait_for_room();
-  const std::unique_lock lock = lock_sequencer({});
+  const std::unique_lock lock = lock_commits();
   for (auto first = records.begin(); first != records.end();) {
     const TxnId version = (*first)->version();
-    auto last = first;
-    for (; last != records.end() && (*last)->version() == version; ++last) {
-      if (table_of(**last) == Table::Schemas) schemas_.note_in_use();
-    }
-    announce({std::exchange(first, last), last}, version);
+    const auto last = std::find_if(first, records.end(),
+                                   [&](const RecordRef& record) { return record->version() != version; });
+    notify_observers({std::exchange(first, last), last}, version);
   }
   if (!records.empty()) advance_time(records.back()->timestamp(), 0);
   store_.follow(records);
 }
 
 void TxnManager::lead() try {
+  leading_since_ = between_commits([this] { return store_.last_commit().timestamp; });
   is_leading_ = true;
-  between_commits([this] { gc_queue_.note_expiry(store_.last_commit().timestamp); });
   if (CommitLock commit_lock(*this); commit_lock.newest() == 0) {
     Transaction txn = commit_lock.begin();
     add_run(txn, kDefaultRunId, {.name = kDefaultRun}, Object());
@@ -107,33 +90,30 @@ void TxnManager::lead() try {
   if (replication_ || store_.durable() == 0) throw;
 }
 
-TxnManager::TxnManager(const DatabaseOptions& options, const storage::StoreOptions& store_options,
-                       const Replication* replication)
+TxnManager::TxnManager(const DatabaseOptions& options, Extensions extensions, const Replication* replication)
     : limits_(options.limits),
       default_retention_(options.retention),
       clock_(options.clock),
       replication_(replication),
-      store_(store_options),
-      latest_time_(store_.last_commit().timestamp),
-      vector_indexes_(std::make_unique<search::Registry>()),
-      schemas_(options.compile_schema) {
-  if (store_.last_change(space_of(kCatalogueBranch, Table::Schemas), store_.newest()) != 0)
-    schemas_.note_in_use();
+      extensions_(std::move(extensions)),
+      tables_(extensions_.tables, extensions_.hooks),
+      store_(store_options_for(options, tables_, replication)),
+      latest_time_(store_.last_commit().timestamp) {
+  for (const auto& observer : extensions_.observers) observer->on_open(store_);
 }
 
-TxnManager::~TxnManager() = default;
-
-void TxnManager::doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted) {
-  std::unique_lock lock(sequencer_);
-  committed_.wait_for(lock, stop, kLongestDoze, [&] {
-    has_dozers_ = true;
+void TxnManager::wait_for_commit(TxnId after, const std::stop_token& stop,
+                                 const std::function<bool()>& is_wanted) {
+  std::unique_lock lock = lock_commits();
+  committed_.wait_for(lock, stop, kMaxIdleWait, [&] {
+    commit_mutex_.assert_held();
+    has_idle_threads_ = true;
     return store_.newest() > after || (is_wanted && is_wanted());
   });
 }
 
-void TxnManager::wake_dozers() {
-  const std::scoped_lock lock(sequencer_);
-  committed_.notify_all();
+void TxnManager::wake_idle_threads() {
+  between_commits([this] { committed_.notify_all(); });
 }
 
 Timestamp TxnManager::now() { return advance_time(clock_(), 0); }
@@ -152,9 +132,12 @@ Timestamp TxnManager::time_of_snapshot(TxnId snapshot) {
   return std::min(present, store_.timestamp_of(snapshot + 1) - 1);
 }
 
-storage::StoreOptions store_options_for(const DatabaseOptions& options, const Replication* replication) {
-  storage::StoreOptions store{options.folder, options.memory, options.durability == Durability::Always,
-                              static_cast<std::uint8_t>(Table::Events)};
+storage::StoreOptions store_options_for(const DatabaseOptions& options, const TableSet& tables,
+                                        const Replication* replication) {
+  storage::StoreOptions store{options.folder, options.memory, options.durability == Durability::Always};
+  for (const TableSpec* spec : tables.all()) {
+    if (!spec->is_cached) store.uncached_table = static_cast<std::uint8_t>(spec->table);
+  }
   if (replication) {
     store.open_log = [replication](const std::filesystem::path& /*local*/) {
       return replication->open_log();

@@ -1,24 +1,20 @@
-// The inside of a Database: the store, and the sequencer that puts commits in order. Thread-safe.
+// Puts commits in order. It owns the store, and the extensions whose hooks and observers each commit passes.
+// Thread-safe.
 #pragma once
 
 #include <condition_variable>
 #include <mutex>
 
-#include "core/feed/watchers.hpp"
+#include "core/extension/extensions.hpp"
 #include "core/model/error.hpp"
 #include "core/options.hpp"
-#include "core/schema/cache.hpp"
-#include "core/trim/gc_queue.hpp"
+#include "core/txn/commit_mutex.hpp"
 #include "core/txn/readers.hpp"
 #include "core/txn/replication.hpp"
 #include "core/txn/transaction.hpp"
 #include "storage/store.hpp"
 
 namespace strata {
-
-namespace search {
-class Registry;
-}
 
 class TxnManager {
  public:
@@ -38,20 +34,20 @@ class TxnManager {
    private:
     TxnManager& manager_;
     RequestContext& context_;
-    std::unique_lock<std::mutex> lock_;
+    std::unique_lock<CommitMutex> lock_;
     Timestamp now_ = 0;
   };
 
   // It takes no CommitLock until lead(). `replication`, if there is one, must outlive it.
-  TxnManager(const DatabaseOptions& options, const storage::StoreOptions& store_options,
-             const Replication* replication = nullptr);
-  ~TxnManager();
+  TxnManager(const DatabaseOptions& options, Extensions extensions, const Replication* replication = nullptr);
 
-  // Takes whole commits that another engine has logged.
+  // Takes whole commits that the leader has logged.
   void follow(std::span<RecordRef> records);
   // From now on it makes the commits, of which the first creates the default run.
   void lead();
   bool is_leading() const { return is_leading_; }
+  // The time of the last commit that it found when it began to lead.
+  Timestamp leading_since() const { return leading_since_; }
   const Replication* replication() const { return replication_; }
 
   const Limits& limits() const { return limits_; }
@@ -63,26 +59,30 @@ class TxnManager {
 
   // Runs `work` while nobody commits. With a limited budget it does not wait out a long commit.
   auto between_commits(const auto& work, const InlineBudget& budget = {}) {
-    const std::unique_lock lock = lock_sequencer(budget);
+    const std::unique_lock lock = lock_commits(budget);
     return work();
   }
+  // For assertions.
+  bool holds_commit_lock() const { return commit_mutex_.is_held_by_this_thread(); }
   // For a background thread with nothing to do. Returns at the first commit after this one, or in two
-  // seconds, or if `is_wanted` holds at a wake_dozers().
-  void doze(TxnId after, const std::stop_token& stop, const std::function<bool()>& is_wanted = nullptr);
-  void wake_dozers();
-  // Only for those who hold the sequencer.
-  GcQueue& gc_queue() { return gc_queue_; }
+  // seconds, or if `is_wanted` holds at a wake_idle_threads().
+  void wait_for_commit(TxnId after, const std::stop_token& stop,
+                       const std::function<bool()>& is_wanted = nullptr);
+  void wake_idle_threads();
 
-  Watchers& watchers() { return watchers_; }
+  const TableSet& tables() const { return tables_; }
+  // What an extension has installed.
+  template <class Service>
+  Service& service() const {
+    return extensions_.services.get<Service>();
+  }
   Readers& readers() { return readers_; }
-  SchemaCache& schemas() { return schemas_; }
-  search::Registry& vector_indexes() { return *vector_indexes_; }
   storage::Store& store() { return store_; }
   const storage::Store& store() const { return store_; }
 
  private:
-  std::unique_lock<std::mutex> lock_sequencer(const InlineBudget& budget);
-  void announce(std::span<const RecordRef> records, TxnId version);
+  std::unique_lock<CommitMutex> lock_commits(const InlineBudget& budget = {});
+  void notify_observers(std::span<const RecordRef> records, TxnId version);
   void commit_restore();
   Timestamp time_of_next_commit();
   Timestamp advance_time(Timestamp read, Timestamp least_step);
@@ -91,22 +91,20 @@ class TxnManager {
   const Retention default_retention_;
   const std::function<Timestamp()> clock_;
   const Replication* const replication_;
+  const Extensions extensions_;
+  const TableSet tables_;
   std::atomic<bool> is_leading_ = false;
+  std::atomic<Timestamp> leading_since_ = 0;
   storage::Store store_;
   std::atomic<Timestamp> latest_time_;
   Readers readers_;
-  std::unique_ptr<search::Registry> vector_indexes_;
-  SchemaCache schemas_;
-  std::mutex sequencer_;
-  // Somebody has given up waiting for the turn under way, so others need not try.
-  std::atomic<bool> is_held_long_ = false;
+  // It also guards the store's end, and what observers keep without a mutex of their own.
+  CommitMutex commit_mutex_;
   std::condition_variable_any committed_;
-  bool has_dozers_ = false;
-  Watchers watchers_;
-  GcQueue gc_queue_;
+  bool has_idle_threads_ ABSL_GUARDED_BY(commit_mutex_) = false;
 };
 
-storage::StoreOptions store_options_for(const DatabaseOptions& options,
+storage::StoreOptions store_options_for(const DatabaseOptions& options, const TableSet& tables,
                                         const Replication* replication = nullptr);
 
 Error error_from(const storage::Failure& failure);

@@ -8,6 +8,10 @@
 #include "core/events.hpp"
 #include "core/kv.hpp"
 #include "core/model/type_checker.hpp"
+#include "core/primitives/events/import.hpp"
+#include "core/primitives/state/import.hpp"
+#include "core/primitives/traces/import.hpp"
+#include "core/primitives/vectors/import.hpp"
 #include "core/range_check.hpp"
 #include "core/schemas.hpp"
 #include "core/state.hpp"
@@ -116,11 +120,11 @@ void write_key(const Record& record) { write_expiring<kv::set>(record, Primitive
 
 void write_cell(const Record& record) {
   write_expiring<state::set>(record, Primitive::State);
-  transfer::raise_counter(record.txn, record.fields[kKey], record.number(field::kCounter).value_or(0));
+  state::raise_counter(record.txn, record.fields[kKey], record.number(field::kCounter).value_or(0));
 }
 
 void write_counter(const Record& record) {
-  transfer::raise_deleted_counter(record.txn, record.fields[kKey], record.number(field::kDeletedCounter));
+  state::raise_deleted_counter(record.txn, record.fields[kKey], record.number(field::kDeletedCounter));
 }
 
 void write_document(const Record& record) {
@@ -130,8 +134,8 @@ void write_document(const Record& record) {
 }
 
 void write_collection(const Record& record) {
-  transfer::ensure_collection(record.txn, record.fields[kCollection], record.fields[field::kDim],
-                              metric_of(record.fields));
+  vectors::ensure_collection(record.txn, record.fields[kCollection], record.fields[field::kDim],
+                             metric_of(record.fields));
 }
 
 void write_vector(const Record& record) {
@@ -144,9 +148,9 @@ void write_vector(const Record& record) {
 void write_trim(const Record& record) {
   const std::string_view primitive = record.fields[kPrimitive];
   const Sequence first = record.number(field::kBefore);
-  if (primitive == "event") return transfer::start_events(record.txn, record.fields[kStream], first);
+  if (primitive == "event") return events::start_at(record.txn, record.fields[kStream], first);
   if (primitive != "trace") throw_not_one_of("primitive", primitive, "event or trace");
-  transfer::start_traces(record.txn, first);
+  traces::start_at(record.txn, first);
 }
 
 void write_event(const Record& record) {
@@ -159,7 +163,7 @@ void write_event(const Record& record) {
 std::optional<Sequence> renumber(const Record& record) {
   auto& [first, last, shift] = record.numbering;
   const std::int64_t sequence = record.number(field::kSequence).value_or(last + 1);
-  const std::int64_t gap = static_cast<std::int64_t>(transfer::last_trace(record.txn)) + 1 - sequence;
+  const std::int64_t gap = static_cast<std::int64_t>(traces::last(record.txn)) + 1 - sequence;
   if (first == 0) record.numbering = {sequence, sequence - 1, gap};
   if (sequence != ++last) {
     throw Error(reason::out_of_range,

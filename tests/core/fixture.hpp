@@ -7,6 +7,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "core/database/builtins.hpp"
 #include "core/kv.hpp"
 #include "core/session.hpp"
 
@@ -61,8 +62,14 @@ class DatabaseTest : public testing::Test {
   }
 
   void reopen() {
+    reopen_with([](Extensions& /*extensions*/) {});
+  }
+
+  void reopen_with(absl::FunctionRef<void(Extensions&)> install) {
     close();
-    database = std::make_unique<Database>(options);
+    Extensions extensions = builtin_extensions(options);
+    install(extensions);
+    database = std::make_unique<Database>(options, std::move(extensions));
     session = std::make_unique<Session>(*database);
   }
 

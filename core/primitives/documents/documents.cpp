@@ -10,10 +10,10 @@
 #include "core/json/elements.hpp"
 #include "core/json/packed_step.hpp"
 #include "core/json/patch.hpp"
+#include "core/primitives/documents/tables.hpp"
 #include "core/record/packing.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/repack.hpp"
-#include "core/schema/bindings.hpp"
 
 namespace strata::documents {
 namespace {
@@ -45,7 +45,7 @@ bool find_foreign(const Value& value, json::Path& path, const json::View& view) 
 class Draft {
  public:
   Draft(Transaction& txn, std::string_view key, const WriteOptions& options, const json::View& view)
-      : txn_(txn), keyed_(txn, Table::Json), key_(key), view_(view) {
+      : txn_(txn), keyed_(txn, kDocumentsTable), key_(key), view_(view) {
     keyed_.begin_write(key, options);
   }
 
@@ -68,8 +68,7 @@ class Draft {
                   "a document holds no Bytes or non-finite Floats, and there is one at " + in_quotes(pointer),
                   {{"key", key_}, {"path", pointer}});
     }
-    schemas::check_fit(txn_, Primitive::Json, key_, root);
-    return keyed_.put(key_, encode_payload({.written_type = written_type}, root, txn_.limits()));
+    return keyed_.put(key_, {.written_type = written_type}, root);
   }
 
   bool erase() { return keyed_.erase(key_); }
@@ -85,26 +84,26 @@ class Draft {
 
 std::optional<Versioned> get(Transaction& txn, std::string_view key, std::string_view path,
                              const json::View& view) {
-  const RecordRef record = Keyed(txn, Table::Json).find(key);
+  const RecordRef record = Keyed(txn, kDocumentsTable).find(key);
   const json::Path steps = json::parse_path(path);
   if (!record) return std::nullopt;
-  Versioned entry = versioned(record);
+  Versioned entry = versioned(txn, record);
   std::string_view part = payload_of(*record).packed;
   for (const json::Step& step : steps) {
     const auto child = json::packed_step(part, step.name, step.index(), view);
     if (!child) return std::nullopt;
     part = *child;
-    entry.value.emplace(record, part);
+    entry.value.emplace(txn.tables()[kDocumentsTable], record, part);
   }
   return entry;
 }
 
 Page<Listed> list(Transaction& txn, const PageQuery& query, bool values) {
-  return Keyed(txn, Table::Json).list(query, values);
+  return Keyed(txn, kDocumentsTable).list(query, values);
 }
 
 std::vector<Versioned> history(Transaction& txn, std::string_view key, const HistoryQuery& query) {
-  return Keyed(txn, Table::Json).history(key, query);
+  return Keyed(txn, kDocumentsTable).history(key, query);
 }
 
 Version set(Transaction& txn, std::string_view key, std::string_view path, Value value,
@@ -120,11 +119,10 @@ Version set(Transaction& txn, std::string_view key, std::string_view path, Value
 
 Version set_packed(Transaction& txn, std::string_view key, std::string_view message_pack) {
   const auto [packed, is_document] = repack(message_pack, txn.limits());
-  if (!is_document || txn.required_type()) return set(txn, key, "", unpack(packed));
-  Keyed keyed(txn, Table::Json);
+  if (!is_document) return set(txn, key, "", unpack(packed));
+  Keyed keyed(txn, kDocumentsTable);
   keyed.begin_write(key, {});
-  schemas::check_packed_fit(txn, Primitive::Json, key, packed);
-  return keyed.put(key, encode_payload({.packed = packed}));
+  return keyed.put_encoded(key, encode_payload({.packed = packed}));
 }
 
 Version merge(Transaction& txn, std::string_view key, std::string_view path, Value patch,

@@ -2,14 +2,15 @@
 
 #include "core/access/keyed.hpp"
 #include "core/access/stream.hpp"
-#include "core/schema/bindings.hpp"
+#include "core/primitives/events/import.hpp"
+#include "core/primitives/events/tables.hpp"
 
 namespace strata::events {
 namespace {
 
 Stream stream_named(Transaction& txn, std::string_view name) {
   check_name(name, "stream", txn.limits());
-  return {txn, kEventTables, name};
+  return {txn, kEventsTable, name};
 }
 
 }  // namespace
@@ -19,10 +20,12 @@ Version append(Transaction& txn, std::string_view stream, std::string_view type,
   Stream events = stream_named(txn, stream);
   txn.require_writable();
   if (options.if_version) check_version(options.if_version, events.head().last, stream);
-  schemas::check_fit(txn, Primitive::Event, stream, payload);
-  return {VersionType::Sequence,
-          events.append(
-              encode_payload({.label = type, .written_type = options.written_type}, payload, txn.limits()))};
+  const Payload fields{.label = type, .written_type = options.written_type};
+  return {VersionType::Sequence, events.append(encode_payload(fields, payload, txn.limits()), &payload)};
+}
+
+void start_at(Transaction& txn, std::string_view stream, Sequence first) {
+  stream_named(txn, stream).start_at(first);
 }
 
 std::uint64_t trim(Transaction& txn, std::string_view stream, Sequence before) {
@@ -30,7 +33,7 @@ std::uint64_t trim(Transaction& txn, std::string_view stream, Sequence before) {
 }
 
 Interest interest(Transaction& txn, std::string_view stream, std::optional<std::string_view> type) {
-  return Stream(txn, kEventTables, stream).interest(type);
+  return Stream(txn, kEventsTable, stream).interest(type);
 }
 
 std::vector<Versioned> range(Transaction& txn, std::string_view stream, const RangeQuery& query) {
@@ -46,7 +49,7 @@ Sequence last(Transaction& txn, std::string_view stream) { return stream_named(t
 Page<StreamInfo> streams(Transaction& txn, const PageQuery& query) {
   Page<StreamInfo> page;
   page.next =
-      scan_page(txn, Table::EventHeads, "", query, [&](std::string_view name, const RecordRef& record) {
+      scan_page(txn, kEventHeadsTable, "", query, [&](std::string_view name, const RecordRef& record) {
         const StreamHead head = StreamHead::of(record);
         page.items.push_back({std::string(name), head.first, head.last});
       });

@@ -9,14 +9,14 @@ namespace {
 std::uint64_t counter_of(const RecordRef& record) { return record ? payload_of(*record).number : 0; }
 
 std::uint64_t last_counter(Transaction& txn, std::string_view key) {
-  const RecordRef current = txn.latest(Table::Cells, key);
-  return counter_of(holds_value(current) ? current : txn.get(Table::DeletedCells, key));
+  const RecordRef current = txn.latest(kCellsTable, key);
+  return counter_of(holds_value(current) ? current : txn.get(kDeletedCellsTable, key));
 }
 
 // The lowest Counter from which none is missing.
 std::uint64_t earliest_counter(Transaction& txn, std::string_view key, std::uint64_t last) {
   std::uint64_t earliest = last;
-  txn.versions(Table::Cells, key, storage::kNewest, [&](const RecordRef& record) {
+  txn.versions(kCellsTable, key, storage::kNewest, [&](const RecordRef& record) {
     if (record->kind() == storage::Kind::Gap || counter_of(record) + 1 < earliest) return false;
     earliest = counter_of(record);
     return true;
@@ -27,21 +27,14 @@ std::uint64_t earliest_counter(Transaction& txn, std::string_view key, std::uint
 }  // namespace
 
 std::uint64_t next_counter(Transaction& txn, std::string_view key) {
-  if (const RecordRef own = txn.own_write(Table::Cells, key)) return counter_of(own);
+  if (const RecordRef own = txn.own_write(kCellsTable, key)) return counter_of(own);
   return last_counter(txn, key) + 1;
-}
-
-void erase_key(Transaction& txn, Table table, std::string_view key) {
-  if (table != Table::Cells) return txn.erase(table, key);
-  const std::string counter = encode_payload({.number = next_counter(txn, key)});
-  txn.erase(Table::Cells, key, counter);
-  txn.put(Table::DeletedCells, key, counter);
 }
 
 RecordRef cell_at(Transaction& txn, std::string_view key, std::uint64_t counter) {
   const std::uint64_t last = last_counter(txn, key);
   check_not_future(counter, last, "at");
-  RecordRef record = txn.committed(Table::Cells, key, last_commit_with_counter(txn, key, counter));
+  RecordRef record = txn.committed(kCellsTable, key, last_commit_with_counter(txn, key, counter));
   if (record && record->kind() != storage::Kind::Gap && counter_of(record) == counter) return record;
   if (counter == 0 || counter == last) return {};
   throw_trimmed("at", counter, earliest_counter(txn, key, last));
@@ -52,7 +45,7 @@ TxnId last_commit_with_counter(const Transaction& txn, std::string_view key, std
   TxnId low = 0;
   for (TxnId high = txn.snapshot(); low < high;) {
     const TxnId middle = high - (high - low) / 2;
-    const RecordRef record = txn.committed(Table::Cells, key, middle);
+    const RecordRef record = txn.committed(kCellsTable, key, middle);
     if (counter_of(record) <= counter) {
       low = middle;
     } else {

@@ -1,15 +1,14 @@
-// How state cells count. A deletion's Counter is also kept in Table::DeletedCells, so that the count goes on
+// How state cells count. A deletion's Counter is also kept in kDeletedCellsTable, so that the count goes on
 // whatever becomes of the deletion itself.
 #pragma once
 
+#include "core/primitives/state/tables.hpp"
 #include "core/txn/transaction.hpp"
 
 namespace strata {
 
 // The Counter of this transaction's write to the cell.
 std::uint64_t next_counter(Transaction& txn, std::string_view key);
-// Deletes a key of any table, counting if it is a cell. It must exist.
-void erase_key(Transaction& txn, Table table, std::string_view key);
 // The cell's record with this Counter, or null for 0 or its last deletion. Throws `future_version` or
 // `trimmed`.
 RecordRef cell_at(Transaction& txn, std::string_view key, std::uint64_t counter);

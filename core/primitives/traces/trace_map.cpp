@@ -1,19 +1,20 @@
 #include "core/primitives/traces/trace_map.hpp"
 
 #include "core/access/stream.hpp"
+#include "core/primitives/traces/tables.hpp"
 
 namespace strata {
 
 TraceMap::TraceMap(Transaction& fork, Stretch merging)
     : fork_(fork),
       merging_(merging),
-      inherited_(StreamHead::of(fork.committed(Table::TraceHeads, "", fork.run().branch)).last) {}
+      inherited_(StreamHead::of(fork.committed(kTraceHeadsTable, "", fork.run().branch)).last) {}
 
 Sequence TraceMap::in_parent(Sequence sequence) {
   if (sequence <= inherited_) return sequence;
   Stretch stretch = merging_;
   if (sequence < stretch.first) {
-    fork_.scan(Table::MergedTraces, {number_key(sequence)}, [&](const RecordRef& record) {
+    fork_.scan(kMergedTracesTable, {number_key(sequence)}, [&](const RecordRef& record) {
       storage::Decoder key(record->key());
       stretch.last = key.ordered();
       stretch.first = key.ordered();
@@ -26,7 +27,7 @@ Sequence TraceMap::in_parent(Sequence sequence) {
 
 void TraceMap::save(Transaction& merge) const {
   const ScopedRun scoped(merge, fork_.run().branch);
-  merge.put(Table::MergedTraces, number_key(merging_.last, merging_.first),
+  merge.put(kMergedTracesTable, number_key(merging_.last, merging_.first),
             encode_payload({.number = merging_.first_in_parent}));
 }
 

@@ -4,8 +4,8 @@
 
 #include "core/access/keyed.hpp"
 #include "core/access/stream.hpp"
+#include "core/primitives/traces/import.hpp"
 #include "core/primitives/traces/trace_links.hpp"
-#include "core/schema/bindings.hpp"
 
 namespace strata::traces {
 namespace {
@@ -21,11 +21,12 @@ Version record(Transaction& txn, std::string_view type, const Value& metadata, s
                std::string_view written_type) {
   txn.require_writable();
   if (parent && (*parent == 0 || *parent > trace_stream(txn).head().last)) throw_unknown(*parent, "parent");
-  schemas::check_fit(txn, Primitive::Trace, "", metadata);
   const Payload fields{.number = parent.value_or(0), .label = type, .written_type = written_type};
   return {VersionType::Sequence,
-          append_trace(txn, fields.number, encode_payload(fields, metadata, txn.limits()))};
+          append_trace(txn, fields.number, encode_payload(fields, metadata, txn.limits()), &metadata)};
 }
+
+void start_at(Transaction& txn, Sequence first) { trace_stream(txn).start_at(first); }
 
 std::uint64_t trim(Transaction& txn, Sequence before) { return trace_stream(txn).trim(before); }
 
@@ -35,7 +36,7 @@ Interest interest(Transaction& txn, std::optional<std::string_view> type) {
 
 std::optional<Versioned> get(Transaction& txn, Sequence sequence) {
   const RecordRef found = trace_stream(txn).get(sequence);
-  return found ? std::optional(versioned(found)) : std::nullopt;
+  return found ? std::optional(versioned(txn, found)) : std::nullopt;
 }
 
 std::vector<Versioned> range(Transaction& txn, const RangeQuery& query) {

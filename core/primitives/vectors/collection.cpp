@@ -18,13 +18,13 @@ Collection collection_of(const storage::Record& record) {
 }
 
 bool had_collection(const Transaction& txn, std::string_view name, Collection shape, TxnId version) {
-  const RecordRef record = txn.committed(Table::Collections, name, version);
+  const RecordRef record = txn.committed(kCollectionsTable, name, version);
   return holds_value(record) && collection_of(*record) == shape;
 }
 
 Collection require_collection(Transaction& txn, std::string_view name) {
   check_name(name, "collection", txn.limits());
-  if (const RecordRef record = txn.get(Table::Collections, name)) return collection_of(*record);
+  if (const RecordRef record = txn.get(kCollectionsTable, name)) return collection_of(*record);
   throw Error(reason::collection,
               "there is no collection " + in_quotes(name) + "; vector.collections lists them",
               {{"collection", name}});
@@ -32,11 +32,11 @@ Collection require_collection(Transaction& txn, std::string_view name) {
 
 void put_collection(Transaction& txn, std::string_view name, Collection collection) {
   const std::string metric(1, static_cast<char>(collection.metric));
-  txn.put(Table::Collections, name, encode_payload({.number = collection.dim, .label = metric}));
+  txn.put(kCollectionsTable, name, encode_payload({.number = collection.dim, .label = metric}));
 }
 
 bool is_empty_collection(Transaction& txn, std::string_view name) {
-  return !txn.has_any(Table::Vectors, storage::KeyRange::with_prefix(scope_of_collection(name)));
+  return !txn.has_any(kVectorsTable, storage::KeyRange::with_prefix(scope_of_collection(name)));
 }
 
 void check_vector(std::span<const float> vector, Collection collection, const Limits& limits) {

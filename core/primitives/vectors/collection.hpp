@@ -1,9 +1,10 @@
-// A collection of vectors as Table::Collections keeps it, and what it asks of a vector.
+// A collection of vectors as kCollectionsTable keeps it, and what it asks of a vector.
 #pragma once
 
 #include <span>
 
 #include "core/metric.hpp"
+#include "core/primitives/vectors/tables.hpp"
 #include "core/txn/transaction.hpp"
 
 namespace strata {
@@ -20,9 +21,6 @@ bool had_collection(const Transaction& txn, std::string_view name, Collection sh
 // Throws NotFound.
 Collection require_collection(Transaction& txn, std::string_view name);
 void put_collection(Transaction& txn, std::string_view name, Collection collection);
-
-// What the keys of its vectors start with in Table::Vectors.
-inline std::string scope_of_collection(std::string_view name) { return std::string(name) + '\0'; }
 
 bool is_empty_collection(Transaction& txn, std::string_view name);
 

@@ -5,15 +5,15 @@
 #include "core/access/keyed.hpp"
 #include "core/primitives/vectors/collection.hpp"
 #include "core/primitives/vectors/components.hpp"
+#include "core/primitives/vectors/import.hpp"
 #include "core/record/payload.hpp"
-#include "core/schema/bindings.hpp"
 
 namespace strata::vectors {
 namespace {
 
 Keyed vectors_in(Transaction& txn, std::string_view collection) {
   check_name(collection, "collection", txn.limits());
-  return {txn, Table::Vectors, scope_of_collection(collection)};
+  return {txn, kVectorsTable, scope_of_collection(collection)};
 }
 
 [[noreturn]] void throw_not_numbers(const Value& found, std::string_view where) {
@@ -64,14 +64,13 @@ Version set(Transaction& txn, std::string_view collection, std::string_view key,
   keyed.begin_write(key, options);
   if (!metadata.is<Object>())
     throw Error(reason::bad_param, "metadata must be an Object", {{"param", "metadata"}});
-  const RecordRef existing = txn.get(Table::Collections, collection);
+  const RecordRef existing = txn.get(kCollectionsTable, collection);
   const Collection shape = existing ? collection_of(*existing) : Collection{vector.size(), Metric::Cosine};
   check_vector(vector, shape, txn.limits());
-  schemas::check_fit(txn, Primitive::Vector, key, metadata);
-  const std::string payload = encode_payload(
-      {.label = bytes_of(vector), .written_type = options.written_type}, metadata, txn.limits());
+  const Version version =
+      keyed.put(key, {.label = bytes_of(vector), .written_type = options.written_type}, metadata);
   if (!existing) put_collection(txn, collection, shape);
-  return keyed.put(key, payload);
+  return version;
 }
 
 bool erase(Transaction& txn, std::string_view collection, std::string_view key, const WriteOptions& options) {
@@ -84,24 +83,33 @@ void create(Transaction& txn, std::string_view collection, std::int64_t dim, Met
   check_name(collection, "collection", txn.limits());
   check_range(dim, "dim", 1, static_cast<std::int64_t>(txn.limits().vector_dim));
   txn.require_writable();
-  if (txn.get(Table::Collections, collection)) {
+  if (txn.get(kCollectionsTable, collection)) {
     throw Error(reason::already_exists, "there is a collection named " + in_quotes(collection) + " already",
                 {{"collection", collection}});
   }
   put_collection(txn, collection, {static_cast<std::size_t>(dim), metric});
 }
 
+void ensure_collection(Transaction& txn, std::string_view name, std::int64_t dim, Metric metric) {
+  const RecordRef record = txn.get(kCollectionsTable, name);
+  if (!record) return create(txn, name, dim, metric);
+  if (collection_of(*record) == Collection{static_cast<std::size_t>(dim), metric}) return;
+  throw Error(reason::already_exists,
+              "the collection " + in_quotes(name) + " exists with another dim or metric",
+              {{"collection", name}});
+}
+
 void drop(Transaction& txn, std::string_view collection) {
   txn.require_writable();
   require_collection(txn, collection);
   std::vector<std::string> keys;
-  txn.scan(Table::Vectors, storage::KeyRange::with_prefix(scope_of_collection(collection)),
+  txn.scan(kVectorsTable, storage::KeyRange::with_prefix(scope_of_collection(collection)),
            [&](const RecordRef& record) {
              keys.emplace_back(record->key());
              return true;
            });
-  for (const std::string& key : keys) txn.erase(Table::Vectors, key);
-  txn.erase(Table::Collections, collection);
+  for (const std::string& key : keys) txn.erase(kVectorsTable, key);
+  txn.erase(kCollectionsTable, collection);
 }
 
 }  // namespace strata::vectors

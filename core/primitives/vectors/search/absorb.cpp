@@ -20,7 +20,7 @@ void reconcile(const storage::Store& store, VectorIndex& index, TxnId version) {
   const std::string scope = scope_of_collection(index.id().collection);
   const bool was_empty = index.is_empty();
   index.skip_to(version);
-  storage::Cursor rows(store, space_of(index.id().branch, Table::Vectors),
+  storage::Cursor rows(store, space_of(index.id().branch, kVectorsTable),
                        storage::KeyRange::with_prefix(scope), version);
   Keys present;
   while (const RecordRef row = rows.next()) {
@@ -49,7 +49,7 @@ void jump(const storage::Store& store, VectorIndex& index, TxnId version) {
 RecordRef stored_row_of(const storage::Store& store, const IndexId& id, std::string_view key, TxnId version) {
   RecordRef found;
   store.versions(
-      {space_of(id.branch, Table::Vectors), scope_of_collection(id.collection).append(key), version},
+      {space_of(id.branch, kVectorsTable), scope_of_collection(id.collection).append(key), version},
       [&](const RecordRef& row) {
         found = row;
         return false;
@@ -63,17 +63,17 @@ bool visit_changes(const storage::Store& store, const IndexId& id, TxnId after, 
                    ChangeVisitor visit) {
   if (after >= upto) return true;
   const std::string scope = scope_of_collection(id.collection);
-  JournalReader journal(store, Table::Vectors, {{id.branch, upto}}, after, upto);
+  JournalReader journal(store, kVectorsTable, {{id.branch, upto}}, after, upto);
   for (; const storage::Change* change = journal.front(); journal.pop()) {
     if (change->key.starts_with(scope))
       visit(std::string_view(change->key).substr(scope.size()), change->version);
   }
-  return low_watermark_of(store, id.branch, Table::Vectors).journal_after <= after;
+  return low_watermark_of(store, id.branch, kVectorsTable).journal_after <= after;
 }
 
 RecordRef row_of(const storage::Store& store, const IndexId& id, std::string_view key, TxnId version) {
   RecordRef row = store.peek(
-      {space_of(id.branch, Table::Vectors), scope_of_collection(id.collection).append(key), version});
+      {space_of(id.branch, kVectorsTable), scope_of_collection(id.collection).append(key), version});
   return row && row->version() > id.branch ? row : RecordRef();
 }
 
@@ -95,7 +95,7 @@ void absorb(const storage::Store& store, VectorIndex& index, TxnId quiet_through
 }
 
 bool forget_trimmed(const storage::Store& store, VectorIndex& index) {
-  const TxnId whole_from = low_watermark_of(store, index.id().branch, Table::Vectors).whole_from;
+  const TxnId whole_from = low_watermark_of(store, index.id().branch, kVectorsTable).whole_from;
   if (whole_from == 0) return false;
   const auto has_version = [&](std::string_view key, TxnId version) {
     if (version >= whole_from) return true;

@@ -53,6 +53,8 @@ bool is_wasteful(const VectorIndex& index, Transaction& txn) {
 
 Builder::Builder(TxnManager& manager, std::filesystem::path folder, FailureHandler on_failure)
     : manager_(manager),
+      registry_(manager.service<Registry>()),
+      written_(manager.service<WrittenCollections>()),
       folder_(std::move(folder)),
       on_failure_(std::move(on_failure)),
       thread_(run_periodically(
@@ -74,22 +76,21 @@ Builder::~Builder() {
 void Builder::await_review() {
   if (!has_graphs_) return;
   const std::uint64_t asked = ++reviews_asked_;
-  manager_.wake_dozers();
+  manager_.wake_idle_threads();
   std::unique_lock lock(review_mutex_);
   reviewed_.wait(lock, [&] { return reviews_answered_ >= asked; });
 }
 
 std::uint64_t Builder::backlog() const {
-  const std::size_t untaken =
-      manager_.between_commits([this] { return manager_.gc_queue().written_collections(); });
+  const std::size_t untaken = manager_.between_commits([this] { return written_.size(); });
   return untaken + backlog_;
 }
 
 void Builder::load() {
-  const absl::Cleanup open = [this] { manager_.vector_indexes().open(); };
+  const absl::Cleanup open = [this] { registry_.open(); };
   for (const auto& index : IndexFile::load_all(folder_, manager_.store())) {
     kept_[index->id()].current = index;
-    manager_.vector_indexes().publish(index);
+    registry_.publish(index);
   }
 }
 
@@ -112,7 +113,7 @@ void Builder::tick(const std::stop_token& stop) {
     take_stock();
   } while (!busy_.empty() && !stop.stop_requested());
   std::move(start_over).Cancel();
-  manager_.doze(version_, stop, [this] { return reviews_asked_ > reviews_answered_; });
+  manager_.wait_for_commit(version_, stop, [this] { return reviews_asked_ > reviews_answered_; });
 }
 
 void Builder::catch_up_and_review() {
@@ -126,18 +127,17 @@ void Builder::catch_up_and_review() {
   if (asked > reviews_answered_ || Clock::now() >= next_review_) review();
 }
 
-GcQueue::Collections Builder::absorb_commits() {
+WrittenCollections::Names Builder::absorb_commits() {
   storage::Store& store = manager_.store();
   erasures_ = store.erasing_batches();
-  Registry& registry = manager_.vector_indexes();
   auto [written, newest] = manager_.between_commits([&] {
-    backlog_ += manager_.gc_queue().written_collections();
-    return std::pair(manager_.gc_queue().take_written_collections(), store.newest());
+    backlog_ += written_.size();
+    return std::pair(written_.take(), store.newest());
   });
   std::set<IndexId> behind;
   if (version_ == 0) {
     for (const auto& [id, kept] : kept_) behind.insert(id);
-    registry.advance(0, {});
+    registry_.advance(0, {});
   }
   for (const auto& [branch, name] : written) {
     for (auto at = kept_.lower_bound({branch, name});
@@ -145,7 +145,7 @@ GcQueue::Collections Builder::absorb_commits() {
       behind.insert(at->first);
     }
   }
-  const TxnId quiet_through = registry.advance(newest, behind);
+  const TxnId quiet_through = registry_.advance(newest, behind);
   version_ = newest;
   for (const IndexId& id : behind) {
     const Kept& kept = kept_.at(id);
@@ -153,18 +153,18 @@ GcQueue::Collections Builder::absorb_commits() {
     if (kept.successor) absorb(store, *kept.successor, quiet_through, newest);
     busy_.insert(id);
   }
-  registry.note_caught_up();
+  registry_.note_caught_up();
   return std::move(written);
 }
 
 void Builder::catch_up() {
   for (const auto& [branch, name] : absorb_commits()) {
     std::optional<Transaction> txn = read_run(branch);
-    const RecordRef collection = txn ? txn->get(Table::Collections, name) : RecordRef();
+    const RecordRef collection = txn ? txn->get(kCollectionsTable, name) : RecordRef();
     if (!collection) continue;
     cover({branch, name, collection_of(*collection)}, storage::kNewest);
   }
-  for (const auto& [id, version] : manager_.vector_indexes().take_asked()) cover(id, version);
+  for (const auto& [id, version] : registry_.take_asked()) cover(id, version);
 }
 
 void Builder::cover(const IndexId& id, TxnId version) {
@@ -204,7 +204,7 @@ void Builder::withdraw_unused() {
       continue;
     }
     ++backlog_;
-    manager_.vector_indexes().withdraw(id);
+    registry_.withdraw(id);
     IndexFile::remove(folder_, id);
     busy_.erase(id);
     at = kept_.erase(at);
@@ -226,7 +226,7 @@ void Builder::start_anew(const IndexId& id) {
   const std::vector<TxnId> pins = pins_of(*txn);
   ++backlog_;
   std::shared_ptr<VectorIndex> index = build_index(manager_.store(), id, pins, version_);
-  if (known == kept_.end()) manager_.vector_indexes().publish(index);
+  if (known == kept_.end()) registry_.publish(index);
   (known == kept_.end() ? kept_[id].current : known->second.successor) = std::move(index);
   busy_.insert(id);
 }
@@ -236,7 +236,7 @@ bool Builder::link_some(Kept& kept) {
   if (kept.successor && kept.successor->unlinked() <= kept.current->unlinked()) {
     kept.current = std::exchange(kept.successor, nullptr);
     kept.erasures_seen.reset();
-    manager_.vector_indexes().publish(kept.current);
+    registry_.publish(kept.current);
     IndexFile::remove(folder_, kept.current->id());
     kept.unsaved_links = kept.current->nodes().size();
   }

@@ -5,6 +5,7 @@
 
 #include "core/base/periodic.hpp"
 #include "core/primitives/vectors/search/registry.hpp"
+#include "core/primitives/vectors/search/written_collections.hpp"
 #include "core/txn/txn_manager.hpp"
 
 namespace strata::search {
@@ -37,7 +38,7 @@ class Builder {
   void tick(const std::stop_token& stop);
   void load();
   // Returns the collections that were written.
-  GcQueue::Collections absorb_commits();
+  WrittenCollections::Names absorb_commits();
   void catch_up();
   void catch_up_and_review();
   void review();
@@ -53,6 +54,8 @@ class Builder {
   std::optional<Transaction> read_run(std::uint64_t branch);
 
   TxnManager& manager_;
+  Registry& registry_;
+  WrittenCollections& written_;
   const std::filesystem::path folder_;
   const FailureHandler on_failure_;
   std::atomic<std::uint64_t> backlog_ = 1;

@@ -11,9 +11,9 @@ namespace strata::search {
 Layers::Layers(Transaction& txn, std::string_view collection, Collection shape)
     : txn_(txn), scope_(scope_of_collection(collection)) {
   const storage::KeyRange range = storage::KeyRange::with_prefix(scope_);
-  txn.depend_on(Table::Vectors, range);
-  if (txn.past()) txn.past()->note_scan(Table::Vectors);
-  for (RecordRef& own : txn.own_writes(Table::Vectors, range)) {
+  txn.depend_on(kVectorsTable, range);
+  if (txn.past()) txn.past()->note_scan(txn.tables()[kVectorsTable]);
+  for (RecordRef& own : txn.own_writes(kVectorsTable, range)) {
     if (layers_.empty()) layers_.emplace_back();
     layers_.back().loose.emplace(own->key().substr(scope_.size()), own);
   }
@@ -27,7 +27,7 @@ Layers::Layers(Transaction& txn, std::string_view collection, Collection shape)
 
 void Layers::add_layer(const IndexId& id, const storage::Ancestor& level, bool is_last) {
   const storage::Store& store = txn_.store();
-  Registry& registry = txn_.manager().vector_indexes();
+  Registry& registry = txn_.manager().service<Registry>();
   Layer layer{.version = std::min(level.upto, txn_.snapshot())};
   if (layer.version <= level.branch) return;
 
@@ -54,7 +54,7 @@ void Layers::add_layer(const IndexId& id, const storage::Ancestor& level, bool i
     unindexed_root_ = {level.branch, layer.version};
     return;
   }
-  storage::Cursor rows(store, space_of(level.branch, Table::Vectors), storage::KeyRange::with_prefix(scope_),
+  storage::Cursor rows(store, space_of(level.branch, kVectorsTable), storage::KeyRange::with_prefix(scope_),
                        layer.version);
   while (const RecordRef row = rows.next()) layer.loose.emplace(row->key().substr(scope_.size()), row);
   layers_.push_back(std::move(layer));
@@ -94,7 +94,7 @@ void Layers::visit_unindexed(RecordVisitor visit) const {
     }
   }
   if (!unindexed_root_) return;
-  storage::Cursor rows(txn_.store(), space_of(unindexed_root_->branch, Table::Vectors),
+  storage::Cursor rows(txn_.store(), space_of(unindexed_root_->branch, kVectorsTable),
                        storage::KeyRange::with_prefix(scope_), unindexed_root_->upto);
   while (const RecordRef row = rows.next()) {
     const std::string_view key = row->key().substr(scope_.size());

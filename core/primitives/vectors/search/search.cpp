@@ -40,13 +40,13 @@ class Ranking {
     best_.pop_back();
   }
 
-  std::vector<Hit> take_hits(std::size_t scope_size) {
+  std::vector<Hit> take_hits(const TableSpec& spec) {
     std::ranges::sort_heap(best_, is_nearer);
     std::vector<Hit> hits;
     hits.reserve(best_.size());
     for (const auto& [distance, record] : best_) {
-      hits.push_back({std::string(record->key().substr(scope_size)), distance,
-                      Datum(record, payload_of(*record).packed)});
+      hits.push_back({std::string(spec.user_key_in(record->key())), distance,
+                      Datum(spec, record, payload_of(*record).packed)});
     }
     return hits;
   }
@@ -77,7 +77,7 @@ void rank(const Transaction& txn, const std::string& scope, std::vector<Candidat
   for (const auto& [lower, index, node] : candidates) {
     if (ranking.is_closed_to(lower)) break;
     key.assign(scope).append(index->key_of(index->nodes()[node]));
-    RecordRef record = txn.committed(Table::Vectors, key, storage::kNewest);
+    RecordRef record = txn.committed(kVectorsTable, key, storage::kNewest);
     if (!holds_value(record)) continue;
     // Each is measured one turn late, by when its components have come from memory.
     prefetch_bytes(record->payload().data(), record->payload().size());
@@ -127,12 +127,12 @@ std::vector<Hit> search(Transaction& txn, std::string_view collection, const Que
 
   const std::string scope = scope_of_collection(collection);
   rank(txn, scope, std::move(candidates), ranking);
-  return ranking.take_hits(scope.size());
+  return ranking.take_hits(txn.tables()[kVectorsTable]);
 }
 
 std::vector<CollectionInfo> collections(Transaction& txn) {
   std::vector<CollectionInfo> all;
-  txn.scan(Table::Collections, {}, [&](const RecordRef& record) {
+  txn.scan(kCollectionsTable, {}, [&](const RecordRef& record) {
     const Collection shape = collection_of(*record);
     all.push_back({std::string(record->key()), shape.dim, shape.metric});
     return true;
