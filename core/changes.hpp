@@ -1,4 +1,7 @@
 // A run's commits in order, whole, with no gap and no repeat. A fork's begin with those that it inherited.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include "core/datum.hpp"

@@ -1,4 +1,5 @@
 // Strata without a server. Work is done through a Session; every call may throw Error.
+// A Database owns its folder and its background threads, and any thread may call it.
 #pragma once
 
 #include <functional>
@@ -23,6 +24,7 @@ struct DatabaseStats {
   Histogram commits_in_group;
   // Of appending a group to the log and syncing it.
   Histogram sync_micros;
+  // Of commits that are still in the memtable.
   std::uint64_t unindexed_bytes = 0;
   std::uint64_t cache_bytes = 0;
   std::uint64_t cache_hits = 0;
@@ -31,7 +33,7 @@ struct DatabaseStats {
   // 0 once the vector indexes have taken in every commit; else about how many vectors are still to be linked.
   std::uint64_t vector_index_backlog = 0;
   std::uint64_t vector_index_bytes = 0;
-  // What trimming has erased since the database was opened, and how often it has compacted the index.
+  // What trimming has erased since the database was opened, and how often it has compacted the version store.
   std::uint64_t trimmed_versions = 0;
   std::uint64_t trimmed_bytes = 0;
   std::uint64_t trim_compactions = 0;
@@ -64,7 +66,7 @@ class Database {
   std::optional<Error> loss() const;
   // If writes are refused for now: why.
   std::optional<Error> refusal() const;
-  // Whether a write would now have to wait for the index to catch up.
+  // Whether a write would now have to wait for the flusher to catch up.
   bool congested() const;
 
  private:

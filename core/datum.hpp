@@ -1,4 +1,5 @@
 // What reads return. These share the stored bytes, never change, and may outlive their transaction.
+// Any thread may read a result. Queries and options do not own their strings.
 #pragma once
 
 #include <optional>

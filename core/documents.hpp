@@ -1,6 +1,9 @@
 // JSON documents: Objects that hold no Bytes and no non-finite Floats, read and edited by path. A path is an
-// RFC 6901 pointer, or the same place spelled from `$`. Versions are TxnIds, and belong to whole documents.
+// RFC 6901 pointer, or the same place written from `$`. Versions are TxnIds, and belong to whole documents.
 // Paths and patches refer to the document as `view` shows it.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include "core/datum.hpp"

@@ -1,4 +1,7 @@
 // Named streams of events, only ever appended to. Versions are Sequences.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include "core/datum.hpp"

@@ -1,4 +1,5 @@
-// Checks and restores data folders that no Database has open. A backup is such a folder. Any thread.
+// Checks and restores data folders that no Database has open. A backup is such a folder. Any thread may
+// call. The functions keep no state.
 #pragma once
 
 #include <filesystem>

@@ -1,5 +1,8 @@
 // What a fork has changed since it was made or last merged, and how that goes back into its parent. Both
 // throw `not_a_fork`. runs::fork makes a fork.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include "core/datum.hpp"

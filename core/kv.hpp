@@ -1,4 +1,7 @@
 // Keys and values of any type. Versions are TxnIds.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include <span>

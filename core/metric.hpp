@@ -1,3 +1,4 @@
+// The distances that vector search can use. Constants, for any thread.
 #pragma once
 
 #include <array>

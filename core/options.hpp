@@ -1,3 +1,5 @@
+// How a Database is opened. Plain values, which the Database copies: what their callbacks refer to must
+// outlive it. They are as thread-safe as a std::string.
 #pragma once
 
 #include <cstddef>

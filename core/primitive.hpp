@@ -1,4 +1,5 @@
 // How results that span the six primitives say which record they mean.
+// Plain values that own their data, and functions that any thread may call.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// The check of a number that a caller gives. It keeps no state, so any thread may call it.
 #pragma once
 
 #include <cstdint>

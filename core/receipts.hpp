@@ -1,5 +1,8 @@
 // Safe retries. A write that keeps a receipt in its own commit can be recognised when it comes again, for 24
 // hours and after any crash. Both functions are for Session::write.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include "core/datum.hpp"

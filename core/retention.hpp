@@ -1,4 +1,5 @@
 // How much of its keys' history a run keeps. It is applied in the background, or at once by Session::trim.
+// The functions keep no state. Each is called on the thread that is running its transaction.
 #pragma once
 
 #include "core/session.hpp"

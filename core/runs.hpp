@@ -1,5 +1,8 @@
 // Runs: separate sets of all six primitives. Each is named by its id or its name. The functions that change
 // the catalogue are for Session::write, in any run.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include <span>

@@ -1,5 +1,7 @@
 // Named schemas, which belong to the whole database, and bindings, which hold a run's keys to their types. A
 // type is named as NAME or NAME:TYPE. All of this needs DatabaseOptions::compile_schema.
+//
+// The database owns the schemas. Each function is called on the thread that is running its transaction.
 #pragma once
 
 #include "core/model/type.hpp"

@@ -1,4 +1,5 @@
 // One caller's work on a Database, in order. One thread at a time; a program may have many sessions.
+// A Session owns no data: its Database must outlive it, and any OpenTransaction that it begins.
 //
 //     Session session(database);
 //     session.write("default", [](Transaction& txn) { kv::incr(txn, "visits"); });
@@ -137,14 +138,14 @@ class Session {
   void look_back(Transaction& txn, Moment moment, Work work);
   void call(const auto& work);
   void settle();
-  void make_way();
+  void wait_for_large_commit();
 
   Database& database_;
   Pace pace_;
   RequestContext& context_;
   TxnId seen_ = 0;
   TxnId last_commit_ = 0;
-  TxnId bulky_commit_ = 0;
+  TxnId large_commit_ = 0;
   std::uint64_t last_branch_ = 0;
   // Tells the trimmer what a read that is under way needs.
   std::atomic<TxnId> reading_;

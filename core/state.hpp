@@ -1,5 +1,8 @@
 // State cells: values with compare-and-set. Versions are Counters, one up for each commit that writes or
 // deletes the cell, and never reused.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include "core/datum.hpp"

@@ -1,3 +1,4 @@
+// Which events or traces to read. A plain value, for any thread; it does not own `type`.
 #pragma once
 
 #include <cstdint>

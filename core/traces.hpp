@@ -1,5 +1,8 @@
 // A run's traces: one stream, in which an entry may name an earlier one as its parent. Versions are
 // Sequences.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include "core/datum.hpp"

@@ -1,4 +1,7 @@
 // Vectors of float32 with metadata, in named collections of one dimension each. Versions are TxnIds.
+//
+// The functions keep no state. Each is called on the thread that is running its transaction.
+// Results own their data; arguments need only last for the call.
 #pragma once
 
 #include <span>

@@ -1,4 +1,5 @@
 // Waiting for commits without holding a thread. Session::watch starts it.
+// A Watch owns its callback, and must not outlive the Database. One thread at a time may use it.
 #pragma once
 
 #include <memory>

@@ -56,7 +56,7 @@ std::optional<std::string> scan_page(Transaction& txn, Table table, std::string_
 
 Timestamp expiry_for(const Transaction& txn, const SetOptions& options) {
   if (!options.ttl_ms) return storage::kNever;
-  check_range(*options.ttl_ms, "ttl_ms", 1, kLongestMs);
+  check_range(*options.ttl_ms, "ttl_ms", 1, kMaxDurationMs);
   return txn.now() + *options.ttl_ms * kMicrosInMs;
 }
 

@@ -143,18 +143,18 @@ Interest Stream::interest(std::optional<std::string_view> type) const {
 
 void Stream::visit_backwards(Sequence start, Sequence end, Sequence newest, Transaction::Visitor visitor) {
   txn_.depend_on(entries_, keys_of(std::max(start, newest + 1), end));
-  // Sequences have no gaps, so going backwards is scanning forwards in stretches.
-  constexpr Sequence kLongestStretch = 256;
-  std::vector<RecordRef> stretch;
+  // Sequences have no gaps, so going backwards is scanning forwards in chunks.
+  constexpr Sequence kMaxChunk = 256;
+  std::vector<RecordRef> chunk;
   Sequence length = 8;
-  for (Sequence high = std::min(end, newest); high >= start; length = std::min(2 * length, kLongestStretch)) {
+  for (Sequence high = std::min(end, newest); high >= start; length = std::min(2 * length, kMaxChunk)) {
     const Sequence low = high - std::min(length - 1, high - start);
     visit(low, high, [&](const RecordRef& record) {
-      stretch.push_back(record);
+      chunk.push_back(record);
       return true;
     });
-    for (; !stretch.empty(); stretch.pop_back()) {
-      if (!visitor(stretch.back())) return;
+    for (; !chunk.empty(); chunk.pop_back()) {
+      if (!visitor(chunk.back())) return;
     }
     high = low - 1;
   }

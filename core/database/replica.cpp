@@ -33,13 +33,13 @@ void Replica::follow(std::string_view entry, const std::stop_token& stop) {
     storage::decode_log_entry(entry, records);
     const bool erases = std::ranges::any_of(
         records, [](const RecordRef& record) { return record->space() == storage::kErasureSpace; });
-    // The writer spared what its own readers needed, and knew nothing of those here.
-    while (erases && manager.readers().needs(store.newest()).oldest() < store.newest()) {
+    // The leader spared what its own readers needed, and knew nothing of those here.
+    while (erases && manager.readers().in_use(store.newest()).oldest() < store.newest()) {
       if (stop.stop_requested()) throw Error(reason::unavailable, "the node is stopping");
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
     manager.follow(records);
-    // What the writer has reported as trimmed must not be read here afterwards.
+    // What the leader has reported as trimmed must not be read here afterwards.
     if (erases) store.wait_until_flushed(store.newest());
   });
 }

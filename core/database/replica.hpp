@@ -30,10 +30,10 @@ class Replica {
   storage::Position saved() const;
   // Moves saved() up to about now.
   void save();
-  // Puts the files of its index in an empty folder on the same disk, for a new node to start from.
+  // Puts the files of its version store in an empty folder on the same disk, for a new node to start from.
   void make_checkpoint(const std::filesystem::path& folder);
 
-  // How often trimming has compacted the index. One that follows must be told when that is worthwhile.
+  // How often trimming has compacted the version store. A follower must be told when that is worthwhile.
   std::uint64_t compactions() const;
   void compact_soon();
 
@@ -44,7 +44,7 @@ class Replica {
 
 // What a single node's data folder holds.
 struct Seed {
-  // The end of its log, all of which is in its index now.
+  // The end of its log, all of which is flushed now.
   storage::Position end = 0;
   storage::Stamp last_commit;
   bool has_default_data = false;

@@ -130,7 +130,7 @@ void Session::look_back(Transaction& txn, Moment moment, Work work) {
 std::optional<TxnId> Session::write(std::string_view run, Work work) {
   std::optional<TxnId> version;
   call([&] {
-    make_way();
+    wait_for_large_commit();
     TxnManager::CommitLock commit_lock(manager(), context_);
     seen_ = commit_lock.newest();
     Transaction txn = commit_lock.begin();
@@ -140,16 +140,16 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
     version = commit_lock.commit(txn);
     seen_ = version.value_or(seen_);
     last_commit_ = version.value_or(last_commit_);
-    if (is_bulky) bulky_commit_ = seen_;
+    if (is_bulky) large_commit_ = seen_;
   });
   return version;
 }
 
-// Otherwise one session's large values would congest the store, and small writers would wait for the index.
-void Session::make_way() {
-  if (bulky_commit_ <= manager().store().flushed()) return;
+// Otherwise one session's large values would congest the store, and small writers would wait for the flusher.
+void Session::wait_for_large_commit() {
+  if (large_commit_ <= manager().store().flushed()) return;
   context_.budget.expect_to_block();
-  manager().store().wait_until_flushed(bulky_commit_);
+  manager().store().wait_until_flushed(large_commit_);
 }
 
 OpenTransaction Session::begin(std::string_view run) {

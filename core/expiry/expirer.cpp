@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::chrono::milliseconds kExpiryInterval{200};
 // How long forks are worked on before the keys that have come due meanwhile.
-constexpr std::chrono::milliseconds kSpellForForks{20};
+constexpr std::chrono::milliseconds kForkSlice{20};
 constexpr Timestamp kSoonMicros = 3'000'000;
 constexpr std::size_t kRecordsInASweepStep = 4096;
 
@@ -37,7 +37,7 @@ void Expirer::tick(const std::stop_token& stop) {
   expire_due(stop);
   while (work_on_forks(stop) && !stop.stop_requested()) {
     // Half of the time is left to others.
-    pause_for(kSpellForForks, stop);
+    pause_for(kForkSlice, stop);
     expire_due(stop);
   }
   const storage::Store& store = manager_.store();
@@ -48,7 +48,7 @@ void Expirer::tick(const std::stop_token& stop) {
 
 void Expirer::expire_due(const std::stop_token& stop) {
   storage::Store& store = manager_.store();
-  // The rows of later commits are not in the index yet, and must not be passed.
+  // The rows of later commits are not flushed yet, and must not be passed.
   if (store.flushed() < known_.version) return;
   while (!stop.stop_requested() && !forks_.is_full()) {
     if (unerased_ >= kExpiriesInACommit) forget_handled();
@@ -85,7 +85,7 @@ void Expirer::forget_handled() {
 
 bool Expirer::work_on_forks(const std::stop_token& stop) {
   storage::Store& store = manager_.store();
-  const auto end = std::chrono::steady_clock::now() + kSpellForForks;
+  const auto end = std::chrono::steady_clock::now() + kForkSlice;
   bool has_worked = false;
   bool has_more = true;
   while (has_more && !stop.stop_requested() && std::chrono::steady_clock::now() < end) {
@@ -99,7 +99,7 @@ bool Expirer::work_on_forks(const std::stop_token& stop) {
 
 bool Expirer::sweep_some() {
   if (!sweep_) sweep_ = next_sweep();
-  // Its note must outlast the work in its own forks, which no row of the index would bring back.
+  // Its note must outlast the work in its own forks, which no expiry row would bring back.
   if (!sweep_ || !forks_.is_done_with(sweep_->branch)) return false;
   if (sweep_->table < swept_tables_.size()) {
     advance(*sweep_);
@@ -126,7 +126,7 @@ std::optional<Expirer::ForkSweep> Expirer::next_sweep() {
   return std::nullopt;
 }
 
-// What expires later still has its row in the index.
+// What expires later still has its expiry row.
 void Expirer::advance(ForkSweep& sweep) {
   Transaction present(manager_, Transaction::Mode::ReadOnly, manager_.store().newest());
   const std::optional<Run> fork = run_on_branch(present, sweep.branch);

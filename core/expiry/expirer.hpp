@@ -36,12 +36,12 @@ class Expirer {
   const std::vector<Table> swept_tables_;
   ForkExpiry forks_;
   std::optional<ForkSweep> sweep_;
-  // Where to read on in Table::UnsweptForks, and how far the index was when nothing was left there.
+  // Where to read on in Table::UnsweptForks, and how far the flusher was when nothing was left there.
   std::string next_unswept_;
   TxnId looked_for_sweeps_at_ = 0;
   // Every record that expires by this time was written by this commit or earlier.
   storage::Stamp known_;
-  // The index's expiry rows are handled up to `position_`, and erased up to `erased_`.
+  // The store's expiry rows are handled up to `position_`, and erased up to `erased_`.
   std::string position_;
   std::string erased_;
   std::size_t unerased_ = 0;

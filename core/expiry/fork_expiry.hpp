@@ -1,5 +1,5 @@
 // Deletes expired keys in the forks that inherited them. There can be far more of this work than there are
-// keys, so it goes a small step at a time, and runs take turns. One thread at a time.
+// keys, so it goes a small step at a time, and runs are served round-robin. One thread at a time.
 #pragma once
 
 #include <deque>
@@ -10,7 +10,7 @@
 
 namespace strata {
 
-// Few enough that other writers do not notice the wait for the sequencer.
+// Few enough that other writers do not notice the wait for the commit lock.
 inline constexpr std::size_t kExpiriesInACommit = 256;
 
 // Commits the deletion of those keys that have expired in one run. Returns whether it has forks to follow.
@@ -20,7 +20,7 @@ class ForkExpiry {
  public:
   explicit ForkExpiry(TxnManager& manager) : manager_(manager) {}
 
-  // Takes on keys that expire_in() has dealt with in a run. `position` is where the index's rows of them
+  // Takes on keys that expire_in() has dealt with in a run. `position` is where their expiry rows
   // begin.
   void add(std::uint64_t branch, std::vector<storage::Expiry> keys, std::optional<std::string> position);
   void take_step();

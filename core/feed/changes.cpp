@@ -115,8 +115,9 @@ class Feed {
   void check_journals() const {
     for (const storage::Ancestor& level : levels_) {
       for (const Source& source : sources_) {
-        const LowWatermark floor = low_watermark_of(txn_.store(), level.branch, source.spec.table);
-        if (after_ < std::min(floor.journal_after, level.upto) && level.branch < level.upto) throw_gone();
+        const LowWatermark low_watermark = low_watermark_of(txn_.store(), level.branch, source.spec.table);
+        if (after_ < std::min(low_watermark.journal_after, level.upto) && level.branch < level.upto)
+          throw_gone();
       }
     }
   }
@@ -127,7 +128,7 @@ class Feed {
     for (const storage::Ancestor& level : levels_) {
       for (const Source& source : sources_) {
         TxnId lost_until = low_watermark_of(store, level.branch, source.spec.table).whole_from;
-        // A stream's floor only rises once the trimmer has got to it.
+        // A stream's low watermark only rises once the trimmer has got to it.
         if (source.spec.stream) {
           lost_until = std::max(lost_until, last_stream_trim(store, level, source.spec.heads()));
         }

@@ -68,9 +68,9 @@ class KeySearch {
 }  // namespace
 
 std::optional<std::vector<TxnId>> commits_by_key(const Transaction& txn, const KeysUnder& keys, TxnId after,
-                                                 std::size_t most_records) {
+                                                 std::size_t max_records) {
   const Table table = keys.spec.heads();
-  KeySearch search(txn.store(), keys, after, most_records);
+  KeySearch search(txn.store(), keys, after, max_records);
   for (const storage::Ancestor& level : levels_of(txn.run())) {
     const TxnId upto = std::min(level.upto, txn.snapshot());
     if (upto <= after) break;

@@ -14,8 +14,8 @@ struct KeysUnder {
 };
 
 // Those after a commit and up to the transaction's snapshot, in any order, inherited ones too. Nothing if
-// that takes reading more than about `most_records`, or if trimming may have removed one of their versions.
+// that takes reading more than about `max_records`, or if trimming may have removed one of their versions.
 std::optional<std::vector<TxnId>> commits_by_key(const Transaction& txn, const KeysUnder& keys, TxnId after,
-                                                 std::size_t most_records);
+                                                 std::size_t max_records);
 
 }  // namespace strata

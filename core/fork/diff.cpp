@@ -45,7 +45,7 @@ bool is_left_out(Delta& delta, const TableSpec& spec, const KeyChange& change) {
 
 // Adds the first differences behind `after`, among the keys that start with `scope`.
 void collect(Delta& delta, const TableSpec& spec, const std::string& scope,
-             const std::optional<Subject>& after, std::size_t most, std::vector<Difference>& into) {
+             const std::optional<Subject>& after, std::size_t room, std::vector<Difference>& into) {
   storage::KeyRange range = storage::KeyRange::with_prefix(scope);
   if (after && after->primitive == spec.primitive && spec.keys != KeyLayout::Collection)
     range.from += after->key;
@@ -55,7 +55,7 @@ void collect(Delta& delta, const TableSpec& spec, const std::string& scope,
     if ((after && subject <= *after) || is_left_out(delta, spec, change)) return true;
     delta.now().charge(size_of(change.before) + size_of(change.after));
     into.push_back({std::move(subject), side_of(spec, change.before), side_of(spec, change.after)});
-    return --most > 0;
+    return --room > 0;
   });
 }
 

@@ -1,3 +1,4 @@
+// One step of a path through a packed value, as a client sees it. Free of state.
 #pragma once
 
 #include <optional>

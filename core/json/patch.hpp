@@ -1,3 +1,4 @@
+// JSON Patch. Free of state.
 #pragma once
 
 #include "core/context/inline_budget.hpp"

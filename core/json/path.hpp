@@ -21,7 +21,7 @@ struct Step {
 
 using Path = std::vector<Step>;
 
-// Both throw InvalidPath. The first takes an RFC 6901 pointer only, the second also the `$` spelling.
+// Both throw InvalidPath. The first takes an RFC 6901 pointer only, the second also the `$` form.
 Path parse_pointer(std::string_view text);
 Path parse_path(std::string_view text);
 

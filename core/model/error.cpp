@@ -38,8 +38,8 @@ std::string_view Error::reason() const {
 }
 
 std::string in_quotes(std::string_view text) {
-  constexpr std::size_t kLongest = 80;
-  const std::size_t shown = valid_utf8_prefix(text.substr(0, kLongest));
+  constexpr std::size_t kMaxShown = 80;
+  const std::size_t shown = valid_utf8_prefix(text.substr(0, kMaxShown));
   return "'" + std::string(text.substr(0, shown)) + (shown < text.size() ? "...'" : "'");
 }
 

@@ -1,4 +1,5 @@
 // The one exception that Strata throws at its callers: a frozen code, a reason, a message and details.
+// An Error owns all of those, and is as thread-safe as a std::string.
 #pragma once
 
 #include <exception>

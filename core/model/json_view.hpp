@@ -1,5 +1,6 @@
 // How a client sees a stored value. In the plain view, which is the default, every Object is a container and
 // every item of an Array is one element. An encoding with tags stores them as Objects, and says here which.
+// It owns nothing, and any thread may use it.
 #pragma once
 
 #include "core/model/value.hpp"

@@ -127,7 +127,7 @@ bool take_field_value(std::string_view& text, const Type& type) {
                      : type.kind == TypeKind::ZonedTime ? 29
                                                         : text.find_first_of(kRecordMarks));
   text.remove_prefix(value.size());
-  if (type.kind != TypeKind::Bytes && type.kind != TypeKind::Uuid) return spells_scalar(value, type);
+  if (type.kind != TypeKind::Bytes && type.kind != TypeKind::Uuid) return is_scalar_text(value, type);
   return value.find_first_of("ABCDEF") == std::string_view::npos &&
          (type.kind == TypeKind::Uuid ? fits_as_string(value, type)
                                       : has_shape(value, std::string(value.size() / 2 * 2, 'x')));
@@ -155,7 +155,7 @@ bool fits_scalar(const Value& value, const Type& type) {
   }
 }
 
-bool spells_scalar(std::string_view text, const Type& type) {
+bool is_scalar_text(std::string_view text, const Type& type) {
   if (fits_as_string(text, type)) return true;
   if (type.kind == TypeKind::Record) return take_record(text, type) && text.empty();
   if (type.kind == TypeKind::Bool) return text == "true" || text == "false";

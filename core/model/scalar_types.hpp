@@ -7,8 +7,8 @@ namespace strata {
 
 // An Int that has `fields` takes only the numbers that they name.
 bool fits_scalar(const Value& value, const Type& type);
-// Whether text spells a value of the type, as the key of a TextMap must. A Record is spelled as its name,
+// Whether text stands for a value of the type, as the key of a TextMap must. A Record is written as its name,
 // `#`, and each field's name and value, all joined by colons: `Seat:1.0.0#row:7:hall:{Hall:1.0.0#name:a\:b}`.
-bool spells_scalar(std::string_view text, const Type& type);
+bool is_scalar_text(std::string_view text, const Type& type);
 
 }  // namespace strata

@@ -17,7 +17,7 @@ enum class TypeKind : std::uint8_t {
   Bool,
   Int,      // an Int within `bits`; for 64 unsigned bits, a decimal String above int64
   Float,    // a Float; with 32 `bits`, within float32's range
-  Decimal,  // a String that spells a JSON number
+  Decimal,  // a String that holds a JSON number
   String,
   Bytes,
   Uuid,       // a String: 8-4-4-4-12 hex digits
@@ -26,7 +26,7 @@ enum class TypeKind : std::uint8_t {
   Enum,       // a String: the name of one of `fields`
   Optional,   // Null, or an `element`
   List,       // an Array of `element`
-  TextMap,    // an Object of `element`, whose keys spell values of `key`
+  TextMap,    // an Object of `element`, whose keys are the text of values of `key`
   PairMap,    // an Array of {key, value}; or an Object, where the keys are Strings or there are none
   Record,     // an Object with `fields` and no others; or that of one of `subtypes`
   Union,      // that of any of `fields`
@@ -43,7 +43,7 @@ struct Field {
 
 struct Type {
   TypeKind kind = TypeKind::Any;
-  // As its language spells it, for messages and for encodings that name types. It may be empty.
+  // As its language writes it, for messages and for encodings that name types. It may be empty.
   std::string name;
   const Type* element = nullptr;
   const Type* key = nullptr;

@@ -12,7 +12,7 @@
 namespace strata {
 
 // Filled in only when the caller wants to know why.
-struct TypeChecker::Misfit {
+struct TypeChecker::Mismatch {
   std::string path;
   std::string fault;
 };
@@ -21,13 +21,13 @@ namespace {
 
 constexpr int kNone = -1;
 
-bool refuse(auto* misfit, const auto& fault) {
-  if (misfit) misfit->fault = fault();
+bool refuse(auto* mismatch, const auto& fault) {
+  if (mismatch) mismatch->fault = fault();
   return false;
 }
 
-bool refuse_type(auto* misfit, const Value& value, const Type& type) {
-  return refuse(misfit, [&] {
+bool refuse_type(auto* mismatch, const Value& value, const Type& type) {
+  return refuse(mismatch, [&] {
     const std::string shown = value.is<std::string>()    ? " " + in_quotes(value.as<std::string>())
                               : value.is<std::int64_t>() ? " " + std::to_string(value.as<std::int64_t>())
                                                          : "";
@@ -80,7 +80,7 @@ const std::string& first_stray_key(const Object& members, const Type& record) {
 bool TypeChecker::fits(const Value& value, const Type& type) { return check(value, type, nullptr); }
 
 void TypeChecker::require(const Value& value, const Type& type) {
-  if (Misfit misfit; !check(value, type, &misfit)) throw_mismatch(misfit.path, misfit.fault);
+  if (Mismatch mismatch; !check(value, type, &mismatch)) throw_mismatch(mismatch.path, mismatch.fault);
 }
 
 const Field* TypeChecker::variant_for(const Value& value, const Type& type) {
@@ -106,89 +106,90 @@ int TypeChecker::choose(const Value& value, const Type& type) {
   return kNone;
 }
 
-bool TypeChecker::check(const Value& value, const Type& type, Misfit* misfit) {
+bool TypeChecker::check(const Value& value, const Type& type, Mismatch* mismatch) {
   const auto* items = value.get_if<Array>();
   const auto* members = value.get_if<Object>();
   switch (type.kind) {
-    case TypeKind::Optional: return value.is_null() || check(value, *type.element, misfit);
+    case TypeKind::Optional: return value.is_null() || check(value, *type.element, mismatch);
     case TypeKind::List:
-      if (items) return check_items(*items, type, misfit);
+      if (items) return check_items(*items, type, mismatch);
       break;
     case TypeKind::PairMap:
-      if (items) return check_pairs(*items, type, misfit);
+      if (items) return check_pairs(*items, type, mismatch);
       if (members && (members->empty() || type.key->kind == TypeKind::String))
-        return check_members(*members, type, misfit);
+        return check_members(*members, type, mismatch);
       break;
     case TypeKind::TextMap:
-      if (members) return check_members(*members, type, misfit);
+      if (members) return check_members(*members, type, mismatch);
       break;
     case TypeKind::Record:
-      return type.subtypes.empty() ? check_fields(value, type, misfit) : check_choice(value, type, misfit);
-    case TypeKind::Union: return check_choice(value, type, misfit);
+      return type.subtypes.empty() ? check_fields(value, type, mismatch)
+                                   : check_choice(value, type, mismatch);
+    case TypeKind::Union: return check_choice(value, type, mismatch);
     case TypeKind::Tagged:
       if (const Field* branch =
               members && members->size() == 1 ? type.field(members->begin()->key) : nullptr) {
-        return check_part(members->begin()->value, *branch->type, branch->name, misfit);
+        return check_part(members->begin()->value, *branch->type, branch->name, mismatch);
       }
-      return refuse(misfit, [&] {
+      return refuse(mismatch, [&] {
         return "expected an Object with one member, named for a branch of " + describe(type);
       });
     default:
       if (fits_scalar(value, type)) return true;
   }
-  return refuse_type(misfit, value, type);
+  return refuse_type(mismatch, value, type);
 }
 
-bool TypeChecker::check_choice(const Value& value, const Type& type, Misfit* misfit) {
+bool TypeChecker::check_choice(const Value& value, const Type& type, Mismatch* mismatch) {
   if (choose(value, type) != kNone) return true;
-  return type.kind == TypeKind::Record ? misfit && check_fields(value, type, misfit)
-                                       : refuse_type(misfit, value, type);
+  return type.kind == TypeKind::Record ? mismatch && check_fields(value, type, mismatch)
+                                       : refuse_type(mismatch, value, type);
 }
 
-bool TypeChecker::check_part(const Value& part, const Type& type, std::string_view step, Misfit* misfit) {
-  if (check(part, type, misfit)) return true;
-  if (misfit) misfit->path.insert(0, pointer_below("", step));
+bool TypeChecker::check_part(const Value& part, const Type& type, std::string_view step, Mismatch* mismatch) {
+  if (check(part, type, mismatch)) return true;
+  if (mismatch) mismatch->path.insert(0, pointer_below("", step));
   return false;
 }
 
-bool TypeChecker::check_items(const Array& items, const Type& type, Misfit* misfit) {
+bool TypeChecker::check_items(const Array& items, const Type& type, Mismatch* mismatch) {
   for (std::size_t i = 0; i < items.size(); ++i) {
-    if (!check_part(items[i], *type.element, misfit ? std::to_string(i) : "", misfit)) return false;
+    if (!check_part(items[i], *type.element, mismatch ? std::to_string(i) : "", mismatch)) return false;
   }
-  return !type.is_set || !has_repeats(items) || refuse(misfit, [] { return "a set's items must differ"; });
+  return !type.is_set || !has_repeats(items) || refuse(mismatch, [] { return "a set's items must differ"; });
 }
 
-bool TypeChecker::check_members(const Object& members, const Type& type, Misfit* misfit) {
+bool TypeChecker::check_members(const Object& members, const Type& type, Mismatch* mismatch) {
   return std::ranges::all_of(members, [&](const Member& member) {
-    if (spells_scalar(member.key, *type.key))
-      return check_part(member.value, *type.element, member.key, misfit);
-    return refuse(misfit,
+    if (is_scalar_text(member.key, *type.key))
+      return check_part(member.value, *type.element, member.key, mismatch);
+    return refuse(mismatch,
                   [&] { return "the key " + in_quotes(member.key) + " is no " + describe(*type.key); });
   });
 }
 
-bool TypeChecker::check_pairs(const Array& pairs, const Type& type, Misfit* misfit) {
+bool TypeChecker::check_pairs(const Array& pairs, const Type& type, Mismatch* mismatch) {
   const Type pair{.kind = TypeKind::Record,
                   .name = "{key, value}",
                   .fields = {{"key", type.key}, {"value", type.element}}};
-  return check_items(pairs, {.kind = TypeKind::List, .element = &pair}, misfit);
+  return check_items(pairs, {.kind = TypeKind::List, .element = &pair}, mismatch);
 }
 
-bool TypeChecker::check_fields(const Value& value, const Type& record, Misfit* misfit) {
+bool TypeChecker::check_fields(const Value& value, const Type& record, Mismatch* mismatch) {
   const auto* members = value.get_if<Object>();
-  if (!members) return refuse_type(misfit, value, record);
+  if (!members) return refuse_type(mismatch, value, record);
   std::size_t present = 0;
   for (const Field& field : record.fields) {
     if (const Value* member = members->find(field.name)) {
       ++present;
-      if (!check_part(*member, *field.type, field.name, misfit)) return false;
+      if (!check_part(*member, *field.type, field.name, mismatch)) return false;
     } else if (!record.may_omit_optionals || field.type->kind != TypeKind::Optional) {
-      return refuse(misfit, [&] {
+      return refuse(mismatch, [&] {
         return "the field " + in_quotes(field.name) + " of " + describe(record) + " is missing";
       });
     }
   }
-  return present == members->size() || refuse(misfit, [&] {
+  return present == members->size() || refuse(mismatch, [&] {
            return describe(record) + " has no field " + in_quotes(first_stray_key(*members, record));
          });
 }

@@ -21,15 +21,15 @@ class TypeChecker {
   const Type* record_for(const Value& value, const Type& type);
 
  private:
-  struct Misfit;
+  struct Mismatch;
 
-  bool check(const Value& value, const Type& type, Misfit* misfit);
-  bool check_items(const Array& items, const Type& type, Misfit* misfit);
-  bool check_members(const Object& members, const Type& type, Misfit* misfit);
-  bool check_pairs(const Array& pairs, const Type& type, Misfit* misfit);
-  bool check_fields(const Value& value, const Type& record, Misfit* misfit);
-  bool check_part(const Value& part, const Type& type, std::string_view step, Misfit* misfit);
-  bool check_choice(const Value& value, const Type& type, Misfit* misfit);
+  bool check(const Value& value, const Type& type, Mismatch* mismatch);
+  bool check_items(const Array& items, const Type& type, Mismatch* mismatch);
+  bool check_members(const Object& members, const Type& type, Mismatch* mismatch);
+  bool check_pairs(const Array& pairs, const Type& type, Mismatch* mismatch);
+  bool check_fields(const Value& value, const Type& record, Mismatch* mismatch);
+  bool check_part(const Value& part, const Type& type, std::string_view step, Mismatch* mismatch);
+  bool check_choice(const Value& value, const Type& type, Mismatch* mismatch);
   int choose(const Value& value, const Type& type);
 
   std::map<std::pair<const Value*, const Type*>, int> choices_;

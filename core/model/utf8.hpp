@@ -1,3 +1,4 @@
+// Checks of UTF-8 text. Free of state.
 #pragma once
 
 #include <cstddef>

@@ -1,5 +1,5 @@
 // Receives one value piece by piece. Every encoder is a ValueWriter, so a stored value goes to the wire
-// without being built as a Value first. One thread at a time.
+// without being built as a Value first. It does not own its DataSink. One thread at a time.
 #pragma once
 
 #include <cstdint>

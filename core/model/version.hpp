@@ -1,3 +1,4 @@
+// The numbers by which commits and records are known. Plain values, for any thread.
 #pragma once
 
 #include <cstdint>

@@ -46,9 +46,9 @@ std::string encode_payload(const Payload& fields, const Value& value, const Limi
   check_nesting(nesting_of(value), limits);
   const std::size_t packed = packed_size(value);
   check_size(packed + fields.label.size(), limits);
-  constexpr std::size_t kLongestHeader = 32;
+  constexpr std::size_t kMaxHeaderBytes = 32;
   std::string out;
-  out.reserve(kLongestHeader + fields.label.size() + packed);
+  out.reserve(kMaxHeaderBytes + fields.label.size() + packed);
   put_payload(out, fields);
   pack_to(value, out);
   return out;

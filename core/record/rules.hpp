@@ -12,7 +12,7 @@ namespace strata {
 
 inline constexpr std::int64_t kMicrosInMs = 1000;
 // The longest span that can be added to a timestamp.
-inline constexpr std::int64_t kLongestMs = 9'000'000'000'000'000;
+inline constexpr std::int64_t kMaxDurationMs = 9'000'000'000'000'000;
 
 // For keys, and for the names of streams, collections and runs. `param` says which it is.
 void check_name(std::string_view name, std::string_view param, const Limits& limits);

@@ -19,7 +19,7 @@ enum class Table : std::uint8_t {
   Bindings = 21,
   // A run's bookkeeping, which is its alone and is only read as it is now.
   Receipts = 64,
-  Floors = 65,
+  LowWatermarks = 65,
   Retention = 66,
   Pins = 67,
   Forks = 68,

@@ -20,10 +20,10 @@ constexpr std::size_t kMaxGrowth = 16;
 // Fills one page. A place is a table's number and then a key in it.
 class Walk final : public ExportContext {
  public:
-  Walk(Transaction& txn, Schemas wanted, Speller spell)
+  Walk(Transaction& txn, Schemas wanted, TypedEncoder encode)
       : txn_(txn),
-        describer_(txn, wanted, spell),
-        is_counting_(spell == nullptr),
+        describer_(txn, wanted, encode),
+        is_counting_(encode == nullptr),
         room_(is_counting_ ? kCountedPageBytes
                            : std::min(kPageBytes, txn.limits().result_bytes / kMaxGrowth)) {}
 
@@ -97,8 +97,8 @@ void Item::write_to(ValueWriter& out) const {
   out.end_object();
 }
 
-Contents read_contents(Transaction& txn, std::string_view after, Schemas wanted, Speller spell) {
-  return Walk(txn, wanted, spell).run(after);
+Contents read_contents(Transaction& txn, std::string_view after, Schemas wanted, TypedEncoder encode) {
+  return Walk(txn, wanted, encode).run(after);
 }
 
 Contents count_contents(Transaction& txn, std::string_view after, Schemas wanted) {

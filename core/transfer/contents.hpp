@@ -8,8 +8,8 @@
 
 namespace strata::transfer {
 
-// A value as its written encoding spells it; nothing if that cannot be done.
-using Speller = std::optional<std::string> (*)(Transaction&, const Value&, const schemas::WrittenType&);
+// Encodes a value in the encoding that it was written in; nothing if that cannot be done.
+using TypedEncoder = std::optional<std::string> (*)(Transaction&, const Value&, const schemas::WrittenType&);
 
 // Schemas belong to the whole database.
 enum class Schemas : std::uint8_t { All, UsedByTheRun };
@@ -32,7 +32,7 @@ struct Contents {
 };
 
 // One page of bounded size. `after` is empty for the first.
-Contents read_contents(Transaction& txn, std::string_view after, Schemas wanted, Speller spell);
+Contents read_contents(Transaction& txn, std::string_view after, Schemas wanted, TypedEncoder encode);
 Contents count_contents(Transaction& txn, std::string_view after, Schemas wanted);
 
 }  // namespace strata::transfer

@@ -38,7 +38,7 @@ Object Describer::with_type(Object fields, const storage::Record& record) {
   const schemas::WrittenType written = schemas::WrittenType::from(payload.written_type);
   if (written.type) fields["schema"] = name_of_type(*written.type);
   if (!written.encoding.empty()) fields["encoding"] = written.encoding;
-  if (auto text = written.notes.empty() ? std::nullopt : spell_(txn_, unpack(payload.packed), written))
+  if (auto text = written.notes.empty() ? std::nullopt : encode_(txn_, unpack(payload.packed), written))
     fields["typed"] = std::move(*text);
   return fields;
 }

@@ -13,7 +13,8 @@ namespace strata::transfer {
 
 class Describer {
  public:
-  Describer(Transaction& txn, Schemas wanted, Speller spell) : txn_(txn), wanted_(wanted), spell_(spell) {}
+  Describer(Transaction& txn, Schemas wanted, TypedEncoder encode)
+      : txn_(txn), wanted_(wanted), encode_(encode) {}
 
   // As in ExportContext.
   Object with_type(Object fields, const storage::Record& record);
@@ -34,7 +35,7 @@ class Describer {
 
   Transaction& txn_;
   Schemas wanted_;
-  Speller spell_;
+  TypedEncoder encode_;
   // Both are filled when first needed.
   std::map<TxnId, SchemaName> schema_names_;
   std::optional<std::set<std::string>> schemas_in_use_;

@@ -44,7 +44,7 @@ void Backlog::clear() {
 }
 
 // A trim that a user asked for may have taken journal rows that were still to be followed.
-bool Backlog::has_lost_its_place(TrimStep& step, std::span<const Table> tables) const {
+bool Backlog::is_behind_trimmed_journal(TrimStep& step, std::span<const Table> tables) const {
   return std::ranges::any_of(tables, [&](Table table) {
     return low_watermark_of(step.txn().store(), step.txn().run().branch, table).journal_after >
            std::min(prompt_, aged_);
@@ -61,7 +61,7 @@ bool Backlog::advance(TrimStep& step, GcTask task) {
   const TxnId horizon = step.oldest_reader();
   const Policy policy(step.txn().manager(), retention, horizon);
   const std::vector<Table> tables = task.tables(step.txn().tables());
-  const auto tend = [&](Table table, std::string_view key) {
+  const auto trim_one = [&](Table table, std::string_view key) {
     if (task.rule == TrimRule::StreamNote) trim_stream(step, key);
     trim_key(step, table, key, policy.cut_for(step.space(table), key));
   };
@@ -72,20 +72,20 @@ bool Backlog::advance(TrimStep& step, GcTask task) {
       prompt_ = horizon;
       aged_ = policy.aged();
     }
-    if (sweep_->advance(step, tables, tend)) sweep_.reset();
+    if (sweep_->advance(step, tables, trim_one)) sweep_.reset();
     if (!sweep_ && next_sweep_from_ != 0) begin_sweep(next_sweep_from_);
     return true;
   }
-  if (policy.aged() > aged_ && has_lost_its_place(step, tables)) {
+  if (policy.aged() > aged_ && is_behind_trimmed_journal(step, tables)) {
     begin_sweep(horizon);
     return true;
   }
 
   const bool follows_twice = retention.keep_for_ms && retention.keep_last.value_or(1) > 1;
-  prompt_ = follows_twice ? follow_journals(step, tables, prompt_, horizon, tend) : horizon;
+  prompt_ = follows_twice ? follow_journals(step, tables, prompt_, horizon, trim_one) : horizon;
   // One step must not plan the same key twice.
   if (!step.erasures().empty()) return true;
-  aged_ = follow_journals(step, tables, aged_, policy.aged(), tend);
+  aged_ = follow_journals(step, tables, aged_, policy.aged(), trim_one);
   for (const Table table : tables) step.trim_journal(table, std::min(prompt_, aged_));
   const bool has_more = prompt_ < horizon || aged_ < policy.aged();
   // It rests where it waits for time to pass, and not where it waits for the horizon.

@@ -21,7 +21,7 @@ class Backlog {
  private:
   void clear();
   void begin_sweep(TxnId from);
-  bool has_lost_its_place(TrimStep& step, std::span<const Table> tables) const;
+  bool is_behind_trimmed_journal(TrimStep& step, std::span<const Table> tables) const;
 
   // The journals are followed twice. A write may push an old version beyond keep_last at once, and the
   // version that it replaced passes keep_for_ms later.

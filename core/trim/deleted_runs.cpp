@@ -8,7 +8,7 @@
 namespace strata {
 namespace {
 
-// Few enough that other writers do not notice the wait for the sequencer.
+// Few enough that other writers do not notice the wait for the commit lock.
 constexpr std::size_t kRunsInACommit = 256;
 
 }  // namespace
@@ -16,7 +16,7 @@ constexpr std::size_t kRunsInACommit = 256;
 bool DeletedRuns::take_on_more() {
   const storage::Store& store = manager_.store();
   // A read that began before a deletion may be in that run, or about to open a transaction there.
-  const TxnId horizon = manager_.readers().needs(store.flushed()).horizon;
+  const TxnId horizon = manager_.readers().in_use(store.flushed()).horizon;
   storage::Cursor rows(store, space_of(kCatalogueBranch, Table::DeletedRuns),
                        {next_, number_key(horizon + 1)}, store.flushed());
   for (const std::size_t enough = waiting_.size() + kRunsInACommit; waiting_.size() < enough;) {

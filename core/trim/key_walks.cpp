@@ -13,7 +13,7 @@ constexpr std::size_t kChangesInAStep = 500'000;
 
 }  // namespace
 
-bool Sweep::advance(TrimStep& step, std::span<const Table> tables, Tend tend) {
+bool Sweep::advance(TrimStep& step, std::span<const Table> tables, KeyVisitor visit) {
   std::size_t visited = 0;
   for (; table < tables.size(); ++table, from.clear()) {
     storage::Cursor keys(step.txn().store(), step.space(tables[table]), {from}, step.horizon());
@@ -22,13 +22,14 @@ bool Sweep::advance(TrimStep& step, std::span<const Table> tables, Tend tend) {
         from = record->key();
         return false;
       }
-      tend(tables[table], record->key());
+      visit(tables[table], record->key());
     }
   }
   return true;
 }
 
-TxnId follow_journals(TrimStep& step, std::span<const Table> tables, TxnId after, TxnId upto, Tend tend) {
+TxnId follow_journals(TrimStep& step, std::span<const Table> tables, TxnId after, TxnId upto,
+                      KeyVisitor visit) {
   if (after >= upto) return after;
   for (const Table table : tables) {
     JournalReader journal(step.txn().store(), table, {{step.space(table).branch, upto}}, after, upto);
@@ -39,7 +40,7 @@ TxnId follow_journals(TrimStep& step, std::span<const Table> tables, TxnId after
       // The rest of this commit is taken too.
       if (keys.size() >= kKeysInAStep || ++seen >= kChangesInAStep) upto = change->version;
     }
-    for (const std::string& key : keys) tend(table, key);
+    for (const std::string& key : keys) visit(table, key);
   }
   return upto;
 }

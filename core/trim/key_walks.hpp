@@ -1,11 +1,11 @@
-// The two ways in which a step finds keys to trim. Each takes a bounded bite. Free of state.
+// The two ways in which a step finds keys to trim. Each call does a bounded amount. Free of state.
 #pragma once
 
 #include "core/trim/trim_step.hpp"
 
 namespace strata {
 
-using Tend = absl::FunctionRef<void(Table, std::string_view key)>;
+using KeyVisitor = absl::FunctionRef<void(Table, std::string_view key)>;
 
 // A walk through every key of some tables.
 struct Sweep {
@@ -13,10 +13,11 @@ struct Sweep {
   std::string from;
 
   // Returns whether it has reached the end.
-  bool advance(TrimStep& step, std::span<const Table> tables, Tend tend);
+  bool advance(TrimStep& step, std::span<const Table> tables, KeyVisitor visit);
 };
 
 // Visits keys that were written after one commit, up to another. Returns the commit that it got through.
-TxnId follow_journals(TrimStep& step, std::span<const Table> tables, TxnId after, TxnId upto, Tend tend);
+TxnId follow_journals(TrimStep& step, std::span<const Table> tables, TxnId after, TxnId upto,
+                      KeyVisitor visit);
 
 }  // namespace strata

@@ -8,7 +8,7 @@ namespace strata {
 
 void check_retention(const Retention& retention) {
   if (retention.keep_last) check_range(*retention.keep_last, "keep_last", 1);
-  if (retention.keep_for_ms) check_range(*retention.keep_for_ms, "keep_for_ms", 0, kLongestMs);
+  if (retention.keep_for_ms) check_range(*retention.keep_for_ms, "keep_for_ms", 0, kMaxDurationMs);
 }
 
 void put_retention(Transaction& txn, const Retention& retention) {

@@ -23,7 +23,7 @@ struct Cut {
 
 class Policy {
  public:
-  // No cut is later than `horizon`, which the index must have reached.
+  // No cut is later than `horizon`, which the flusher must have reached.
   Policy(TxnManager& manager, const Retention& retention, TxnId horizon);
 
   // The last commit that is old enough for keep_for_ms.

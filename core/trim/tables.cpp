@@ -22,7 +22,7 @@ constexpr std::array kSpecs{
               .trim = TrimRule::Bookkeeping,
               .export_order = 30,
               .export_records = export_retention},
-    TableSpec{.table = Table::Floors, .trim = TrimRule::Bookkeeping},
+    TableSpec{.table = Table::LowWatermarks, .trim = TrimRule::Bookkeeping},
     TableSpec{.table = Table::TrimmedStreams, .trim = TrimRule::StreamNote},
 };
 

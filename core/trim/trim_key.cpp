@@ -8,13 +8,13 @@ namespace {
 
 using storage::Kind;
 
-// RocksDB reads more slowly around each erased range, so short stretches are erased row by row.
+// RocksDB reads more slowly around each erased range, so a few versions are erased row by row.
 constexpr std::size_t kMaxErasedSingly = 64;
 
 // Consecutive versions of one key that are all to go, taken newest first.
-class Stretch {
+class DroppedVersions {
  public:
-  Stretch(TrimStep& step, storage::Space space, std::string_view key)
+  DroppedVersions(TrimStep& step, storage::Space space, std::string_view key)
       : step_(step), space_(space), key_(key) {}
 
   void add(const RecordRef& record) {
@@ -65,7 +65,7 @@ bool hides_inherited_value(Transaction& txn, Table table, std::string_view key) 
 void trim_key(TrimStep& step, Table table, std::string_view key, Cut cut) {
   const storage::Space space = step.space(table);
   const TableSpec& spec = step.txn().tables()[table];
-  Stretch stretch(step, space, key);
+  DroppedVersions dropped(step, space, key);
   const auto drop = [&](const RecordRef& record, TxnId needless_from) {
     // Users count versions of their keys, and not what goes with them.
     step.count(spec.is_in_feed ? 1 : 0, record->footprint());
@@ -76,20 +76,20 @@ void trim_key(TrimStep& step, Table table, std::string_view key, Cut cut) {
   TxnId replaced = 0;
   step.txn().store().versions({space, key, std::min(cut.at, step.horizon())}, [&](const RecordRef& record) {
     if (record->kind() == Kind::Gap) {
-      stretch.add(record);
+      dropped.add(record);
     } else if (replaced == 0) {
       alone = record;
     } else if (spec.is_inherited && is_pinned_between(step.pins(), record->version(), replaced)) {
-      stretch.erase_leaving_gap();
+      dropped.erase_leaving_gap();
       alone = {};
     } else {
-      stretch.add(record);
+      dropped.add(record);
       drop(record, replaced);
     }
     replaced = record->version();
     return true;
   });
-  stretch.erase_wholly();
+  dropped.erase_wholly();
   if (alone && alone->kind() == Kind::Deletion && cut.with_deletion &&
       !hides_inherited_value(step.txn(), table, key)) {
     step.erasures().version(storage::Place::of(*alone));

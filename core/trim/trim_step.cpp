@@ -16,7 +16,7 @@ constexpr TxnId kJournalLag = 10'000;
 
 TrimStep::TrimStep(TxnManager& manager, std::uint64_t branch)
     : manager_(manager),
-      needs_(manager.readers().needs(manager.store().flushed(), branch)),
+      in_use_(manager.readers().in_use(manager.store().flushed(), branch)),
       txn_(manager, Transaction::Mode::Open, manager.store().newest()) {
   std::optional<Run> run = run_on_branch(txn_, branch);
   has_run_ = run.has_value();
@@ -25,7 +25,7 @@ TrimStep::TrimStep(TxnManager& manager, std::uint64_t branch)
 
 const std::vector<TxnId>& TrimStep::pins() {
   if (pins_) return *pins_;
-  std::vector<TxnId> pins = needs_.pinned;
+  std::vector<TxnId> pins = in_use_.pinned;
   collect_pins(txn_, horizon(), pins);
   // A reader whose snapshot is older than this step's may rely on a pin that has gone since.
   Transaction earlier(manager_, Transaction::Mode::ReadOnly, horizon());
@@ -41,7 +41,7 @@ void TrimStep::count(std::uint64_t versions, std::uint64_t bytes) {
   bytes_ += bytes;
 }
 
-LowWatermark& TrimStep::floor(Table table) {
+LowWatermark& TrimStep::low_watermark(Table table) {
   if (!low_watermarks_.contains(table))
     low_watermarks_[table] = low_watermark_of(manager_.store(), txn_.run().branch, table);
   return low_watermarks_[table];
@@ -49,7 +49,7 @@ LowWatermark& TrimStep::floor(Table table) {
 
 void TrimStep::raise_low_watermark(Table table, TxnId whole_from) {
   if (txn_.tables()[table].is_inherited)
-    floor(table).whole_from = std::max(floor(table).whole_from, whole_from);
+    low_watermark(table).whole_from = std::max(low_watermark(table).whole_from, whole_from);
 }
 
 void TrimStep::trim_journal(Table table, TxnId limit) {
@@ -59,7 +59,7 @@ void TrimStep::trim_journal(Table table, TxnId limit) {
     if (!erasures_.empty()) erasures_.journal(space(table), 0, limit);
     return;
   }
-  LowWatermark& reached = floor(table);
+  LowWatermark& reached = low_watermark(table);
   limit = std::min(limit, reached.whole_from);
   if (limit < reached.journal_after + 2 * kJournalLag) return;
   erasures_.journal(space(table), reached.journal_after, limit - kJournalLag);

@@ -1,5 +1,5 @@
-// One small commit that erases some of one run's past. It is planned with no lock held, from the index alone,
-// and fails with `conflict` if meanwhile a fork was made from that past. There is one at a time, and
+// One small commit that erases some of one run's past. It is planned with no lock held, from flushed versions
+// alone, and fails with `conflict` if meanwhile a fork was made from that past. There is one at a time, and
 // a task's next waits until the erasures of its last have been carried out.
 #pragma once
 
@@ -19,9 +19,9 @@ class TrimStep {
   Transaction& txn() { return txn_; }
   storage::Space space(Table table) const { return space_of(txn_.run().branch, table); }
   // Nothing that was replaced after this may go.
-  TxnId horizon() const { return needs_.horizon; }
+  TxnId horizon() const { return in_use_.horizon; }
   // The same, if open transactions' snapshots are not to be stepped around.
-  TxnId oldest_reader() const { return needs_.oldest(); }
+  TxnId oldest_reader() const { return in_use_.oldest(); }
   // The commits as of which the run must stay whole, in order.
   const std::vector<TxnId>& pins();
 
@@ -32,16 +32,16 @@ class TrimStep {
   void trim_journal(Table table, TxnId limit);
   bool is_full() const;
 
-  // The erasures are carried out once the index has reached the commit that this returns, if there is one.
+  // The erasures are carried out once the flusher has reached the commit that this returns, if there is one.
   std::optional<TxnId> commit();
   std::uint64_t versions() const { return versions_; }
   std::uint64_t bytes() const { return bytes_; }
 
  private:
-  LowWatermark& floor(Table table);
+  LowWatermark& low_watermark(Table table);
 
   TxnManager& manager_;
-  Readers::Snapshots needs_;
+  Readers::Snapshots in_use_;
   Transaction txn_;
   bool has_run_ = false;
   std::optional<std::vector<TxnId>> pins_;

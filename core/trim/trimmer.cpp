@@ -9,13 +9,13 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto kTrimInterval = 500ms;
-constexpr auto kLongestWaitForReaders = 1s;
+constexpr auto kReaderTimeout = 1s;
 constexpr std::uint64_t kWorthFlushing = 4096;
 // An erased run slows reads until the next flush, about as much as this many erased versions do.
 constexpr std::uint64_t kVersionsLikeARun = 4;
 constexpr auto kLeastBetweenFlushes = 2s;
-// A compaction rewrites the whole index, so it waits until this share of it is garbage. Less is left to
-// RocksDB's own compactions.
+// A compaction rewrites the whole version store, so it waits until this share of it is garbage. Less is left
+// to RocksDB's own compactions.
 constexpr std::uint64_t kGarbageShare = 5;
 constexpr std::uint64_t kLeastGarbage = 256U << 10U;
 // After a compaction, none starts for this many times as long as it took.
@@ -75,8 +75,8 @@ void Trimmer::report(DatabaseStats& stats) const {
 std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<TxnId> before) {
   manager_.store().wait_until_flushed(seen);
   // Reads that began earlier are short. One that is not only keeps what it needs.
-  const auto timeout = Clock::now() + kLongestWaitForReaders;
-  while (manager_.readers().needs(seen).horizon < seen && Clock::now() < timeout)
+  const auto timeout = Clock::now() + kReaderTimeout;
+  while (manager_.readers().in_use(seen).horizon < seen && Clock::now() < timeout)
     std::this_thread::sleep_for(1ms);
 
   const GcTask task{branch, TrimRule::ByRetention};

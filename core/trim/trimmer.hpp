@@ -19,7 +19,7 @@ class Trimmer {
   // Fills in the figures of trimming.
   void report(DatabaseStats& stats) const;
   std::uint64_t compactions() const { return compactions_; }
-  // For an engine that follows, and so cannot tell how much has been erased.
+  // For a follower, which cannot tell how much has been erased.
   void compact_soon() { is_compaction_due_ = true; }
 
  private:
@@ -43,7 +43,7 @@ class Trimmer {
   // It guards the next three.
   std::mutex step_mutex_;
   DeletedRuns deleted_runs_;
-  // The tasks that have taken a step since the index was last waited for, and the last one's commit.
+  // The tasks that have taken a step since the flusher was last waited for, and the last one's commit.
   std::set<GcTask> unflushed_tasks_;
   TxnId last_step_ = 0;
   // Erased, and still on the disk.

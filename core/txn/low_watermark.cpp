@@ -10,15 +10,16 @@ std::string key_of(Table table) { return {static_cast<char>(table)}; }
 }  // namespace
 
 LowWatermark low_watermark_of(const storage::Store& store, std::uint64_t branch, Table table) {
-  const RecordRef record = store.get({space_of(branch, Table::Floors), key_of(table)});
+  const RecordRef record = store.get({space_of(branch, Table::LowWatermarks), key_of(table)});
   if (!record) return {};
   const Payload payload = payload_of(*record);
   return {payload.number, first_number_in(payload.label)};
 }
 
-void put_low_watermark(Transaction& txn, Table table, const LowWatermark& floor) {
-  txn.put(Table::Floors, key_of(table),
-          encode_payload({.number = floor.whole_from, .label = number_key(floor.journal_after)}));
+void put_low_watermark(Transaction& txn, Table table, const LowWatermark& low_watermark) {
+  txn.put(
+      Table::LowWatermarks, key_of(table),
+      encode_payload({.number = low_watermark.whole_from, .label = number_key(low_watermark.journal_after)}));
 }
 
 std::vector<storage::Ancestor> levels_of(const Run& run) {

@@ -51,8 +51,9 @@ TxnId earliest_for_key(const Transaction& txn, Table table, std::string_view key
       if (!has_gap) oldest = record->version();
       return !has_gap;
     });
-    const TxnId floor = low_watermark_of(txn.store(), level.branch, table).whole_from;
-    if (const TxnId earliest = has_gap ? oldest : std::min(oldest, floor); earliest > level.branch + 1)
+    const TxnId low_watermark = low_watermark_of(txn.store(), level.branch, table).whole_from;
+    if (const TxnId earliest = has_gap ? oldest : std::min(oldest, low_watermark);
+        earliest > level.branch + 1)
       return earliest;
   }
   return 0;

@@ -2,10 +2,11 @@
 //
 // Say a key had versions 2, 5, 7 and 9, a fork starts at 6, and a trim drops all that is older than 9:
 //
-//     9 kept      7 becomes a gap      5 kept for the fork      2 erased      the table's floor becomes 9
+//     9 kept      7 becomes a gap      5 kept for the fork      2 erased      low watermark: 9
 //
 // A read at 8 finds the gap, and one at 6 finds 5, which is right. One at 3 finds nothing, and below the
-// floor nothing proves nothing. Nor does a scan there, which would miss the keys that were erased altogether.
+// low watermark that is no proof that the key was missing. Nor can a scan be trusted there, which would miss
+// the keys that were erased altogether.
 #pragma once
 
 #include <set>

@@ -23,7 +23,7 @@ class ReadSet {
   void add_expiry(storage::Time time) { first_expiry_ = std::min(first_expiry_, time); }
 
   // Each throws `conflict` if a commit since the snapshot, up to `upto`, wrote to what was read. Ranges
-  // cost as much as those commits did, so most of them are checked before the sequencer is taken, and a
+  // cost as much as those commits did, so most of them are checked before the commit lock is taken, and a
   // second call goes on from the first.
   void check_ranges(const storage::Store& store, storage::TxnId upto);
   void check_keys(const storage::Store& store, storage::TxnId upto) const;

@@ -25,14 +25,14 @@ void Readers::remove(const Slot& slot) {
   slots_.erase(&slot);
 }
 
-Readers::Snapshots Readers::needs(TxnId durable, std::uint64_t branch) const {
+Readers::Snapshots Readers::in_use(TxnId durable, std::uint64_t branch) const {
   const std::scoped_lock lock(mutex_);
-  Snapshots needs{durable};
+  Snapshots in_use{durable};
   const auto end = branch == kCatalogueBranch ? pinned_.end() : pinned_.lower_bound({branch + 1, 0});
-  for (auto pin = pinned_.lower_bound({branch, 0}); pin != end; ++pin) needs.pinned.push_back(pin->second);
-  std::ranges::sort(needs.pinned);
-  for (const Slot* slot : slots_) needs.horizon = std::min(needs.horizon, slot->load());
-  return needs;
+  for (auto pin = pinned_.lower_bound({branch, 0}); pin != end; ++pin) in_use.pinned.push_back(pin->second);
+  std::ranges::sort(in_use.pinned);
+  for (const Slot* slot : slots_) in_use.horizon = std::min(in_use.horizon, slot->load());
+  return in_use;
 }
 
 bool Readers::is_pinned(std::uint64_t branch) const {

@@ -44,7 +44,7 @@ class Readers {
   void remove(const Slot& slot);
   // Of one run, or of the catalogue, which all readers need. `durable` is a version that was durable before
   // this call. What a fork's readers need of its ancestors, the fork itself has pinned.
-  Snapshots needs(TxnId durable, std::uint64_t branch = kCatalogueBranch) const;
+  Snapshots in_use(TxnId durable, std::uint64_t branch = kCatalogueBranch) const;
   // Whether a transaction is open in this run.
   bool is_pinned(std::uint64_t branch) const;
 

@@ -15,7 +15,7 @@ struct Replication {
   // Told the end of the log after each append, once reads can see it.
   std::function<void(storage::Position)> on_appended;
 
-  // The rest are called by the writer while nobody else commits.
+  // The rest are called by the leader while nobody else commits.
 
   // Comes before a run is given a name. False if another shard has it.
   std::function<bool(std::string_view name)> claim_name;

@@ -41,7 +41,7 @@ class Reader final : public WireReader {
     switch (type.kind) {
       case TypeKind::Any: return read_foreign(node);
       case TypeKind::Int:
-        if (type.bits == 64 && node.is(NodeKind::String) && spells_scalar(node.text, type))
+        if (type.bits == 64 && node.is(NodeKind::String) && is_scalar_text(node.text, type))
           return read_shape({.kind = NodeKind::Number, .text = node.text}, type);
         break;
       case TypeKind::Bytes:

@@ -19,7 +19,7 @@ class MapKeys {
   struct Id {
     std::string_view name;
     bool is_visited = false;
-    // The Record that spells_scalar() reads, and how deep ids nest in it.
+    // The Record that is_scalar_text() reads, and how deep ids nest in it.
     const Type* spelled = nullptr;
     std::size_t height = 1;
   };

@@ -93,7 +93,7 @@ WireReader::Reading WireReader::read_members(const JsonNode& node, const Type& k
   std::vector<Member> members;
   reserve_expected(members, node.items.size());
   for (const JsonNode& member : node.items) {
-    if (!spells_scalar(member.key, key))
+    if (!is_scalar_text(member.key, key))
       return refuse([&] { return "the key " + in_quotes(member.key) + " is no " + describe(key); });
     Reading part = read_part(member, element, member.key);
     if (!part) return std::nullopt;

@@ -5,24 +5,24 @@
 
 namespace strata {
 
-TraceMap::TraceMap(Transaction& fork, Stretch merging)
+TraceMap::TraceMap(Transaction& fork, Range merging)
     : fork_(fork),
       merging_(merging),
       inherited_(StreamHead::of(fork.committed(kTraceHeadsTable, "", fork.run().branch)).last) {}
 
 Sequence TraceMap::in_parent(Sequence sequence) {
   if (sequence <= inherited_) return sequence;
-  Stretch stretch = merging_;
-  if (sequence < stretch.first) {
+  Range range = merging_;
+  if (sequence < range.first) {
     fork_.scan(kMergedTracesTable, {number_key(sequence)}, [&](const RecordRef& record) {
       storage::Decoder key(record->key());
-      stretch.last = key.ordered();
-      stretch.first = key.ordered();
-      stretch.first_in_parent = payload_of(*record).number;
+      range.last = key.ordered();
+      range.first = key.ordered();
+      range.first_in_parent = payload_of(*record).number;
       return false;
     });
   }
-  return sequence < stretch.first ? 0 : stretch.first_in_parent + (sequence - stretch.first);
+  return sequence < range.first ? 0 : range.first_in_parent + (sequence - range.first);
 }
 
 void TraceMap::save(Transaction& merge) const {

@@ -10,22 +10,22 @@ namespace strata {
 class TraceMap {
  public:
   // The traces that one merge appends.
-  struct Stretch {
+  struct Range {
     Sequence first = 0;
     Sequence last = 0;
     Sequence first_in_parent = 0;
   };
 
-  TraceMap(Transaction& fork, Stretch merging);
+  TraceMap(Transaction& fork, Range merging);
 
   // 0 for 0, and for a trace that was trimmed before it could be merged.
   Sequence in_parent(Sequence sequence);
-  // Keeps the stretch for later merges.
+  // Keeps the range for later merges.
   void save(Transaction& merge) const;
 
  private:
   Transaction& fork_;
-  Stretch merging_;
+  Range merging_;
   // Up to here the fork has its parent's traces, under the same numbers.
   Sequence inherited_;
 };

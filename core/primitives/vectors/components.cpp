@@ -21,7 +21,7 @@ std::vector<float> components_from(std::string_view bytes) {
 
 double shortest_decimal(float component) {
   std::array<char, 32> text{};
-  // In fixed notation a large float would be spelled with all its digits.
+  // In fixed notation a large float would be written with all its digits.
   const char* end = std::to_chars(text.begin(), text.end(), component, std::chars_format::scientific).ptr;
   double widened = 0;
   std::from_chars(text.data(), end, widened);

@@ -105,7 +105,7 @@ TEST(Types, KeysSpellScalars) {
        {{.kind = Float, .bits = 32}, {"1e38"}, {"1e39"}},
        {kColour, {"Red"}, {"Blue"}},
        {kInts, {}, {"1", "[]"}}},
-      spells_scalar);
+      is_scalar_text);
 }
 
 TEST(Types, ContainersHoldTheirPartsToTheirTypes) {

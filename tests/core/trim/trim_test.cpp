@@ -28,7 +28,7 @@ std::int64_t number_in(const std::optional<Versioned>& entry) {
   return entry && entry->value ? entry->value->value().as<std::int64_t>() : kDeleted;
 }
 
-class UpkeepTest : public DatabaseTest {
+class TrimTest : public DatabaseTest {
  protected:
   void create(std::string_view run, const Retention& rules = {}) {
     write([&](Transaction& txn) { runs::create(txn, run); });
@@ -80,7 +80,7 @@ class UpkeepTest : public DatabaseTest {
   std::mt19937 random_{std::random_device()()};
 };
 
-TEST_F(UpkeepTest, RetentionIsAppliedInTheBackground) {
+TEST_F(TrimTest, RetentionIsAppliedInTheBackground) {
   create("last", {.keep_last = 2});
   create("for", {.keep_for_ms = 2500});
   create("both", {.keep_last = 3, .keep_for_ms = 12'500});
@@ -105,7 +105,7 @@ TEST_F(UpkeepTest, RetentionIsAppliedInTheBackground) {
   expect_history("last", {6, 5});
 }
 
-TEST_F(UpkeepTest, WhatAForkOrATransactionKeptGoesAfterIt) {
+TEST_F(TrimTest, WhatAForkOrATransactionKeptGoesAfterIt) {
   create("run", {.keep_last = 1});
   set_each("run", {1});
   fork("run", "fork");
@@ -119,7 +119,7 @@ TEST_F(UpkeepTest, WhatAForkOrATransactionKeptGoesAfterIt) {
   expect_history("run", {4});
 }
 
-TEST_F(UpkeepTest, ATransactionHoldsUpTrimmingInItsOwnRunAlone) {
+TEST_F(TrimTest, ATransactionHoldsUpTrimmingInItsOwnRunAlone) {
   create("parent", {.keep_last = 1});
   create("other", {.keep_last = 1});
   set_each("parent", {1});
@@ -131,7 +131,7 @@ TEST_F(UpkeepTest, ATransactionHoldsUpTrimmingInItsOwnRunAlone) {
   open.step([](Transaction& txn) { EXPECT_EQ(number_at(txn, "k"), 1); });
 }
 
-TEST_F(UpkeepTest, ATransactionKeepsItsDeletedRunAndItsAncestorsAndNoOther) {
+TEST_F(TrimTest, ATransactionKeepsItsDeletedRunAndItsAncestorsAndNoOther) {
   const auto set_noise = [&](Transaction& txn, const std::string& key) { kv::set(txn, key, noise()); };
   for (const char* run : {"root", "other"}) create(run);
   set_each("root", {1});
@@ -149,7 +149,7 @@ TEST_F(UpkeepTest, ATransactionKeepsItsDeletedRunAndItsAncestorsAndNoOther) {
   EXPECT_TRUE(eventually([&] { return database->durable() > before; }));
 }
 
-TEST_F(UpkeepTest, ManyDeletedRunsAreErasedInFewCommits) {
+TEST_F(TrimTest, ManyDeletedRunsAreErasedInFewCommits) {
   constexpr int kRuns = 600;
   create("parent", {.keep_last = 1});
   set_each("parent", {1});
@@ -168,14 +168,14 @@ TEST_F(UpkeepTest, ManyDeletedRunsAreErasedInFewCommits) {
   EXPECT_LT(database->durable() - deleted, 20);
 }
 
-TEST_F(UpkeepTest, TheDefaultRetentionIsAppliedAfterAStart) {
+TEST_F(TrimTest, TheDefaultRetentionIsAppliedAfterAStart) {
   set_each(kDefaultRun, {1, 2, 3});
   options.retention.keep_last = 1;
   reopen();
   expect_history(kDefaultRun, {3});
 }
 
-TEST_F(UpkeepTest, TrimmedStreamsLeaveTheDisk) {
+TEST_F(TrimTest, TrimmedStreamsLeaveTheDisk) {
   const auto append = [&](Transaction& txn, const std::string& name) {
     name.back() % 2 == 0 ? events::append(txn, "s", "t", noise()) : traces::record(txn, "t", noise());
   };
@@ -185,14 +185,14 @@ TEST_F(UpkeepTest, TrimmedStreamsLeaveTheDisk) {
   });
 }
 
-TEST_F(UpkeepTest, ADeletedRunLeavesTheDisk) {
+TEST_F(TrimTest, ADeletedRunLeavesTheDisk) {
   create("run");
   expect_freed(
       "run", [&](Transaction& txn, const std::string& key) { kv::set(txn, key, noise()); },
       [&] { write([](Transaction& txn) { runs::erase(txn, "run"); }); });
 }
 
-TEST_F(UpkeepTest, LapsedReceiptsLeaveTheDiskThoughAForkWasMadeInTheirTime) {
+TEST_F(TrimTest, LapsedReceiptsLeaveTheDiskThoughAForkWasMadeInTheirTime) {
   expect_freed(
       kDefaultRun, [&](Transaction& txn, const std::string& key) { receipts::keep(txn, {key}, noise()); },
       [&] {
@@ -204,7 +204,7 @@ TEST_F(UpkeepTest, LapsedReceiptsLeaveTheDiskThoughAForkWasMadeInTheirTime) {
       });
 }
 
-TEST_F(UpkeepTest, AReceiptLapsesAfter24Hours) {
+TEST_F(TrimTest, AReceiptLapsesAfter24Hours) {
   const auto recall = [&](const std::string& fingerprint) {
     std::optional<Datum> first;
     write([&](Transaction& txn) { first = receipts::recall(txn, {"key", fingerprint}); });
@@ -220,7 +220,7 @@ TEST_F(UpkeepTest, AReceiptLapsesAfter24Hours) {
   EXPECT_EQ(recall("another"), kDeleted);
 }
 
-TEST_F(UpkeepTest, ExpiriesAreCommittedInClosedRunsAndForksAfterARestart) {
+TEST_F(TrimTest, ExpiriesAreCommittedInClosedRunsAndForksAfterARestart) {
   create("closed");
   write([](Transaction& txn) { kv::set(txn, "k", 1, {.ttl_ms = 5000}); }, "closed");
   write([](Transaction& txn) { state::set(txn, "cell", 1, {.ttl_ms = 5000}); }, "closed");
@@ -242,7 +242,7 @@ TEST_F(UpkeepTest, ExpiriesAreCommittedInClosedRunsAndForksAfterARestart) {
   EXPECT_EQ(history_in("renewed"), Numbers({2, 1}));
 }
 
-TEST_F(UpkeepTest, AnExpiryIsCommittedInJustTheForksThatSawIt) {
+TEST_F(TrimTest, AnExpiryIsCommittedInJustTheForksThatSawIt) {
   const auto set_expiring = [&](std::int64_t value, std::int64_t ttl_ms) {
     return write([&](Transaction& txn) { kv::set(txn, "k", value, {.ttl_ms = ttl_ms}); });
   };
@@ -264,7 +264,7 @@ TEST_F(UpkeepTest, AnExpiryIsCommittedInJustTheForksThatSawIt) {
   for (const char* run : {"default", "after"}) EXPECT_EQ(history_in(run), Numbers({3, 2, 1}));
 }
 
-TEST_F(UpkeepTest, ExpiryInManyForksLetsOtherRunsGoFirstAndOutlastsARestart) {
+TEST_F(TrimTest, ExpiryInManyForksLetsOtherRunsGoFirstAndOutlastsARestart) {
   constexpr int kForks = 100;
   constexpr int kKeys = 600;
   const auto deletions_in = [&](const std::string& run, TxnId after) {
@@ -288,7 +288,7 @@ TEST_F(UpkeepTest, ExpiryInManyForksLetsOtherRunsGoFirstAndOutlastsARestart) {
     ASSERT_TRUE(eventually([&] { return deletions_in(std::to_string(n), start).size() == kKeys; })) << n;
 }
 
-TEST_F(UpkeepTest, AnExpiryIsCommittedAgainInAForkFromBeforeIt) {
+TEST_F(TrimTest, AnExpiryIsCommittedAgainInAForkFromBeforeIt) {
   const TxnId alive = write([](Transaction& txn) { kv::set(txn, "k", 1, {.ttl_ms = 5000}); });
   now += 6 * kSecond;
   expect_history("default", {kDeleted, 1});
@@ -300,7 +300,7 @@ TEST_F(UpkeepTest, AnExpiryIsCommittedAgainInAForkFromBeforeIt) {
   expect_history("interrupted", {kDeleted, 1});
 }
 
-TEST_F(UpkeepTest, ARangeOfATrimmedStreamWorksAtItsEarliestRetained) {
+TEST_F(TrimTest, ARangeOfATrimmedStreamWorksAtItsEarliestRetained) {
   const auto append = [](Transaction& txn) { events::append(txn, "s", "t", {}); };
   const TxnId first = write(append);
   for (int more = 0; more < 3; ++more) write(append);
@@ -317,7 +317,7 @@ TEST_F(UpkeepTest, ARangeOfATrimmedStreamWorksAtItsEarliestRetained) {
 }
 
 // Enough for a trim of many steps, for erasing by range, and for the journal itself to be cut.
-TEST_F(UpkeepTest, ALongTrimCountsRightAndSparesAFork) {
+TEST_F(TrimTest, ALongTrimCountsRightAndSparesAFork) {
   constexpr std::int64_t kKeys = 25'000;
   constexpr std::int64_t kForkedAfter = 1000;
   auto eager = std::make_unique<Session>(*database, Session::Pace::Pipelined);

@@ -17,7 +17,7 @@ constexpr auto kInterval = 100ms;
 constexpr auto kReviewInterval = 2s;
 // Nor does a review come sooner than this many times what the last one spent on trimmed nodes.
 constexpr int kRestAfterReview = 4;
-// How long one graph is worked on before new commits, and other graphs, have their turn.
+// How long one graph is worked on before new commits, and other graphs, are seen to.
 constexpr auto kSlice = 50ms;
 // An index is replaced once this share of its nodes is of no use, and saved once that share is newly linked.
 constexpr std::size_t kWasteShare = 4;
@@ -110,7 +110,7 @@ void Builder::tick(const std::stop_token& stop) {
     for (auto id = busy_.begin(); id != busy_.end() && !stop.stop_requested();) {
       id = link_some(kept_.at(*id)) || replace_if_wasteful(*id) ? std::next(id) : busy_.erase(id);
     }
-    take_stock();
+    update_stats();
   } while (!busy_.empty() && !stop.stop_requested());
   std::move(start_over).Cancel();
   manager_.wait_for_commit(version_, stop, [this] { return reviews_asked_ > reviews_answered_; });
@@ -265,7 +265,7 @@ void Builder::save(Kept& kept) {
   }
 }
 
-void Builder::take_stock() {
+void Builder::update_stats() {
   std::uint64_t backlog = 0;
   for (const IndexId& id : busy_) {
     const Kept& kept = kept_.at(id);

@@ -49,7 +49,7 @@ class Builder {
   void start_anew(const IndexId& id);
   bool link_some(Kept& kept);
   void save(Kept& kept);
-  void take_stock();
+  void update_stats();
   // Nothing if the run has been deleted.
   std::optional<Transaction> read_run(std::uint64_t branch);
 

@@ -81,12 +81,11 @@ std::optional<std::vector<Neighbour>> walk(const VectorIndex& index, Codes::Code
     const double share = plan.is_selective ? sample_share(graph->size(), accept) : 1;
     // Passing over refused nodes widens a walk by itself.
     const std::size_t ef = std::max(2 * plan.k, static_cast<std::size_t>(kDefaultEf * share));
-    const std::size_t most_visits = static_cast<std::size_t>(static_cast<double>(graph->size()) *
-                                                             (kCostOfRefusing + share * kCostOfMeasuring));
+    const std::size_t max_visits = static_cast<std::size_t>(static_cast<double>(graph->size()) *
+                                                            (kCostOfRefusing + share * kCostOfMeasuring));
     // A walk that has to give up is time lost, so it must promise a good gain.
-    if (share == 0 || 2 * Graph::visits_for(ef, share) > static_cast<double>(most_visits))
-      return std::nullopt;
-    found = graph->search(query, ef, accept, most_visits);
+    if (share == 0 || 2 * Graph::visits_for(ef, share) > static_cast<double>(max_visits)) return std::nullopt;
+    found = graph->search(query, ef, accept, max_visits);
     if (found && !found->empty() && is_too_coarse(index, query, *found)) return std::nullopt;
   }
   // The rest may lie where no link leads.

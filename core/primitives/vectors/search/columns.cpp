@@ -6,12 +6,12 @@ namespace strata::search {
 namespace {
 
 constexpr std::size_t kMaxColumns = 32;
-constexpr std::size_t kLongestShared = 64;
+constexpr std::size_t kMaxSharedBytes = 64;
 
 }  // namespace
 
 Columns::ValueId Columns::Column::id_of(std::string_view value) {
-  if (value.size() > kLongestShared) return kUnshared;
+  if (value.size() > kMaxSharedBytes) return kUnshared;
   const auto found = known.find(absl::string_view(value.data(), value.size()));
   if (found != known.end()) return found->second;
   if (known.size() == std::numeric_limits<ValueId>::max()) return kUnshared;

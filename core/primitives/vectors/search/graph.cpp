@@ -196,7 +196,7 @@ Neighbour Graph::descend(Codes::Code query) const {
 }
 
 std::optional<std::vector<Neighbour>> Graph::search(Codes::Code query, std::size_t ef, Accept accept,
-                                                    std::size_t most_visits) const {
+                                                    std::size_t max_visits) const {
   hnswlib::VisitedList* visited = hnsw_->index.visited_list_pool_->getFreeVisitedList();
   const absl::Cleanup give_back = [&] { hnsw_->index.visited_list_pool_->releaseVisitedList(visited); };
   const auto is_first_visit = [&](Vertex vertex) {
@@ -236,8 +236,8 @@ std::optional<std::vector<Neighbour>> Graph::search(Codes::Code query, std::size
     visits += vertices.size();
     const double share = static_cast<double>(found.size() + 1) / static_cast<double>(visits + 1);
     const bool is_hopeless = found.size() < ef && visits >= kVisitsToJudgeBy &&
-                             visits_for(ef, share) > static_cast<double>(most_visits);
-    if (visits > most_visits || is_hopeless) return std::nullopt;
+                             visits_for(ef, share) > static_cast<double>(max_visits);
+    if (visits > max_visits || is_hopeless) return std::nullopt;
   }
   return nodes_of(found, accept);
 }

@@ -40,9 +40,9 @@ class Graph {
   std::vector<NodeId> stand_ins(Accept is_kept, NodeId any_kept) const;
 
   // About the `ef` nearest of the nodes that `accept` takes, walking through the others too; the farthest is
-  // first, and copies count as one. Nothing once it is clear that this takes more than `most_visits`.
+  // first, and copies count as one. Nothing once it is clear that this takes more than `max_visits`.
   std::optional<std::vector<Neighbour>> search(Codes::Code query, std::size_t ef, Accept accept,
-                                               std::size_t most_visits) const;
+                                               std::size_t max_visits) const;
 
   // About how many nodes a search visits to find so many, if this share of the nodes is accepted.
   static double visits_for(std::size_t ef, double share);

@@ -6,7 +6,7 @@
 
 namespace strata::search {
 
-// Starts fetching from memory; of a long stretch only the start, after which the processor goes on by itself.
+// Starts fetching from memory; of a long range only the start, after which the processor goes on by itself.
 inline void prefetch_bytes(const void* start, std::size_t size) {
   constexpr std::size_t kCacheLine = 64;
   for (std::size_t at = 0; at < size && at < 64 * kCacheLine; at += kCacheLine)

@@ -79,7 +79,7 @@ void rank(const Transaction& txn, const std::string& scope, std::vector<Candidat
     key.assign(scope).append(index->key_of(index->nodes()[node]));
     RecordRef record = txn.committed(kVectorsTable, key, storage::kNewest);
     if (!holds_value(record)) continue;
-    // Each is measured one turn late, by when its components have come from memory.
+    // Each is measured one iteration late, by when its components have come from memory.
     prefetch_bytes(record->payload().data(), record->payload().size());
     if (fetched) ranking.consider(fetched);
     fetched = std::move(record);
@@ -88,9 +88,9 @@ void rank(const Transaction& txn, const std::string& scope, std::vector<Candidat
 }
 
 Plan plan_for(const Query& query, const Limits& limits) {
-  const auto most_k = static_cast<std::int64_t>(limits.search_hits);
-  const std::int64_t k = query.k.value_or(std::min(kDefaultK, most_k));
-  check_range(k, "k", 1, most_k);
+  const auto max_k = static_cast<std::int64_t>(limits.search_hits);
+  const std::int64_t k = query.k.value_or(std::min(kDefaultK, max_k));
+  check_range(k, "k", 1, max_k);
   if (query.ef) check_range(*query.ef, "ef", 1, kMaxEf);
   return {static_cast<std::size_t>(k), query.exact, query.ef};
 }
