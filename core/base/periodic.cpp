@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include <condition_variable>
+#include "base/mutex.hpp"
 
 namespace strata {
 
@@ -27,8 +28,9 @@ std::jthread run_periodically(const char* name, std::chrono::milliseconds interv
 }
 
 void pause_for(std::chrono::steady_clock::duration time, const std::stop_token& stop) {
-  std::mutex mutex;
-  std::unique_lock lock(mutex);
+  // It guards nothing, but a condition variable needs one.
+  Mutex mutex;
+  MutexLock lock(mutex);
   std::condition_variable_any().wait_for(lock, stop, time, [] { return false; });
 }
 

@@ -2,6 +2,7 @@
 
 #include <absl/cleanup/cleanup.h>
 
+#include "base/assert.hpp"
 #include "core/database/parts.hpp"
 #include "core/feed/watchers.hpp"
 #include "core/record/rules.hpp"
@@ -138,6 +139,7 @@ std::optional<TxnId> Session::write(std::string_view run, Work work) {
     work(txn);
     const bool is_bulky = manager().store().is_bulky(txn.footprint());
     version = commit_lock.commit(txn);
+    STRATA_ASSERT(!version || *version == seen_ + 1);
     seen_ = version.value_or(seen_);
     last_commit_ = version.value_or(last_commit_);
     if (is_bulky) large_commit_ = seen_;

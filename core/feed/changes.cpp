@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "base/assert.hpp"
 #include "core/access/keyed.hpp"
 #include "core/access/stream.hpp"
 #include "core/feed/commits_by_key.hpp"
@@ -52,6 +53,7 @@ class Feed {
     while (batch.commits.size() < limit && bytes_ < query_.enough_bytes) {
       Commit commit{.version = next_version()};
       if (commit.version == storage::kNewest) break;
+      STRATA_ASSERT(commit.version > batch.cursor);
       for (Source& source : sources_) {
         take_changes(source, commit);
         if (source.passed_over >= source.next_look_at_keys) look_at_keys(source, commit.version);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "core/access/stream.hpp"
 #include "core/record/payload.hpp"
 
@@ -56,6 +57,7 @@ void Watchers::remove(Watcher& watcher) {
 void Watchers::unlink(Watcher& watcher) {
   for (const auto& [space, place] : std::exchange(watcher.places, {})) {
     const auto in_space = spaces_.find(space);
+    STRATA_ASSERT(in_space != spaces_.end());
     in_space->second.erase(place);
     if (in_space->second.empty()) spaces_.erase(in_space);
   }

@@ -1,4 +1,5 @@
 // core/txn/past_read.hpp shows by example what this leaves behind.
+#include "base/assert.hpp"
 #include "core/record/payload.hpp"
 #include "core/trim/trim_step.hpp"
 #include "core/txn/pins.hpp"
@@ -18,6 +19,7 @@ class DroppedVersions {
       : step_(step), space_(space), key_(key) {}
 
   void add(const RecordRef& record) {
+    STRATA_ASSERT(!oldest_ || record->version() < oldest_->version());
     if (newest_few_.size() <= kMaxErasedSingly) newest_few_.push_back(record->version());
     oldest_ = record;
   }

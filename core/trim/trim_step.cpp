@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "core/txn/pins.hpp"
 
 namespace strata {
@@ -70,7 +71,9 @@ bool TrimStep::is_full() const { return erasures_.bytes() >= kMaxOrderBytes; }
 
 std::optional<TxnId> TrimStep::commit() {
   if (erasures_.empty()) return std::nullopt;
+  STRATA_ASSERT(has_run_);
   for (const auto& [table, reached] : low_watermarks_) {
+    STRATA_ASSERT(reached.journal_after <= reached.whole_from);
     if (reached != low_watermark_of(manager_.store(), txn_.run().branch, table))
       put_low_watermark(txn_, table, reached);
   }

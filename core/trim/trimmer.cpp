@@ -36,7 +36,7 @@ Trimmer::~Trimmer() {
 }
 
 std::optional<std::uint64_t> Trimmer::take_step(GcTask task, absl::FunctionRef<void(TrimStep&)> plan) {
-  const std::scoped_lock lock(step_mutex_);
+  const MutexLock lock(step_mutex_);
   if (unflushed_tasks_.contains(task)) await_erasures_locked();
   TrimStep step(manager_, task.branch);
   plan(step);
@@ -57,7 +57,7 @@ std::optional<std::uint64_t> Trimmer::take_step(GcTask task, absl::FunctionRef<v
 }
 
 void Trimmer::await_erasures() {
-  const std::scoped_lock lock(step_mutex_);
+  const MutexLock lock(step_mutex_);
   await_erasures_locked();
 }
 
@@ -170,7 +170,7 @@ bool Trimmer::work_on_backlogs(const std::stop_token& stop) {
 }
 
 bool Trimmer::erase_deleted_runs() {
-  const std::scoped_lock lock(step_mutex_);
+  const MutexLock lock(step_mutex_);
   const DeletedRuns::Erased erased = deleted_runs_.erase_some();
   garbage_bytes_ += erased.bytes;
   trimmed_bytes_ += erased.bytes;

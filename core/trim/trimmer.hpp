@@ -2,6 +2,7 @@
 // the disk back. It owns a thread, and the transaction manager must outlive it. Thread-safe.
 #pragma once
 
+#include "base/mutex.hpp"
 #include "core/base/periodic.hpp"
 #include "core/database.hpp"
 #include "core/trim/backlog.hpp"
@@ -37,15 +38,15 @@ class Trimmer {
   std::optional<std::uint64_t> take_step(GcTask task, absl::FunctionRef<void(TrimStep&)> plan);
   // Returns once those of every step so far have been carried out.
   void await_erasures();
-  void await_erasures_locked();
+  void await_erasures_locked() ABSL_EXCLUSIVE_LOCKS_REQUIRED(step_mutex_);
 
   TxnManager& manager_;
-  // It guards the next three.
-  std::mutex step_mutex_;
-  DeletedRuns deleted_runs_;
+  // Steps are taken one at a time. It is taken before the commit lock.
+  Mutex step_mutex_;
+  DeletedRuns deleted_runs_ ABSL_GUARDED_BY(step_mutex_);
   // The tasks that have taken a step since the flusher was last waited for, and the last one's commit.
-  std::set<GcTask> unflushed_tasks_;
-  TxnId last_step_ = 0;
+  std::set<GcTask> unflushed_tasks_ ABSL_GUARDED_BY(step_mutex_);
+  TxnId last_step_ ABSL_GUARDED_BY(step_mutex_) = 0;
   // Erased, and still on the disk.
   std::atomic<std::uint64_t> garbage_bytes_ = 0;
   std::atomic<std::uint64_t> unflushed_versions_ = 0;

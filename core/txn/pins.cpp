@@ -1,6 +1,7 @@
 #include "core/txn/pins.hpp"
 
 #include <algorithm>
+#include "base/assert.hpp"
 
 namespace strata {
 namespace {
@@ -14,6 +15,9 @@ void unpin(Transaction& txn, std::uint64_t branch, TxnId version, std::uint64_t 
 }  // namespace
 
 void attach_fork(Transaction& txn, const Run& fork, const Run& parent) {
+  STRATA_ASSERT(fork.lineage.size() == parent.lineage.size() + 1 &&
+                fork.lineage.front().branch == parent.branch);
+  STRATA_ASSERT(fork.lineage.front().upto < fork.branch);
   for (std::size_t depth = 0; depth < fork.lineage.size(); ++depth) {
     const storage::Ancestor& ancestor = fork.lineage[depth];
     // The parent outlives the fork, and so do its pins.
@@ -36,6 +40,7 @@ void release_pins(Transaction& txn, const RunRow& fork) {
 
 void move_merge_base(Transaction& txn, const Run& fork) {
   RunRow row = run_row_of(*fork.record);
+  STRATA_ASSERT(row.merged_at < txn.own_version());
   unpin(txn, fork.branch, std::exchange(row.merged_at, txn.own_version()), fork.branch);
   const ScopedRun scoped(txn, fork.branch);
   txn.put(Table::Pins, number_key(row.merged_at, fork.branch), {});

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <atomic>
-#include <mutex>
 #include <set>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "core/model/version.hpp"
 #include "core/record/tables.hpp"
 
@@ -49,10 +49,10 @@ class Readers {
   bool is_pinned(std::uint64_t branch) const;
 
  private:
-  mutable std::mutex mutex_;
-  std::set<const Slot*> slots_;
+  mutable Mutex mutex_;
+  std::set<const Slot*> slots_ ABSL_GUARDED_BY(mutex_);
   // Branches and snapshots.
-  std::multiset<std::pair<std::uint64_t, TxnId>> pinned_;
+  std::multiset<std::pair<std::uint64_t, TxnId>> pinned_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace strata

@@ -6,6 +6,7 @@
 #include <cctype>
 #include <random>
 
+#include "base/assert.hpp"
 #include "core/model/error.hpp"
 #include "core/record/payload.hpp"
 #include "core/record/rules.hpp"
@@ -88,6 +89,7 @@ void put_run(Transaction& txn, std::string_view id, const RunRow& row, const Val
 }
 
 RecordRef add_run(Transaction& txn, std::string_view id, RunRow row, const Value& metadata) {
+  STRATA_ASSERT(txn.mode() == Transaction::Mode::Sequenced);
   row.branch = txn.own_version();
   row.created_at = txn.now();
   put_run(txn, id, row, metadata);

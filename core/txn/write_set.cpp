@@ -1,4 +1,5 @@
 #include "core/txn/write_set.hpp"
+#include "base/assert.hpp"
 
 namespace strata {
 namespace {
@@ -41,6 +42,7 @@ void WriteSet::set_savepoint() {
 }
 
 void WriteSet::roll_back_to_savepoint() {
+  STRATA_ASSERT(has_savepoint_);
   for (; !undo_.empty(); undo_.pop_back()) {
     Undo& undo = undo_.back();
     records_.erase(undo.put);

@@ -77,8 +77,9 @@ void Builder::await_review() {
   if (!has_graphs_) return;
   const std::uint64_t asked = ++reviews_asked_;
   manager_.wake_idle_threads();
-  std::unique_lock lock(review_mutex_);
-  reviewed_.wait(lock, [&] { return reviews_answered_ >= asked; });
+  MutexLock lock(review_mutex_);
+  reviewed_.wait(lock,
+                 [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(review_mutex_) { return reviews_answered_ >= asked; });
 }
 
 std::uint64_t Builder::backlog() const {
@@ -113,18 +114,23 @@ void Builder::tick(const std::stop_token& stop) {
     update_stats();
   } while (!busy_.empty() && !stop.stop_requested());
   std::move(start_over).Cancel();
-  manager_.wait_for_commit(version_, stop, [this] { return reviews_asked_ > reviews_answered_; });
+  manager_.wait_for_commit(version_, stop, [this] { return is_review_awaited(reviews_asked_); });
+}
+
+bool Builder::is_review_awaited(std::uint64_t asked) {
+  const MutexLock lock(review_mutex_);
+  return asked > reviews_answered_;
 }
 
 void Builder::catch_up_and_review() {
   const std::uint64_t asked = reviews_asked_;
   const absl::Cleanup answer = [&] {
-    const std::scoped_lock lock(review_mutex_);
+    const MutexLock lock(review_mutex_);
     reviews_answered_ = asked;
     reviewed_.notify_all();
   };
   catch_up();
-  if (asked > reviews_answered_ || Clock::now() >= next_review_) review();
+  if (is_review_awaited(asked) || Clock::now() >= next_review_) review();
 }
 
 WrittenCollections::Names Builder::absorb_commits() {

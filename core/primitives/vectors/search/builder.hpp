@@ -3,6 +3,7 @@
 // thread, and the transaction manager must outlive it.
 #pragma once
 
+#include "base/mutex.hpp"
 #include "core/base/periodic.hpp"
 #include "core/primitives/vectors/search/registry.hpp"
 #include "core/primitives/vectors/search/written_collections.hpp"
@@ -41,6 +42,7 @@ class Builder {
   WrittenCollections::Names absorb_commits();
   void catch_up();
   void catch_up_and_review();
+  bool is_review_awaited(std::uint64_t asked);
   void review();
   void withdraw_unused();
   bool drop_trimmed(Kept& kept);
@@ -62,10 +64,10 @@ class Builder {
   std::atomic<std::uint64_t> bytes_ = 0;
   std::atomic<bool> has_graphs_ = true;
 
-  std::mutex review_mutex_;
+  Mutex review_mutex_;
   std::condition_variable reviewed_;
   std::atomic<std::uint64_t> reviews_asked_ = 0;
-  std::uint64_t reviews_answered_ = 0;
+  std::uint64_t reviews_answered_ ABSL_GUARDED_BY(review_mutex_) = 0;
 
   // The thread's own.
   std::map<IndexId, Kept> kept_;

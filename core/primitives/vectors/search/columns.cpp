@@ -20,7 +20,7 @@ Columns::ValueId Columns::Column::id_of(std::string_view value) {
 
 Columns::View Columns::of(const std::string& field, std::size_t nodes,
                           absl::FunctionRef<std::string_view(NodeId)> value_of) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (columns_.size() == kMaxColumns && !columns_.contains(field)) return {};
   Column& column = columns_[field];
   // Nodes are only added while there is no reader, so this moves nothing that another reader holds.
@@ -30,14 +30,14 @@ Columns::View Columns::of(const std::string& field, std::size_t nodes,
 }
 
 void Columns::unshare(NodeId node) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   for (auto& [field, column] : columns_) {
     if (node < column.ids.size()) column.ids[node] = kUnshared;
   }
 }
 
 std::size_t Columns::bytes() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   std::size_t bytes = 0;
   for (const auto& [field, column] : columns_) {
     bytes += column.ids.capacity() * sizeof(ValueId) +

@@ -7,9 +7,9 @@
 #include <absl/functional/function_ref.h>
 
 #include <map>
-#include <mutex>
 #include <span>
 
+#include "base/mutex.hpp"
 #include "core/primitives/vectors/search/codes.hpp"
 
 namespace strata::search {
@@ -42,8 +42,8 @@ class Columns {
     ValueId id_of(std::string_view value);
   };
 
-  mutable std::mutex mutex_;
-  std::map<std::string, Column> columns_;
+  mutable Mutex mutex_;
+  std::map<std::string, Column> columns_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace strata::search

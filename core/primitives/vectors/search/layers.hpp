@@ -15,7 +15,7 @@ struct Layer {
   TxnId version = 0;
   TxnId indexed = 0;
   std::shared_ptr<const VectorIndex> index;
-  std::shared_lock<std::shared_mutex> lock;
+  std::shared_lock<SharedMutex> lock;
   // What the index has not absorbed, which hides its nodes. A null record is a deletion too.
   std::map<std::string, RecordRef, std::less<>> loose;
 

@@ -5,6 +5,7 @@
 #include <map>
 #include <set>
 
+#include "base/mutex.hpp"
 #include "core/primitives/vectors/search/vector_index.hpp"
 
 namespace strata::search {
@@ -34,14 +35,14 @@ class Registry {
   void note_caught_up();
 
  private:
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable opened_;
-  bool is_open_ = false;
-  std::map<IndexId, std::shared_ptr<const VectorIndex>> indexes_;
-  Requests asked_;
-  TxnId quiet_through_ = 0;
-  std::set<IndexId> behind_;
-  TxnId behind_quiet_through_ = 0;
+  bool is_open_ ABSL_GUARDED_BY(mutex_) = false;
+  std::map<IndexId, std::shared_ptr<const VectorIndex>> indexes_ ABSL_GUARDED_BY(mutex_);
+  Requests asked_ ABSL_GUARDED_BY(mutex_);
+  TxnId quiet_through_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::set<IndexId> behind_ ABSL_GUARDED_BY(mutex_);
+  TxnId behind_quiet_through_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 }  // namespace strata::search

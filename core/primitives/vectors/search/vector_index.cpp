@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "core/primitives/vectors/components.hpp"
 #include "core/record/payload.hpp"
 
@@ -19,14 +20,14 @@ bool is_worth_a_graph(std::size_t nodes, std::size_t dim) {
 
 }  // namespace
 
-std::shared_lock<std::shared_mutex> VectorIndex::read_lock() const {
-  const std::scoped_lock commit_lock(turnstile_);
+std::shared_lock<SharedMutex> VectorIndex::read_lock() const {
+  const MutexLock queued(turnstile_);
   return std::shared_lock(mutex_);
 }
 
-std::unique_lock<std::shared_mutex> VectorIndex::write_lock() {
-  const std::scoped_lock commit_lock(turnstile_);
-  return std::unique_lock(mutex_);
+void VectorIndex::lock_for_writing() {
+  const MutexLock queued(turnstile_);
+  mutex_.lock();
 }
 
 bool VectorIndex::covers(TxnId version) const {
@@ -55,7 +56,8 @@ void VectorIndex::end_node(KeyState& state, TxnId version) {
 }
 
 void VectorIndex::put(std::string_view key, TxnId version, const RecordRef& record) {
-  const auto lock = write_lock();
+  lock_for_writing();
+  const WriterLock lock(mutex_, std::adopt_lock);
   KeyState& state =
       keys_.try_emplace(absl::string_view(key.data(), key.size()), KeyState{version}).first->second;
   if (state.current != kNoNode && nodes_[state.current].from == version) return;
@@ -71,7 +73,8 @@ void VectorIndex::put(std::string_view key, TxnId version, const RecordRef& reco
 }
 
 void VectorIndex::end_unless(TxnId version, absl::FunctionRef<bool(std::string_view)> is_kept) {
-  const auto lock = write_lock();
+  lock_for_writing();
+  const WriterLock lock(mutex_, std::adopt_lock);
   for (auto& [key, state] : keys_) {
     if (!is_kept(key)) end_node(state, version);
   }
@@ -90,7 +93,8 @@ bool VectorIndex::forget_unless(absl::FunctionRef<bool(std::string_view, TxnId)>
     if (state.current == kNoNode && !has_key(key)) keys.push_back(key);
   }
   if (nodes.empty() && keys.empty()) return false;
-  const auto lock = write_lock();
+  lock_for_writing();
+  const WriterLock lock(mutex_, std::adopt_lock);
   for (const NodeId id : nodes) wipe(id);
   for (const std::string& key : keys) keys_.erase(key);
   return true;
@@ -107,18 +111,22 @@ void VectorIndex::wipe(NodeId id) {
 }
 
 void VectorIndex::reach(TxnId version) {
-  const auto lock = write_lock();
+  STRATA_ASSERT(version >= absorbed_);
+  lock_for_writing();
+  const WriterLock lock(mutex_, std::adopt_lock);
   absorbed_ = version;
 }
 
 void VectorIndex::skip_to(TxnId version) {
-  const auto lock = write_lock();
+  lock_for_writing();
+  const WriterLock lock(mutex_, std::adopt_lock);
   if (absorbed_ >= covered_from_) also_covered_.push_back(absorbed_);
   covered_from_ = version;
 }
 
 void VectorIndex::link_one() {
-  const auto lock = write_lock();
+  lock_for_writing();
+  const WriterLock lock(mutex_, std::adopt_lock);
   if (!graph_) graph_ = std::make_unique<Graph>(codes_);
   graph_->grow();
 }

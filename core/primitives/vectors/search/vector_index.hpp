@@ -7,9 +7,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include <mutex>
-#include <shared_mutex>
-
+#include "base/mutex.hpp"
 #include "core/primitives/vectors/search/columns.hpp"
 #include "core/primitives/vectors/search/graph.hpp"
 
@@ -44,7 +42,7 @@ class VectorIndex {
   explicit VectorIndex(IndexId id) : id_(std::move(id)), codes_(id_.shape) {}
 
   const IndexId& id() const { return id_; }
-  std::shared_lock<std::shared_mutex> read_lock() const;
+  std::shared_lock<SharedMutex> read_lock() const;
 
   // It has taken in every commit up to this.
   TxnId absorbed() const { return absorbed_; }
@@ -93,9 +91,9 @@ class VectorIndex {
     NodeId current = kNoNode;
   };
 
-  std::unique_lock<std::shared_mutex> write_lock();
-  void end_node(KeyState& state, TxnId version);
-  void wipe(NodeId id);
+  void lock_for_writing() ABSL_EXCLUSIVE_LOCK_FUNCTION(mutex_);
+  void end_node(KeyState& state, TxnId version) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
+  void wipe(NodeId id) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   IndexId id_;
   TxnId absorbed_ = 0;
@@ -114,8 +112,10 @@ class VectorIndex {
   std::unique_ptr<Graph> graph_;
 
   // Everybody passes this first, so that neither readers nor the writer can starve the other.
-  mutable std::mutex turnstile_;
-  mutable std::shared_mutex mutex_;
+  mutable Mutex turnstile_ ABSL_ACQUIRED_BEFORE(mutex_);
+  // Guards all of the above. The fields do not say so, since the thread that changes them reads them without
+  // it.
+  mutable SharedMutex mutex_;
 };
 
 }  // namespace strata::search
