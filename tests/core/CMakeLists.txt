@@ -4,9 +4,11 @@ strata_test(
   core_test
   SOURCES context/inline_budget_test.cpp
           database/session_test.cpp
+          expiry/expiry_test.cpp
           extension/new_table_test.cpp
           extension/write_path_test.cpp
           feed/changes_test.cpp
+          runs/receipts_test.cpp
           simulation/simulation_test.cpp
           trim/trim_test.cpp
           txn/race_test.cpp

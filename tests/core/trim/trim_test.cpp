@@ -1,84 +1,21 @@
-// The trimmer and the expirer, which run on real time.
+// What the trimmer drops, and what it leaves.
 #include <algorithm>
-#include <random>
 #include <thread>
 
 #include "core/changes.hpp"
 #include "core/events.hpp"
 #include "core/kv.hpp"
-#include "core/receipts.hpp"
 #include "core/retention.hpp"
 #include "core/runs.hpp"
-#include "core/state.hpp"
 #include "core/traces.hpp"
-#include "tests/core/fixture.hpp"
+#include "tests/core/background_fixture.hpp"
 #include "tests/support/eventually.hpp"
 
 namespace strata::test {
 namespace {
 
 using namespace std::chrono_literals;
-using Numbers = std::vector<std::int64_t>;
-
-constexpr Timestamp kSecond = 1000 * kMillisecond;
-constexpr Timestamp kDay = kSecond * 60 * 60 * 24;
-constexpr std::int64_t kDeleted = -1;
-
-std::int64_t number_in(const std::optional<Versioned>& entry) {
-  return entry && entry->value ? entry->value->value().as<std::int64_t>() : kDeleted;
-}
-
-class TrimTest : public DatabaseTest {
- protected:
-  void create(std::string_view run, const Retention& rules = {}) {
-    write([&](Transaction& txn) { runs::create(txn, run); });
-    write([&](Transaction& txn) { retention::set(txn, rules); }, run);
-  }
-
-  void fork(std::string_view parent, std::string_view name, std::optional<TxnId> at = {}) {
-    write([&](Transaction& txn) { runs::fork(txn, parent, at, name); });
-  }
-
-  // Sets "k" to each, a second apart.
-  void set_each(std::string_view run, const Numbers& values) {
-    for (const std::int64_t value : values) {
-      now += kSecond;
-      write([&](Transaction& txn) { kv::set(txn, "k", value); }, run);
-    }
-  }
-
-  Numbers history_in(std::string_view run) {
-    Numbers values;
-    for (const Versioned& entry : read([](Transaction& txn) { return kv::history(txn, "k", {}); }, run))
-      values.push_back(number_in(entry));
-    return values;
-  }
-
-  void expect_history(std::string_view run, const Numbers& values) {
-    eventually([&] { return history_in(run) == values; });
-    EXPECT_EQ(history_in(run), values) << run;
-  }
-
-  // 64 KiB that cannot be compressed.
-  Value noise() {
-    std::string bytes(64U << 10U, '\0');
-    std::ranges::generate(bytes, std::ref(random_));
-    return Bytes{bytes};
-  }
-
-  // Writes 4 MiB, lets them reach the index's files, and expects `release` to give them back.
-  void expect_freed(std::string_view run, const auto& write_one, const auto& release) {
-    for (int n = 0; n < 64; ++n) write([&](Transaction& txn) { write_one(txn, std::to_string(n)); }, run);
-    reopen();
-    ASSERT_GT(database->stats().disk_bytes, 4U << 20U);
-    release();
-    EXPECT_TRUE(eventually([&] { return database->stats().disk_bytes < 1U << 20U; }))
-        << database->stats().disk_bytes;
-  }
-
- private:
-  std::mt19937 random_{std::random_device()()};
-};
+using TrimTest = BackgroundTest;
 
 TEST_F(TrimTest, RetentionIsAppliedInTheBackground) {
   create("last", {.keep_last = 2});
@@ -190,114 +127,6 @@ TEST_F(TrimTest, ADeletedRunLeavesTheDisk) {
   expect_freed(
       "run", [&](Transaction& txn, const std::string& key) { kv::set(txn, key, noise()); },
       [&] { write([](Transaction& txn) { runs::erase(txn, "run"); }); });
-}
-
-TEST_F(TrimTest, LapsedReceiptsLeaveTheDiskThoughAForkWasMadeInTheirTime) {
-  expect_freed(
-      kDefaultRun, [&](Transaction& txn, const std::string& key) { receipts::keep(txn, {key}, noise()); },
-      [&] {
-        fork(kDefaultRun, "fork");
-        const TxnId forked = database->durable();
-        now += kDay + kSecond;
-        EXPECT_TRUE(eventually([&] { return database->durable() > forked; }));
-        now += kDay;
-      });
-}
-
-TEST_F(TrimTest, AReceiptLapsesAfter24Hours) {
-  const auto recall = [&](const std::string& fingerprint) {
-    std::optional<Datum> first;
-    write([&](Transaction& txn) { first = receipts::recall(txn, {"key", fingerprint}); });
-    return first ? first->value().as<std::int64_t>() : kDeleted;
-  };
-  write([](Transaction& txn) { receipts::keep(txn, {"key", "request"}, 7); });
-  now += kDay - kSecond;
-  reopen();
-  EXPECT_EQ(recall("request"), 7);
-  EXPECT_EQ(outcome_of([&] { recall("another"); }), "idempotency_mismatch");
-  now += 2 * kSecond;
-  EXPECT_EQ(recall("request"), kDeleted);
-  EXPECT_EQ(recall("another"), kDeleted);
-}
-
-TEST_F(TrimTest, ExpiriesAreCommittedInClosedRunsAndForksAfterARestart) {
-  create("closed");
-  write([](Transaction& txn) { kv::set(txn, "k", 1, {.ttl_ms = 5000}); }, "closed");
-  write([](Transaction& txn) { state::set(txn, "cell", 1, {.ttl_ms = 5000}); }, "closed");
-  fork("closed", "fork");
-  fork("closed", "renewed");
-  fork("renewed", "inner");
-  set_each("renewed", {2});
-  write([](Transaction& txn) { runs::close(txn, "closed"); });
-  const TxnId before = database->durable();
-  reopen();
-  now += 5 * kSecond;
-  for (const char* run : {"closed", "fork", "inner"}) {
-    expect_history(run, {kDeleted, 1});
-    const auto feed = read([&](Transaction& txn) { return changes::read(txn, {.after = before}); }, run);
-    ASSERT_EQ(feed.commits.size(), 1);
-    ASSERT_EQ(feed.commits[0].changes.size(), 2);
-    EXPECT_EQ(feed.commits[0].changes[1].entry.version, Version({VersionType::Counter, 2}));
-  }
-  EXPECT_EQ(history_in("renewed"), Numbers({2, 1}));
-}
-
-TEST_F(TrimTest, AnExpiryIsCommittedInJustTheForksThatSawIt) {
-  const auto set_expiring = [&](std::int64_t value, std::int64_t ttl_ms) {
-    return write([&](Transaction& txn) { kv::set(txn, "k", value, {.ttl_ms = ttl_ms}); });
-  };
-  fork(kDefaultRun, "before");
-  const TxnId first = set_expiring(1, 5000);
-  fork(kDefaultRun, "short");
-  set_expiring(2, 50'000);
-  fork(kDefaultRun, "long");
-  fork("long", "back", first);
-  fork("back", "inner");
-  set_each(kDefaultRun, {3});
-  fork(kDefaultRun, "after");
-  now += 5 * kSecond;
-  for (const char* run : {"short", "back", "inner"}) expect_history(run, {kDeleted, 1});
-  EXPECT_EQ(history_in("long"), Numbers({2, 1}));
-  now += 50 * kSecond;
-  expect_history("long", {kDeleted, 2, 1});
-  EXPECT_EQ(history_in("before"), Numbers());
-  for (const char* run : {"default", "after"}) EXPECT_EQ(history_in(run), Numbers({3, 2, 1}));
-}
-
-TEST_F(TrimTest, ExpiryInManyForksLetsOtherRunsGoFirstAndOutlastsARestart) {
-  constexpr int kForks = 100;
-  constexpr int kKeys = 600;
-  const auto deletions_in = [&](const std::string& run, TxnId after) {
-    std::vector<TxnId> versions;
-    for (const auto& commit :
-         read([&](Transaction& txn) { return changes::read(txn, {.after = after}); }, run).commits)
-      versions.insert(versions.end(), commit.changes.size(), commit.version);
-    return versions;
-  };
-  create("other");
-  write([](Transaction& txn) {
-    for (int n = 0; n < kKeys; ++n) kv::set(txn, std::to_string(n), n, {.ttl_ms = 1000});
-  });
-  for (int n = 0; n < kForks; ++n) fork(kDefaultRun, std::to_string(n));
-  const TxnId start = write([](Transaction& txn) { kv::set(txn, "k", 1, {.ttl_ms = 2000}); }, "other");
-  now += 3 * kSecond;
-  ASSERT_TRUE(eventually([&] { return !deletions_in("other", start).empty(); }));
-  EXPECT_LT(deletions_in("other", start).front(), start + kForks);
-  reopen();
-  for (int n = 0; n < kForks; ++n)
-    ASSERT_TRUE(eventually([&] { return deletions_in(std::to_string(n), start).size() == kKeys; })) << n;
-}
-
-TEST_F(TrimTest, AnExpiryIsCommittedAgainInAForkFromBeforeIt) {
-  const TxnId alive = write([](Transaction& txn) { kv::set(txn, "k", 1, {.ttl_ms = 5000}); });
-  now += 6 * kSecond;
-  expect_history("default", {kDeleted, 1});
-  write([&](Transaction& txn) { runs::fork(txn, "default", alive, "fork"); });
-  expect_history("fork", {kDeleted, 1});
-
-  write([&](Transaction& txn) { runs::fork(txn, "default", alive, "interrupted"); });
-  reopen();
-  expect_history("interrupted", {kDeleted, 1});
 }
 
 TEST_F(TrimTest, ARangeOfATrimmedStreamWorksAtItsEarliestRetained) {
