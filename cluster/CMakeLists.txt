@@ -22,7 +22,7 @@ strata_layer(
   placement/directory.cpp
   replication/eligibility.cpp
   replication/follower.cpp
-  replication/log_keeper.cpp
+  replication/log_trimmer.cpp
   replication/read_barrier.cpp)
 target_link_libraries(strata_cluster PUBLIC strata_core strata_client
                       PRIVATE PkgConfig::Nghttp2 fmt::fmt absl::strings absl::cleanup)

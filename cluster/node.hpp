@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cluster/log/log_size.hpp"
-#include "cluster/replication/log_keeper.hpp"
+#include "cluster/replication/log_trimmer.hpp"
 
 namespace strata::cluster {
 

@@ -4,7 +4,7 @@
 #include <iostream>
 
 #include "client/cli/cli.hpp"
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
 #include "config/text.hpp"
 #include "core/folder.hpp"
 #include "core/model/printable.hpp"

@@ -1,30 +1,30 @@
 strata_layer(
   strata_cli
-  arguments.cpp
-  baboon_files.cpp
   bench.cpp
   bench_report.cpp
   builtins.cpp
   cli.cpp
-  cluster.cpp
-  command.cpp
-  console.cpp
   convert.cpp
-  help.cpp
   history.cpp
-  history_text.cpp
-  input.cpp
   line_editor.cpp
   pipe.cpp
-  render.cpp
-  schema_file.cpp
-  session.cpp
   shell.cpp
-  suggest.cpp
-  tail.cpp
-  times.cpp
-  values.cpp
-  words.cpp)
+  words.cpp
+  command/arguments.cpp
+  command/baboon_files.cpp
+  command/cluster.cpp
+  command/command.cpp
+  command/help.cpp
+  command/schema_file.cpp
+  command/session.cpp
+  command/tail.cpp
+  io/console.cpp
+  io/history_text.cpp
+  io/input.cpp
+  io/render.cpp
+  io/suggest.cpp
+  io/times.cpp
+  io/values.cpp)
 target_link_libraries(strata_cli PUBLIC strata_client PRIVATE strata_bench PkgConfig::LibEdit fmt::fmt)
 
 add_subdirectory(manual)

@@ -8,9 +8,9 @@
 
 #include "client/bench/envelopes.hpp"
 #include "client/cli/bench_report.hpp"
-#include "client/cli/console.hpp"
-#include "client/cli/interrupt.hpp"
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/interrupt.hpp"
 
 namespace strata::cli {
 namespace {

@@ -1,7 +1,7 @@
 // strata bench: loads a server, and reports rates and latencies. Main thread only.
 #pragma once
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 
 namespace strata::cli {
 

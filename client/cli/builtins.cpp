@@ -5,14 +5,14 @@
 #include <algorithm>
 
 #include "client/cli/bench.hpp"
-#include "client/cli/cluster.hpp"
-#include "client/cli/console.hpp"
+#include "client/cli/command/cluster.hpp"
+#include "client/cli/command/help.hpp"
+#include "client/cli/command/tail.hpp"
 #include "client/cli/convert.hpp"
-#include "client/cli/help.hpp"
 #include "client/cli/history.hpp"
+#include "client/cli/io/console.hpp"
 #include "client/cli/manual/generate.hpp"
 #include "client/cli/pipe.hpp"
-#include "client/cli/tail.hpp"
 #include "client/cli/transfer/commands.hpp"
 
 namespace strata::cli {

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
 
 namespace strata::cli {
 

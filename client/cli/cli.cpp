@@ -3,8 +3,8 @@
 #include <unistd.h>
 
 #include "client/cli/builtins.hpp"
-#include "client/cli/console.hpp"
-#include "client/cli/help.hpp"
+#include "client/cli/command/help.hpp"
+#include "client/cli/io/console.hpp"
 #include "client/cli/shell.hpp"
 
 namespace strata::cli {

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include "client/cli/console.hpp"
-#include "client/cli/input.hpp"
-#include "client/cli/schema_file.hpp"
-#include "client/cli/session.hpp"
+#include "client/cli/command/schema_file.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/input.hpp"
 #include "protocol/encoding.hpp"
 #include "protocol/schema/language.hpp"
 #include "protocol/typed/convert.hpp"

@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "client/cli/console.hpp"
-#include "client/cli/history_text.hpp"
-#include "client/cli/render.hpp"
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/history_text.hpp"
+#include "client/cli/io/render.hpp"
 
 namespace strata::cli {
 namespace {

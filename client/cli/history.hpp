@@ -1,7 +1,7 @@
 // The commands that lay out what has happened: log, diff and tree. Main thread only.
 #pragma once
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 
 namespace strata::cli {
 

@@ -10,7 +10,7 @@
 #include <cstdio>
 #include <set>
 
-#include "client/cli/console.hpp"
+#include "client/cli/io/console.hpp"
 
 namespace strata::cli {
 namespace {

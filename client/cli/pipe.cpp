@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "client/cli/console.hpp"
-#include "client/cli/input.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/input.hpp"
 #include "client/connection.hpp"
 #include "protocol/fvj1/params.hpp"
 

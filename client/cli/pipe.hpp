@@ -2,7 +2,7 @@
 // Main thread only.
 #pragma once
 
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
 
 namespace strata::cli {
 

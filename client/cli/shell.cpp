@@ -6,9 +6,9 @@
 #include <cstdlib>
 
 #include "client/cli/builtins.hpp"
-#include "client/cli/console.hpp"
-#include "client/cli/input.hpp"
-#include "client/cli/interrupt.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/input.hpp"
+#include "client/cli/io/interrupt.hpp"
 #include "client/cli/line_editor.hpp"
 #include "client/cli/words.hpp"
 

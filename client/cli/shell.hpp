@@ -1,7 +1,7 @@
 // Runs one command after another from standard input. Main thread only. Both return the exit status.
 #pragma once
 
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
 
 namespace strata::cli {
 

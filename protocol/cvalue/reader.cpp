@@ -5,7 +5,7 @@
 
 #include "core/model/growth.hpp"
 #include "protocol/cvalue/place.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 
 namespace strata::protocol::cvalue {
 namespace {

@@ -1,6 +1,6 @@
 #include "protocol/cvalue/writer.hpp"
 
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 
 namespace strata::protocol::cvalue {
 namespace {

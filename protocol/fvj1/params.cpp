@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "protocol/fvj1/spelling.hpp"
+#include "protocol/fvj1/scalars.hpp"
 #include "protocol/fvj1/tags.hpp"
 
 namespace strata::protocol::fabric {

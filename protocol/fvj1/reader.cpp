@@ -4,9 +4,9 @@
 
 #include "core/model/type_checker.hpp"
 #include "protocol/fvj1/plain_view.hpp"
-#include "protocol/fvj1/spelling.hpp"
+#include "protocol/fvj1/scalars.hpp"
 #include "protocol/fvj1/tags.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 #include "protocol/json/tokens.hpp"
 #include "protocol/malformed.hpp"
 

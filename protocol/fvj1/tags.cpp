@@ -7,7 +7,7 @@
 
 #include "core/model/error.hpp"
 #include "protocol/fvj1/regexp.hpp"
-#include "protocol/fvj1/spelling.hpp"
+#include "protocol/fvj1/scalars.hpp"
 
 namespace strata::protocol::fabric {
 namespace {

@@ -6,9 +6,9 @@
 
 #include "core/model/value_builder.hpp"
 #include "protocol/fvj1/draft.hpp"
-#include "protocol/fvj1/spelling.hpp"
+#include "protocol/fvj1/scalars.hpp"
 #include "protocol/fvj1/tags.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 
 namespace strata::protocol::fabric {
 namespace {

@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "core/model/growth.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 #include "protocol/json/tokens.hpp"
 
 namespace strata::protocol {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "protocol/base64.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 #include "protocol/json/tags.hpp"
 #include "protocol/json/tokens.hpp"
 #include "protocol/malformed.hpp"

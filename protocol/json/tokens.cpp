@@ -4,7 +4,7 @@
 
 #include "core/model/utf8.hpp"
 #include "core/model/value_builder.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 #include "protocol/malformed.hpp"
 
 namespace strata::protocol {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "protocol/base64.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 #include "protocol/json/tags.hpp"
 
 namespace strata::protocol {

@@ -7,7 +7,7 @@
 
 #include "core/model/scalar_types.hpp"
 #include "protocol/base64.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 
 namespace strata::protocol {
 namespace {

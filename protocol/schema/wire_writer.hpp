@@ -1,7 +1,7 @@
 // Writes JSON's brackets, commas and keys around parts that a codec writes. Free of state.
 #pragma once
 
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 #include "protocol/schema/note_tree.hpp"
 
 namespace strata::protocol {

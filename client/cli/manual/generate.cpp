@@ -7,10 +7,10 @@
 
 #include <algorithm>
 
-#include "client/cli/console.hpp"
-#include "client/cli/help.hpp"
+#include "client/cli/command/help.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
 #include "client/cli/manual/outline.hpp"
-#include "client/cli/session.hpp"
 #include "config/table.hpp"
 
 namespace strata::cli {

@@ -1,7 +1,7 @@
 // strata generate: the man page and the shells' completion scripts. Main thread only.
 #pragma once
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 
 namespace strata::cli {
 

@@ -2,7 +2,7 @@
 // Free of state.
 #pragma once
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 
 namespace strata::cli {
 

@@ -1,7 +1,7 @@
 // strata export and strata import. Main thread only.
 #pragma once
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 
 namespace strata::cli {
 

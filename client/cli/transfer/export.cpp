@@ -3,9 +3,9 @@
 
 #include <limits>
 
-#include "client/cli/console.hpp"
-#include "client/cli/render.hpp"
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/render.hpp"
 #include "client/cli/transfer/commands.hpp"
 #include "client/cli/transfer/output_file.hpp"
 #include "client/cli/transfer/pages.hpp"

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "client/cli/console.hpp"
+#include "client/cli/io/console.hpp"
 #include "client/cli/transfer/progress.hpp"
 #include "client/cli/transfer/stop_request.hpp"
 #include "protocol/encoding.hpp"

@@ -9,7 +9,7 @@
 #include <cstring>
 #include <utility>
 
-#include "client/cli/console.hpp"
+#include "client/cli/io/console.hpp"
 
 namespace strata::cli {
 namespace {

@@ -4,8 +4,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "client/cli/console.hpp"
-#include "client/cli/render.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/render.hpp"
 #include "client/cli/transfer/commands.hpp"
 #include "client/cli/transfer/stop_request.hpp"
 #include "core/model/error.hpp"

@@ -2,7 +2,7 @@
 // whole. Main thread only. All of it throws UsageError.
 #pragma once
 
-#include "client/cli/input.hpp"
+#include "client/cli/io/input.hpp"
 #include "core/model/value.hpp"
 
 namespace strata::cli {

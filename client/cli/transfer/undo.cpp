@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "client/cli/console.hpp"
-#include "client/cli/render.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/render.hpp"
 #include "client/cli/transfer/commands.hpp"
 
 namespace strata::cli {

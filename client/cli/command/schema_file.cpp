@@ -1,15 +1,15 @@
-#include "client/cli/schema_file.hpp"
+#include "client/cli/command/schema_file.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 
-#include "client/cli/baboon_files.hpp"
-#include "client/cli/console.hpp"
-#include "client/cli/input.hpp"
-#include "client/cli/session.hpp"
-#include "client/cli/values.hpp"
+#include "client/cli/command/baboon_files.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/input.hpp"
+#include "client/cli/io/values.hpp"
 #include "protocol/baboon/options.hpp"
 
 namespace strata::cli {

@@ -1,10 +1,10 @@
-#include "client/cli/render.hpp"
+#include "client/cli/io/render.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
-#include "client/cli/console.hpp"
+#include "client/cli/io/console.hpp"
 #include "core/model/version.hpp"
 #include "protocol/base64.hpp"
 #include "protocol/encoding.hpp"

@@ -1,4 +1,4 @@
-#include "client/cli/tail.hpp"
+#include "client/cli/command/tail.hpp"
 
 #include <fmt/core.h>
 
@@ -6,11 +6,11 @@
 #include <atomic>
 #include <limits>
 
-#include "client/cli/console.hpp"
-#include "client/cli/history_text.hpp"
-#include "client/cli/interrupt.hpp"
-#include "client/cli/render.hpp"
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/history_text.hpp"
+#include "client/cli/io/interrupt.hpp"
+#include "client/cli/io/render.hpp"
 #include "client/link.hpp"
 
 namespace strata::cli {

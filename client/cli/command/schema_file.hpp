@@ -1,7 +1,7 @@
 // A schema in a file, for the commands that take one. Free of state. All of it throws UsageError.
 #pragma once
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 #include "core/model/type.hpp"
 
 namespace strata::cli {

@@ -1,4 +1,4 @@
-#include "cluster/replication/log_keeper.hpp"
+#include "cluster/replication/log_trimmer.hpp"
 
 #include <algorithm>
 

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 #include "core/model/value.hpp"
 
 namespace strata::cli {

@@ -1,4 +1,4 @@
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 
 #include <fmt/core.h>
 
@@ -6,12 +6,12 @@
 #include <array>
 #include <cctype>
 
-#include "client/cli/cluster.hpp"
-#include "client/cli/console.hpp"
-#include "client/cli/schema_file.hpp"
-#include "client/cli/suggest.hpp"
-#include "client/cli/tail.hpp"
-#include "client/cli/values.hpp"
+#include "client/cli/command/cluster.hpp"
+#include "client/cli/command/schema_file.hpp"
+#include "client/cli/command/tail.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/suggest.hpp"
+#include "client/cli/io/values.hpp"
 #include "core/model/error.hpp"
 
 namespace strata::cli {

@@ -1,4 +1,4 @@
-#include "client/cli/times.hpp"
+#include "client/cli/io/times.hpp"
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/numbers.h>
@@ -13,7 +13,7 @@
 #include <regex>
 #include <string>
 
-#include "client/cli/console.hpp"
+#include "client/cli/io/console.hpp"
 #include "client/timestamps.hpp"
 #include "core/model/error.hpp"
 

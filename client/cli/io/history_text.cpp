@@ -1,4 +1,4 @@
-#include "client/cli/history_text.hpp"
+#include "client/cli/io/history_text.hpp"
 
 #include <fmt/core.h>
 
@@ -7,8 +7,8 @@
 #include <map>
 #include <span>
 
-#include "client/cli/console.hpp"
-#include "client/cli/render.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/render.hpp"
 #include "core/model/error.hpp"
 #include "core/model/version.hpp"
 

@@ -1,4 +1,4 @@
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
 
 #include <absl/strings/numbers.h>
 #include <fmt/core.h>
@@ -6,8 +6,8 @@
 #include <cstdlib>
 
 #include "client/address.hpp"
-#include "client/cli/console.hpp"
-#include "client/cli/render.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/render.hpp"
 
 namespace strata::cli {
 namespace {

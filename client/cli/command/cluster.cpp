@@ -1,14 +1,14 @@
-#include "client/cli/cluster.hpp"
+#include "client/cli/command/cluster.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 
-#include "client/cli/console.hpp"
-#include "client/cli/history_text.hpp"
-#include "client/cli/render.hpp"
-#include "client/cli/session.hpp"
+#include "client/cli/command/session.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/history_text.hpp"
+#include "client/cli/io/render.hpp"
 #include "core/model/printable.hpp"
 
 namespace strata::cli {

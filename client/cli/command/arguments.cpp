@@ -1,14 +1,14 @@
-#include "client/cli/arguments.hpp"
+#include "client/cli/command/arguments.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cctype>
 
-#include "client/cli/console.hpp"
-#include "client/cli/input.hpp"
-#include "client/cli/suggest.hpp"
-#include "client/cli/values.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/input.hpp"
+#include "client/cli/io/suggest.hpp"
+#include "client/cli/io/values.hpp"
 #include "core/model/error.hpp"
 
 namespace strata::cli {

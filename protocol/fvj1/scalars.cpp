@@ -1,4 +1,4 @@
-#include "protocol/fvj1/spelling.hpp"
+#include "protocol/fvj1/scalars.hpp"
 
 #include <absl/strings/escaping.h>
 
@@ -9,7 +9,7 @@
 #include <limits>
 
 #include "protocol/base64.hpp"
-#include "protocol/json/spelling.hpp"
+#include "protocol/json/scalars.hpp"
 
 namespace strata::protocol::fabric {
 namespace {

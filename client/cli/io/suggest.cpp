@@ -1,4 +1,4 @@
-#include "client/cli/suggest.hpp"
+#include "client/cli/io/suggest.hpp"
 
 #include <algorithm>
 #include <cctype>

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "client/cli/arguments.hpp"
+#include "client/cli/command/arguments.hpp"
 
 namespace strata::cli {
 

@@ -1,12 +1,12 @@
-#include "client/cli/baboon_files.hpp"
+#include "client/cli/command/baboon_files.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <set>
 
-#include "client/cli/command.hpp"
-#include "client/cli/console.hpp"
+#include "client/cli/command/command.hpp"
+#include "client/cli/io/console.hpp"
 #include "protocol/baboon/files.hpp"
 
 namespace strata::cli {

@@ -1,10 +1,10 @@
-#include "client/cli/help.hpp"
+#include "client/cli/command/help.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "client/cli/values.hpp"
+#include "client/cli/io/values.hpp"
 
 namespace strata::cli {
 namespace {

@@ -1,4 +1,4 @@
-#include "client/cli/console.hpp"
+#include "client/cli/io/console.hpp"
 
 #include <fmt/core.h>
 #include <poll.h>

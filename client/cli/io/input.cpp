@@ -1,4 +1,4 @@
-#include "client/cli/input.hpp"
+#include "client/cli/io/input.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "client/address.hpp"
-#include "client/cli/console.hpp"
+#include "client/cli/io/console.hpp"
 #include "core/model/error.hpp"
 #include "protocol/text.hpp"
 

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string>
 
-#include "client/cli/arguments.hpp"
+#include "client/cli/command/arguments.hpp"
 #include "client/client.hpp"
 
 namespace strata::cli {

@@ -1,14 +1,14 @@
-#include "client/cli/values.hpp"
+#include "client/cli/io/values.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <charconv>
 
-#include "client/cli/console.hpp"
-#include "client/cli/input.hpp"
-#include "client/cli/render.hpp"
-#include "client/cli/times.hpp"
+#include "client/cli/io/console.hpp"
+#include "client/cli/io/input.hpp"
+#include "client/cli/io/render.hpp"
+#include "client/cli/io/times.hpp"
 #include "core/model/error.hpp"
 #include "core/model/utf8.hpp"
 #include "protocol/base64.hpp"

@@ -1,7 +1,7 @@
 // The commands that print what is committed as it comes, until Ctrl-C. Main thread only.
 #pragma once
 
-#include "client/cli/command.hpp"
+#include "client/cli/command/command.hpp"
 
 namespace strata::cli {
 
