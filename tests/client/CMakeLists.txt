@@ -2,6 +2,9 @@ strata_test(client_test SOURCES client_test.cpp failover_test.cpp handle_test.cp
 target_compile_definitions(client_test PRIVATE STRATA_BINARY="$<TARGET_FILE:strata>")
 add_dependencies(client_test strata)
 
+strata_test(bench_test SOURCES bench/histogram_test.cpp bench/pattern_test.cpp bench/tally_test.cpp
+            LIBRARIES strata_bench)
+
 add_executable(client_example example.cpp)
 target_link_libraries(client_example PRIVATE strata_client)
 

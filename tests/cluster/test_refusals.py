@@ -4,10 +4,10 @@ import contextlib
 import random
 
 from clients import outcome_of, result_of
-from disks import fill_up, small_disk
 from etcd import Etcd, EtcdError, encoded, prefix_range
 from nodes import ClusterTestCase, NodesTestCase, wait_for
-from odd_relays import NarrowRelay, SlowRelay
+from etcd_variants import NarrowRelay, SlowRelay
+from small_disk import SmallDisk
 
 MIB = 1 << 20
 PASSWORD = "open-sesame"
@@ -140,17 +140,17 @@ class SteppingDown(NodesTestCase):
 
 class FullDisk(ClusterTestCase):
     def setUp(self):
-        self.disk = small_disk(self, 48 * MIB)
+        self.disk = SmallDisk(self, 48 * MIB)
         self.cluster = self.new_cluster("--cluster-log-bytes", "8MiB")
         self.cramped = self.cluster.prepare()
-        self.cramped.data = self.disk / "data"
+        self.cramped.data = self.disk.path / "data"
         self.cramped.start()
         self.cramped.call("run.create", name="named")
         self.cramped.call("kv.incr", key="n")
 
     def test_the_writer_makes_way_and_comes_back_as_a_replica(self):
         others = [self.cluster.add() for _ in range(2)]
-        ballast = fill_up(self.disk)
+        self.disk.take_bytes()
         heir = self.cluster.writer(others)
         wait_until_unready([self.cramped], "disk_full")
         for number in range(60):
@@ -159,17 +159,17 @@ class FullDisk(ClusterTestCase):
         for run, total in (("default", 2), ("named", 1)):
             self.assertEqual(self.cramped.call("kv.incr", run_id=run, key="n"), total)
             self.assertEqual(self.cramped.call("kv.get", run_id=run, key="n"), total)
-        ballast.unlink()
+        self.disk.give_back()
         wait_for(self.cramped.is_ready, "/readyz to succeed")
         self.assertAlike(self.cluster.nodes)
 
     def test_a_lone_node_reads_on_and_is_not_elected(self):
-        ballast = fill_up(self.disk)
+        self.disk.take_bytes()
         wait_for(lambda: self.cramped.shard()["writer"] is None, "it to step down")
         self.assertUnavailable(self.cramped.request("kv.incr", key="n"))
         self.assertEqual(result_of(self.cramped.request("kv.get", key="n")), 1)
         self.assertIn("disk_full", self.cramped.unreadiness())
-        ballast.unlink()
+        self.disk.give_back()
         self.assertEqual(self.cramped.insist("kv.incr", key="n", idempotency_key="once"), 2)
 
     def test_a_replica_says_so_and_is_not_elected(self):
@@ -177,10 +177,10 @@ class FullDisk(ClusterTestCase):
         self.assertEqual(self.cramped.stop(), 0)
         self.cluster.writer([writer])
         self.cramped.start()
-        ballast = fill_up(self.disk)
+        self.disk.take_bytes()
         self.assertIn("disk_full", self.cramped.unreadiness())
         self.assertEqual(writer.stop(), 0)
         wait_for(lambda: "cannot be the writer" in self.cramped.log(), "it to stand back")
         self.assertIsNone(self.cramped.shard()["writer"])
-        ballast.unlink()
+        self.disk.give_back()
         self.assertEqual(self.cramped.insist("kv.incr", key="n", idempotency_key="once"), 2)

@@ -1,6 +1,6 @@
 """Values, encodings, schemas and limits are the same through a node that is not the writer."""
-from borrowed import borrow
+from through_replicas import suite_through_replicas
 
 
 def load_tests(loader, *_):
-    return borrow(loader, ["test_values", "test_encodings", "test_typed_data", "test_schemas", "test_limits"])
+    return suite_through_replicas(loader, ["test_values", "test_encodings", "test_typed_data", "test_schemas", "test_limits"])

@@ -2,7 +2,7 @@
 import pathlib
 import tempfile
 
-from dialects import speak
+from text_clients import speak
 from harness import TestCase, run_strata
 
 PARTS = 'include "hall.bmo"\nid Seat { row: u08 hall: Hall }\n'

@@ -4,7 +4,7 @@ import hashlib
 import shutil
 import threading
 
-from dialects import step
+from text_clients import step
 from harness import Server, TestCase, run_strata
 
 

@@ -3,7 +3,7 @@ import itertools
 import json
 import random
 
-from dialects import BOOLEAN, FLOAT, FRAMINGS, INT, MEDIA_TYPES, STRING, cint, ctype, speak, step
+from text_clients import BOOLEAN, FLOAT, FRAMINGS, INT, MEDIA_TYPES, STRING, cint, ctype, speak, step
 from harness import TestCase
 
 SCHEMAS = {

@@ -7,7 +7,7 @@ import resource
 import signal
 
 from clients import TIMEOUT
-from dialects import speak
+from text_clients import speak
 from test_typed_data import SAMPLES, SCHEMAS
 from test_values import EDGES, random_value
 from transfer import TransferTestCase, jsonl, keys, start, strata

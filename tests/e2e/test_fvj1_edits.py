@@ -3,7 +3,7 @@ import collections
 import random
 
 import fvj1_model as model
-from dialects import speak, step
+from text_clients import speak, step
 from fvj1_model import MISSING, Refusal, pointer, wire
 from harness import ServerTestCase
 from test_typed_data import SAMPLES, SCHEMAS

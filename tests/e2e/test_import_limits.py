@@ -1,7 +1,7 @@
 """What a server has stored imports into one with the same settings, even if no request can hold it."""
 import json
 
-from dialects import speak
+from text_clients import speak
 from encoding import MessagePack
 from transfer import TransferTestCase, jsonl, strata
 

@@ -8,7 +8,7 @@ import os
 import struct
 
 from clients import http_request, outcome_of
-from dialects import speak, step
+from text_clients import speak, step
 from encoding import MessagePack
 from harness import TestCase
 

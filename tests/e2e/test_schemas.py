@@ -1,5 +1,5 @@
 """Schemas and bindings, as writers in each encoding meet them. scripts/schemas.txt has the plain cases."""
-from dialects import INT, STRING, cint, ctype, speak, step
+from text_clients import INT, STRING, cint, ctype, speak, step
 from harness import TestCase
 
 MISMATCH = "WrongType/schema_mismatch"

@@ -1,3 +1,12 @@
-strata_test(storage_test SOURCES disk_image.cpp durability_test.cpp fault_test.cpp faulty_disk.cpp log_contract.cpp log_test.cpp model_test.cpp
-                                write_throttle_test.cpp power_loss_test.cpp
-            LIBRARIES strata_storage PkgConfig::RocksDB)
+strata_test(
+  storage_test
+  SOURCES disk_image.cpp
+          faulty_disk.cpp
+          store_durability_test.cpp
+          store_faults_test.cpp
+          store_power_loss_test.cpp
+          store_test.cpp
+          base/write_throttle_test.cpp
+          wal/local_log_test.cpp
+          wal/log_contract.cpp
+  LIBRARIES strata_storage PkgConfig::RocksDB)

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "protocol/typed/data_codec.hpp"
-#include "tests/protocol/cvalue/spell.hpp"
+#include "tests/protocol/cvalue/json_text.hpp"
 #include "tests/support/thrown.hpp"
 
 namespace strata::testing {

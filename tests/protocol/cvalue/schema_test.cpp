@@ -3,7 +3,7 @@
 #include "core/model/type_checker.hpp"
 #include "protocol/schema/language.hpp"
 #include "protocol/typed/data_codec.hpp"
-#include "tests/protocol/cvalue/spell.hpp"
+#include "tests/protocol/cvalue/json_text.hpp"
 #include "tests/support/thrown.hpp"
 
 namespace strata::testing {

@@ -1,5 +1,5 @@
 #include "tests/cluster/etcd_process.hpp"
-#include "tests/storage/log_contract.hpp"
+#include "tests/storage/wal/log_contract.hpp"
 
 namespace strata::storage::test {
 

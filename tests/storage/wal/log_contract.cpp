@@ -1,4 +1,4 @@
-#include "tests/storage/log_contract.hpp"
+#include "tests/storage/wal/log_contract.hpp"
 
 #include <thread>
 

@@ -1,6 +1,6 @@
 """An etcd that is slow, and one that keeps some calls for the role root."""
 from nodes import SMALL_LOG, ClusterTestCase, wait_for
-from odd_relays import SlowRelay, StrictRelay
+from etcd_variants import SlowRelay, StrictRelay
 from test_rejoining import MIB, fill
 
 
