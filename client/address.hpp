@@ -11,7 +11,7 @@ namespace strata::client {
 
 // No server can be set to take more.
 inline constexpr std::size_t kMaxRequestBytes = std::size_t{64} << 20;
-// Far above a server's default, and below what "HTTP" spells as a frame's length.
+// Far above a server's default, and below what "HTTP" encodes as a frame's length.
 inline constexpr std::size_t kMaxReplyBytes = std::size_t{1} << 30;
 
 enum class Scheme : std::uint8_t { Http, Tcp };

@@ -47,7 +47,7 @@ milliseconds grace_for(std::string_view op, const Object& params) {
   return milliseconds(std::clamp<std::int64_t>(asked->as<std::int64_t>(), 0, kLongestWaitMs));
 }
 
-bool is_passing(const Error& error) {
+bool is_transient(const Error& error) {
   const Value* retryable = error.details().find("retryable");
   return retryable != nullptr && *retryable == Value(true) && !error.is(reason::conflict);
 }
@@ -57,8 +57,8 @@ Connection::Connection(const Client::Options& options, const std::atomic<bool>* 
   check_token(token_);
   if (addresses_.size() > 1) {
     const milliseconds whole = options.timeout > milliseconds::zero() ? options.timeout : kForEver;
-    timeout_.timeout = std::clamp(whole / std::ssize(addresses_), milliseconds(1), kLongestGreeting);
-    rest_of_timeout_ = std::min(whole, kForEver) - timeout_.timeout;
+    timeout_.silence = std::clamp(whole / std::ssize(addresses_), milliseconds(1), kLongestGreeting);
+    rest_of_timeout_ = std::min(whole, kForEver) - timeout_.silence;
   }
   if (addresses_.front().is_encrypted) {
     tls_ = protocol::TlsContext::for_client(options.tls_ca);
@@ -153,7 +153,7 @@ void Connection::open_any() {
       // One server that may be back soon makes another round worth while.
       if (cause != Cause::Network) cause = failure.cause();
     } catch (const Error& refusal) {
-      if (!is_passing(refusal)) throw;
+      if (!is_transient(refusal)) throw;
       problems += addresses_[current_].authority() + " refused: " + refusal.message();
       cause = Cause::Network;
     }

@@ -22,7 +22,7 @@ std::string envelope_of(std::string_view op, const Object& params);
 std::chrono::milliseconds grace_for(std::string_view op, const Object& params);
 
 // Whether it says that the server cannot take the request just now.
-bool is_passing(const Error& error);
+bool is_transient(const Error& error);
 
 // After any of its methods has thrown, close() it before using it again.
 class Connection {

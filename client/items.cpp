@@ -108,7 +108,7 @@ class Feed {
     } catch (const ConnectionError& lost) {
       if (lost.cause() == ConnectionError::Cause::Tls) throw;
     } catch (const Error& error) {
-      if (!client::is_passing(error)) throw;
+      if (!client::is_transient(error)) throw;
     }
     return false;
   }

@@ -24,7 +24,7 @@ bool may_repeat(std::span<const Request> requests) {
 
 // A repeat may be refused before the server could look for the first attempt's receipt.
 void doubt_refusal(const Request& repeat, const Error& error) {
-  const bool leaves_doubt = is_passing(error) || error.code() == ErrorCode::StorageError ||
+  const bool leaves_doubt = is_transient(error) || error.code() == ErrorCode::StorageError ||
                             error.is(reason::unauthenticated) || error.is(reason::forbidden);
   if (!repeat.has_effect || !leaves_doubt || is_in_doubt(error)) return;
   throw ConnectionError("lost the answer to a write, and its repeat was refused: " + error.message(), true);
@@ -32,7 +32,7 @@ void doubt_refusal(const Request& repeat, const Error& error) {
 
 // A node that is cut off from its cluster does nothing, and the next may be well.
 bool is_worth_repeating(const Error& error, bool is_repeatable) {
-  return is_passing(error) && (is_repeatable || (error.is(reason::unavailable) && !is_in_doubt(error)));
+  return is_transient(error) && (is_repeatable || (error.is(reason::unavailable) && !is_in_doubt(error)));
 }
 
 ConnectionError given_up(const ConnectionError& lost, bool may_have_arrived, bool was_cancelled) {
@@ -166,8 +166,8 @@ bool Link::back_off(unsigned retry, microseconds first) const {
   using Clock = std::chrono::steady_clock;
   // Clients that failed together should not come back together.
   thread_local std::minstd_rand chance(std::random_device{}());
-  const microseconds::rep most = first.count() << std::min(retry, kMaxDoublings);
-  const auto end = Clock::now() + microseconds(std::uniform_int_distribution(most / 2, most)(chance));
+  const microseconds::rep longest = first.count() << std::min(retry, kMaxDoublings);
+  const auto end = Clock::now() + microseconds(std::uniform_int_distribution(longest / 2, longest)(chance));
   while (!cancelled_ && Clock::now() < end)
     std::this_thread::sleep_until(std::min(end, Clock::now() + kSlice));
   return !cancelled_;

@@ -29,7 +29,7 @@ constexpr std::size_t kReadBytes = std::size_t{64} << 10;
 // Nothing while the wait may go on.
 std::optional<Cause> why_give_up(const Timeout& timeout, Clock::time_point since) {
   if (timeout.cancelled != nullptr && *timeout.cancelled) return Cause::Cancelled;
-  if (timeout.timeout > milliseconds::zero() && Clock::now() - since >= timeout.timeout)
+  if (timeout.silence > milliseconds::zero() && Clock::now() - since >= timeout.silence)
     return Cause::Timeout;
   return std::nullopt;
 }
@@ -100,7 +100,7 @@ Socket::Socket(const Address& address, const std::optional<protocol::TlsContext>
     : state_(std::make_unique<State>()) {
   state_->peer = address.authority();
   state_->timeout = timeout;
-  if (timeout.timeout <= milliseconds::zero()) state_->timeout.timeout = kConnectTimeout;
+  if (timeout.silence <= milliseconds::zero()) state_->timeout.silence = kConnectTimeout;
   state_->connect(address);
   if (tls) shake_hands(*tls, address.host);
   state_->timeout = timeout;
@@ -143,7 +143,7 @@ Socket::Events Socket::transfer(std::string& received, int other, milliseconds g
   const short wanted = unsent() > 0 ? POLLIN | POLLOUT : POLLIN;
   std::array<pollfd, 2> watched{{{state_->socket.native_handle(), wanted, 0}, {other, POLLIN, 0}}};
   const Timeout& timeout = state_->timeout;
-  const bool is_endless = timeout.cancelled == nullptr && timeout.timeout == milliseconds::zero();
+  const bool is_endless = timeout.cancelled == nullptr && timeout.silence == milliseconds::zero();
   const auto since = Clock::now() + grace;
   do {
     if (const auto why = why_give_up(timeout, since)) {

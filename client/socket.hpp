@@ -19,8 +19,8 @@ inline constexpr std::chrono::milliseconds kSlice{50};
 
 // When to give up waiting.
 struct Timeout {
-  // Zero is for ever.
-  std::chrono::milliseconds timeout{0};
+  // How long the other end may stay silent. Zero is for ever.
+  std::chrono::milliseconds silence{0};
   const std::atomic<bool>* cancelled = nullptr;
 };
 
@@ -40,7 +40,7 @@ class Socket {
   std::size_t unsent() const;
 
   // Sends what it can, and waits until it can send more, has appended to `received`, or the descriptor
-  // `other` (-1 for none) is readable. Throws ConnectionError when its patience ends, which
+  // `other` (-1 for none) is readable. Throws ConnectionError when its timeout ends, which
   // `grace` puts off.
   Events transfer(std::string& received, int other, std::chrono::milliseconds grace = {});
 

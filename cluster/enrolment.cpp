@@ -32,17 +32,17 @@ void empty_out(const fs::path& folder) {
 }
 
 // Its value is the shard's origin, which says what data it began with.
-Pair shard_in_etcd(Context& context) {
+KeyValue shard_in_etcd(Context& context) {
   return context.etcd.run(Txn().get(context.keys.shard(context.options.shard))).first_of(0);
 }
 
 // The last two words tell the shard from another of its name, in another etcd or after it was forgotten.
-std::string membership_of(const Options& options, const Pair& shard) {
+std::string membership_of(const Options& options, const KeyValue& shard) {
   return fmt::format("{} {} {} {}", options.cluster, options.shard, shard.value, shard.created);
 }
 
 void check_membership(Context& context, const fs::path& folder, const std::string& membership) {
-  const Pair shard = shard_in_etcd(context);
+  const KeyValue shard = shard_in_etcd(context);
   context.founded = shard.created;
   if (membership == membership_of(context.options, shard)) return;
   std::string cluster_name;
@@ -60,7 +60,7 @@ void found_shard(Context& context, const std::string& origin, Position first, bo
   const Options& options = context.options;
   const Keys& keys = context.keys;
   const auto found = [&](Txn& txn) {
-    EtcdLog::found(txn.put(keys.shard(options.shard), origin), keys.log(options.shard), first);
+    EtcdLog::create(txn.put(keys.shard(options.shard), origin), keys.log(options.shard), first);
     return context.etcd.run(txn).held;
   };
   if (found(Txn()
@@ -92,7 +92,7 @@ void sow(const Seed& seed, Context& context, Directory& directory, const fs::pat
   const std::string origin = fmt::format("{}@{}", seed.end, seed.last_commit.timestamp);
   const std::optional<std::string> objection = objection_to(seed, context, directory);
   found_shard(context, origin, seed.end, !objection);
-  if (const Pair shard = shard_in_etcd(context); shard.value != origin) {
+  if (const KeyValue shard = shard_in_etcd(context); shard.value != origin) {
     refuse_folder(
         folder,
         shard.key.empty()
@@ -120,7 +120,7 @@ void enrol(Context& context, Directory& directory, const DatabaseOptions& databa
     found_shard(context, fmt::format("0@{}", database.clock()), 0, true);
     for (const fs::path& part : {held->log(), held->versions()}) empty_out(part);
   }
-  const Pair shard = shard_in_etcd(context);
+  const KeyValue shard = shard_in_etcd(context);
   context.founded = shard.created;
   storage::replace_file(held->membership(), membership_of(context.options, shard) + '\n');
   empty_out(held->log());
@@ -139,7 +139,7 @@ void install_checkpoint(const fs::path& folder, const std::function<void(const f
   fetch(incoming);
   for (const fs::directory_entry& file : fs::directory_iterator(incoming)) storage::sync_path(file);
   storage::sync_path(incoming);
-  // Half an index would not open, whereas none at all is fetched again.
+  // Half a version store would not open, whereas none at all is fetched again.
   const fs::path outgoing = folder / "outgoing";
   fs::remove_all(outgoing);
   fs::rename(held->versions(), outgoing);

@@ -10,8 +10,9 @@ constexpr std::chrono::milliseconds kJoinAgainAfter{250};
 constexpr std::chrono::seconds kJoinAgainAfterRefusal{2};
 constexpr std::chrono::seconds kComplainAgainAfter{30};
 
-bool is_passing(const std::exception& failure) {
-  if (const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure)) return of_etcd->cause().is_passing();
+bool is_transient(const std::exception& failure) {
+  if (const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure))
+    return of_etcd->cause().is_transient();
   const auto* error = dynamic_cast<const Error*>(&failure);
   return error && error->is(reason::unavailable);
 }
@@ -31,25 +32,25 @@ Node::Node(Options options, const DatabaseOptions& database, const FetchCheckpoi
       end_of_log_(context_.etcd, EtcdLog::end_key(context_.keys.log(context_.options.shard))),
       barrier_(context_,
                [this] {
-                 if (context_.term == 0) end_of_log_.ring();
+                 if (context_.term == 0) end_of_log_.wake();
                }),
-      eligibility_(context_, database.folder, [this] { end_of_log_.ring(); }) {
-  patiently([&] {
+      eligibility_(context_, database.folder, [this] { end_of_log_.wake(); }) {
+  retry_until_done([&] {
     enrol(context_, directory_, database);
     secret_ = context_.etcd.run(Txn().get(context_.keys.secret())).first_of(0).value;
     log_ = std::make_unique<EtcdLog>(context_.etcd, context_.keys.log(context_.options.shard),
                                      [this](Txn& txn) { context_.fenced(txn); });
-    if (!membership_) membership_ = std::make_unique<Membership>(context_, [this] { end_of_log_.ring(); });
+    if (!membership_) membership_ = std::make_unique<Membership>(context_, [this] { end_of_log_.wake(); });
     report_joining();
   });
-  patiently([&] { open_replica(database, fetch); });
+  retry_until_done([&] { open_replica(database, fetch); });
   const Follower::Parts parts{context_, *membership_, *log_, end_of_log_, barrier_, *replica_, eligibility_};
   follower_ = std::make_unique<Follower>(parts);
-  keeper_ = std::make_unique<LogKeeper>(parts, *follower_, directory_);
-  footprint_ = std::make_unique<LogSize>(context_, *log_);
+  log_trimmer_ = std::make_unique<LogTrimmer>(parts, *follower_, directory_);
+  log_size_ = std::make_unique<LogSize>(context_, *log_);
 }
 
-Node::~Node() { context_.etcd.pool().hurry(); }
+Node::~Node() { context_.etcd.pool().fail_fast(); }
 
 // Its folder may have been wiped, so what it reported before must count no longer. An empty folder does not
 // get this far while etcd refuses writes.
@@ -59,17 +60,17 @@ void Node::report_joining() try {
   if (!context_.may_join_despite(failure)) throw;
 }
 
-void Node::patiently(const std::function<void()>& step) const {
+void Node::retry_until_done(const std::function<void()>& step) const {
   for (auto complain_at = std::chrono::steady_clock::now();;) {
     try {
       return step();
     } catch (const std::exception& failure) {
-      if (!is_passing(failure) && !is_worth_waiting_out(failure, context_.options)) throw;
+      if (!is_transient(failure) && !is_worth_waiting_out(failure, context_.options)) throw;
       if (const auto now = std::chrono::steady_clock::now(); now >= complain_at) {
         complain_at = now + kComplainAgainAfter;
         context_.options.warn(std::string("waiting to join the cluster: ") + failure.what());
       }
-      std::this_thread::sleep_for(is_passing(failure) ? kJoinAgainAfter : kJoinAgainAfterRefusal);
+      std::this_thread::sleep_for(is_transient(failure) ? kJoinAgainAfter : kJoinAgainAfterRefusal);
     }
   }
 }
@@ -79,7 +80,7 @@ void Node::open_replica(const DatabaseOptions& database, const FetchCheckpoint& 
     if (is_behind_the_log_) fetch_checkpoint(database.folder, fetch);
     is_behind_the_log_ = false;
     try {
-      // The store holds the end of the log, as last seen, against its index.
+      // The store holds the end of the log, as last seen, against its version store.
       log_->mark_at(0);
       auto opened = std::make_unique<Replica>(database, replication());
       opened->save();

@@ -31,7 +31,7 @@ class Node {
   Directory& directory() { return directory_; }
   const Eligibility& eligibility() const { return eligibility_; }
   const Follower& follower() const { return *follower_; }
-  const LogSize& footprint() const { return *footprint_; }
+  const LogSize& log_size() const { return *log_size_; }
 
   Role role() const { return follower_->role(); }
   // What nodes show each other.
@@ -39,7 +39,7 @@ class Node {
   Peer peer_at(const View& view, const std::string& address) const;
 
  private:
-  void patiently(const std::function<void()>& step) const;
+  void retry_until_done(const std::function<void()>& step) const;
   void report_joining();
   void open_replica(const DatabaseOptions& database, const FetchCheckpoint& fetch);
   void fetch_checkpoint(const std::filesystem::path& folder, const FetchCheckpoint& fetch);
@@ -57,8 +57,8 @@ class Node {
   std::size_t fetches_ = 0;
   std::unique_ptr<Replica> replica_;
   std::unique_ptr<Follower> follower_;
-  std::unique_ptr<LogKeeper> keeper_;
-  std::unique_ptr<LogSize> footprint_;
+  std::unique_ptr<LogTrimmer> log_trimmer_;
+  std::unique_ptr<LogSize> log_size_;
 };
 
 }  // namespace strata::cluster

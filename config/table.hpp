@@ -22,7 +22,7 @@ struct Field {
 };
 
 struct Setting {
-  std::string key;  // In TOML. The flag and the variable are spelled from it.
+  std::string key;  // In TOML. The flag and the variable are derived from it.
   Field field;
   std::string_view summary;
 };

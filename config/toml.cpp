@@ -44,7 +44,7 @@ const Setting& setting_for_key(const toml::key& key, const toml::node& node, con
   throw UsageError(fmt::format("{}: expected {}, got a TOML {}", origin, expected, type.str()));
 }
 
-// The value as a flag would spell it, so that every source goes through the same checks.
+// The value as a flag would give it, so that every source goes through the same checks.
 std::string text_of(const toml::node& node, Shape shape, const std::string& origin) {
   if (const auto* text = node.as_string()) return text->get();
   if (const auto* number = node.as_integer(); number != nullptr && shape == Shape::Number) {

@@ -32,7 +32,7 @@ std::vector<std::string> parse_origins(std::string_view text);
 std::vector<std::string> parse_hosts(std::string_view text);
 // Likewise, but URLs. One with no scheme is given http://.
 std::vector<std::string> parse_endpoints(std::string_view text);
-// HOST:PORT with a real port, as address_text() spells it.
+// HOST:PORT with a real port, as address_text() encodes it.
 std::string parse_advertised(std::string_view text);
 // A short name that can stand in a path.
 std::string parse_label(std::string_view text);

@@ -1,4 +1,4 @@
-// Standard base64, as Bytes are spelled in text. Free of state.
+// Standard base64, as Bytes are encoded in text. Free of state.
 #pragma once
 
 #include <optional>

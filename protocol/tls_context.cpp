@@ -19,7 +19,7 @@ constexpr const char* kCiphers = "ECDHE+AESGCM:ECDHE+CHACHA20";
 class PemFile {
  public:
   PemFile(std::string_view role, const std::string& path)
-      : subject_("cannot use the TLS " + std::string(role) + " '" + path + "': ") {
+      : prefix_("cannot use the TLS " + std::string(role) + " '" + path + "': ") {
     const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
     if (!file || (std::fgetc(file.get()) == EOF && std::ferror(file.get()) != 0)) {
       refuse(std::generic_category().message(errno));
@@ -29,7 +29,7 @@ class PemFile {
 
   [[noreturn]] void refuse(const std::string& why) const {
     ERR_clear_error();
-    throw std::invalid_argument(subject_ + why);
+    throw std::invalid_argument(prefix_ + why);
   }
 
   // After OpenSSL has failed to find a block such as `label` in it.
@@ -44,7 +44,7 @@ class PemFile {
   }
 
  private:
-  std::string subject_;
+  std::string prefix_;
 };
 
 // OpenSSL would otherwise ask on the terminal, and a reload would hang the server.

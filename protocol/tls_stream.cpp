@@ -31,11 +31,11 @@ std::string why_unverified(long verdict, const std::string& host) {
 // OpenSSL reads and writes these in place. Its own memory BIOs would copy every byte once more, and keep
 // their largest size for as long as the connection lasts.
 struct TlsStream::Buffers {
-  static int read(BIO* bio, char* to, std::size_t most, std::size_t* size) {
+  static int read(BIO* bio, char* to, std::size_t max_bytes, std::size_t* size) {
     std::string_view& unread = static_cast<Buffers*>(BIO_get_data(bio))->unread;
     BIO_clear_retry_flags(bio);
     if (unread.empty()) BIO_set_retry_read(bio);
-    *size = unread.copy(to, most);
+    *size = unread.copy(to, max_bytes);
     unread.remove_prefix(*size);
     return *size > 0 ? 1 : 0;
   }

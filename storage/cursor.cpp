@@ -19,11 +19,11 @@ RecordRef Cursor::next() {
       if (order <= 0) return std::move(recent_[next_recent_++]);
     }
     if (next_flushed_ || !remaining_) return std::exchange(next_flushed_, {});
-    begin_stretch();
+    begin_page();
   }
 }
 
-void Cursor::begin_stretch() {
+void Cursor::begin_page() {
   KeyRange stretch = *std::exchange(remaining_, std::nullopt);
   // The memtable is read first: what has left it by then is in the version store.
   recent_.clear();

@@ -17,12 +17,12 @@ class Cursor {
   RecordRef next();
 
  private:
-  void begin_stretch();
+  void begin_page();
 
   const Store& store_;
   Space space_;
   TxnId upto_;
-  // The range is covered in stretches, each as long as one page of the memtable reaches.
+  // The range is covered in steps, each as long as one page of the memtable reaches.
   std::optional<KeyRange> remaining_;
   std::vector<RecordRef> recent_;
   std::size_t next_recent_ = 0;

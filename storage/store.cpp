@@ -14,7 +14,7 @@ std::size_t memtable_share(std::size_t memory) { return memory / 8; }
 RocksMemory version_store_share(const StoreOptions& options) {
   return {.block_cache = options.memory * 3 / 16,
           .write_buffer = options.memory / 32,
-          .worth_a_file = options.worth_a_file};
+          .min_ingest_bytes = options.min_ingest_bytes};
 }
 // Writers go on filling the memtable while a batch is being flushed.
 constexpr std::size_t kBatchesInMemTable = 4;

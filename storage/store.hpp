@@ -11,7 +11,7 @@
 // to durable() may be shown to a client. From the memtable it is appended to the log, and later applied to
 // the version store.
 //
-// Callers of commit() take turns. Everything else is thread-safe. Every call may throw Failure.
+// One thread at a time may commit(). Everything else is thread-safe. Every call may throw Failure.
 #pragma once
 
 #include <absl/functional/function_ref.h>
@@ -46,7 +46,7 @@ struct StoreOptions {
   std::function<void(Position)> on_appended;
   // Tests make these small, to reach with a few bytes what otherwise takes megabytes.
   LogSizes log_sizes;
-  std::size_t worth_a_file = RocksMemory().worth_a_file;
+  std::size_t min_ingest_bytes = RocksMemory().min_ingest_bytes;
 };
 
 struct StoreStats {
@@ -61,12 +61,12 @@ class Store {
   // On a disk that is full or read-only it serves reads, and has a write_failure() until that passes.
   explicit Store(const StoreOptions& options);
 
-  // The newest commit. Only for the thread whose turn it is.
+  // The newest commit. Only for the thread that commits.
   Stamp last_commit() const { return last_commit_; }
   // Its version, for any thread.
   TxnId newest() const { return newest_; }
   // Whether the folder is a backup, or was restored from one, and has had no commit since. The next commit's
-  // version then jumps: see may_follow(). Only for the thread whose turn it is.
+  // version then jumps: see may_follow(). Only for the thread that commits.
   bool is_fresh_copy() const { return copied_upto_ != 0 && copied_upto_ == last_commit_.version; }
   TxnId next_version(Time timestamp) const;
   // Stamps the records, at least one and of distinct keys, with the next version, and takes them.
@@ -123,14 +123,14 @@ class Store {
   // The last commit at or before this time; 0 if there is none.
   TxnId version_at(Time time) const;
   // Those of flushed records that are due by this time, from a position on; "" is the first.
-  std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t most) const {
-    return version_store_.expiries(from, due, most);
+  std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t max_count) const {
+    return version_store_.expiries(from, due, max_count);
   }
 
-  std::uint64_t index_bytes() const { return version_store_.bytes(); }
+  std::uint64_t version_store_bytes() const { return version_store_.bytes(); }
   std::uint64_t branch_bytes(std::uint64_t branch) const { return version_store_.bytes_of(branch); }
   // Writes the version store's buffer out. Reads step over each erased row for as long as it is there.
-  void flush() { version_store_.save(); }
+  void save() { version_store_.save(); }
   // Gives the space of erased rows back. Slow, until stop_compacting().
   void compact() { version_store_.compact(); }
   void stop_compacting() { version_store_.stop_compacting(); }

@@ -43,14 +43,15 @@ Progress verify_version_store(const fs::path& folder, const Visitor& visit) {
       rows::journal_from(value);
     } else if (key.starts_with(rows::kTimelineTag)) {
       for (const Stamp& stamp : rows::timeline_from(value)) {
-        if (!may_follow(stamp, timed)) throw_damaged("the index lacks commit " + std::to_string(timed + 1));
+        if (!may_follow(stamp, timed))
+          throw_damaged("the version store lacks commit " + std::to_string(timed + 1));
         timed = stamp.version;
       }
     }
   }
   check(row->status());
   if (timed != progress.last_commit.version)
-    throw_damaged("the index lacks commit " + std::to_string(timed + 1));
+    throw_damaged("the version store lacks commit " + std::to_string(timed + 1));
   return progress;
 }
 
@@ -80,7 +81,7 @@ Verified verify_log(const fs::path& folder, Progress progress, const Visitor& vi
     is_torn = has_trace_of(name, bytes, end);
   }
   if (end < progress.next_entry)
-    throw_damaged("the log ends before the index does, so part of it is missing");
+    throw_damaged("the log ends before the version store does, so part of it is missing");
   return {progress.last_commit.version, is_torn};
 }
 

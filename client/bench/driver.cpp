@@ -21,9 +21,9 @@ constexpr std::size_t kReadBytes = std::size_t{256} << 10;
 constexpr std::size_t kExcerptBytes = 300;
 
 struct Pending {
-  Question question;
+  Draw draw;
   Clock::time_point sent_at;
-  std::int64_t floor = 0;  // A count that was acknowledged before this was sent.
+  std::int64_t min_count = 0;  // A count that was acknowledged before this was sent.
 };
 
 struct Connection {
@@ -67,8 +67,8 @@ struct Network {
 
 class Driver {
  public:
-  Driver(Network& network, const Load& load, const Dialect& dialect, const Workload& workload)
-      : network_(network), load_(load), dialect_(dialect), workload_(workload), tallies_(workload.counts) {}
+  Driver(Network& network, const Load& load, const WireProtocol& wire, const Workload& workload)
+      : network_(network), load_(load), wire_(wire), workload_(workload), tallies_(workload.counts) {}
 
   Measurement run() && {
     for (Connection& connection : network_.connections) send(connection);
@@ -110,16 +110,16 @@ class Driver {
     return load_.requests > 0 ? sent_ < load_.requests : now < start_ + load_.duration || sent_ == 0;
   }
 
-  Tally& tally_for(const Question& question) { return tallies_[tallies_.size() > 1 ? question.subject : 0]; }
+  Tally& tally_for(const Draw& draw) { return tallies_[tallies_.size() > 1 ? draw.key : 0]; }
 
   void send(Connection& connection) {
     const auto now = Clock::now();
     for (; connection.in_flight < load_.depth && has_more(now); ++sent_) {
       Pending& pending = connection.ring[connection.after(connection.in_flight++)];
-      pending = {{.id = sent_, .luck = scramble((load_.seed << 40U) + sent_)}, now};
-      workload_.choose(pending.question);
-      if (!tallies_.empty()) pending.floor = tally_for(pending.question).highest();
-      workload_.exchange.request.append(pending.question, network_.values, connection.unsent);
+      pending = {{.id = sent_, .random = scramble((load_.seed << 40U) + sent_)}, now};
+      workload_.choose(pending.draw);
+      if (!tallies_.empty()) pending.min_count = tally_for(pending.draw).highest();
+      workload_.exchange.request.append(pending.draw, network_.values, connection.unsent);
     }
     connection.link.send(connection.unsent);
   }
@@ -142,11 +142,10 @@ class Driver {
     for (; !in.empty(); --connection.in_flight, connection.oldest = connection.after(1)) {
       if (connection.in_flight == 0) return reject(in, "no request");
       const Pending& pending = connection.ring[connection.oldest];
-      const Pattern::Match match = workload_.exchange.reply.match(pending.question, network_.values, in);
+      const Pattern::Match match = workload_.exchange.reply.match(pending.draw, network_.values, in);
       if (match.verdict == Pattern::Verdict::Unfinished) return;
       if (match.verdict == Pattern::Verdict::Wrong || !take_count(pending, match.count)) {
-        return reject(in, fmt::format("request {}, on key or stream {}", pending.question.id,
-                                      pending.question.subject));
+        return reject(in, fmt::format("request {}, on key or stream {}", pending.draw.id, pending.draw.key));
       }
       result_.latencies.add(heard_at_ - pending.sent_at);
       in.remove_prefix(match.bytes);
@@ -156,20 +155,20 @@ class Driver {
   // Whether the count is new.
   bool take_count(const Pending& pending, std::int64_t count) {
     if (tallies_.empty()) return true;
-    tally_for(pending.question).add(count);
-    return count > pending.floor;
+    tally_for(pending.draw).add(count);
+    return count > pending.min_count;
   }
 
   // Returns only if the rest of the reply must come first.
   void reject(std::string_view in, std::string_view request) const {
-    const std::string words = dialect_.describe(in);
+    const std::string words = wire_.describe(in);
     if (words.empty()) return;
     throw WrongReply(fmt::format("wrong reply to {}: {}", request, words.substr(0, kExcerptBytes)));
   }
 
   Network& network_;
   const Load& load_;
-  const Dialect& dialect_;
+  const WireProtocol& wire_;
   const Workload& workload_;
   std::vector<Tally> tallies_;
   Measurement result_;
@@ -182,13 +181,13 @@ class Driver {
 
 }  // namespace
 
-Measurement drive(const Load& load, const Dialect& dialect, const Workload& workload) {
+Measurement drive(const Load& load, const WireProtocol& wire, const Workload& workload) {
   Network network(load);
   // The clock starts only when the server has taken every connection.
   const Load one_each{.address = load.address, .depth = 1, .requests = load.connections, .stop = load.stop};
-  Driver(network, one_each, dialect, {dialect.greeting()}).run();
+  Driver(network, one_each, wire, {wire.greeting()}).run();
   if (is_stopped(load)) return {};
-  return Driver(network, load, dialect, workload).run();
+  return Driver(network, load, wire, workload).run();
 }
 
 }  // namespace strata::bench

@@ -46,6 +46,6 @@ class WrongReply : public std::runtime_error {
 };
 
 // Throws WrongReply, Error for a refusal, ConnectionError, or std::system_error.
-Measurement drive(const Load& load, const Dialect& dialect, const Workload& workload);
+Measurement drive(const Load& load, const WireProtocol& wire, const Workload& workload);
 
 }  // namespace strata::bench

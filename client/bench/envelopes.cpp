@@ -20,8 +20,8 @@ Envelopes::Envelopes(const protocol::Encoding& encoding, std::string run, std::s
       token_(std::move(token)) {}
 
 Exchange Envelopes::greeting() const {
-  if (token_.empty()) return spell("system.ping", {}, just("pong"));
-  return spell("connection.hello", {{"token", token_}}, just(nullptr));
+  if (token_.empty()) return encode("system.ping", {}, just("pong"));
+  return encode("connection.hello", {{"token", token_}}, just(nullptr));
 }
 
 Exchange Envelopes::set(const std::string& name, const std::string& value) const {
@@ -57,10 +57,10 @@ std::string Envelopes::describe(std::string_view in) const {
 
 Exchange Envelopes::call(std::string_view op, Object params, const Result& result) const {
   if (!run_.empty()) params["run_id"] = run_;
-  return spell(op, params, result);
+  return encode(op, params, result);
 }
 
-Exchange Envelopes::spell(std::string_view op, const Object& params, const Result& result) const {
+Exchange Envelopes::encode(std::string_view op, const Object& params, const Result& result) const {
   const std::string id = digits_mark(Field::Id);
   return {message([&](ValueWriter& out) { protocol::write_request(out, id, op, params); }),
           message([&](ValueWriter& out) {

@@ -1,4 +1,4 @@
-// Strata's dialects: MessagePack in frames, and JSON in lines. Immutable.
+// Strata's wire protocols: MessagePack in frames, and JSON in lines. Immutable.
 #pragma once
 
 #include "client/bench/workload.hpp"
@@ -7,7 +7,7 @@
 
 namespace strata::bench {
 
-class Envelopes : public Dialect {
+class Envelopes : public WireProtocol {
  public:
   // Writes a result, with its members in the server's order.
   using Result = std::function<void(ValueWriter&)>;
@@ -26,7 +26,7 @@ class Envelopes : public Dialect {
   Exchange call(std::string_view op, Object params, const Result& result) const;
 
  private:
-  Exchange spell(std::string_view op, const Object& params, const Result& result) const;
+  Exchange encode(std::string_view op, const Object& params, const Result& result) const;
   Pattern message(const Result& envelope) const;
 
   const protocol::Encoding& encoding_;

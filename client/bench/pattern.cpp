@@ -30,12 +30,12 @@ void write_big_endian(std::uint64_t number, char* to) {
   std::memcpy(to, &number, sizeof number);
 }
 
-std::uint64_t number_for(Field field, const Question& question) {
+std::uint64_t number_for(Field field, const Draw& draw) {
   switch (field) {
-    case Field::Id: return question.id;
-    case Field::Subject: return question.subject;
-    case Field::Other: return question.other;
-    default: return question.start;
+    case Field::Id: return draw.id;
+    case Field::Key: return draw.key;
+    case Field::Other: return draw.other;
+    default: return draw.start;
   }
 }
 
@@ -52,8 +52,8 @@ std::int64_t number_mark(Field field) { return 0x7e61'7e69'6e74'7e00 + static_ca
 // Each step takes its part off the front of the input, or else gives the verdict and returns false.
 class Pattern::Matcher {
  public:
-  Matcher(const Question& question, const Values& values, std::string_view in)
-      : question_(question), values_(values), in_(in) {}
+  Matcher(const Draw& draw, const Values& values, std::string_view in)
+      : draw_(draw), values_(values), in_(in) {}
 
   const Match& result() const { return result_; }
 
@@ -63,14 +63,14 @@ class Pattern::Matcher {
   }
 
   bool take_hole(const Hole& hole) {
-    switch (hole.spelling) {
-      case Spelling::Digits: return take_digits(hole.field);
-      case Spelling::Decimal: return take_decimal(hole.field);
-      case Spelling::BigEndian: return take_big_endian(hole.field);
-      case Spelling::Value: break;
+    switch (hole.format) {
+      case Format::Digits: return take_digits(hole.field);
+      case Format::Decimal: return take_decimal(hole.field);
+      case Format::BigEndian: return take_big_endian(hole.field);
+      case Format::Value: break;
     }
     const std::string_view actual = next(hole.bytes);
-    return advance(values_.could_start_with(question_.subject, actual), actual.size(), hole.bytes);
+    return advance(values_.could_start_with(draw_.key, actual), actual.size(), hole.bytes);
   }
 
  private:
@@ -85,7 +85,7 @@ class Pattern::Matcher {
 
   bool take_digits(Field field) {
     std::array<char, kDigits> digits{};
-    write_digits(number_for(field, question_), digits.data());
+    write_digits(number_for(field, draw_), digits.data());
     return take_text({digits.data(), digits.size()});
   }
 
@@ -109,10 +109,10 @@ class Pattern::Matcher {
     if (field == Field::Count) result_.count = number;
     if (field == Field::Count || field == Field::Anything) return true;
     const std::uint64_t step = field == Field::Start ? starts_seen_++ : 0;
-    return static_cast<std::uint64_t>(number) == number_for(field, question_) + step;
+    return static_cast<std::uint64_t>(number) == number_for(field, draw_) + step;
   }
 
-  const Question& question_;
+  const Draw& draw_;
   const Values& values_;
   std::string_view in_;
   std::uint64_t starts_seen_ = 0;
@@ -120,46 +120,46 @@ class Pattern::Matcher {
 };
 
 Pattern::Pattern(std::string marked) : text_(std::move(marked)) {
-  find_holes(digits_mark(Field::Value), Field::Value, Spelling::Value);
+  find_holes(digits_mark(Field::Value), Field::Value, Format::Value);
   for (const Field field :
-       {Field::Id, Field::Subject, Field::Other, Field::Start, Field::Count, Field::Anything}) {
+       {Field::Id, Field::Key, Field::Other, Field::Start, Field::Count, Field::Anything}) {
     std::string big_endian(sizeof(std::uint64_t), '\0');
     write_big_endian(number_mark(field), big_endian.data());
-    find_holes(big_endian, field, Spelling::BigEndian);
-    find_holes(std::to_string(number_mark(field)), field, Spelling::Decimal);
-    find_holes(digits_mark(field), field, Spelling::Digits);
+    find_holes(big_endian, field, Format::BigEndian);
+    find_holes(std::to_string(number_mark(field)), field, Format::Decimal);
+    find_holes(digits_mark(field), field, Format::Digits);
   }
   std::ranges::sort(holes_, {}, &Hole::at);
 }
 
-void Pattern::find_holes(std::string_view mark, Field field, Spelling spelling) {
+void Pattern::find_holes(std::string_view mark, Field field, Format format) {
   for (std::size_t at = 0; (at = text_.find(mark, at)) != std::string::npos;) {
     std::size_t end = at + mark.size();
-    if (spelling == Spelling::Value) end = std::min(text_.find_first_not_of(kValueFiller, end), text_.size());
-    holes_.push_back({at, end - at, field, spelling});
+    if (format == Format::Value) end = std::min(text_.find_first_not_of(kValueFiller, end), text_.size());
+    holes_.push_back({at, end - at, field, format});
     // A shorter decimal leaves white space behind it, which JSON allows.
     text_.replace(at, end - at, end - at, ' ');
     at = end;
   }
 }
 
-void Pattern::append(const Question& question, const Values& values, std::string& out) const {
+void Pattern::append(const Draw& draw, const Values& values, std::string& out) const {
   const std::size_t start = out.size();
   out += text_;
   for (const Hole& hole : holes_) {
     char* to = &out[start + hole.at];
-    const std::uint64_t number = number_for(hole.field, question);
-    switch (hole.spelling) {
-      case Spelling::Digits: write_digits(number, to); break;
-      case Spelling::Decimal: std::to_chars(to, to + hole.bytes, number); break;
-      case Spelling::BigEndian: write_big_endian(number, to); break;
-      case Spelling::Value: values.write(question.subject, question.luck, to); break;
+    const std::uint64_t number = number_for(hole.field, draw);
+    switch (hole.format) {
+      case Format::Digits: write_digits(number, to); break;
+      case Format::Decimal: std::to_chars(to, to + hole.bytes, number); break;
+      case Format::BigEndian: write_big_endian(number, to); break;
+      case Format::Value: values.write(draw.key, draw.random, to); break;
     }
   }
 }
 
-Pattern::Match Pattern::match(const Question& question, const Values& values, std::string_view in) const {
-  Matcher matcher(question, values, in);
+Pattern::Match Pattern::match(const Draw& draw, const Values& values, std::string_view in) const {
+  Matcher matcher(draw, values, in);
   const std::string_view text = text_;
   std::size_t at = 0;
   for (const Hole& hole : holes_) {

@@ -1,5 +1,5 @@
-// A message spelled once, with holes for what differs from request to request. Filling one in and comparing
-// with one allocate nothing and cost the same in every dialect. Immutable.
+// A message encoded once, with holes for what differs from request to request. Filling one in and comparing
+// with one allocate nothing and cost the same in every wire protocol. Immutable.
 #pragma once
 
 #include <cstdint>
@@ -11,18 +11,18 @@
 
 namespace strata::bench {
 
-// One request, and all that its reply is checked against.
-struct Question {
+// The numbers drawn for one request, against which its reply is checked.
+struct Draw {
   std::uint64_t id = 0;
-  std::uint64_t luck = 0;     // Random bits.
-  std::uint64_t subject = 0;  // The number of the key or stream.
-  std::uint64_t other = 0;    // A second key, or the end of a range.
-  std::uint64_t start = 0;    // Of a range.
+  std::uint64_t random = 0;  // Random bits.
+  std::uint64_t key = 0;     // The number of the key or stream.
+  std::uint64_t other = 0;   // A second key, or the end of a range.
+  std::uint64_t start = 0;   // Of a range.
 };
 
 enum class Field : std::uint8_t {
   Id,
-  Subject,
+  Key,
   Other,
   Start,  // One more each time that it comes in a reply.
   Value,
@@ -31,7 +31,7 @@ enum class Field : std::uint8_t {
 };
 
 // What to put in a message where it shall have a hole: for ten digits within a String, for a whole String,
-// and for an Int, whether that is then spelled in decimal or as eight bytes.
+// and for an Int, whether that is then encoded in decimal or as eight bytes.
 std::string digits_mark(Field field);
 std::string value_mark(std::size_t bytes);
 std::int64_t number_mark(Field field);
@@ -47,21 +47,21 @@ class Pattern {
 
   explicit Pattern(std::string marked);
 
-  void append(const Question& question, const Values& values, std::string& out) const;
+  void append(const Draw& draw, const Values& values, std::string& out) const;
   // Compares with the front of `in`.
-  Match match(const Question& question, const Values& values, std::string_view in) const;
+  Match match(const Draw& draw, const Values& values, std::string_view in) const;
 
  private:
-  enum class Spelling : std::uint8_t { Digits, Decimal, BigEndian, Value };
+  enum class Format : std::uint8_t { Digits, Decimal, BigEndian, Value };
   struct Hole {
     std::size_t at;
     std::size_t bytes;
     Field field;
-    Spelling spelling;
+    Format format;
   };
   class Matcher;
 
-  void find_holes(std::string_view mark, Field field, Spelling spelling);
+  void find_holes(std::string_view mark, Field field, Format format);
 
   std::string text_;
   std::vector<Hole> holes_;

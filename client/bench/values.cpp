@@ -8,7 +8,7 @@ namespace {
 constexpr std::size_t kSaltBytes = sizeof(std::uint32_t);
 // Far more than a compressor's window, yet little enough for the processor's cache.
 constexpr std::size_t kSlices = std::size_t{4} << 20;
-// Needs no escaping in any dialect.
+// Needs no escaping in any wire protocol.
 constexpr const char* kAlphabet = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz-_";
 
 // Up to ten, from six bits each.
@@ -24,20 +24,20 @@ Values::Values(std::size_t bytes) : bytes_(bytes), pool_(kSlices + bytes, '0') {
     write_letters(scramble(at), &pool_[at], kStep);
 }
 
-void Values::write(std::uint64_t subject, std::uint64_t luck, char* to) const {
-  write_letters(scramble(luck), to, kSaltBytes);
-  std::memcpy(to + kSaltBytes, slice_for(subject, to), bytes_ - kSaltBytes);
+void Values::write(std::uint64_t key, std::uint64_t random, char* to) const {
+  write_letters(scramble(random), to, kSaltBytes);
+  std::memcpy(to + kSaltBytes, slice_for(key, to), bytes_ - kSaltBytes);
 }
 
-bool Values::could_start_with(std::uint64_t subject, std::string_view text) const {
-  return text.size() <= kSaltBytes || std::memcmp(text.data() + kSaltBytes, slice_for(subject, text.data()),
-                                                  text.size() - kSaltBytes) == 0;
+bool Values::could_start_with(std::uint64_t key, std::string_view text) const {
+  return text.size() <= kSaltBytes ||
+         std::memcmp(text.data() + kSaltBytes, slice_for(key, text.data()), text.size() - kSaltBytes) == 0;
 }
 
-const char* Values::slice_for(std::uint64_t subject, const char* salt) const {
+const char* Values::slice_for(std::uint64_t key, const char* salt) const {
   std::uint32_t bits = 0;
   std::memcpy(&bits, salt, kSaltBytes);
-  return pool_.data() + scramble(subject << 32U | bits) % kSlices;
+  return pool_.data() + scramble(key << 32U | bits) % kSlices;
 }
 
 }  // namespace strata::bench

@@ -26,12 +26,12 @@ class Values {
   explicit Values(std::size_t bytes);
 
   std::size_t bytes() const { return bytes_; }
-  void write(std::uint64_t subject, std::uint64_t luck, char* to) const;
-  // Whether write() could have made `text` for this subject, or a value that starts with it.
-  bool could_start_with(std::uint64_t subject, std::string_view text) const;
+  void write(std::uint64_t key, std::uint64_t random, char* to) const;
+  // Whether write() could have made `text` for this key, or a value that starts with it.
+  bool could_start_with(std::uint64_t key, std::string_view text) const;
 
  private:
-  const char* slice_for(std::uint64_t subject, const char* salt) const;
+  const char* slice_for(std::uint64_t key, const char* salt) const;
 
   std::size_t bytes_;
   std::string pool_;

@@ -3,36 +3,33 @@
 namespace strata::bench {
 namespace {
 
-std::string key_name(const Subjects& subjects) {
-  return subjects.prefix + "key:" + digits_mark(Field::Subject);
-}
+std::string key_name(const Dataset& dataset) { return dataset.prefix + "key:" + digits_mark(Field::Key); }
 
-auto any_key(const Subjects& subjects) {
-  return [keys = subjects.keys](Question& question) { question.subject = question.luck % keys; };
+auto any_key(const Dataset& dataset) {
+  return [keys = dataset.keys](Draw& draw) { draw.key = draw.random % keys; };
 }
 
 }  // namespace
 
-Workload fill(const Dialect& dialect, const Subjects& subjects) {
-  return {sets(dialect, subjects).exchange, [](Question& question) { question.subject = question.id; }};
+Workload fill(const WireProtocol& wire, const Dataset& dataset) {
+  return {sets(wire, dataset).exchange, [](Draw& draw) { draw.key = draw.id; }};
 }
 
-Workload sets(const Dialect& dialect, const Subjects& subjects) {
-  return {dialect.set(key_name(subjects), value_mark(subjects.value_bytes)), any_key(subjects)};
+Workload sets(const WireProtocol& wire, const Dataset& dataset) {
+  return {wire.set(key_name(dataset), value_mark(dataset.value_bytes)), any_key(dataset)};
 }
 
-Workload gets(const Dialect& dialect, const Subjects& subjects) {
-  return {dialect.get(key_name(subjects), value_mark(subjects.value_bytes)), any_key(subjects)};
+Workload gets(const WireProtocol& wire, const Dataset& dataset) {
+  return {wire.get(key_name(dataset), value_mark(dataset.value_bytes)), any_key(dataset)};
 }
 
-Workload increments(const Dialect& dialect, const Subjects& subjects) {
-  return {dialect.incr(subjects.prefix + "counter:" + digits_mark(Field::Subject)), any_key(subjects),
-          subjects.keys};
+Workload increments(const WireProtocol& wire, const Dataset& dataset) {
+  return {wire.incr(dataset.prefix + "counter:" + digits_mark(Field::Key)), any_key(dataset), dataset.keys};
 }
 
-Workload appends(const Dialect& dialect, const Subjects& subjects) {
-  return {dialect.append(subjects.stream_name(), value_mark(subjects.value_bytes)),
-          [stream = subjects.stream](Question& question) { question.subject = stream; }, 1};
+Workload appends(const WireProtocol& wire, const Dataset& dataset) {
+  return {wire.append(dataset.stream_name(), value_mark(dataset.value_bytes)),
+          [stream = dataset.stream](Draw& draw) { draw.key = stream; }, 1};
 }
 
 }  // namespace strata::bench

@@ -1,4 +1,4 @@
-// What a load asks, and how each wire protocol spells it. All of it is immutable once made.
+// What a load asks, and how each wire protocol encodes it. All of it is immutable once made.
 #pragma once
 
 #include <functional>
@@ -14,9 +14,9 @@ struct Exchange {
 };
 
 // `name` and `value` hold marks.
-class Dialect {
+class WireProtocol {
  public:
-  virtual ~Dialect() = default;
+  virtual ~WireProtocol() = default;
 
   // The first request on a connection.
   virtual Exchange greeting() const = 0;
@@ -32,28 +32,28 @@ class Dialect {
 
 struct Workload {
   Exchange exchange;
-  // Fills in the rest of a question that has its id and its luck.
-  std::function<void(Question&)> choose = [](Question& /*question*/) {};
-  // How many counts the replies report on: none, one, or one for each subject. Each reply adds one to it.
+  // Fills in the rest of a draw that has its id and its random bits.
+  std::function<void(Draw&)> choose = [](Draw& /*draw*/) {};
+  // How many counts the replies report on: none, one, or one for each key. Each reply adds one to it.
   std::size_t counts = 0;
 };
 
 // The data that a load works on.
-struct Subjects {
+struct Dataset {
   std::string prefix;
   std::size_t keys = 100'000;
   std::size_t value_bytes = 100;
   std::size_t stream = 0;
 
-  std::string stream_name() const { return prefix + "stream:" + digits_mark(Field::Subject); }
+  std::string stream_name() const { return prefix + "stream:" + digits_mark(Field::Key); }
 };
 
 // Sets each key once, if it is given as many requests as there are keys.
-Workload fill(const Dialect& dialect, const Subjects& subjects);
+Workload fill(const WireProtocol& wire, const Dataset& dataset);
 // These three choose keys at random. Gets need a fill first.
-Workload sets(const Dialect& dialect, const Subjects& subjects);
-Workload gets(const Dialect& dialect, const Subjects& subjects);
-Workload increments(const Dialect& dialect, const Subjects& subjects);
-Workload appends(const Dialect& dialect, const Subjects& subjects);
+Workload sets(const WireProtocol& wire, const Dataset& dataset);
+Workload gets(const WireProtocol& wire, const Dataset& dataset);
+Workload increments(const WireProtocol& wire, const Dataset& dataset);
+Workload appends(const WireProtocol& wire, const Dataset& dataset);
 
 }  // namespace strata::bench

@@ -21,8 +21,8 @@ using protocol::Presence;
 
 struct Number {
   ParamSpec param;
-  std::int64_t least;
-  std::int64_t most;
+  std::int64_t min;
+  std::int64_t max;
   std::int64_t fallback;
 };
 
@@ -48,11 +48,11 @@ constexpr std::chrono::seconds kReplyTimeout{60};
 
 struct Choice {
   std::string_view name;
-  bench::Workload (*make)(const bench::Dialect&, const bench::Subjects&);
+  bench::Workload (*make)(const bench::WireProtocol&, const bench::Dataset&);
 };
 
-bench::Workload one_counter(const bench::Dialect& dialect, const bench::Subjects& subjects) {
-  return bench::increments(dialect, {.prefix = subjects.prefix, .keys = 1});
+bench::Workload one_counter(const bench::WireProtocol& wire, const bench::Dataset& dataset) {
+  return bench::increments(wire, {.prefix = dataset.prefix, .keys = 1});
 }
 
 constexpr auto kChoices = std::to_array<Choice>(
@@ -63,9 +63,9 @@ std::atomic<bool> interrupted = false;
 std::size_t read_number(const Object& params, const Number& number) {
   const Value* given = params.find(number.param.name);
   const std::int64_t value = given != nullptr ? given->as<std::int64_t>() : number.fallback;
-  if (value < number.least || value > number.most) {
+  if (value < number.min || value > number.max) {
     throw UsageError(fmt::format("{} takes a number from {} to {}, not {}", flag_of(number.param.name),
-                                 number.least, number.most, value));
+                                 number.min, number.max, value));
   }
   return value;
 }
@@ -139,26 +139,26 @@ class Scratch {
   std::string prefix_;
 };
 
-bench::Measurement measure(const Choice& choice, bench::Load load, const bench::Dialect& dialect,
-                           const bench::Subjects& subjects) {
+bench::Measurement measure(const Choice& choice, bench::Load load, const bench::WireProtocol& wire,
+                           const bench::Dataset& dataset) {
   const ProgressLine progress(choice.name, load);
   load.on_progress = [&](const bench::Measurement& so_far) { progress.show(so_far); };
-  return bench::drive(load, dialect, choice.make(dialect, subjects));
+  return bench::drive(load, wire, choice.make(wire, dataset));
 }
 
-void measure_all(std::span<const Choice> choices, bench::Load load, const bench::Dialect& dialect,
-                 const bench::Subjects& subjects, bool as_json) {
+void measure_all(std::span<const Choice> choices, bench::Load load, const bench::WireProtocol& wire,
+                 const bench::Dataset& dataset, bool as_json) {
   if (!as_json) print(bench_header());
   if (std::ranges::count(choices, "get", &Choice::name) > 0) {
     bench::Load filling = load;
-    filling.requests = subjects.keys;
+    filling.requests = dataset.keys;
     // One sync for each key would take minutes.
     filling.depth = std::max(load.depth, kFillBytesInFlight / load.connections / load.value_bytes);
-    measure({"filling the keys", bench::fill}, filling, dialect, subjects);
+    measure({"filling the keys", bench::fill}, filling, wire, dataset);
   }
   for (const Choice& choice : choices) {
     ++load.seed;
-    const bench::Measurement result = measure(choice, load, dialect, subjects);
+    const bench::Measurement result = measure(choice, load, wire, dataset);
     if (result.latencies.count() > 0) print(bench_row(choice.name, result, as_json));
     if (interrupted) return warn("stopped early");
   }

@@ -49,9 +49,10 @@ int not_first(Session& /*session*/, const Invocation& invocation) {
 int pipe(Session& session, const Invocation& /*invocation*/) { return run_pipe(session); }
 
 int begin(Session& session, const Invocation& invocation) {
-  Invocation patient = invocation;
-  if (patient.params.find(kTimeout.name) == nullptr) patient.params[kTimeout.name] = kShellTimeoutMs;
-  session.begin(patient);
+  Invocation with_timeout = invocation;
+  if (with_timeout.params.find(kTimeout.name) == nullptr)
+    with_timeout.params[kTimeout.name] = kShellTimeoutMs;
+  session.begin(with_timeout);
   return kSuccess;
 }
 

@@ -14,7 +14,8 @@ class Keys {
   std::string reports() const { return root_ + "reports/"; }
   std::string reports(const std::string& shard) const { return reports() + shard + '/'; }
 
-  // What every node watches. Called with nothing, each of the last three gives its prefix.
+  // What every node watches. Called with nothing, each of the last three gives its prefix. The name
+  // "roster" is part of the storage format.
   std::string membership() const { return root_ + "roster/"; }
   std::string home() const { return membership() + "home"; }
   std::string shard(const std::string& name = {}) const { return membership() + "shards/" + name; }
@@ -25,7 +26,7 @@ class Keys {
   std::string run(const std::string& id = {}) const { return root_ + "runs/" + id; }
   std::string name(const std::string& name = {}) const { return root_ + "names/" + name; }
   std::string last_release() const { return root_ + "released"; }
-  std::string retry(const std::string& ticket) const { return root_ + "retries/" + ticket; }
+  std::string retry(const std::string& retry_id) const { return root_ + "retries/" + retry_id; }
 
  private:
   std::string root_;

@@ -8,8 +8,8 @@
 
 namespace strata::cluster {
 
-std::jthread run_routine(const char* name, const Options& options, std::string purpose,
-                         std::function<void(const std::stop_token&)> step) {
+std::jthread run_loop_thread(const char* name, const Options& options, std::string purpose,
+                             std::function<void(const std::stop_token&)> step) {
   return std::jthread(
       [name, &options, purpose = std::move(purpose), step = std::move(step)](const std::stop_token& stop) {
         pthread_setname_np(pthread_self(), name);

@@ -77,7 +77,7 @@ void Attempt::finish() {
       stage_ = Stage::New;
       return;
     }
-    if (failure.is_passing()) throw;
+    if (failure.is_transient()) throw;
     // A refusal is a sound answer, and the connection is as good as before.
     failure_ = failure;
   }
@@ -88,7 +88,7 @@ void Attempt::finish() {
 }
 
 void Attempt::fail(const RpcFailure& failure) {
-  if (failure.is_passing() || failure.status() == RpcStatus::Untrusted) pool_.note_failure(member_);
+  if (failure.is_transient() || failure.status() == RpcStatus::Untrusted) pool_.note_failure(member_);
   failure_ = failure;
   stage_ = Stage::Ended;
 }

@@ -51,16 +51,16 @@ bool leads(ConnectionPool& pool, std::size_t member) try {
 
 }  // namespace
 
-Outcome Etcd::run(const Txn& txn) try {
-  return txn.outcome_from(hedged_call(pool_, "/etcdserverpb.KV/Txn", txn.request()));
+TxnResult Etcd::run(const Txn& txn) try {
+  return txn.result_from(hedged_call(pool_, "/etcdserverpb.KV/Txn", txn.request()));
 } catch (const EtcdFailure& failure) {
   // Over its quota, etcd may refuse even a transaction that only reads, but never a plain read.
   if (!failure.cause().is_out_of_space() || !txn.has_only_gets()) throw;
   return get_each(txn.gets(), 0);
 }
 
-Outcome Etcd::get_each(const std::vector<Get>& gets, Revision revision) {
-  Outcome outcome{.held = true};
+TxnResult Etcd::get_each(const std::vector<Get>& gets, Revision revision) {
+  TxnResult outcome{.held = true};
   for (const Get& get : gets) {
     outcome.add_range(hedged_call(pool_, "/etcdserverpb.KV/Range", get.request(revision)));
     if (revision == 0) revision = outcome.revision;
@@ -68,10 +68,10 @@ Outcome Etcd::get_each(const std::vector<Get>& gets, Revision revision) {
   return outcome;
 }
 
-void Etcd::scan(const std::string& prefix, const std::function<void(const Pair&)>& visit) {
+void Etcd::scan(const std::string& prefix, const std::function<void(const KeyValue&)>& visit) {
   for (std::string from = prefix;;) {
-    std::vector<Pair> page = std::move(run(Txn().get(from, end_of(prefix), kKeysInAScan)).found.at(0));
-    for (Pair& pair : page) {
+    std::vector<KeyValue> page = std::move(run(Txn().get(from, end_of(prefix), kKeysInAScan)).found.at(0));
+    for (KeyValue& pair : page) {
       from = pair.key + '\0';
       pair.key.erase(0, prefix.size());
       visit(pair);
@@ -80,7 +80,7 @@ void Etcd::scan(const std::string& prefix, const std::function<void(const Pair&)
   }
 }
 
-std::optional<Pair> Etcd::get_at(const std::string& key, Revision revision) try {
+std::optional<KeyValue> Etcd::get_at(const std::string& key, Revision revision) try {
   return get_each({Get{key}}, revision).first_of(0);
 } catch (const EtcdFailure& failure) {
   if (!failure.cause().mentions("has been compacted")) throw;

@@ -13,11 +13,11 @@ class Etcd {
  public:
   explicit Etcd(EtcdOptions options) : pool_(std::move(options)) {}
 
-  Outcome run(const Txn& txn);
+  TxnResult run(const Txn& txn);
   // Visits the keys under a prefix, a page at a time, and so not at one revision. Keys come without it.
-  void scan(const std::string& prefix, const std::function<void(const Pair&)>& visit);
+  void scan(const std::string& prefix, const std::function<void(const KeyValue&)>& visit);
   // The key as it was at a revision. Nothing if that has been compacted.
-  std::optional<Pair> get_at(const std::string& key, Revision revision);
+  std::optional<KeyValue> get_at(const std::string& key, Revision revision);
 
   // The caller chooses the id, so that a grant that is sent twice makes one lease.
   static LeaseId new_lease_id();
@@ -36,7 +36,7 @@ class Etcd {
 
  private:
   // All at one revision: that one, or with 0 the present.
-  Outcome get_each(const std::vector<Get>& gets, Revision revision);
+  TxnResult get_each(const std::vector<Get>& gets, Revision revision);
 
   ConnectionPool pool_;
   // The leader that was last sought, and the member that named it.

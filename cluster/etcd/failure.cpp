@@ -9,7 +9,7 @@ std::string explained(const RpcFailure& failure) {
     return "etcd is over its quota (NOSPACE); compact and defragment it, and then disarm its alarm";
   if (failure.mentions("user name is empty"))
     return "etcd wants a user; give --etcd-user and --etcd-password";
-  return (failure.is_passing() ? "etcd has no quorum, or is out of reach: " : "etcd cannot be used: ") +
+  return (failure.is_transient() ? "etcd has no quorum, or is out of reach: " : "etcd cannot be used: ") +
          cause;
 }
 
@@ -38,7 +38,7 @@ bool RpcFailure::wants_new_token() const {
          mentions("revision in header is old");
 }
 
-bool RpcFailure::is_passing() const {
+bool RpcFailure::is_transient() const {
   if (wants_new_token()) return true;
   switch (status_) {
     case RpcStatus::InvalidArgument:
@@ -58,7 +58,7 @@ EtcdFailure::EtcdFailure(const RpcFailure& cause)
 
 bool is_lasting_refusal(const std::exception& failure) {
   const auto* of_etcd = dynamic_cast<const EtcdFailure*>(&failure);
-  return of_etcd && !of_etcd->cause().is_passing();
+  return of_etcd && !of_etcd->cause().is_transient();
 }
 
 }  // namespace strata::cluster

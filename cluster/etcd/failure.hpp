@@ -39,7 +39,7 @@ class RpcFailure : public std::runtime_error {
   // Whether logging in again may help.
   bool wants_new_token() const;
   // Whether trying again may help, with nothing changed by an operator.
-  bool is_passing() const;
+  bool is_transient() const;
 
  private:
   RpcStatus status_;

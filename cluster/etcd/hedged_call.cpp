@@ -55,7 +55,7 @@ class HedgedCall {
     });
   }
 
-  bool is_single() const { return options_.retry == Retry::Never || pool_.is_hurried(); }
+  bool is_single() const { return options_.retry == Retry::Never || pool_.fails_fast(); }
 
   Clock::duration timeout() const { return is_single() ? pool_.hedge_delay() : pool_.options().timeout; }
   bool is_late() const { return Clock::now() - began_ >= timeout(); }
@@ -125,7 +125,7 @@ class HedgedCall {
 
   void note_failure(const RpcFailure& failure) {
     // It may be only this member's certificate that is bad.
-    if (!failure.is_passing() && failure.status() != RpcStatus::Untrusted) throw EtcdFailure(failure);
+    if (!failure.is_transient() && failure.status() != RpcStatus::Untrusted) throw EtcdFailure(failure);
     if (!last_failure_ || last_failure_->status() != RpcStatus::Untrusted) last_failure_ = failure;
     retry_at_ = Clock::now();
     if (launches_ % pool_.size() == 0) *retry_at_ += kPauseBetweenRounds;

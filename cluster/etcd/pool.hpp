@@ -54,13 +54,13 @@ class ConnectionPool {
   bool is_silent() const;
 
   // For a node that is stopping: from now on a call ends at its first failure, or at the hedge delay.
-  void hurry() { is_hurried_ = true; }
-  bool is_hurried() const { return is_hurried_; }
+  void fail_fast() { fails_fast_ = true; }
+  bool fails_fast() const { return fails_fast_; }
 
  private:
   const EtcdOptions options_;
   std::atomic<std::size_t> preferred_ = 0;
-  std::atomic<bool> is_hurried_ = false;
+  std::atomic<bool> fails_fast_ = false;
   mutable std::mutex mutex_;
   std::vector<std::vector<std::unique_ptr<Channel>>> idle_;
   std::optional<std::string> token_;

@@ -40,15 +40,15 @@ void add_op(std::string& request, bool is_otherwise, TxnOp kind, std::string_vie
   add_fields(op, key, text, number);
 }
 
-Pair pair_from(const Message& message) {
-  Pair pair{std::string(message.text(1)), std::string(message.text(5)), message.number(2), message.number(3),
-            message.number(6)};
+KeyValue pair_from(const Message& message) {
+  KeyValue pair{std::string(message.text(1)), std::string(message.text(5)), message.number(2),
+                message.number(3), message.number(6)};
   if (pair.key.empty()) Message::throw_malformed();
   return pair;
 }
 
-void add_found(Outcome& outcome, const Message& range) {
-  std::vector<Pair>& pairs = outcome.found.emplace_back();
+void add_found(TxnResult& outcome, const Message& range) {
+  std::vector<KeyValue>& pairs = outcome.found.emplace_back();
   for (const Message& pair : range.children(2)) pairs.push_back(pair_from(pair));
 }
 
@@ -62,15 +62,15 @@ std::string Get::request(Revision revision) const {
   return request;
 }
 
-void Outcome::add_range(std::string_view response) {
+void TxnResult::add_range(std::string_view response) {
   const Message range(response);
   if (found.empty()) revision = range.child(1).number(3);
   add_found(*this, range);
 }
 
-Outcome Txn::outcome_from(std::string_view response) const {
+TxnResult Txn::result_from(std::string_view response) const {
   const Message txn(response);
-  Outcome outcome{txn.child(1).number(3), txn.number(2) != 0};
+  TxnResult outcome{txn.child(1).number(3), txn.number(2) != 0};
   for (const Message& choice : txn.children(3)) {
     for (const Message& range : choice.children(static_cast<std::uint32_t>(TxnOp::Range)))
       add_found(outcome, range);
@@ -81,8 +81,8 @@ Outcome Txn::outcome_from(std::string_view response) const {
   return outcome;
 }
 
-const Pair& Outcome::first_of(std::size_t get) const {
-  static const Pair missing;
+const KeyValue& TxnResult::first_of(std::size_t get) const {
+  static const KeyValue missing;
   return found.at(get).empty() ? missing : found[get].front();
 }
 

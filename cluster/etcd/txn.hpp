@@ -13,7 +13,7 @@ namespace strata::cluster {
 using Revision = std::int64_t;
 using LeaseId = std::int64_t;
 
-struct Pair {
+struct KeyValue {
   std::string key;
   std::string value;
   Revision created = 0;
@@ -30,17 +30,17 @@ struct Get {
   std::int64_t limit = 0;
 };
 
-struct Outcome {
+struct TxnResult {
   // Takes the reply to a Get's own call. Throws EtcdFailure if it is no RangeResponse.
   void add_range(std::string_view response);
-  // What the get of that number, from 0, found first; or a Pair that is all empty and 0.
-  const Pair& first_of(std::size_t get) const;
+  // What the get of that number, from 0, found first; or a KeyValue that is all empty and 0.
+  const KeyValue& first_of(std::size_t get) const;
 
   Revision revision = 0;
   // Whether every condition held.
   bool held = false;
   // For each get that was run.
-  std::vector<std::vector<Pair>> found;
+  std::vector<std::vector<KeyValue>> found;
 };
 
 class Txn {
@@ -66,7 +66,7 @@ class Txn {
   bool has_only_gets() const { return !has_conditions_ && !writes_; }
   const std::vector<Get>& gets() const { return gets_; }
   // Throws EtcdFailure unless `response` is a TxnResponse that fits this transaction.
-  Outcome outcome_from(std::string_view response) const;
+  TxnResult result_from(std::string_view response) const;
 
  private:
   std::string request_;

@@ -1,5 +1,5 @@
 // Waits until some keys in etcd may have changed. etcd does not promise that a watch's events ever arrive,
-// so they only end a wait early, and the caller reads the keys itself. One thread waits; any may ring.
+// so they only end a wait early, and the caller reads the keys itself. One thread waits; any may wake it.
 #pragma once
 
 #include "cluster/etcd/etcd.hpp"
@@ -15,22 +15,22 @@ class Watcher {
   Watcher& operator=(const Watcher&) = delete;
 
   void wait(std::chrono::milliseconds longest);
-  // Only a ring ends this one early. The watch is dropped, so that its events do not pile up.
-  void rest(std::chrono::milliseconds longest);
+  // Only wake() ends this one early. The watch is dropped, so that its events do not pile up.
+  void sleep(std::chrono::milliseconds longest);
   // Ends the wait that is under way, or else the next.
-  void ring() const;
+  void wake() const;
 
  private:
-  void await_bell(std::chrono::milliseconds longest) const;
+  void await_wake(std::chrono::milliseconds longest) const;
   void begin_watch();
 
   ConnectionPool& pool_;
   std::string request_;
-  int bell_;
+  int wake_fd_;
   std::unique_ptr<Channel> channel_;
   std::size_t member_ = 0;
   std::string token_;
-  std::chrono::steady_clock::time_point heard_;
+  std::chrono::steady_clock::time_point last_heard_at_;
 };
 
 }  // namespace strata::cluster

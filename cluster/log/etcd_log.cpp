@@ -22,7 +22,7 @@ constexpr std::int64_t kKeysInAPage = 16;
 constexpr Position kEntriesInATrim = 4096;
 // Sorts after the keys of an entry's parts.
 constexpr char kLastPart = '~';
-constexpr std::size_t kGetsOfALook = 2;
+constexpr std::size_t kExtentGets = 2;
 
 std::string text_of(EtcdLog::Mark mark) { return fmt::format("{} {}", mark.position, mark.bytes); }
 
@@ -58,11 +58,11 @@ struct LastPart {
 
 }  // namespace
 
-void EtcdLog::found(Txn& txn, const std::string& prefix, Position first) {
+void EtcdLog::create(Txn& txn, const std::string& prefix, Position first) {
   txn.put(start_key(prefix), text_of({first})).put(end_key(prefix), text_of({first}));
 }
 
-EtcdLog::Mark EtcdLog::mark_from(const Pair& pair) {
+EtcdLog::Mark EtcdLog::mark_from(const KeyValue& pair) {
   Mark mark;
   if (std::istringstream(pair.value) >> mark.position >> mark.bytes) return mark;
   throw_lost();
@@ -74,7 +74,7 @@ void EtcdLog::throw_lost() {
 
 EtcdLog::EtcdLog(Etcd& etcd, std::string prefix, std::function<void(Txn&)> fence)
     : etcd_(etcd), prefix_(std::move(prefix)), fence_(std::move(fence)) {
-  founded_ = look([](Txn& /*txn*/) {}).first_of(1).created;
+  founded_ = get_with_extent([](Txn& /*txn*/) {}).first_of(1).created;
 }
 
 std::string EtcdLog::key_of(Position position) const {
@@ -122,11 +122,11 @@ void EtcdLog::put_entry(const Attempt& attempt, std::string_view entry) {
       break;
     }
   }
-  const Outcome outcome = etcd_.run(conditions_of(attempt)
-                                        .put(last_key_of(position), last.value())
-                                        .put(end_key(prefix_), text_of(next))
-                                        .otherwise()
-                                        .get(last_key_of(position)));
+  const TxnResult outcome = etcd_.run(conditions_of(attempt)
+                                          .put(last_key_of(position), last.value())
+                                          .put(end_key(prefix_), text_of(next))
+                                          .otherwise()
+                                          .get(last_key_of(position)));
   unsettled_.reset();
   // It may be an earlier try of this same append that has moved the end.
   if (!outcome.held && (outcome.found.at(0).empty() ||
@@ -143,12 +143,13 @@ void EtcdLog::read(Position from, const std::function<void(std::string_view)>& v
   Parts parts;
   std::optional<Position> until;
   for (std::string next_key = key_of(from); !until || from < *until;) {
-    Outcome page = look([&](Txn& txn) { txn.get(next_key, key_of(from + kKeysInAPage), kKeysInAPage); });
+    TxnResult page =
+        get_with_extent([&](Txn& txn) { txn.get(next_key, key_of(from + kKeysInAPage), kKeysInAPage); });
     if (!until) until = mark_from(page.first_of(1)).position;
-    std::vector<Pair>& pairs = page.found.at(kGetsOfALook);
+    std::vector<KeyValue>& pairs = page.found.at(kExtentGets);
     if (from < mark_from(page.first_of(0)).position || from > *until || (from < *until && pairs.empty()))
       throw_gone(from);
-    for (Pair& pair : pairs) {
+    for (KeyValue& pair : pairs) {
       next_key = pair.key + '\0';
       if (pair.key.back() != kLastPart) {
         parts[pair.key] = std::move(pair.value);
@@ -177,30 +178,30 @@ std::string EtcdLog::whole_entry(Position position, std::string_view last_value,
 void EtcdLog::trim(Position before) {
   for (Mark start = extent().start; start.position < std::min(before, end()); start = extent().start) {
     const Mark next = mark_at(std::min(before, start.position + kEntriesInATrim));
-    const Outcome outcome = etcd_.run(Txn()
-                                          .if_value(start_key(prefix_), text_of(start))
-                                          .put(start_key(prefix_), text_of(next))
-                                          .erase(key_of(start.position), key_of(next.position)));
+    const TxnResult outcome = etcd_.run(Txn()
+                                            .if_value(start_key(prefix_), text_of(start))
+                                            .put(start_key(prefix_), text_of(next))
+                                            .erase(key_of(start.position), key_of(next.position)));
     if (outcome.held) note({.start = next});
   }
 }
 
 void EtcdLog::reclaim() {
-  etcd_.compact(look([](Txn& /*txn*/) {}).revision);
+  etcd_.compact(get_with_extent([](Txn& /*txn*/) {}).revision);
 }
 
 EtcdLog::Mark EtcdLog::mark_at(Position position) const {
-  const Outcome seen = look([&](Txn& txn) { txn.get(last_key_of(position)); });
-  if (const Pair& entry = seen.first_of(kGetsOfALook); !entry.key.empty())
+  const TxnResult seen = get_with_extent([&](Txn& txn) { txn.get(last_key_of(position)); });
+  if (const KeyValue& entry = seen.first_of(kExtentGets); !entry.key.empty())
     return {position, LastPart::from(entry.value).bytes_before};
   const Mark end = mark_from(seen.first_of(1));
   return position >= end.position ? end : mark_from(seen.first_of(0));
 }
 
-Outcome EtcdLog::look(const std::function<void(Txn&)>& add_gets) const {
+TxnResult EtcdLog::get_with_extent(const std::function<void(Txn&)>& add_gets) const {
   Txn txn;
   add_gets(txn.get(start_key(prefix_)).get(end_key(prefix_)));
-  Outcome outcome = etcd_.run(txn);
+  TxnResult outcome = etcd_.run(txn);
   if (founded_ != 0 && outcome.first_of(1).created != founded_) throw_lost();
   note({mark_from(outcome.first_of(0)), mark_from(outcome.first_of(1))});
   return outcome;

@@ -27,12 +27,12 @@ class EtcdLog final : public storage::Log {
   };
 
   // Adds to a transaction what makes an empty log under `prefix`.
-  static void found(Txn& txn, const std::string& prefix, Position first);
+  static void create(Txn& txn, const std::string& prefix, Position first);
   // The key that changes with every append, and what its value says. The revision that created it tells the
   // log from any later one under its prefix.
   static std::string end_key(const std::string& prefix) { return prefix + "end"; }
   static std::string start_key(const std::string& prefix) { return prefix + "start"; }
-  static Mark mark_from(const Pair& pair);
+  static Mark mark_from(const KeyValue& pair);
   [[noreturn]] static void throw_lost();
 
   // `fence` may add conditions to every append.
@@ -74,7 +74,7 @@ class EtcdLog final : public storage::Log {
   std::string part_key_of(Position position, std::uint64_t tag, std::size_t part) const;
   Txn conditions_of(const Attempt& attempt) const;
   // Runs a transaction's gets, after two of its own that bring extent() up to date.
-  Outcome look(const std::function<void(Txn&)>& add_gets) const;
+  TxnResult get_with_extent(const std::function<void(Txn&)>& add_gets) const;
   void note(const Extent& seen) const;
 
   Etcd& etcd_;

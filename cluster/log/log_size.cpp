@@ -20,12 +20,12 @@ LogSize::LogSize(Context& context, const EtcdLog& log)
       start_key_(EtcdLog::start_key(context.keys.log(context.options.shard))),
       oldest_(context.founded),
       freed_bytes_(log.extent().start.bytes),
-      thread_(run_routine("strata-gauge", context.options, "measure the log",
-                          [this](const std::stop_token& stop) {
-                            if (!has_measured_ || uncompacted_bytes() > 0) measure(stop);
-                            has_measured_ = true;
-                            pause_for(kMeasuringInterval, stop);
-                          })) {}
+      thread_(run_loop_thread("strata-log-size", context.options, "measure the log",
+                              [this](const std::stop_token& stop) {
+                                if (!has_measured_ || uncompacted_bytes() > 0) measure(stop);
+                                has_measured_ = true;
+                                pause_for(kMeasuringInterval, stop);
+                              })) {}
 
 std::uint64_t LogSize::bytes() const {
   const std::uint64_t end = log_.extent().end.bytes;
@@ -39,14 +39,14 @@ std::uint64_t LogSize::uncompacted_bytes() const {
 
 // A binary search, whose first two guesses are the usual cases: all was compacted, or nothing more.
 void LogSize::measure(const std::stop_token& stop) {
-  Pair start = context_.etcd.run(Txn().get(start_key_)).first_of(0);
+  KeyValue start = context_.etcd.run(Txn().get(start_key_)).first_of(0);
   const std::uint64_t trimmed_bytes = EtcdLog::mark_from(start).bytes;
   for (int guesses = 0; oldest_ < start.modified; ++guesses) {
     if (stop.stop_requested()) return;
     const Revision halfway = oldest_ + (start.modified - oldest_) / 2;
     const std::array usual{start.modified - 1, oldest_};
     const Revision guess = guesses < std::ssize(usual) ? usual.at(guesses) : halfway;
-    if (std::optional<Pair> earlier = context_.etcd.get_at(start_key_, guess)) {
+    if (std::optional<KeyValue> earlier = context_.etcd.get_at(start_key_, guess)) {
       start = std::move(*earlier);
     } else {
       oldest_ = guess + 1;

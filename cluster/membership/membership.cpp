@@ -11,9 +11,9 @@ namespace {
 
 constexpr std::chrono::milliseconds kHeartbeat{500};
 
-View view_from(const Outcome& outcome, const Keys& keys) {
+View view_from(const TxnResult& outcome, const Keys& keys) {
   View view{.revision = outcome.revision};
-  for (const Pair& pair : outcome.found.at(0)) {
+  for (const KeyValue& pair : outcome.found.at(0)) {
     const std::string name = pair.key.substr(pair.key.rfind('/') + 1);
     if (pair.key == keys.home()) view.home = pair.value;
     if (pair.key == keys.shard(name)) view.shards[name].founded = pair.created;
@@ -46,20 +46,20 @@ Membership::Membership(Context& context, std::function<void()> on_new_writer)
     if (!context.may_join_despite(failure)) throw;
   }
   fresh_view();
-  enterer_ =
-      run_routine("strata-member", context.options, "hold a lease", [this](const std::stop_token& stop) {
+  lease_thread_ =
+      run_loop_thread("strata-member", context.options, "hold a lease", [this](const std::stop_token& stop) {
         if (const std::shared_ptr<Lease> held = lease(); !held || held->is_lost()) enter();
         pause_for(kHeartbeat, stop);
       });
-  watching_ =
-      run_routine("strata-roster", context.options, "see the cluster", [this](const std::stop_token& stop) {
-        const std::stop_callback wake(stop, [this] { watcher_.ring(); });
-        watch();
-      });
+  watch_thread_ = run_loop_thread("strata-watch", context.options, "see the cluster",
+                                  [this](const std::stop_token& stop) {
+                                    const std::stop_callback on_stop(stop, [this] { watcher_.wake(); });
+                                    watch();
+                                  });
 }
 
 Membership::~Membership() {
-  watching_.request_stop();
+  watch_thread_.request_stop();
   leave();
 }
 
@@ -74,7 +74,7 @@ void Membership::watch() try {
 
 void Membership::leave() {
   has_left_ = true;
-  enterer_ = {};
+  lease_thread_ = {};
   resign();
 }
 
@@ -94,7 +94,7 @@ void Membership::enter() {
   const LeaseId lease = granted->id();
   const std::string member = options.shard + (options.is_encrypted ? " 1 " : " 0 ") + options.folder_id;
   for (;;) {
-    const Outcome outcome =
+    const TxnResult outcome =
         context_.etcd.run(Txn().if_missing(key).put(key, member, lease).otherwise().get(key));
     if (outcome.held || outcome.first_of(0).lease == lease) break;
     if (!outcome.first_of(0).value.ends_with(options.folder_id)) {
@@ -116,7 +116,7 @@ std::shared_ptr<const View> Membership::view() const {
 std::shared_ptr<const View> Membership::fresh_view() {
   const std::string prefix = context_.keys.membership();
   const Revision known = view()->revision;
-  const Outcome outcome =
+  const TxnResult outcome =
       context_.etcd.run(Txn().get(prefix, end_of(prefix)).get(context_.keys.last_release()));
   if (outcome.revision < known)
     throw storage::Failure(storage::Failure::Kind::Unavailable, "etcd has lost data, or is another etcd");
@@ -137,7 +137,7 @@ Revision Membership::campaign() {
   // Without one, the key would stay for ever.
   if (!held || held->is_lost()) return 0;
   const LeaseId lease = held->id();
-  const Outcome outcome = context_.etcd.run(
+  const TxnResult outcome = context_.etcd.run(
       Txn().if_missing(key).put(key, context_.options.address, lease).get(key).otherwise().get(key));
   return outcome.first_of(0).lease == lease ? outcome.first_of(0).created : 0;
 }

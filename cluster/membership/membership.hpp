@@ -72,8 +72,8 @@ class Membership {
   std::shared_ptr<Lease> lease_;
   std::shared_ptr<const View> view_ = std::make_shared<View>();
   Watcher watcher_;
-  std::jthread enterer_;
-  std::jthread watching_;
+  std::jthread lease_thread_;
+  std::jthread watch_thread_;
 };
 
 }  // namespace strata::cluster

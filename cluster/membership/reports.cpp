@@ -20,7 +20,7 @@ void erase_report(Context& context, const Report& report) {
 
 std::vector<Report> read_reports(Context& context, const std::optional<std::string>& shard) {
   std::vector<Report> reports;
-  context.etcd.scan(shard ? context.keys.reports(*shard) : context.keys.reports(), [&](const Pair& pair) {
+  context.etcd.scan(shard ? context.keys.reports(*shard) : context.keys.reports(), [&](const KeyValue& pair) {
     Report& report = reports.emplace_back();
     std::istringstream(pair.value) >> report.shard >> report.address >> report.is_joining >> report.saved >>
         report.version >> report.compactions;

@@ -17,19 +17,19 @@ constexpr std::size_t kMaxBatchBytes = 256U << 10U;
 // The items must be distinct. An etcd may have lower limits than the default, so a batch that it refuses as
 // too large is halved.
 void for_batches_of(Etcd& etcd, const auto& items, const auto& add_op) {
-  std::size_t most_ops = Txn::kMaxOps;
+  std::size_t max_ops = Txn::kMaxOps;
   for (auto first = items.begin(); first != items.end();) {
     Txn txn;
     auto item = first;
     std::size_t ops = 0;
-    for (; item != items.end() && ops < most_ops && txn.request().size() < kMaxBatchBytes; ++ops)
+    for (; item != items.end() && ops < max_ops && txn.request().size() < kMaxBatchBytes; ++ops)
       add_op(txn, *item++);
     try {
       etcd.run(txn);
       first = item;
     } catch (const EtcdFailure& failure) {
       if (!failure.cause().is_too_large() || ops == 1) throw;
-      most_ops = ops / 2;
+      max_ops = ops / 2;
     }
   }
 }
@@ -53,19 +53,19 @@ std::optional<std::string> Directory::cached_shard_of(std::string_view run, cons
 
 std::optional<std::string> Directory::shard_of(std::string_view run) {
   const std::string key = key_for(run);
-  const Outcome seen = context_.etcd.run(Txn().get(key));
+  const TxnResult seen = context_.etcd.run(Txn().get(key));
   if (seen.found.at(0).empty()) return std::nullopt;
   const std::scoped_lock lock(mutex_);
   if (cache_.size() == kMaxCached) cache_.clear();
   return (cache_[key] = {seen.first_of(0).value, seen.revision}).shard;
 }
 
-std::optional<std::string> Directory::shard_of_retry(const std::string& ticket,
+std::optional<std::string> Directory::shard_of_retry(const std::string& retry_id,
                                                      const std::optional<std::string>& shard) try {
-  const std::string key = context_.keys.retry(ticket);
+  const std::string key = context_.keys.retry(retry_id);
   Txn txn;
   if (shard) txn.if_missing(key).put(key, *shard, lease_for_retries()).get(key).otherwise();
-  const Outcome outcome = context_.etcd.run(txn.get(key));
+  const TxnResult outcome = context_.etcd.run(txn.get(key));
   return outcome.found.at(0).empty() ? std::nullopt : std::optional(outcome.first_of(0).value);
 } catch (const EtcdFailure& failure) {
   // The lease has been revoked, and the next request needs another.
@@ -90,14 +90,14 @@ bool Directory::claim_name(std::string_view name) try {
   const std::string key = key_for(name);
   const std::string& shard = context_.options.shard;
   // Not before, or a tidy() could look too early and find nothing. A commit that takes the name undoes this.
-  const absl::Cleanup may_go_unused = [&] { doubt(name); };
+  const absl::Cleanup may_go_unused = [&] { recheck_name(name); };
   for (Revision seen = 0;;) {
     // It is put even if it is this shard's already, which stops a release that is under way.
     Txn txn;
     context_.fenced(txn).if_modified(key, seen).put(key, shard).otherwise().get(key);
-    const Outcome outcome = context_.etcd.run(txn);
+    const TxnResult outcome = context_.etcd.run(txn);
     if (outcome.held) return true;
-    const Pair& claim = outcome.first_of(0);
+    const KeyValue& claim = outcome.first_of(0);
     if (!claim.key.empty() && claim.value != shard) return false;
     if (std::exchange(seen, claim.modified) == claim.modified)
       throw storage::Failure(storage::Failure::Kind::Unavailable, "this node is no longer the writer");
@@ -113,20 +113,20 @@ void Directory::note_run(std::string_view id, bool exists) {
 }
 
 void Directory::note_name(std::string_view name, bool exists) {
-  if (!exists) return doubt(name);
+  if (!exists) return recheck_name(name);
   const std::scoped_lock lock(mutex_);
-  doubted_names_.erase(std::string(name));
+  names_to_recheck_.erase(std::string(name));
 }
 
-void Directory::doubt(std::string_view name) {
+void Directory::recheck_name(std::string_view name) {
   const std::scoped_lock lock(mutex_);
-  doubted_names_.emplace(name);
+  names_to_recheck_.emplace(name);
 }
 
 void Directory::remove_all_of(const std::string& shard) {
   for (const std::string& prefix : {context_.keys.run(), context_.keys.name()}) {
     std::vector<std::string> keys;
-    context_.etcd.scan(prefix, [&](const Pair& entry) {
+    context_.etcd.scan(prefix, [&](const KeyValue& entry) {
       if (entry.value == shard) keys.push_back(prefix + entry.key);
     });
     for_batches_of(context_.etcd, keys, [](Txn& txn, const std::string& key) { txn.erase(key); });
@@ -151,16 +151,16 @@ void Directory::enter(const std::set<std::string>& runs) {
                  [&](Txn& txn, const std::string& run) { txn.put(key_for(run), context_.options.shard); });
 }
 
-void Directory::tidy(Database& database) {
-  const std::scoped_lock alone(tidy_mutex_);
+void Directory::remove_stale_entries(Database& database) {
+  const std::scoped_lock alone(removal_mutex_);
   std::unique_lock lock(mutex_);
   auto ids = std::exchange(deleted_ids_, {});
-  auto names = std::exchange(doubted_names_, {});
+  auto names = std::exchange(names_to_recheck_, {});
   lock.unlock();
   const absl::Cleanup keep_the_rest = [&] {
     lock.lock();
     deleted_ids_.merge(ids);
-    doubted_names_.merge(names);
+    names_to_recheck_.merge(names);
   };
   for (; !names.empty(); names.erase(names.begin())) release_if_unused(database, *names.begin());
   if (ids.empty()) return;
@@ -174,7 +174,7 @@ void Directory::tidy(Database& database) {
 // run is found; if it is after, the claim has a later revision than the one read here.
 void Directory::release_if_unused(Database& database, const std::string& name) try {
   const std::string key = key_for(name);
-  const Pair claim = context_.etcd.run(Txn().get(key)).first_of(0);
+  const KeyValue claim = context_.etcd.run(Txn().get(key)).first_of(0);
   if (claim.value != context_.options.shard) return;
   bool is_used = false;
   Session(database).write(kDefaultRun,
@@ -190,12 +190,12 @@ void Directory::release_if_unused(Database& database, const std::string& name) t
   if (!failure.cause().is_too_large()) throw;
 }
 
-void Directory::doubt_left_names(Database& database) {
+void Directory::recheck_claimed_names(Database& database) {
   Session session(database);
-  context_.etcd.scan(context_.keys.name(), [&](const Pair& claim) {
+  context_.etcd.scan(context_.keys.name(), [&](const KeyValue& claim) {
     if (claim.value != context_.options.shard) return;
     session.read(kDefaultRun, [&](Transaction& txn) {
-      if (!find_run(txn, claim.key)) doubt(claim.key);
+      if (!find_run(txn, claim.key)) recheck_name(claim.key);
     });
   });
 }

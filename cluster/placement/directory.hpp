@@ -25,7 +25,7 @@ class Directory {
 
   // For a request that may be repeated for a day, by when its run may be gone or have a place elsewhere.
   // Returns the shard that it went to first. If it is new, that is now `shard`, unless there is none.
-  std::optional<std::string> shard_of_retry(const std::string& ticket,
+  std::optional<std::string> shard_of_retry(const std::string& retry_id,
                                             const std::optional<std::string>& shard);
 
   // The rest are for the writer. These three do as Replication says.
@@ -35,9 +35,9 @@ class Directory {
   // Comes before each append.
   void enter_new_runs();
   // Removes the runs that were deleted, and the names that were claimed and not taken.
-  void tidy(Database& database);
+  void remove_stale_entries(Database& database);
   // Has the next tidy() remove the names that an earlier writer has left.
-  void doubt_left_names(Database& database);
+  void recheck_claimed_names(Database& database);
 
   // For a shard that is forgotten.
   void remove_all_of(const std::string& shard);
@@ -52,19 +52,19 @@ class Directory {
 
   std::string key_for(std::string_view run) const;
   LeaseId lease_for_retries();
-  void doubt(std::string_view name);
+  void recheck_name(std::string_view name);
   void release_if_unused(Database& database, const std::string& name);
 
   Context& context_;
   // Held throughout a tidy(), so that whoever calls it finds all done that was due.
-  std::mutex tidy_mutex_;
+  std::mutex removal_mutex_;
 
   std::mutex mutex_;
   std::map<std::string, Cached> cache_;
   // A run is noted at each change to it, and etcd refuses a transaction that puts a key twice.
   std::set<std::string> new_ids_;
   std::set<std::string> deleted_ids_;
-  std::set<std::string, std::less<>> doubted_names_;
+  std::set<std::string, std::less<>> names_to_recheck_;
   LeaseId retry_lease_ = 0;
   std::chrono::steady_clock::time_point retry_lease_granted_;
 };

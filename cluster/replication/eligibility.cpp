@@ -9,7 +9,7 @@ namespace {
 
 using storage::Failure;
 
-// The index writes to its disk only now and then, and so is late to find that it is full.
+// The version store writes to its disk only now and then, and so is late to find that it is full.
 constexpr std::uintmax_t kLeastFreeBytes = 1U << 20U;
 constexpr std::chrono::seconds kProbeInterval{1};
 constexpr std::uint64_t kMaxTimesTheLogsSize = 4;
@@ -45,7 +45,7 @@ void Eligibility::watch_append(const std::function<void()>& append) {
     throw;
   }
   append_fault_.clear();
-  last_verdict_at_ = Clock::now();
+  last_checked_at_ = Clock::now();
 }
 
 std::optional<Error> Eligibility::disk_fault(const Replica& replica) const {
@@ -58,17 +58,18 @@ std::optional<Error> Eligibility::refusal() const { return error_in(refusal_); }
 std::optional<Error> Eligibility::check_candidate(const Replica& replica, const EtcdLog& log) {
   if (std::optional<Error> fault = disk_fault(replica)) return fault;
   probe_if_due(log);
-  last_sound_at_ = Clock::now();
+  last_healthy_at_ = Clock::now();
   return refusal();
 }
 
-std::optional<Error> Eligibility::check_writer(const Replica& replica, const EtcdLog& log, bool is_in_touch) {
+std::optional<Error> Eligibility::check_writer(const Replica& replica, const EtcdLog& log,
+                                               bool is_etcd_reachable) {
   if (std::optional<Error> fault = disk_fault(replica)) return fault;
   // While etcd is down no other node would do better, and while it is out of reach the lease runs out.
-  if (!append_fault_ || !is_in_touch) last_sound_at_ = Clock::now();
-  if (Clock::now() - last_sound_at_ > context_.options.etcd.timeout) return error_in(append_fault_);
+  if (!append_fault_ || !is_etcd_reachable) last_healthy_at_ = Clock::now();
+  if (Clock::now() - last_healthy_at_ > context_.options.etcd.timeout) return error_in(append_fault_);
   try {
-    if (is_in_touch && !refusal_ && !append_fault_) probe_if_due(log);
+    if (is_etcd_reachable && !refusal_ && !append_fault_) probe_if_due(log);
   } catch (const EtcdFailure&) {
     // No answer is no refusal.
   }
@@ -77,7 +78,7 @@ std::optional<Error> Eligibility::check_writer(const Replica& replica, const Etc
 
 // etcd checks the quota and the permissions of a transaction even if its condition fails, as this one's must.
 void Eligibility::probe_if_due(const EtcdLog& log) {
-  if (Clock::now() - last_verdict_at_.load() < kProbeInterval) return;
+  if (Clock::now() - last_checked_at_.load() < kProbeInterval) return;
   const Keys& keys = context_.keys;
   Txn txn;
   txn.if_created(keys.writer(context_.options.shard), -1).put(keys.run(), "").put(keys.name(), "");
@@ -89,11 +90,11 @@ void Eligibility::probe_if_due(const EtcdLog& log) {
     if (!is_lasting_refusal(failure)) throw;
     refusal_.set(failure);
   }
-  last_verdict_at_ = Clock::now();
+  last_checked_at_ = Clock::now();
 }
 
 // Were etcd to reach its quota, it would take nothing more from any shard until an operator stepped in.
-std::optional<Failure> fullness_of(const EtcdLog& log, const Options& options) {
+std::optional<Failure> log_full_failure(const EtcdLog& log, const Options& options) {
   const EtcdLog::Extent extent = log.extent();
   if (extent.end.bytes - extent.start.bytes <= kMaxTimesTheLogsSize * options.log_bytes) return std::nullopt;
   return Failure(

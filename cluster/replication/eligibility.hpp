@@ -23,8 +23,8 @@ class Eligibility {
   std::optional<Error> refusal() const;
   // This one throws if etcd does not answer.
   std::optional<Error> check_candidate(const Replica& replica, const EtcdLog& log);
-  // `is_in_touch` says whether etcd answers this node's reads.
-  std::optional<Error> check_writer(const Replica& replica, const EtcdLog& log, bool is_in_touch);
+  // `is_etcd_reachable` says whether etcd answers this node's reads.
+  std::optional<Error> check_writer(const Replica& replica, const EtcdLog& log, bool is_etcd_reachable);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -38,12 +38,12 @@ class Eligibility {
   // Of the last append or probe, if its reason lasts; and of the last append, whatever its reason.
   storage::Fault refusal_;
   storage::Fault append_fault_;
-  std::atomic<Clock::time_point> last_verdict_at_{};
+  std::atomic<Clock::time_point> last_checked_at_{};
   // When appends last worked, or had an excuse.
-  Clock::time_point last_sound_at_ = Clock::now();
+  Clock::time_point last_healthy_at_ = Clock::now();
 };
 
 // Why the shard takes no writes, if its log is at its limit. A change of writer would not help.
-std::optional<storage::Failure> fullness_of(const EtcdLog& log, const Options& options);
+std::optional<storage::Failure> log_full_failure(const EtcdLog& log, const Options& options);
 
 }  // namespace strata::cluster

@@ -5,23 +5,23 @@
 namespace strata::cluster {
 namespace {
 
-constexpr std::chrono::milliseconds kLookAnyway{500};
-constexpr std::chrono::milliseconds kGathering{20};
+constexpr std::chrono::milliseconds kPollInterval{500};
+constexpr std::chrono::milliseconds kBatchDelay{20};
 constexpr std::size_t kRoundsOfASteadyStream = 8;
 
 }  // namespace
 
 Follower::Follower(Parts parts) : parts_(parts), next_(parts.replica.saved()) {
   parts_.barrier.note_applied(next_);
-  thread_ = run_routine("strata-follow", parts_.context.options, "follow the log",
-                        [this](const std::stop_token& stop) { take_step(stop); });
+  thread_ = run_loop_thread("strata-follow", parts_.context.options, "follow the log",
+                            [this](const std::stop_token& stop) { step(stop); });
 }
 
-void Follower::take_step(const std::stop_token& stop) {
-  const std::stop_callback wake(stop, [this] { parts_.watcher.ring(); });
-  if (parts_.context.term != 0 && role_ < Role::Retired) check_tenure();
+void Follower::step(const std::stop_token& stop) {
+  const std::stop_callback on_stop(stop, [this] { parts_.watcher.wake(); });
+  if (parts_.context.term != 0 && role_ < Role::Retired) check_leadership();
   if (role_ == Role::Retired) rejoin_if_able();
-  if (role_ >= Role::Writer) return parts_.watcher.rest(kLookAnyway);
+  if (role_ >= Role::Writer) return parts_.watcher.sleep(kPollInterval);
 
   const Position before = next_;
   if (!parts_.replica.is_leading()) catch_up(stop);
@@ -41,13 +41,13 @@ void Follower::take_step(const std::stop_token& stop) {
 // are left to gather, unless a request needs them.
 void Follower::await_entries(std::size_t last_taken) {
   const auto now = std::chrono::steady_clock::now();
-  if (now - last_taken_at_ > 2 * kGathering) rounds_in_a_row_ = 0;
+  if (now - last_taken_at_ > 2 * kBatchDelay) rounds_in_a_row_ = 0;
   if (last_taken > 0) {
     last_taken_at_ = now;
     ++rounds_in_a_row_;
   }
-  if (rounds_in_a_row_ >= kRoundsOfASteadyStream) return parts_.watcher.rest(kGathering);
-  parts_.watcher.wait(kLookAnyway);
+  if (rounds_in_a_row_ >= kRoundsOfASteadyStream) return parts_.watcher.sleep(kBatchDelay);
+  parts_.watcher.wait(kPollInterval);
 }
 
 void Follower::catch_up(const std::stop_token& stop) try {
@@ -71,7 +71,7 @@ void Follower::stand_for_election() {
   const std::string writer = parts_.membership.view()->shard(context.options.shard).writer;
   if (writer.empty()) {
     const std::optional<Error> ineligibility = parts_.eligibility.check_candidate(parts_.replica, parts_.log);
-    if (!std::exchange(is_unfit_, ineligibility.has_value()) && ineligibility)
+    if (!std::exchange(is_ineligible_, ineligibility.has_value()) && ineligibility)
       context.options.warn("this node cannot be the writer: " + ineligibility->message());
     if (ineligibility) return;
   }
@@ -79,7 +79,7 @@ void Follower::stand_for_election() {
   if (writer.empty() || writer == context.options.address) context.term = parts_.membership.campaign();
 }
 
-void Follower::check_tenure() {
+void Follower::check_leadership() {
   const Context& context = parts_.context;
   const std::shared_ptr<const View> view = parts_.membership.view();
   if (view->revision >= context.term && view->shard(context.options.shard).term != context.term)
@@ -96,7 +96,7 @@ void Follower::retire(const std::string& why) {
   note_stuck(why);
   role_ = Role::Retired;
   if (!parts_.membership.has_left()) parts_.context.options.warn(why);
-  parts_.watcher.ring();
+  parts_.watcher.wake();
 }
 
 // A node does not listen while it joins, so one that could not finish stays as it is, and says what is wrong.

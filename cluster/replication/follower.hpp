@@ -44,11 +44,11 @@ class Follower {
   std::optional<std::string> why_stuck() const;
 
  private:
-  void take_step(const std::stop_token& stop);
+  void step(const std::stop_token& stop);
   void catch_up(const std::stop_token& stop);
   void await_entries(std::size_t last_taken);
   void stand_for_election();
-  void check_tenure();
+  void check_leadership();
   void retire(const std::string& why);
   void rejoin_if_able();
   void note_stuck(std::optional<std::string> why);
@@ -59,7 +59,7 @@ class Follower {
   std::size_t rounds_in_a_row_ = 0;
   std::chrono::steady_clock::time_point last_taken_at_;
   std::atomic<Role> role_ = Role::Starting;
-  bool is_unfit_ = false;
+  bool is_ineligible_ = false;
   std::atomic<bool> is_stuck_ = false;
   mutable std::mutex mutex_;
   std::optional<std::string> why_stuck_;

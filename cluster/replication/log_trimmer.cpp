@@ -18,28 +18,28 @@ constexpr std::chrono::seconds kReclaimAgainAfterRefusal{30};
 
 }  // namespace
 
-LogKeeper::LogKeeper(Follower::Parts parts, const Follower& follower, Directory& directory)
+LogTrimmer::LogTrimmer(Follower::Parts parts, const Follower& follower, Directory& directory)
     : parts_(parts),
       follower_(follower),
       directory_(directory),
-      thread_(run_routine("strata-keeper", parts.context.options, "keep the log short",
-                          [this](const std::stop_token& stop) {
-                            take_step();
-                            pause_for(kKeepingInterval, stop);
-                          })) {}
+      thread_(run_loop_thread("strata-log-trim", parts.context.options, "keep the log short",
+                              [this](const std::stop_token& stop) {
+                                step();
+                                pause_for(kKeepingInterval, stop);
+                              })) {}
 
-void LogKeeper::take_step() {
+void LogTrimmer::step() {
   parts_.context.etcd.seek_leader();
   save_if_due();
   report();
   if (follower_.role() != Role::Writer) return compact_with_the_writer();
   trim();
-  if (!has_checked_names_) directory_.doubt_left_names(parts_.replica.database());
+  if (!has_checked_names_) directory_.recheck_claimed_names(parts_.replica.database());
   has_checked_names_ = true;
-  directory_.tidy(parts_.replica.database());
+  directory_.remove_stale_entries(parts_.replica.database());
 }
 
-void LogKeeper::save_if_due() {
+void LogTrimmer::save_if_due() {
   const Position saved = parts_.replica.saved();
   if (saved != saved_.position) saved_ = parts_.log.mark_at(saved);
   const EtcdLog::Extent log = parts_.log.extent();
@@ -56,7 +56,7 @@ void LogKeeper::save_if_due() {
   last_save_ = now;
 }
 
-void LogKeeper::report() {
+void LogTrimmer::report() {
   const Options& options = parts_.context.options;
   Replica& replica = parts_.replica;
   const Report now{
@@ -66,7 +66,7 @@ void LogKeeper::report() {
   reported_ = now;
 }
 
-void LogKeeper::trim() {
+void LogTrimmer::trim() {
   EtcdLog& log = parts_.log;
   const std::shared_ptr<const View> view = parts_.membership.view();
   const Position start = log.extent().start.position;
@@ -85,7 +85,7 @@ void LogKeeper::trim() {
   if (is_reclaim_due_) reclaim();
 }
 
-void LogKeeper::reclaim() {
+void LogTrimmer::reclaim() {
   const Options& options = parts_.context.options;
   const auto now = std::chrono::steady_clock::now();
   if (reclaim_refused_at_ && now - *reclaim_refused_at_ < kReclaimAgainAfterRefusal) return;
@@ -101,15 +101,15 @@ void LogKeeper::reclaim() {
   }
 }
 
-void LogKeeper::compact_with_the_writer() {
+void LogTrimmer::compact_with_the_writer() {
   const std::string& shard = parts_.context.options.shard;
   const std::vector<Report> reports = read_reports(parts_.context, shard);
   const auto writer =
       std::ranges::find(reports, parts_.membership.view()->shard(shard).writer, &Report::address);
   if (writer == reports.end() || writer->version > reported_.version) return;
-  if (writer->address == of_the_writer_.address && writer->compactions > of_the_writer_.compactions)
+  if (writer->address == writer_report_.address && writer->compactions > writer_report_.compactions)
     parts_.replica.compact_soon();
-  of_the_writer_ = *writer;
+  writer_report_ = *writer;
 }
 
 }  // namespace strata::cluster

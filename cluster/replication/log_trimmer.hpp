@@ -1,5 +1,5 @@
-// Keeps the log in etcd short. Every node saves its index and reports how far; the writer trims to what they
-// have, and tidies the directory. It owns a thread.
+// Keeps the log in etcd short. Every node saves its version store and reports how far; the writer trims to
+// what they have, and tidies the directory. It owns a thread.
 #pragma once
 
 #include "cluster/membership/reports.hpp"
@@ -8,12 +8,12 @@
 
 namespace strata::cluster {
 
-class LogKeeper {
+class LogTrimmer {
  public:
-  LogKeeper(Follower::Parts parts, const Follower& follower, Directory& directory);
+  LogTrimmer(Follower::Parts parts, const Follower& follower, Directory& directory);
 
  private:
-  void take_step();
+  void step();
   void save_if_due();
   void report();
   void trim();
@@ -26,7 +26,7 @@ class LogKeeper {
   EtcdLog::Mark saved_;
   std::chrono::steady_clock::time_point last_save_ = std::chrono::steady_clock::now();
   Report reported_;
-  Report of_the_writer_;
+  Report writer_report_;
   bool has_checked_names_ = false;
   bool is_reclaim_due_ = false;
   std::optional<std::chrono::steady_clock::time_point> reclaim_refused_at_;

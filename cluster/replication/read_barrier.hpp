@@ -31,16 +31,16 @@ class ReadBarrier {
   void note_applied(Position end);
 
  private:
-  using Tickets = std::vector<std::weak_ptr<Request>>;
+  using Requests = std::vector<std::weak_ptr<Request>>;
 
-  void take_round(const std::stop_token& stop);
+  void confirm_batch(const std::stop_token& stop);
   void pass_those_reached();
 
   Context& context_;
   const std::function<void()> on_behind_;
   std::mutex mutex_;
   std::condition_variable_any asked_;
-  Tickets unasked_;
+  Requests pending_;
   std::multimap<Position, std::weak_ptr<Request>> waiting_;
   Position applied_ = 0;
   std::jthread thread_;

@@ -1,5 +1,5 @@
 // The shard's log as one node's store is to see it. That would trim all that it has saved itself, which is
-// for the LogKeeper to decide.
+// for the LogTrimmer to decide.
 #pragma once
 
 #include "cluster/placement/directory.hpp"
@@ -29,7 +29,7 @@ class SharedLog final : public storage::Log {
 
   void make_room() override {
     if (context_.term == 0) return;
-    if (const auto fullness = fullness_of(log_, context_.options)) throw storage::Failure(*fullness);
+    if (const auto fullness = log_full_failure(log_, context_.options)) throw storage::Failure(*fullness);
   }
 
   void read(Position from, const std::function<void(std::string_view)>& visit) const override try {

@@ -63,7 +63,7 @@ void Replica::save() {
   storage::Store& store = database_.parts_->manager.store();
   translating_failures([&] {
     store.wait_until_flushed(store.durable());
-    store.flush();
+    store.save();
   });
 }
 
@@ -79,7 +79,7 @@ Seed read_seed(const DatabaseOptions& options) {
   return translating_failures([&] {
     const TableSet tables(builtin_extensions(options).tables, {});
     storage::Store store(store_options_for(options, tables));
-    store.flush();
+    store.save();
     const bool has_default_data = std::ranges::any_of(tables.in_feed(), [&](const TableSpec* spec) {
       return store.last_change(space_of(kDefaultBranch, spec->table), store.newest()) != 0;
     });

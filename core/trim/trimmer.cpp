@@ -181,13 +181,13 @@ bool Trimmer::erase_deleted_runs() {
 void Trimmer::flush_if_worthwhile() {
   if (unflushed_versions_ < kWorthFlushing) return;
   unflushed_versions_ = 0;
-  manager_.store().flush();
+  manager_.store().save();
 }
 
 void Trimmer::compact_if_worthwhile() {
   const auto began = Clock::now();
   if (garbage_bytes_ < kLeastGarbage || began < next_compaction_) return;
-  if (garbage_bytes_ < manager_.store().index_bytes() / kGarbageShare) return;
+  if (garbage_bytes_ < manager_.store().version_store_bytes() / kGarbageShare) return;
   garbage_bytes_ = 0;
   manager_.store().compact();
   ++compactions_;

@@ -25,10 +25,10 @@ Noted foreign_scalar(const JsonNode& node) {
   if (!plain) plain = read_scalar(node, {.kind = TypeKind::Float});
   Noted scalar{plain ? std::move(*plain) : Value(node.text), {}};
   if (!node.is(NodeKind::Number)) return scalar;
-  std::string spelled;
-  Output out(spelled, std::string::npos);
+  std::string canonical;
+  Output out(canonical, std::string::npos);
   write_scalar(scalar.plain, out);
-  if (spelled != node.text) scalar.note(kNumberNote, node.text);
+  if (canonical != node.text) scalar.note(kNumberNote, node.text);
   return scalar;
 }
 

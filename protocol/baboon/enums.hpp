@@ -1,4 +1,4 @@
-// The members of a Baboon enum, as its JSON spells them. Free of state.
+// The members of a Baboon enum, as its JSON encodes them. Free of state.
 #pragma once
 
 #include "core/model/type.hpp"

@@ -32,7 +32,7 @@ MapKeys::MapKeys(const Header& header, Names& names, Builtins& builtins, Schema&
 void MapKeys::settle(std::vector<const Type*> roots) {
   for (const auto& [map, at] : builtins_.take_new_maps()) {
     const Type& written = *map->key;
-    map->key = spelled(written);
+    map->key = as_key(written);
     if (map->key) continue;
     faults_.try_emplace(map, at, &written);
     map->key = &schema_.add({.kind = TypeKind::Enum, .name = describe(written)});
@@ -54,10 +54,10 @@ void MapKeys::settle(std::vector<const Type*> roots) {
   }
 }
 
-const Type* MapKeys::spelled(const Type& written) {
+const Type* MapKeys::as_key(const Type& written) {
   const Type* key = &written;
   for (std::size_t depth = 0; key->kind == TypeKind::Record; ++depth) {
-    if (ids_.contains(key)) return spelled_id(*key, 1);
+    if (ids_.contains(key)) return id_as_key(*key, 1);
     if (key->fields.size() != 1 || depth == kMaxKeyDepth) return nullptr;
     key = key->fields[0].type;
   }
@@ -66,23 +66,23 @@ const Type* MapKeys::spelled(const Type& written) {
   return key->element || key->kind == TypeKind::Tagged ? nullptr : key;
 }
 
-const Type* MapKeys::spelled_id(const Type& record, std::size_t depth) {
+const Type* MapKeys::id_as_key(const Type& record, std::size_t depth) {
   const auto found = ids_.find(&record);
   if (found == ids_.end() || depth > kMaxKeyDepth) return nullptr;
   Id& id = found->second;
   // One that holds itself finds itself visited, and still null.
-  if (std::exchange(id.is_visited, true)) return id.spelled;
+  if (std::exchange(id.is_visited, true)) return id.as_key;
   std::vector<Field> fields = record.fields;
   for (Field& field : fields) {
     if (may_be_in_id(*field.type)) continue;
-    const Type* inner = std::exchange(field.type, spelled_id(*field.type, depth + 1));
+    const Type* inner = std::exchange(field.type, id_as_key(*field.type, depth + 1));
     if (!field.type) return nullptr;
     id.height = std::max(id.height, ids_.at(inner).height + 1);
   }
   if (id.height > kMaxKeyDepth) return nullptr;
-  return id.spelled = &schema_.add({.kind = TypeKind::Record,
-                                    .name = std::string(id.name) + ":" + version_,
-                                    .fields = std::move(fields)});
+  return id.as_key = &schema_.add({.kind = TypeKind::Record,
+                                   .name = std::string(id.name) + ":" + version_,
+                                   .fields = std::move(fields)});
 }
 
 }  // namespace strata::protocol::baboon

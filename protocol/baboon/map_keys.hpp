@@ -1,4 +1,4 @@
-// Turns the key type of each map into the type that its keys spell. One thread at a time for each MapKeys.
+// Turns the key type of each map into the type that its keys encode. One thread at a time for each MapKeys.
 #pragma once
 
 #include "protocol/baboon/names.hpp"
@@ -20,13 +20,13 @@ class MapKeys {
     std::string_view name;
     bool is_visited = false;
     // The Record that is_scalar_text() reads, and how deep ids nest in it.
-    const Type* spelled = nullptr;
+    const Type* as_key = nullptr;
     std::size_t height = 1;
   };
 
   // Both are null for a type that cannot be a key.
-  const Type* spelled(const Type& written);
-  const Type* spelled_id(const Type& record, std::size_t depth);
+  const Type* as_key(const Type& written);
+  const Type* id_as_key(const Type& record, std::size_t depth);
 
   std::string version_;
   Builtins& builtins_;

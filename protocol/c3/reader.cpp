@@ -61,7 +61,7 @@ class Reader final : public WireReader {
     if (is_open(*type))
       return refuse([&] { return "a box names its value's own type, not " + in_quotes(tag); });
     Reading value = read_shape(*boxed, *type);
-    // The spelling is kept, as in `map<string,int>`.
+    // The form is kept, as in `map<string,int>`.
     if (value && is_collection(*type) && !is_implied) value->note(kTypeNote, tag);
     return value;
   }
@@ -96,7 +96,7 @@ class Reader final : public WireReader {
   // A scalar's plain view shows its type.
   Reading noting(Reading value, const Type& type) {
     if (!value || is_trying() || (type.kind != TypeKind::Record && !is_collection(type))) return value;
-    std::string name = spell(type);
+    std::string name = format_type(type);
     noted_bytes_ += name.size();
     if (noted_bytes_ > kMaxNotedBytes) {
       throw Error(reason::value_too_large, "the names of the value's types are too large to keep",

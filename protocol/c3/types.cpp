@@ -17,7 +17,7 @@ const Type& named_record() {
   return named;
 }
 
-std::string spell_with(const Type& type, std::string (*part)(const Type&)) {
+std::string format_type_with(const Type& type, std::string (*part)(const Type&)) {
   if (type.kind == TypeKind::List) return "[" + part(*type.element) + "]";
   if (type.kind == TypeKind::TextMap) return "map<" + part(*type.key) + ", " + part(*type.element) + ">";
   if (type.kind != TypeKind::Union) return type.name;
@@ -27,7 +27,7 @@ std::string spell_with(const Type& type, std::string (*part)(const Type&)) {
 }
 
 const Type& add_described(Schema& store, Type type) {
-  type.name = brief_name(spell_with(type, describe));
+  type.name = brief_name(format_type_with(type, describe));
   return store.add(std::move(type));
 }
 
@@ -72,7 +72,7 @@ const Type& type_of_scalar(const Value& scalar) {
   }
 }
 
-std::string spell(const Type& type) { return spell_with(type, spell); }
+std::string format_type(const Type& type) { return format_type_with(type, format_type); }
 
 bool is_same(const Type& a, const Type& b) {
   if (&a == &b) return true;

@@ -1,4 +1,4 @@
-// C3's type expressions, as schemas and typed JSON spell them. One thread at a time for each Types.
+// C3's type expressions, as schemas and typed JSON encode them. One thread at a time for each Types.
 #pragma once
 
 #include "core/model/type.hpp"
@@ -47,7 +47,7 @@ const Type* builtin(std::string_view name);
 // The builtin that a scalar is; `any` for Null.
 const Type& type_of_scalar(const Value& scalar);
 // A type that C3 has, as typed JSON names it.
-std::string spell(const Type& type);
+std::string format_type(const Type& type);
 bool is_same(const Type& a, const Type& b);
 
 // Whether values of this type are of other, narrower ones, which they must name.

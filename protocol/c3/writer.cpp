@@ -35,9 +35,10 @@ class Writer {
       return write_record(value, type, {origin.notes, written},
                           !is_exact || (is_item && types_.is_named(type)));
     if (is_exact) return write_bare(value, type, {origin.notes, written});
-    const std::string* spelling = &type == written ? origin.notes.text(kTypeNote) : nullptr;
+    const std::string* as_written = &type == written ? origin.notes.text(kTypeNote) : nullptr;
     out_.put(R"({"type":)");
-    write_json_string(out_, spelling && types_.find(*spelling) == &type ? *spelling : spell(type));
+    write_json_string(out_,
+                      as_written && types_.find(*as_written) == &type ? *as_written : format_type(type));
     out_.put(R"(,"value":)");
     write_bare(value, type, {origin.notes, written});
     out_.put('}');

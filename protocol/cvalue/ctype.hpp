@@ -10,7 +10,7 @@
 
 namespace strata::protocol::cvalue {
 
-// The kinds of type that there are, and how JSON spells them.
+// The kinds of type that there are, and how JSON encodes them.
 struct Form {
   TypeKind kind;
   std::string_view tag;
@@ -51,7 +51,7 @@ struct CType {
   std::vector<Part> parts;
   // The positions of `parts`, in order of name.
   std::vector<std::size_t> by_name;
-  // How many types it takes to spell out, itself included.
+  // How many types it takes to write out, itself included.
   std::size_t size = 1;
   // The same type with every structure in order of name. Types that share it differ only in order.
   mutable const CType* sorted = nullptr;

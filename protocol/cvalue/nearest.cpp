@@ -12,7 +12,7 @@ namespace {
 
 // A recursive type can wrap each level of a value many times. Below this depth inference takes over.
 constexpr std::size_t kDeepest = 2 * kDeepestSchema;
-// A CType has no names to refer to, so types that use one another could take exponential room to spell out.
+// A CType has no names to refer to, so types that use one another could take exponential room to write out.
 constexpr std::size_t kLargestRepeated = 256;
 
 struct Slot {

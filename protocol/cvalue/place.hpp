@@ -1,5 +1,5 @@
 // Where a reader stands in JSON, and the errors that say so. A Place lives on its reader's stack, and is
-// spelled out only for an error.
+// written out only for an error.
 #pragma once
 
 #include "protocol/json/node.hpp"

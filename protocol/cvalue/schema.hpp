@@ -1,4 +1,4 @@
-// What the `ctype` and `typeschema` languages share: each spells one CType. Free of state.
+// What the `ctype` and `typeschema` languages share: each encodes one CType. Free of state.
 #pragma once
 
 #include "protocol/cvalue/ctype.hpp"

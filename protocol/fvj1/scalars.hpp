@@ -1,4 +1,4 @@
-// How fvj1 spells its prefix, bytes, big integers and numbers. Free of state.
+// How fvj1 encodes its prefix, bytes, big integers and numbers. Free of state.
 #pragma once
 
 #include <cstdint>
@@ -23,7 +23,7 @@ std::optional<std::string> base64url_decode(std::string_view text);
 
 // A big integer is the base64url of its two's complement, high byte first. These write the fewest bytes.
 std::string big_integer_text(std::int64_t number);
-// Nothing if the text spells no big integer.
+// Nothing if the text encodes no big integer.
 std::optional<std::string> shortest_big_integer(std::string_view text);
 // Nothing, too, if it is outside int64.
 std::optional<std::int64_t> big_integer_value(std::string_view text);

@@ -17,7 +17,7 @@ constexpr std::string_view kHashKey = "hash";
 struct Verdict {
   bool is_sound = false;
   // For a state that is sound but not canonical: what belongs in its place, or in that of its `member`.
-  std::optional<Value> respelled = std::nullopt;
+  std::optional<Value> canonical_state = std::nullopt;
   std::string_view member = {};
 };
 
@@ -35,8 +35,8 @@ const std::string* tag_of(const Value& view) {
   return view.as<Object>().size() == (problem ? 4U : 3U) ? text_at(view, kTagKey) : nullptr;
 }
 
-Verdict spelled(const std::string& written, std::optional<std::string> canonical,
-                std::string_view member = {}) {
+Verdict canonicalized(const std::string& written, std::optional<std::string> canonical,
+                      std::string_view member = {}) {
   if (!canonical || *canonical == written) return {canonical.has_value()};
   return {true, std::move(*canonical), member};
 }
@@ -48,7 +48,7 @@ Verdict stateless(const Value& state) {
 
 Verdict big_integer(const Value& state) {
   const auto* text = state.get_if<std::string>();
-  return text ? spelled(*text, shortest_big_integer(*text)) : Verdict{};
+  return text ? canonicalized(*text, shortest_big_integer(*text)) : Verdict{};
 }
 
 // Every sound state of such a tag makes it a scalar, so one that is judged is bad.
@@ -73,7 +73,7 @@ Verdict hash(const Value& state) {
   const std::string* text = text_at(state, kHashKey);
   if (!text || !text_at(state, "tag")) return {};
   const std::optional<std::string> bytes = base64url_decode(*text);
-  return bytes ? spelled(*text, base64url_encode(*bytes), kHashKey) : Verdict{};
+  return bytes ? canonicalized(*text, base64url_encode(*bytes), kHashKey) : Verdict{};
 }
 
 Verdict regexp(const Value& state) {
@@ -136,8 +136,9 @@ std::optional<Value> scalar_of(std::string_view tag, std::string_view state) {
 
 bool settle_state(std::string_view tag, Value& state) {
   Verdict verdict = judge(tag, state);
-  if (verdict.respelled) {
-    (verdict.member.empty() ? state : state.as<Object>()[verdict.member]) = std::move(*verdict.respelled);
+  if (verdict.canonical_state) {
+    (verdict.member.empty() ? state : state.as<Object>()[verdict.member]) =
+        std::move(*verdict.canonical_state);
   }
   return verdict.is_sound;
 }
@@ -148,7 +149,7 @@ bool is_faithful_view(const Value& view) {
   const Value& state = *view.find(kStateKey);
   if (state.is<std::string>() && scalar_of(*tag, state.as<std::string>())) return false;
   const Verdict verdict = judge(*tag, state);
-  return !verdict.respelled && verdict.is_sound == !view.find(kProblemKey);
+  return !verdict.canonical_state && verdict.is_sound == !view.find(kProblemKey);
 }
 
 bool is_hole_view(const Value& view) {

@@ -1,4 +1,4 @@
-// How JSON spells numbers and strings, for every encoding that is built on it. Free of state.
+// How JSON encodes numbers and strings, for every encoding that is built on it. Free of state.
 #pragma once
 
 #include <cstdint>

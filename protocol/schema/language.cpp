@@ -12,7 +12,7 @@ struct Language {
   std::string_view name;
   void (*compile)(const Value& source, std::string_view type, Schema& into);
   // Set for those that can be written from one another.
-  Value (*spell)(const Type& type);
+  Value (*encode)(const Type& type);
 };
 
 constexpr std::array<Language, 4> kLanguages{{{"ctype", compile_ctype, to_ctype},
@@ -40,12 +40,12 @@ std::shared_ptr<const Schema> compile_schema(const SchemaSource& source, std::st
 Value convert_schema(const SchemaSource& source, std::string_view language) {
   const Language& to = language_named(language);
   if (source.language == language) return source.source;
-  if (!to.spell || !language_named(source.language).spell) {
+  if (!to.encode || !language_named(source.language).encode) {
     throw Error(reason::bad_param,
                 "only ctype and typeschema convert to one another, and this schema is in " + source.language,
                 {{"param", "language"}});
   }
-  return to.spell(*compile_schema(source, "")->root);
+  return to.encode(*compile_schema(source, "")->root);
 }
 
 }  // namespace strata::protocol

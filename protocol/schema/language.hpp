@@ -7,7 +7,7 @@
 
 namespace strata::protocol {
 
-// `type` is spelled in the schema's language, and becomes the root. If it is empty the root is the schema's
+// `type` is written in the schema's language, and becomes the root. If it is empty the root is the schema's
 // only or marked type, or else the language's default, or null.
 //
 // Throws Error: `malformed` with `line` and `column` (or `path`, or `offset`) for a bad source, `bad_param`

@@ -21,7 +21,7 @@ std::optional<Number> parsed(std::string_view text) {
   return fault == std::errc() && end == text.end() ? std::optional(number) : std::nullopt;
 }
 
-// Spells 3.0 and 3e2 as integers, without the rounding of a double. Empty if not whole, or far too long.
+// Encodes 3.0 and 3e2 as integers, without the rounding of a double. Empty if not whole, or far too long.
 std::string as_integer(std::string_view number) {
   const std::string_view mantissa = number.substr(0, number.find_first_of("eE"));
   std::string_view exponent = number.substr(mantissa.size());

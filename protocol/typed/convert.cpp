@@ -5,7 +5,7 @@
 
 namespace strata::protocol {
 
-// A type that is spelled out beside each item can be far larger than the value.
+// A type that is written out beside each item can be far larger than the value.
 constexpr std::size_t kMaxConverted = 1U << 30U;
 
 std::string convert(std::string_view message, const Encoding& from, const Encoding& to,

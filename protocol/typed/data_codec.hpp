@@ -31,7 +31,7 @@ class DataCodec {
 
   // Whether a whole value that is to be stored may come without a target. Both functions work without one.
   virtual bool needs_schema() const { return false; }
-  // Whether this spells a typed value, where a plain merge patch may stand too.
+  // Whether this encodes a typed value, where a plain merge patch may stand too.
   virtual bool is_typed_patch(const JsonNode& /*wire*/) const { return false; }
 
   // The target may be of any schema language, and the caller checks the plain view against it afterwards.

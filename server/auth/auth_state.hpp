@@ -39,9 +39,9 @@ class AuthState {
     if (!renew()) throw refusal();
     return *grant_;
   }
-  // As of the last call of those above. Null for a stranger.
+  // As of the last call of those above. Null while unauthenticated.
   const GrantRef& grant() const { return grant_; }
-  // What to tell a stranger.
+  // What to tell an unauthenticated client.
   Error refusal() const;
 
  private:

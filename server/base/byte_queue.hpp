@@ -21,7 +21,7 @@ class ByteQueue {
     compact();
   }
   // The memory that it occupies: the most that it has held since it was last empty.
-  std::size_t held() const { return std::max(most_, bytes_.size()); }
+  std::size_t held() const { return std::max(peak_, bytes_.size()); }
 
   // Takes back what was appended since tail() had this size, and the memory that it took.
   void cut_back(std::size_t size) {
@@ -33,7 +33,7 @@ class ByteQueue {
   // Drops what was used up, if that is worth the copy, and returns by how much the rest has moved.
   std::size_t compact() {
     if (used_ < bytes_.size() - used_) return 0;
-    most_ = used_ == bytes_.size() ? 0 : held();
+    peak_ = used_ == bytes_.size() ? 0 : held();
     bytes_.erase(0, used_);
     if (bytes_.empty() && bytes_.capacity() > kMaxKept) bytes_.shrink_to_fit();
     return std::exchange(used_, 0);
@@ -45,7 +45,7 @@ class ByteQueue {
 
   std::string bytes_;
   std::size_t used_ = 0;
-  std::size_t most_ = 0;
+  std::size_t peak_ = 0;
 };
 
 }  // namespace strata::server

@@ -13,7 +13,7 @@ namespace strata::server::log {
 // Facts to search by. Their text must be UTF-8.
 using Fields = std::initializer_list<Member>;
 
-// Before any other thread starts. The arguments are as the settings spell them.
+// Before any other thread starts. The arguments are as the settings give them.
 void start(const std::string& level, const std::string& format);
 
 void debug(std::string_view message, Fields fields = {});

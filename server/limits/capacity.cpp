@@ -31,7 +31,7 @@ std::size_t connections_for(const config::Settings& settings) {
 Capacity::Capacity(const config::Settings& settings)
     : inflight_(settings.max_inflight_bytes),
       request_ceiling_(ceiling_for(settings)),
-      most_connections_(connections_for(settings)) {}
+      max_connections_(connections_for(settings)) {}
 
 GrowthRefused Capacity::short_of_memory() const {
   return {reason::overloaded,
@@ -40,19 +40,19 @@ GrowthRefused Capacity::short_of_memory() const {
           {{"limit", inflight_.limit()}}};
 }
 
-std::size_t Capacity::most_sockets() const { return most_connections_ + kMaxWithoutSlot; }
+std::size_t Capacity::max_sockets() const { return max_connections_ + kMaxWithoutSlot; }
 
 Error Capacity::too_many_connections() const {
   return {reason::overloaded,
           fmt::format("the server has {} connections already; try again, or raise --max-connections",
-                      most_connections_),
-          {{"limit", most_connections_}}};
+                      max_connections_),
+          {{"limit", max_connections_}}};
 }
 
 bool ConnectionSlot::take_free() {
   std::size_t has_slot = capacity_.slots_taken_;
   do {
-    if (has_slot >= capacity_.most_connections_) return false;
+    if (has_slot >= capacity_.max_connections_) return false;
   } while (!capacity_.slots_taken_.compare_exchange_weak(has_slot, has_slot + 1));
   return is_taken_ = true;
 }

@@ -18,22 +18,22 @@ class Capacity {
   GrowthRefused short_of_memory() const;
 
   // The setting, or less if the process may not open so many files.
-  std::size_t most_connections() const { return most_connections_; }
+  std::size_t max_connections() const { return max_connections_; }
   // A few more are accepted, to answer a probe or to be told why not.
-  std::size_t most_sockets() const;
+  std::size_t max_sockets() const;
   Error too_many_connections() const;
-  bool is_crowded() const { return slots_taken_ > most_connections_ / 2; }
+  bool is_crowded() const { return slots_taken_ > max_connections_ / 2; }
 
  private:
   friend class ConnectionSlot;
 
   Budget inflight_;
   std::size_t request_ceiling_;
-  std::size_t most_connections_;
+  std::size_t max_connections_;
   std::atomic<std::size_t> slots_taken_ = 0;
 };
 
-// A connection's place among most_connections(). One thread at a time.
+// A connection's place among max_connections(). One thread at a time.
 class ConnectionSlot {
  public:
   explicit ConnectionSlot(Capacity& capacity) : capacity_(capacity) { take(); }

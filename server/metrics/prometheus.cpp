@@ -103,7 +103,7 @@ void add_load(Page& page, const Service& service, const counters::Totals& totals
   const Capacity& capacity = service.capacity;
   page.counter("strata_overloaded_total", totals.overloads, "Requests refused as overloaded.");
   page.gauge("strata_connections", service.connections.load(), "Open connections.");
-  page.gauge("strata_max_connections", capacity.most_connections(),
+  page.gauge("strata_max_connections", capacity.max_connections(),
              "The limit on connections that is in force.");
   page.counter("strata_connection_timeouts_total", totals.timeouts, "Connections closed as idle or stalled.");
   page.gauge("strata_inflight_bytes", capacity.inflight().used(), "Memory held for requests and replies.");
@@ -120,7 +120,8 @@ void add_database(Page& page, const Database& database) {
   page.histogram("strata_log_group_commits", stats.commits_in_group, 1, "Commits in a group.");
   page.histogram("strata_log_sync_duration_seconds", stats.sync_micros, kMicrosInSecond,
                  "Time to append a group to the log and sync it.");
-  page.gauge("strata_unindexed_bytes", stats.unindexed_bytes, "Commits in memory that the index lacks.");
+  page.gauge("strata_unindexed_bytes", stats.unindexed_bytes,
+             "Commits in memory that the version store lacks.");
   page.gauge("strata_cache_bytes", stats.cache_bytes, "Memory in the cache of newest versions.");
   page.counter("strata_cache_hits_total", stats.cache_hits, "Look-ups that the cache answered.");
   page.counter("strata_cache_misses_total", stats.cache_misses, "Look-ups that it did not.");
@@ -136,9 +137,9 @@ void add_database(Page& page, const Database& database) {
 void add_cluster(Page& page, cluster::Node& node) {
   page.gauge("strata_cluster_writer", node.role() == cluster::Role::Writer ? 1 : 0,
              "1 while this node is its shard's writer.");
-  page.gauge("strata_cluster_log_bytes", node.footprint().bytes(),
+  page.gauge("strata_cluster_log_bytes", node.log_size().bytes(),
              "About how much of etcd this shard's log takes.");
-  page.gauge("strata_cluster_log_uncompacted_bytes", node.footprint().uncompacted_bytes(),
+  page.gauge("strata_cluster_log_uncompacted_bytes", node.log_size().uncompacted_bytes(),
              "The part of that which is trimmed, and waits for etcd to be compacted.");
 }
 

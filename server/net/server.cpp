@@ -158,7 +158,7 @@ class Server {
     if (!is_open(service_.settings) && service_.settings.allow_anonymous) {
       log::warn("allow_anonymous has no effect on a server with tokens");
     }
-    if (const std::size_t most = service_.capacity.most_connections();
+    if (const std::size_t most = service_.capacity.max_connections();
         most < service_.settings.max_connections)
       log::warn(
           fmt::format("the limit on open files allows only {} connections; raise it with ulimit -n", most));
@@ -180,7 +180,7 @@ class Server {
 
   void accept() {
     // The rest wait in the listener's queue, and housekeeping tries again.
-    accepting_ = service_.connections + unadopted_ < service_.capacity.most_sockets();
+    accepting_ = service_.connections + unadopted_ < service_.capacity.max_sockets();
     if (!accepting_) return;
     Loop& loop = loops_[accepted_++ % loops_.size()];
     acceptor_.async_accept([this, &loop](error_code failure, tcp::socket socket) {
@@ -207,7 +207,7 @@ class Server {
     };
     return is_long(service_.settings.idle_timeout_ms) && is_long(service_.settings.stall_timeout_ms) &&
            service_.capacity.inflight().used() == 0 &&
-           service_.connections < service_.capacity.most_connections();
+           service_.connections < service_.capacity.max_connections();
   }
 
   void keep_house() {

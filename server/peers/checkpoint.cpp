@@ -14,7 +14,7 @@ namespace fs = std::filesystem;
 
 constexpr const char* kCheckpoints = "checkpoints";
 constexpr std::size_t kPieceBytes = 4U << 20U;
-// The peer first saves its index.
+// The peer first saves its version store.
 constexpr std::chrono::minutes kTimeoutForMaking{1};
 
 [[noreturn]] void throw_file_error(std::string_view action, const fs::path& file) {

@@ -117,7 +117,7 @@ struct Cluster::Threads {
 
   Pool links{1, "strata-peers"};
   Pool asking_etcd{4, "strata-lookup"};
-  Pool asking_peers{4, "strata-span"};
+  Pool asking_peers{4, "strata-fan-out"};
 };
 
 Cluster::Cluster(const config::Settings& settings, const DatabaseOptions& database,
@@ -137,7 +137,7 @@ Cluster::Cluster(const config::Settings& settings, const DatabaseOptions& databa
       fmt::format("joined the cluster {} as {}, in shard {}", settings.cluster_name, address(), shard()));
 }
 
-Cluster::~Cluster() { node_.context().etcd.pool().hurry(); }
+Cluster::~Cluster() { node_.context().etcd.pool().fail_fast(); }
 
 std::chrono::milliseconds Cluster::timeout() {
   return timeout_ + kEtcdCallsOfARequest * node_.context().etcd.pool().reply_time();
@@ -148,7 +148,7 @@ std::optional<Error> Cluster::unreadiness() {
   if (const std::optional<storage::Failure> refusal = node_.membership().refusal())
     return error_from(*refusal);
   const std::shared_ptr<const cluster::View> view = node_.membership().view();
-  if (view->is_stale()) return out_of_touch();
+  if (view->is_stale()) return etcd_unreachable();
   if (const std::optional<std::string> why = node_.follower().why_stuck())
     return Error(reason::unavailable, *why);
   const cluster::Role role = node_.role();
@@ -157,7 +157,7 @@ std::optional<Error> Cluster::unreadiness() {
     return node_.eligibility().refusal().value_or(has_no_writer(shard()));
   if (role == cluster::Role::Starting)
     return Error(reason::unavailable, "this node is catching up with the log");
-  const std::optional<storage::Failure> fullness = fullness_of(node_.log(), node_.context().options);
+  const std::optional<storage::Failure> fullness = log_full_failure(node_.log(), node_.context().options);
   return fullness ? std::optional(error_from(*fullness)) : std::nullopt;
 }
 
@@ -217,7 +217,7 @@ void Cluster::run(Lane lane, std::function<void()> task) {
                     std::move(task));
 }
 
-Error out_of_touch() {
+Error etcd_unreachable() {
   return {reason::unavailable,
           "etcd has no quorum, or this node cannot reach it; try again, or another node"};
 }

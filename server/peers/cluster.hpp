@@ -60,7 +60,7 @@ class Cluster {
   std::unique_ptr<Threads> threads_;
 };
 
-Error out_of_touch();
+Error etcd_unreachable();
 Error has_no_writer(const std::string& shard);
 
 }  // namespace strata::server

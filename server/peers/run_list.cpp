@@ -34,7 +34,7 @@ Value list_runs_of_all_shards(Cluster& cluster, const cluster::View& view, const
   if (after.is_null()) past_default["after"] = kDefaultRunId;
 
   const auto* limit = params["limit"].get_if<std::int64_t>();
-  const std::size_t most = limit ? *limit : default_limit;
+  const std::size_t max_items = limit ? *limit : default_limit;
   const auto gather = [&] {
     Gathered all;
     for (const auto& [shard, each] : view.shards) {
@@ -44,8 +44,8 @@ Value list_runs_of_all_shards(Cluster& cluster, const cluster::View& view, const
     }
     // Ids sort in the order of creation.
     std::ranges::sort(all.items, {}, id_in);
-    all.has_more |= all.items.size() > most;
-    all.items.resize(std::min(all.items.size(), most));
+    all.has_more |= all.items.size() > max_items;
+    all.items.resize(std::min(all.items.size(), max_items));
     return all;
   };
   // The shards answer one after another, so a list may have a run and lack an earlier one. A second has all
@@ -55,7 +55,7 @@ Value list_runs_of_all_shards(Cluster& cluster, const cluster::View& view, const
   const std::string& last = id_in(first.items.back());
   Gathered second = gather();
   std::erase_if(second.items, [&](const Value& item) { return id_in(item) > last; });
-  const bool is_full = second.items.size() == most;
+  const bool is_full = second.items.size() == max_items;
   Value next = first.has_more || (is_full && second.has_more)
                    ? Value(is_full ? id_in(second.items.back()) : last)
                    : Value();

@@ -12,16 +12,16 @@ namespace strata::server {
 
 SchemaMirror::SchemaMirror(Cluster& cluster)
     : cluster_(cluster),
-      thread_(cluster::run_routine("strata-schemas", cluster.node().context().options,
-                                   "copy the schemas to every shard", [this](const std::stop_token& stop) {
-                                     pause_for(std::chrono::milliseconds(250), stop);
-                                     const std::scoped_lock lock(mutex_);
-                                     const std::shared_ptr<const cluster::View> view =
-                                         cluster_.node().membership().view();
-                                     const bool is_its_job = view->home == cluster_.shard() &&
-                                                             cluster_.node().role() == cluster::Role::Writer;
-                                     if (is_its_job && !stop.stop_requested()) copy_where_due(*view);
-                                   })) {}
+      thread_(cluster::run_loop_thread(
+          "strata-schemas", cluster.node().context().options, "copy the schemas to every shard",
+          [this](const std::stop_token& stop) {
+            pause_for(std::chrono::milliseconds(250), stop);
+            const std::scoped_lock lock(mutex_);
+            const std::shared_ptr<const cluster::View> view = cluster_.node().membership().view();
+            const bool is_its_job =
+                view->home == cluster_.shard() && cluster_.node().role() == cluster::Role::Writer;
+            if (is_its_job && !stop.stop_requested()) copy_where_due(*view);
+          })) {}
 
 Value SchemaMirror::change(const std::string& credentials, const Op& op, const Object& params) {
   const std::scoped_lock lock(mutex_);

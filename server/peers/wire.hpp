@@ -17,7 +17,7 @@ struct RequestHead {
   std::string_view credentials;
   const protocol::Encoding* request = &protocol::msgpack();
   const protocol::Encoding* reply = &protocol::msgpack();
-  // It is this shard's part of an op that spans the shards. Users' data in the result is left unspelled, as
+  // It is this shard's part of an op that spans the shards. Users' data in the result is left unencoded, as
   // in a receipt.
   bool is_part = false;
 };

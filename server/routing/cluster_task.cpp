@@ -46,7 +46,7 @@ ClusterTask::ClusterTask(Cluster& cluster, Cluster::Lane lane, std::function<Fin
   cluster.run(lane, [&cluster, state = state_, work = std::move(work), wake = std::move(wake)] {
     try {
       // Otherwise each of those in the queue would wait for etcd in turn.
-      if (cluster.node().membership().view()->is_stale()) throw out_of_touch();
+      if (cluster.node().membership().view()->is_stale()) throw etcd_unreachable();
       state->finding = translating_failures(work);
     } catch (const Error& error) {
       state->failure = error;

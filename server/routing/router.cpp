@@ -88,7 +88,7 @@ void Router::require_barrier() {
 }
 
 bool Router::reach_writer(const cluster::View& view) {
-  if (view.is_stale() && forwarder_.empty()) throw out_of_touch();
+  if (view.is_stale() && forwarder_.empty()) throw etcd_unreachable();
   if (!caller_.peer.is_one)
     return has_only_durable_writes() && forwarder_.reach(view, route_.shard, route_.obstacle);
   // A request is forwarded once at most, so it cannot go in circles. This node may have just been elected.
@@ -158,7 +158,7 @@ bool Router::pass_barrier() {
     if (settles_for_stale()) return true;
     if (failure) throw error_from(*failure);
     throw is_outdated ? Error(reason::unavailable, "this node is joining again; try again, or another node")
-                      : out_of_touch();
+                      : etcd_unreachable();
   }
   if (route_.barrier) return false;
   route_.barrier = cluster_.node().barrier().ask(caller_.wake);
@@ -203,9 +203,9 @@ void Router::require_writer() {
 }
 
 void Router::end_request() try {
-  if (is_here() && changes_runs()) cluster_.node().directory().tidy(database_);
+  if (is_here() && changes_runs()) cluster_.node().directory().remove_stale_entries(database_);
 } catch (const std::exception&) {
-  // The log keeper tries again.
+  // The log trimmer tries again.
 }
 
 void Router::forward(Forwarder::Forwarded forwarded, const protocol::Encoding& encoding,

@@ -82,10 +82,11 @@ std::string OpenTransactions::add(GrantRef owner, OpenTransaction txn,
     handle += fmt::format("-{}-{}", self.term, self.shard);
   }
   const std::scoped_lock lock(mutex_);
-  if (held_.size() >= most_) {
-    throw Error(reason::overloaded,
-                fmt::format("{} transactions are open already; try again, or raise --max-open-txns", most_),
-                {{"limit", most_}});
+  if (held_.size() >= max_open_) {
+    throw Error(
+        reason::overloaded,
+        fmt::format("{} transactions are open already; try again, or raise --max-open-txns", max_open_),
+        {{"limit", max_open_}});
   }
   held_.emplace(handle, std::make_shared<Held>(std::move(owner), std::move(txn), idle_timeout, memory_));
   return handle;

@@ -27,8 +27,8 @@ struct Issuer {
 class OpenTransactions {
  public:
   // `max_bytes` is for what one of them holds, and for all together. `issuer` is null but in a cluster.
-  OpenTransactions(std::size_t most, std::size_t max_bytes, std::function<Issuer()> issuer)
-      : most_(most), memory_(max_bytes), issuer_(std::move(issuer)) {}
+  OpenTransactions(std::size_t max_open, std::size_t max_bytes, std::function<Issuer()> issuer)
+      : max_open_(max_open), memory_(max_bytes), issuer_(std::move(issuer)) {}
 
   // Returns an unguessable handle. Throws `overloaded`.
   std::string add(GrantRef owner, OpenTransaction txn, std::chrono::milliseconds idle_timeout);
@@ -51,7 +51,7 @@ class OpenTransactions {
   // Null if there is none.
   std::shared_ptr<Held> find(const GrantRef& owner, std::string_view handle) const;
 
-  std::size_t most_;
+  std::size_t max_open_;
   Budget memory_;
   std::function<Issuer()> issuer_;
   mutable std::mutex mutex_;

@@ -17,16 +17,16 @@ class WriteThrottle {
   void set_unmerged_files(int files) { excess_ = std::max(0, files - kSlowAbove); }
   bool is_slowed() const { return excess_ > 0; }
 
-  // How long the log should rest after taking so many bytes.
-  std::chrono::nanoseconds rest_after(std::size_t bytes) const {
-    return std::min(kRestForAByte * excess_.load() * static_cast<std::int64_t>(bytes), kLongestRest);
+  // How long the log should pause after taking so many bytes.
+  std::chrono::nanoseconds delay_after(std::size_t bytes) const {
+    return std::min(kDelayPerByte * excess_.load() * static_cast<std::int64_t>(bytes), kMaxDelay);
   }
 
  private:
   // For each file in excess. Halfway to a stop, this admits about 15 MB a second.
-  static constexpr std::chrono::nanoseconds kRestForAByte{2};
+  static constexpr std::chrono::nanoseconds kDelayPerByte{2};
   // One large value must not hold up the writes behind it.
-  static constexpr std::chrono::nanoseconds kLongestRest = std::chrono::milliseconds(250);
+  static constexpr std::chrono::nanoseconds kMaxDelay = std::chrono::milliseconds(250);
 
   std::atomic<int> excess_ = 0;
 };

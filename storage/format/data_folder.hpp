@@ -29,6 +29,7 @@ class DataFolder {
   DataFolder& operator=(const DataFolder&) = delete;
 
   std::filesystem::path log() const { return path_ / "log"; }
+  // The version store. The name of its folder is part of the storage format.
   std::filesystem::path versions() const { return path_ / "index"; }
   // Where there is such a file, the log is a cluster's, and it says which.
   std::filesystem::path membership() const { return path_ / "CLUSTER"; }

@@ -46,7 +46,7 @@ struct SlotHash {
   using is_transparent = void;
   std::size_t operator()(const Probe& probe) const { return static_cast<std::uint32_t>(probe.hash); }
   std::size_t operator()(const Slot& slot) const { return slot.hash; }
-  std::size_t operator()(HashOnly glance) const { return glance.hash; }
+  std::size_t operator()(HashOnly partial) const { return partial.hash; }
 };
 
 struct SameKey {
@@ -56,7 +56,7 @@ struct SameKey {
     slot.head->prefetch();
     return slot.head->space() == probe.space && slot.head->key() == probe.key;
   }
-  bool operator()(const Slot& slot, HashOnly glance) const { return slot.hash == glance.hash; }
+  bool operator()(const Slot& slot, HashOnly partial) const { return slot.hash == partial.hash; }
   bool operator()(const Slot& a, const Slot& b) const { return (*this)(a, Probe(*b.head)); }
 };
 
@@ -174,7 +174,7 @@ CacheStats RowCache::stats() {
 void RowCache::evict_some() {
   std::vector<std::uint32_t> ages;
   std::vector<RecordRef> evicted;
-  for (std::size_t turn = 0; turn < kShards && bytes_ > budget_; ++turn) {
+  for (std::size_t visited = 0; visited < kShards && bytes_ > budget_; ++visited) {
     ages.clear();
     evicted.clear();
     Shard& shard = shards_[next_to_evict_++ % kShards];

@@ -72,9 +72,9 @@ void sort_ranks(std::span<Rank> ranks, std::span<const Record* const> records, s
 
 // A row's versions are consecutive, so it ends where they jump.
 std::span<const Stamp> first_timeline_row(std::span<const Stamp> stamps) {
-  const std::size_t most = std::min(stamps.size(), kCommitsInTimelineRow);
+  const std::size_t max_count = std::min(stamps.size(), kCommitsInTimelineRow);
   std::size_t count = 1;
-  while (count < most && stamps[count].version == stamps.front().version + count) ++count;
+  while (count < max_count && stamps[count].version == stamps.front().version + count) ++count;
   return stamps.first(count);
 }
 

@@ -11,12 +11,12 @@ namespace strata::storage {
 namespace {
 
 // How long a batch may gather before it is flushed however small it is.
-constexpr std::chrono::milliseconds kLongestGathering{500};
+constexpr std::chrono::milliseconds kMaxBatchDelay{500};
 // Slowed writers would otherwise make as many files as before, only smaller.
-constexpr std::chrono::milliseconds kLongestSlowedGathering{2000};
+constexpr std::chrono::milliseconds kMaxThrottledBatchDelay{2000};
 // After this long without a write, the log's copy of what was written is dropped, if it is worth a file.
-constexpr std::chrono::seconds kQuiet{2};
-constexpr std::size_t kWorthSaving = 1U << 20U;
+constexpr std::chrono::seconds kIdleDelay{2};
+constexpr std::size_t kMinSaveBytes = 1U << 20U;
 constexpr std::size_t kStepBytes = 4U << 20U;
 constexpr std::chrono::milliseconds kFlushAgainAfter{500};
 
@@ -47,7 +47,8 @@ void flush_rest_of(const Log& log, VersionStore& version_store, std::size_t batc
 Replayed replay_log(Log& log, VersionStore& version_store, std::size_t batch_bytes,
                     IfUnwritable fallback) try {
   if (version_store.progress().next_entry > log.end()) {
-    throw Failure(Failure::Kind::Corruption, "the log ends before the index does, so part of it is missing");
+    throw Failure(Failure::Kind::Corruption,
+                  "the log ends before the version store does, so part of it is missing");
   }
   version_store.check_writable();
   // After a power loss the version store must not be ahead of the log.
@@ -94,10 +95,10 @@ void Flusher::await(TxnId version) {
 }
 
 void Flusher::run() {
-  pthread_setname_np(pthread_self(), "strata-index");
+  pthread_setname_np(pthread_self(), "strata-flush");
   for (bool more = true; more;) {
     try {
-      more = fault_ ? recover() : take_turn();
+      more = fault_ ? recover() : flush_when_due();
     } catch (const Failure& failure) {
       const std::scoped_lock lock(mutex_);
       fault_.set(failure);
@@ -106,24 +107,23 @@ void Flusher::run() {
   }
 }
 
-bool Flusher::take_turn() {
+bool Flusher::flush_when_due() {
   const auto behind = [this] { return logged_.last_commit.version > flushed_; };
   const auto has_work = [&] { return stopping_ || behind(); };
   const auto urgent = [this] {
     return stopping_ || awaited_ > flushed_ || parts_.memtable.bytes() >= batch_bytes_;
   };
-  parts_.version_store.stop_deferring_if_calm(std::chrono::steady_clock::now());
+  parts_.version_store.stop_deferring_if_idle(std::chrono::steady_clock::now());
   std::unique_lock lock(mutex_);
-  if (bytes_since_save_ < kWorthSaving && !parts_.version_store.defers_merging()) work_.wait(lock, has_work);
-  work_.wait_for(lock, kQuiet, has_work);
+  if (bytes_since_save_ < kMinSaveBytes && !parts_.version_store.defers_merging()) work_.wait(lock, has_work);
+  work_.wait_for(lock, kIdleDelay, has_work);
   if (!behind()) {
     const bool more = !stopping_;
     lock.unlock();
     save_and_trim();
     return more;
   }
-  work_.wait_for(lock,
-                 parts_.version_store.throttle().is_slowed() ? kLongestSlowedGathering : kLongestGathering,
+  work_.wait_for(lock, parts_.version_store.throttle().is_slowed() ? kMaxThrottledBatchDelay : kMaxBatchDelay,
                  urgent);
   const Progress target = logged_;
   lock.unlock();
@@ -155,8 +155,8 @@ bool Flusher::recover() {
 void Flusher::flush_within_room(const Progress& target) {
   while (flushed_ < target.last_commit.version) {
     if (parts_.version_store.free_bytes() / 2 > bytes_since_save_ + parts_.memtable.bytes())
-      return index_batch(target);
-    index_batch(end_of_step(target));
+      return flush_batch(target);
+    flush_batch(end_of_step(target));
     save_and_trim();
   }
 }
@@ -173,7 +173,7 @@ Progress Flusher::end_of_step(const Progress& target) {
   return target;
 }
 
-void Flusher::index_batch(const Progress& target) {
+void Flusher::flush_batch(const Progress& target) {
   const TxnId upto = target.last_commit.version;
   // After a power loss the version store must not be ahead of the log.
   if (!log_syncs_itself_) parts_.log.sync();

@@ -34,7 +34,7 @@ class Flusher {
   };
 
   Flusher(Parts parts, const Replayed& start, std::size_t batch_bytes, bool log_syncs_itself);
-  // Indexes and saves all that was logged, so that the next start has nothing to replay.
+  // Flushes and saves all that was logged, so that the next start has nothing to replay.
   ~Flusher();
 
   void note_logged(const Progress& progress);
@@ -47,11 +47,11 @@ class Flusher {
  private:
   void run();
   // These two return whether to go on.
-  bool take_turn();
+  bool flush_when_due();
   bool recover();
   void flush_within_room(const Progress& target);
   Progress end_of_step(const Progress& target);
-  void index_batch(const Progress& target);
+  void flush_batch(const Progress& target);
   void save_and_trim();
 
   const Parts parts_;

@@ -46,15 +46,15 @@ class ThrottledFile final : public rocksdb::FSWritableFileOwnerWrapper {
 class RocksFileSystem final : public rocksdb::FileSystemWrapper {
  public:
   using FileSystemWrapper::FileSystemWrapper;
-  const char* Name() const override { return "strata.IndexFileSystem"; }
+  const char* Name() const override { return "strata.VersionStoreFileSystem"; }
 
   rocksdb::IOStatus NewWritableFile(const std::string& path, const rocksdb::FileOptions& options,
                                     std::unique_ptr<rocksdb::FSWritableFile>* file,
                                     rocksdb::IODebugContext* debug) override {
-    rocksdb::FileOptions paced = options;
+    rocksdb::FileOptions rate_limited = options;
     // RangeSync then waits for the piece before.
-    paced.strict_bytes_per_sync = true;
-    rocksdb::IOStatus status = target()->NewWritableFile(path, paced, file, debug);
+    rate_limited.strict_bytes_per_sync = true;
+    rocksdb::IOStatus status = target()->NewWritableFile(path, rate_limited, file, debug);
     if (status.ok()) *file = std::make_unique<ThrottledFile>(std::move(*file));
     return status;
   }

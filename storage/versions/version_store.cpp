@@ -95,7 +95,8 @@ RecordRef VersionStore::Cursor::next() {
 
 VersionStore::VersionStore(const std::filesystem::path& folder, RocksMemory memory, rocksdb::Env* env,
                            IfUnwritable fallback)
-    : worth_a_file_(memory.worth_a_file), db_(std::make_unique<RocksHandle>(folder, memory, env, fallback)) {}
+    : min_ingest_bytes_(memory.min_ingest_bytes),
+      db_(std::make_unique<RocksHandle>(folder, memory, env, fallback)) {}
 
 VersionStore::~VersionStore() = default;
 
@@ -106,7 +107,7 @@ void VersionStore::apply(std::span<const Record* const> records, const Progress&
   const FlushBatch rows(records, progress);
   // A file of its own spares the rows a copy, a skip list and a flush. RocksDB never holds a file back,
   // though, so while compaction is behind they take the way on which it does.
-  if (rows.bytes() >= worth_a_file_ && rows.erasures().empty() && !has_resumed_ &&
+  if (rows.bytes() >= min_ingest_bytes_ && rows.erasures().empty() && !has_resumed_ &&
       !is_behind(db_->writer())) {
     if (!last_file_) set_merging(db_->writer(), Merging::Deferred);
     last_file_ = std::chrono::steady_clock::now();
@@ -120,7 +121,7 @@ void VersionStore::apply(std::span<const Record* const> records, const Progress&
   if (!rows.erasures().empty()) ++erasing_batches_;
 }
 
-void VersionStore::stop_deferring_if_calm(std::chrono::steady_clock::time_point now) {
+void VersionStore::stop_deferring_if_idle(std::chrono::steady_clock::time_point now) {
   if (!last_file_ || now - *last_file_ < kCalm) return;
   set_merging(db_->writer(), Merging::Prompt);
   last_file_.reset();
@@ -263,10 +264,10 @@ TxnId VersionStore::version_at(Time time) const {
   return found ? rows::timeline_from(before.value()).back().version : 0;
 }
 
-std::vector<Expiry> VersionStore::expiries(std::string_view from, Time due, std::size_t most) const {
+std::vector<Expiry> VersionStore::expiries(std::string_view from, Time due, std::size_t max_count) const {
   Cursor::Rows at(*db_, rows::expiry_key(rows::expiry_position(due + 1)), Cursor::Rows::Span::ManyKeys);
   std::vector<Expiry> found;
-  for (at->Seek(rows::expiry_key(from)); at.valid() && found.size() < most; at->Next()) {
+  for (at->Seek(rows::expiry_key(from)); at.valid() && found.size() < max_count; at->Next()) {
     found.push_back(rows::expiry_from(at.key()));
   }
   return found;

@@ -27,7 +27,7 @@ struct RocksMemory {
   std::size_t block_cache = 0;
   std::size_t write_buffer = 0;
   // A batch of this size goes past the write buffer.
-  std::size_t worth_a_file = 4U << 20U;
+  std::size_t min_ingest_bytes = 4U << 20U;
 };
 
 // What to do about a disk that is full or read-only when the version store is opened.
@@ -65,7 +65,7 @@ class VersionStore {
   std::uint64_t erasing_batches() const { return erasing_batches_; }
   // While large batches come, their files are left to gather before they are merged.
   bool defers_merging() const { return last_file_.has_value(); }
-  void stop_deferring_if_calm(std::chrono::steady_clock::time_point now);
+  void stop_deferring_if_idle(std::chrono::steady_clock::time_point now);
   // As of the last apply() or save().
   const WriteThrottle& throttle() const { return throttle_; }
   Progress progress() const;
@@ -96,7 +96,7 @@ class VersionStore {
   // The last commit at or before this time; 0 if there is none.
   TxnId version_at(Time time) const;
   // The first of those from a position on that are due by this time.
-  std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t most) const;
+  std::vector<Expiry> expiries(std::string_view from, Time due, std::size_t max_count) const;
 
   std::uint64_t bytes() const;
   // On its disk. The largest number if that cannot be told.
@@ -111,7 +111,7 @@ class VersionStore {
  private:
   Progress read_progress(bool saved) const;
 
-  std::size_t worth_a_file_;
+  std::size_t min_ingest_bytes_;
   WriteThrottle throttle_;
   std::atomic<std::uint64_t> erasing_batches_ = 0;
   // Set while merging is deferred.

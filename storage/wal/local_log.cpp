@@ -141,15 +141,15 @@ class LocalLog final : public Log {
   // Returns the end of the log.
   Position recover() {
     const auto [name, bytes] = load_segment_with(segments_.back().first);
-    std::deque<Frame> unsure;
+    std::deque<Frame> unsynced;
     const Position end = read_segment(name, bytes, [&](const Frame& frame) {
-      while (!unsure.empty() && unsure.front().position < frame.synced) unsure.pop_front();
-      unsure.push_back(frame);
+      while (!unsynced.empty() && unsynced.front().position < frame.synced) unsynced.pop_front();
+      unsynced.push_back(frame);
     });
-    if (!unsure.empty()) {
-      const char* from = unsure.front().entry.data() - kFrameHeaderSize;
-      unsure_ = {static_cast<std::uint64_t>(from - bytes.data()),
-                 {from, unsure.back().entry.data() + unsure.back().entry.size()}};
+    if (!unsynced.empty()) {
+      const char* from = unsynced.front().entry.data() - kFrameHeaderSize;
+      unsynced_ = {static_cast<std::uint64_t>(from - bytes.data()),
+                   {from, unsynced.back().entry.data() + unsynced.back().entry.size()}};
     }
     return end;
   }
@@ -161,10 +161,10 @@ class LocalLog final : public Log {
     lock.unlock();
     // What a killed process wrote may not be on the disk yet. If its sync failed, the system may even take
     // the pages for saved, so they are written again.
-    if (!unsure_.frames.empty()) check(last->Write(unsure_.offset, unsure_.frames));
+    if (!unsynced_.frames.empty()) check(last->Write(unsynced_.offset, unsynced_.frames));
     check(last->Sync());
-    unsure_.frames.clear();
-    unsure_.frames.shrink_to_fit();
+    unsynced_.frames.clear();
+    unsynced_.frames.shrink_to_fit();
     // Frames behind a torn one may be whole, and must never be taken for new ones.
     begin_segment();
   }
@@ -265,7 +265,7 @@ class LocalLog final : public Log {
   // Taken before the other two.
   std::mutex tail_mutex_;
   Tail tail_;
-  UnsyncedTail unsure_;
+  UnsyncedTail unsynced_;
 
   std::mutex sync_mutex_;
   std::atomic<Position> synced_ = 0;

@@ -54,21 +54,21 @@ LogStats LogWriter::stats() const {
 void LogWriter::run() {
   pthread_setname_np(pthread_self(), "strata-log");
   for (bool is_last = false;;) {
-    std::unique_lock turn(turn_mutex_);
-    take_turn(is_last);
+    std::unique_lock append_lock(append_mutex_);
+    log_pending(is_last);
     if (is_last) return;
-    std::this_thread::sleep_for(std::exchange(rest_due_, {}));
+    std::this_thread::sleep_for(std::exchange(delay_due_, {}));
     const auto deadline = refusal_ ? Clock::now() + kAppendAgainAfter : sync_due_;
-    turn.unlock();
+    append_lock.unlock();
     is_last = !await_work(deadline);
   }
 }
 
 void LogWriter::try_logging_here() {
   if (!sync_each_group_ || refusal_ || throttle_.is_slowed()) return;
-  const std::unique_lock turn(turn_mutex_, std::try_to_lock);
-  if (!turn) return;
-  take_turn(false);
+  const std::unique_lock append_lock(append_mutex_, std::try_to_lock);
+  if (!append_lock) return;
+  log_pending(false);
   if (!refusal_) return;
   // The writer's thread is the one that tries again.
   const std::scoped_lock lock(mutex_);
@@ -77,15 +77,15 @@ void LogWriter::try_logging_here() {
 }
 
 Progress LogWriter::take_logged(Stamp last_commit, const std::function<void()>& add) {
-  const std::scoped_lock turn(turn_mutex_);
+  const std::scoped_lock append_lock(append_mutex_);
   add();
   durable_ = last_commit.version;
   return {++next_entry_, last_commit};
 }
 
-void LogWriter::take_turn(bool is_last) {
+void LogWriter::log_pending(bool is_last) {
   try {
-    attempt_turn(is_last);
+    try_log_pending(is_last);
     if (refusal_) refusal_.clear();
   } catch (const Failure& failure) {
     refusal_.set(failure);
@@ -93,7 +93,7 @@ void LogWriter::take_turn(bool is_last) {
   }
 }
 
-void LogWriter::attempt_turn(bool is_last) {
+void LogWriter::try_log_pending(bool is_last) {
   if (stall_) {
     // What was acknowledged before a stall must not wait for its end.
     sync_acknowledged();
@@ -137,7 +137,7 @@ void LogWriter::append_group(TxnId upto) {
   }
   const auto ended = Clock::now();
   if (!sync_each_group_ && !sync_due_) sync_due_ = ended + kSyncInterval;
-  rest_due_ = throttle_.rest_after(entry.size());
+  delay_due_ = throttle_.delay_after(entry.size());
   const Progress progress{++next_entry_, records.back()->stamp()};
   {
     const std::scoped_lock lock(mutex_);

@@ -61,8 +61,8 @@ class LogWriter {
 
   void run();
   bool await_work(std::optional<Clock::time_point> deadline);
-  void take_turn(bool is_last);
-  void attempt_turn(bool is_last);
+  void log_pending(bool is_last);
+  void try_log_pending(bool is_last);
   void append_group(TxnId upto);
   void sync_acknowledged();
   void wake_waiters();
@@ -73,11 +73,11 @@ class LogWriter {
   const bool sync_each_group_;
   const std::function<void(const Progress&)> on_logged_;
   // Held for a turn. Taken before `mutex_`.
-  std::mutex turn_mutex_;
+  std::mutex append_mutex_;
   Position next_entry_;
   // The last commit of the group that was last given to the log.
   TxnId attempted_ = 0;
-  std::chrono::nanoseconds rest_due_{};
+  std::chrono::nanoseconds delay_due_{};
   std::atomic<TxnId> durable_;
   std::optional<Clock::time_point> sync_due_;
   Fault stall_;

@@ -88,10 +88,10 @@ TEST_P(ClientTest, ReconnectsAfterARestart) {
 }
 
 TEST_P(ClientTest, GivesUpOnASilentServer) {
-  const Client impatient(options(ServerProcess::kToken, 1s));
-  EXPECT_EQ(outcome_of(impatient, "event.range", {{"wait_ms", 1200}}), "ok");
+  const Client with_timeout(options(ServerProcess::kToken, 1s));
+  EXPECT_EQ(outcome_of(with_timeout, "event.range", {{"wait_ms", 1200}}), "ok");
   server.freeze();
-  EXPECT_EQ(outcome_of(impatient, "system.ping"), "unknown, timed out");
+  EXPECT_EQ(outcome_of(with_timeout, "system.ping"), "unknown, timed out");
   EXPECT_EQ(outcome_of(Client(options("", 20ms)), "system.ping"),
             options("").tls_ca.empty() ? "unknown, timed out" : "not sent, timed out");
 }

@@ -57,14 +57,14 @@ TEST_F(FailoverTest, APausedServerIsSentNoWrite) {
 }
 
 TEST_F(FailoverTest, ACallHasItsWholeTimeoutAndThenTheClientMovesOn) {
-  Client::Options impatient = options(first.url("tcp") + "," + second.url("tcp"));
-  impatient.timeout = std::chrono::seconds(1);
-  const Client db(impatient);
+  Client::Options with_timeout = options(first.url("tcp") + "," + second.url("tcp"));
+  with_timeout.timeout = std::chrono::seconds(1);
+  const Client db(with_timeout);
   EXPECT_EQ(count_up(db), 1);
   first.freeze();
   const auto start = std::chrono::steady_clock::now();
   EXPECT_EQ(test::outcome_of(db, "kv.incr", n), "unknown, timed out");
-  EXPECT_GE(std::chrono::steady_clock::now() - start, impatient.timeout);
+  EXPECT_GE(std::chrono::steady_clock::now() - start, with_timeout.timeout);
   first.thaw();
   EXPECT_EQ(count_up(db), 101);
 }

@@ -134,8 +134,8 @@ TEST_F(HandleTest, ReadsAndKeyedWritesAreRepeatedAndNoOthers) {
 
 TEST_F(HandleTest, AWriteThatWasNeverSentWaitsForTheServer) {
   server.kill();
-  const Client patient({.url = server.url("tcp"), .token = ServerProcess::kToken, .retries = 30});
-  auto written = std::async(std::launch::async, [&] { return outcome_of(patient, "kv.incr", n); });
+  const Client retrying({.url = server.url("tcp"), .token = ServerProcess::kToken, .retries = 30});
+  auto written = std::async(std::launch::async, [&] { return outcome_of(retrying, "kv.incr", n); });
   server.start();
   EXPECT_EQ(written.get(), "ok");
   EXPECT_EQ(count_in(db), 1);

@@ -27,14 +27,14 @@ class EtcdProcess {
   std::unique_ptr<EtcdLog> log(
       const std::string& name, std::function<void(Txn&)> fence = [](Txn& /*txn*/) {}) {
     Txn txn;
-    EtcdLog::found(txn.if_missing(EtcdLog::end_key(name + '/')), name + '/', 0);
+    EtcdLog::create(txn.if_missing(EtcdLog::end_key(name + '/')), name + '/', 0);
     client.run(txn);
     return std::make_unique<EtcdLog>(client, name + '/', std::move(fence));
   }
 
   std::size_t count_keys(const std::string& prefix) {
     std::size_t count = 0;
-    client.scan(prefix, [&](const Pair& /*pair*/) { ++count; });
+    client.scan(prefix, [&](const KeyValue& /*pair*/) { ++count; });
     return count;
   }
 

@@ -17,15 +17,15 @@ const Txn& asked_txn() {
   return kTxn;
 }
 
-void require_sound(const Outcome& outcome, std::size_t gets) {
+void require_sound(const TxnResult& outcome, std::size_t gets) {
   require(outcome.found.size() == gets, "there is a result for each get");
-  for (const std::vector<Pair>& pairs : outcome.found) {
-    for (const Pair& pair : pairs) require(!pair.key.empty(), "what was found has a key");
+  for (const std::vector<KeyValue>& pairs : outcome.found) {
+    for (const KeyValue& pair : pairs) require(!pair.key.empty(), "what was found has a key");
   }
 }
 
 bool is_txn_reply(std::string_view message) try {
-  const Outcome outcome = asked_txn().outcome_from(message);
+  const TxnResult outcome = asked_txn().result_from(message);
   require_sound(outcome, outcome.held ? 1 : 2);
   return true;
 } catch (const EtcdFailure&) {
@@ -33,7 +33,7 @@ bool is_txn_reply(std::string_view message) try {
 }
 
 bool is_range_reply(std::string_view message) try {
-  Outcome outcome;
+  TxnResult outcome;
   outcome.add_range(message);
   require_sound(outcome, 1);
   return !outcome.found[0].empty();
@@ -57,7 +57,7 @@ std::optional<std::string> reply_in(std::string_view stream, std::string_view si
   }
 } catch (const RpcFailure& failure) {
   require(failure.status() != RpcStatus::Ok, "a failure has a status");
-  require(!(failure.is_passing() && failure.is_too_large() && !failure.wants_new_token()),
+  require(!(failure.is_transient() && failure.is_too_large() && !failure.wants_new_token()),
           "what is too large is not sent again");
   return std::nullopt;
 }

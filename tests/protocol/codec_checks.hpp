@@ -14,7 +14,7 @@ inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 inline constexpr std::int64_t kLowest = std::numeric_limits<std::int64_t>::min();
 inline constexpr std::int64_t kHighest = std::numeric_limits<std::int64_t>::max();
 
-struct Spelling {
+struct Encoded {
   std::string wire;
   Value value;
 };
@@ -25,14 +25,14 @@ struct Fault {
   std::string_view says;
 };
 
-inline void expect_read(const Encoding& encoding, const std::vector<Spelling>& cases) {
+inline void expect_read(const Encoding& encoding, const std::vector<Encoded>& cases) {
   for (const auto& [wire, value] : cases) {
     const Value read = encoding.decode(wire);
     EXPECT_TRUE(identical(read, value)) << wire << " was read as " << json().encode(read);
   }
 }
 
-inline void expect_read_and_written(const Encoding& encoding, const std::vector<Spelling>& cases) {
+inline void expect_read_and_written(const Encoding& encoding, const std::vector<Encoded>& cases) {
   expect_read(encoding, cases);
   for (const auto& [wire, value] : cases) EXPECT_EQ(encoding.encode(value), wire);
 }

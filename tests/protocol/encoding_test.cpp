@@ -52,7 +52,7 @@ TEST(Encodings, ReadOrRefuseDamagedMessages) {
   }
 }
 
-TEST(Encodings, LimitTheDecodedValueAndNotItsSpelling) {
+TEST(Encodings, LimitTheDecodedValueAndNotItsEncoding) {
   constexpr std::size_t kLevels = BuildLimits{}.nesting;
   Value value = Bytes{"a"};
   for (std::size_t level = 0; level < kLevels; ++level) value = like_tag("object", std::move(value));

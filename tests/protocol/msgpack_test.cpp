@@ -6,7 +6,7 @@ namespace strata::protocol {
 namespace {
 
 TEST(MessagePack, WritesNumbersAtFullWidth) {
-  const std::vector<Spelling> cases{
+  const std::vector<Encoded> cases{
       {from_hex("d30000000000000001"), 1},
       {from_hex("d38000000000000000"), kLowest},
       {from_hex("cb3ff0000000000000"), 1.0},
@@ -22,7 +22,7 @@ TEST(MessagePack, WritesNumbersAtFullWidth) {
 }
 
 TEST(MessagePack, ReadsAnyWidth) {
-  const std::vector<Spelling> cases{
+  const std::vector<Encoded> cases{
       {from_hex("9501cc01cd0001ce00000001cf7fffffffffffffff"), Array{1, 1, 1, 1, kHighest}},
       {from_hex("94ffd001d1ffffd2ffffffff"), Array{-1, 1, -1, -1}},
       {from_hex("ca3f000000"), 0.5},

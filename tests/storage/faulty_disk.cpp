@@ -196,7 +196,7 @@ StoreOptions FaultyDisk::store_options() const {
           .memory = 128U << 10U,
           .env = env_.get(),
           .log_sizes = {.segment = 8U << 10U, .reserve = 2U << 10U},
-          .worth_a_file = 6U << 10U};
+          .min_ingest_bytes = 6U << 10U};
 }
 
 void FaultyDisk::set(Faults faults) {

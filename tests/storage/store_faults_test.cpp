@@ -86,7 +86,7 @@ TEST_F(Faults, AFailedSyncIsNeverAcknowledgedThoughTheNextWouldSucceed) {
 
 TEST_F(Faults, WhatAStartFindsAfterAFailedSyncSurvivesAPowerLoss) {
   value_size = 1000;
-  options.worth_a_file = 1U << 20U;
+  options.min_ingest_bytes = 1U << 20U;
   open();
   put();
   disk.set({.failing_sync = "log/"});
@@ -100,7 +100,7 @@ TEST_F(Faults, WhatAStartFindsAfterAFailedSyncSurvivesAPowerLoss) {
 }
 
 TEST_F(Faults, AFailedSyncOfTheVersionStoreLosesNothing) {
-  options.worth_a_file = 0;
+  options.min_ingest_bytes = 0;
   for (const char* file : {"incoming", ".sst", "index/.", "MANIFEST"}) {
     SCOPED_TRACE(file);
     open();
@@ -142,7 +142,7 @@ class AfterAFullDisk : public Faults {
  protected:
   void SetUp() override {
     value_size = 1000;
-    options.worth_a_file = 1U << 20U;
+    options.min_ingest_bytes = 1U << 20U;
     open();
     disk.set({.full = ".sst"});
     ASSERT_EQ(put_until_refused().kind(), Failure::Kind::DiskFull);
@@ -152,7 +152,7 @@ class AfterAFullDisk : public Faults {
 };
 
 TEST_F(AfterAFullDisk, ABatchThatIsWorthAFileIsFlushed) {
-  value_size = options.worth_a_file;
+  value_size = options.min_ingest_bytes;
   put();
   const TxnId last = store->newest();
   store->wait_until_flushed(last);
@@ -173,7 +173,7 @@ struct Filling {
   const char* name;
   const char* files;
   std::size_t value_size;
-  std::size_t worth_a_file;
+  std::size_t min_ingest_bytes;
 
   friend std::ostream& operator<<(std::ostream& out, const Filling& filling) { return out << filling.name; }
 };
@@ -182,7 +182,7 @@ class FullDisk : public Faults, public testing::WithParamInterface<Filling> {};
 
 TEST_P(FullDisk, RefusesWritesServesReadsAndResumes) {
   value_size = GetParam().value_size;
-  options.worth_a_file = GetParam().worth_a_file;
+  options.min_ingest_bytes = GetParam().min_ingest_bytes;
   open();
   for (const bool resumes : {true, false}) {
     put(5);
@@ -212,7 +212,7 @@ TEST_P(FullDisk, RefusesWritesServesReadsAndResumes) {
 
 TEST_P(FullDisk, AStartOnItServesReadsAndResumes) {
   value_size = GetParam().value_size;
-  options.worth_a_file = GetParam().worth_a_file;
+  options.min_ingest_bytes = GetParam().min_ingest_bytes;
   open();
   put(5);
   disk.set({.full = GetParam().files});

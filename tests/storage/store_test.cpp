@@ -32,13 +32,13 @@ std::string describe(const RecordRef& record) {
 
 class Comparison {
  public:
-  Comparison(std::uint64_t seed, std::size_t memory, std::size_t worth_a_file)
+  Comparison(std::uint64_t seed, std::size_t memory, std::size_t min_ingest_bytes)
       : random_(seed),
         options_{.folder = folder_.path(),
                  .memory = memory,
                  .sync_each_group = false,
                  .uncached_table = 0,
-                 .worth_a_file = worth_a_file} {
+                 .min_ingest_bytes = min_ingest_bytes} {
     reopen();
   }
 
@@ -121,17 +121,17 @@ class Comparison {
   }
 
   void check_key(Space space, const std::string& key, TxnId upto) {
-    const std::size_t most = below(10) == 0 ? 1000 : 1 + below(3);
+    const std::size_t max_count = below(10) == 0 ? 1000 : 1 + below(3);
     const auto& history = expected_[space].keys[key];
     Lines expected;
-    for (auto at = history.lower_bound(upto); at != history.end() && expected.size() < most; ++at) {
+    for (auto at = history.lower_bound(upto); at != history.end() && expected.size() < max_count; ++at) {
       expected.push_back(at->second);
     }
     EXPECT_EQ(describe(store_->get({space, key, upto})), expected.empty() ? "none" : expected.front());
     Lines found;
     store_->versions({space, key, upto}, [&](const RecordRef& record) {
       found.push_back(describe(record));
-      return found.size() < most;
+      return found.size() < max_count;
     });
     EXPECT_EQ(found, expected);
   }
@@ -179,9 +179,9 @@ class Comparison {
 TEST(StoreModel, AgreesWithAMap) {
   // Batches reach the version store as files of their own: some, all, none, and all again.
   using Sizes = std::pair<std::size_t, std::size_t>;
-  for (const auto& [memory, worth_a_file] :
+  for (const auto& [memory, min_ingest_bytes] :
        {Sizes{64U << 10U, 9U << 10U}, {512U << 10U, 0}, {1U << 20U, 1U << 30U}, {64U << 20U, 0}}) {
-    Comparison comparison(/*seed=*/memory, memory, worth_a_file);
+    Comparison comparison(/*seed=*/memory, memory, min_ingest_bytes);
     for (int step = 0; step < 1200; ++step) {
       comparison.step();
       ASSERT_FALSE(HasFailure()) << "with the seed and memory " << memory << ", at step " << step;

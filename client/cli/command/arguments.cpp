@@ -118,8 +118,8 @@ class Parser {
   }
 
   std::string_view take_switch() {
-    const bool is_spelled = !words_.empty() && (words_.front() == "true" || words_.front() == "false");
-    return attached_ || is_spelled ? take_argument() : "true";
+    const bool is_given = !words_.empty() && (words_.front() == "true" || words_.front() == "false");
+    return attached_ || is_given ? take_argument() : "true";
   }
 
   void take_once(std::optional<std::string>& option) {

@@ -122,7 +122,7 @@ class Gatherer {
       const std::string text = read_(path.string());
       return baboon::is_version(baboon::parse_header(text), wanted);
     } catch (const UsageError&) {
-      // It may be a stranger to this model.
+      // It may belong to another model.
       return false;
     }
   }

@@ -71,7 +71,7 @@ Command command_of(const OpSpec& op) {
   for (const ParamSpec& param : op.params) {
     if (param.presence == protocol::Presence::Required) command.slots.push_back({param});
   }
-  // A list that has an alternative, as in kv.delete, is optional and yet the op's subject.
+  // A list that has an alternative, as in kv.delete, is optional and yet the op's main argument.
   if (command.slots.empty() && !op.params.empty() && op.params.front().type == ParamType::Strings) {
     command.slots.push_back({op.params.front(), false});
   }

@@ -29,7 +29,7 @@ void report_refusal(const Error& error, bool as_json, std::string_view where) {
   warn(line);
   const Value* conflicts = error.details().find("conflicts");
   if (conflicts == nullptr || !conflicts->is<Array>()) return;
-  for (const Value& subject : conflicts->as<Array>()) warn("conflict: " + protocol::json().encode(subject));
+  for (const Value& record : conflicts->as<Array>()) warn("conflict: " + protocol::json().encode(record));
 }
 
 }  // namespace

@@ -36,21 +36,21 @@ std::string value_or_deleted(const Value& versioned) {
   return value != nullptr ? render_data(*value) : "(deleted)";
 }
 
-bool is_in_stream(const Value& subject) {
-  const Value& primitive = member(subject, "primitive");
+bool is_in_stream(const Value& record) {
+  const Value& primitive = member(record, "primitive");
   return primitive == Value("event") || primitive == Value("trace");
 }
 
 // Such as `kv "a"`, `vector "notes"/"a"`, `collection "notes"` or `trace`.
-std::string subject_of(const Value& subject) {
-  const auto& primitive = member(subject, "primitive").as<std::string>();
+std::string record_name(const Value& record) {
+  const auto& primitive = member(record, "primitive").as<std::string>();
   if (primitive == "trace") return primitive;
-  const Value* collection = subject.find("collection");
-  if (collection != nullptr && member(subject, "key") == Value(""))
+  const Value* collection = record.find("collection");
+  if (collection != nullptr && member(record, "key") == Value(""))
     return "collection " + render_data(*collection);
   return fmt::format("{} {}{}", printable(primitive),
                      collection != nullptr ? render_data(*collection) + '/' : "",
-                     render_data(member(subject, "key")));
+                     render_data(member(record, "key")));
 }
 
 std::string trace_line(const Value& trace) {
@@ -78,7 +78,7 @@ std::string commit_text(const Value& commit) {
   std::string text;
   for (const Value& change : member(commit, "changes").as<Array>()) {
     const std::string sequence = is_in_stream(change) ? fmt::format(" #{}", version_of(change)) : "";
-    text += fmt::format("{}  {}{}  {}\n", lead, subject_of(change), sequence, value_or_deleted(change));
+    text += fmt::format("{}  {}{}  {}\n", lead, record_name(change), sequence, value_or_deleted(change));
   }
   return text;
 }
@@ -87,9 +87,9 @@ std::string difference_text(const Value& item) {
   const Value* before = item.find("before");
   const Value* after = item.find("after");
   if (before == nullptr)
-    return fmt::format("+ {}  {}\n", subject_of(item), render_data(member(item, "after")));
-  if (after == nullptr) return fmt::format("- {}  {}\n", subject_of(item), render_data(*before));
-  return fmt::format("~ {0}  {1}{2} -> {1}{3}\n", subject_of(item), is_in_stream(item) ? "#" : "",
+    return fmt::format("+ {}  {}\n", record_name(item), render_data(member(item, "after")));
+  if (after == nullptr) return fmt::format("- {}  {}\n", record_name(item), render_data(*before));
+  return fmt::format("~ {0}  {1}{2} -> {1}{3}\n", record_name(item), is_in_stream(item) ? "#" : "",
                      render_data(*before), render_data(*after));
 }
 

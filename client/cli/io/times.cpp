@@ -142,7 +142,7 @@ std::optional<Time> relative_time(std::string text) {
   return age < now.time_since_epoch() ? now - chrono::round<microseconds>(age) : Time();
 }
 
-std::optional<Time> spelled_time(std::string_view label, const std::string& text) {
+std::optional<Time> parse_time(std::string_view label, const std::string& text) {
   if (text.size() > kLongestTime) return std::nullopt;
   if (const std::optional<Time> time = relative_time(text)) return time;
   // ISO 8601 itself writes an offset with the minus sign.
@@ -153,7 +153,7 @@ std::optional<Time> spelled_time(std::string_view label, const std::string& text
 
 std::int64_t time_from_argument(std::string_view label, std::string_view text) {
   const std::string trimmed(absl::StripAsciiWhitespace(std::string(text)));
-  if (const std::optional<Time> time = spelled_time(label, trimmed)) {
+  if (const std::optional<Time> time = parse_time(label, trimmed)) {
     // Nothing was written so long ago, and the number would be taken for one in another unit.
     const std::int64_t timestamp = time->time_since_epoch().count();
     return timestamp < client::kLeastInMicroseconds ? 0 : timestamp;

@@ -27,8 +27,8 @@ Undo::~Undo() {
   }
 }
 
-void Undo::add(std::string op, std::string_view param, const Value& subject) {
-  calls_.push_back({std::move(op), {{std::string(param), subject}}});
+void Undo::add(std::string op, std::string_view param, const Value& target) {
+  calls_.push_back({std::move(op), {{std::string(param), target}}});
 }
 
 Object Undo::begin(const std::string& run) {

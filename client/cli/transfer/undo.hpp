@@ -14,7 +14,7 @@ class Undo {
   Undo(const Undo&) = delete;
   Undo& operator=(const Undo&) = delete;
 
-  void add(std::string op, std::string_view param, const Value& subject);
+  void add(std::string op, std::string_view param, const Value& target);
   void forget() { calls_.clear(); }
 
   // Opens a transaction in the run, to be rolled back. Returns the result of txn.begin.

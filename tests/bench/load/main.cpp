@@ -22,7 +22,7 @@ void measure(const Options& options) {
                            answered.resize(static_cast<std::size_t>(so_far.seconds),
                                            so_far.latencies.count());
                          }};
-  const bench::Measurement result = bench::drive(load, *dialect_of(options), workload_of(options));
+  const bench::Measurement result = bench::drive(load, *wire_protocol_of(options), workload_of(options));
   const bench::Histogram& latencies = result.latencies;
   fmt::print(R"({{"requests": {}, "rate": {:.1f}, "p50_ms": {:.3f}, "p99_ms": {:.3f}, "p999_ms": {:.3f}, )"
              R"("max_ms": {:.3f}, "generator_cpu": {:.2f}, "answered_by_second": [{}]}})"

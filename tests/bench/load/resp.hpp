@@ -1,4 +1,4 @@
-// Redis's dialect. Stream entries get the ids 0-1, 0-2 and so on, which stand for Strata's sequences.
+// Redis's wire protocol. Stream entries get the ids 0-1, 0-2 and so on, which stand for Strata's sequences.
 // Immutable.
 #pragma once
 
@@ -6,7 +6,7 @@
 
 namespace strata::load {
 
-class Resp : public bench::Dialect {
+class Resp : public bench::WireProtocol {
  public:
   bench::Exchange greeting() const override;
   bench::Exchange set(const std::string& name, const std::string& value) const override;

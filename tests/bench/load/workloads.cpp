@@ -6,10 +6,10 @@
 namespace strata::load {
 namespace {
 
+using bench::Draw;
 using bench::Field;
 using bench::just;
 using bench::marked_version;
-using bench::Question;
 using bench::Workload;
 
 bench::Envelopes envelopes_of(const Options& options) {
@@ -21,7 +21,7 @@ Workload lengths(const Options& options, const std::string& stream) {
   return {options.protocol == Protocol::Resp
               ? Resp::length(stream, options.length)
               : envelopes_of(options).call("event.len", {{"stream", stream}}, just(options.length)),
-          [options](Question& question) { question.subject = options.stream; }};
+          [options](Draw& draw) { draw.key = options.stream; }};
 }
 
 void write_events(ValueWriter& out, const std::string& payload) {
@@ -47,17 +47,16 @@ Workload ranges(const Options& options, const std::string& stream) {
   const auto events = [&](ValueWriter& out) { write_events(out, payload); };
   return {options.protocol == Protocol::Resp ? Resp::range(stream, payload, kRangeEvents)
                                              : envelopes_of(options).call("event.range", params, events),
-          [options](Question& question) {
-            question.subject = options.stream;
-            question.start =
-                options.first + question.luck % (options.length + 2 - kRangeEvents - options.first);
-            question.other = question.start + kRangeEvents - 1;
+          [options](Draw& draw) {
+            draw.key = options.stream;
+            draw.start = options.first + draw.random % (options.length + 2 - kRangeEvents - options.first);
+            draw.other = draw.start + kRangeEvents - 1;
           }};
 }
 
 // Moves 1 from one account to another, and says so in the stream `transfers`.
 Workload transfers(const Options& options) {
-  const std::string from = "account:" + digits_mark(Field::Subject);
+  const std::string from = "account:" + digits_mark(Field::Key);
   const std::string to = "account:" + digits_mark(Field::Other);
   const auto step = [](std::string_view op, const Object& params) {
     return Object{{"op", op}, {"params", params}};
@@ -70,31 +69,31 @@ Workload transfers(const Options& options) {
   const Object result{{"results", Array{balance, balance, marked_version("Sequence", Field::Count)}},
                       {"version", marked_version("TxnId", Field::Anything)}};
   return {envelopes_of(options).call("txn.exec", {{"ops", ops}}, just(result)),
-          [keys = options.keys](Question& question) {
-            question.subject = question.luck % keys;
-            question.other = (question.subject + 1 + bench::scramble(question.luck) % (keys - 1)) % keys;
+          [keys = options.keys](Draw& draw) {
+            draw.key = draw.random % keys;
+            draw.other = (draw.key + 1 + bench::scramble(draw.random) % (keys - 1)) % keys;
           },
           1};
 }
 
 }  // namespace
 
-std::unique_ptr<bench::Dialect> dialect_of(const Options& options) {
+std::unique_ptr<bench::WireProtocol> wire_protocol_of(const Options& options) {
   if (options.protocol == Protocol::Resp) return std::make_unique<Resp>();
   return std::make_unique<bench::Envelopes>(envelopes_of(options));
 }
 
 Workload workload_of(const Options& options) {
-  const auto dialect = dialect_of(options);
-  const bench::Subjects subjects{"", options.keys, options.value_bytes, options.stream};
+  const auto wire = wire_protocol_of(options);
+  const bench::Dataset dataset{"", options.keys, options.value_bytes, options.stream};
   switch (options.op) {
-    case Op::Fill: return fill(*dialect, subjects);
-    case Op::Set: return sets(*dialect, subjects);
-    case Op::Get: return gets(*dialect, subjects);
-    case Op::Incr: return increments(*dialect, subjects);
-    case Op::Append: return appends(*dialect, subjects);
-    case Op::Len: return lengths(options, subjects.stream_name());
-    case Op::Range: return ranges(options, subjects.stream_name());
+    case Op::Fill: return fill(*wire, dataset);
+    case Op::Set: return sets(*wire, dataset);
+    case Op::Get: return gets(*wire, dataset);
+    case Op::Incr: return increments(*wire, dataset);
+    case Op::Append: return appends(*wire, dataset);
+    case Op::Len: return lengths(options, dataset.stream_name());
+    case Op::Range: return ranges(options, dataset.stream_name());
     case Op::Transfer: break;
   }
   return transfers(options);

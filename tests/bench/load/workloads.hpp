@@ -1,4 +1,5 @@
-// The workloads of strata bench, and those that only the benchmark needs, in each dialect. Free of state.
+// The workloads of strata bench, and those that only the benchmark needs, in each wire protocol. Free of
+// state.
 #pragma once
 
 #include <memory>
@@ -8,7 +9,7 @@
 
 namespace strata::load {
 
-std::unique_ptr<bench::Dialect> dialect_of(const Options& options);
+std::unique_ptr<bench::WireProtocol> wire_protocol_of(const Options& options);
 bench::Workload workload_of(const Options& options);
 
 }  // namespace strata::load

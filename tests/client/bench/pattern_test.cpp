@@ -9,19 +9,19 @@ using Verdict = Pattern::Verdict;
 
 TEST(Pattern, WaitsForAWholeReplyAndNoticesAnyChangedByte) {
   const Values values(40);
-  const Question question{.id = 12, .luck = 34, .subject = 56};
+  const Draw draw{.id = 12, .random = 34, .key = 56};
   for (const protocol::Encoding* encoding : {&protocol::msgpack(), &protocol::json()}) {
     const Pattern pattern = gets(Envelopes(*encoding, "", ""), {.value_bytes = 40}).exchange.reply;
     std::string reply;
-    pattern.append(question, values, reply);
-    EXPECT_EQ(pattern.match(question, values, reply + "more").bytes, reply.size());
-    EXPECT_EQ(pattern.match(question, values, reply).verdict, Verdict::Right);
-    EXPECT_EQ(pattern.match({.id = 12, .subject = 57}, values, reply).verdict, Verdict::Wrong);
+    pattern.append(draw, values, reply);
+    EXPECT_EQ(pattern.match(draw, values, reply + "more").bytes, reply.size());
+    EXPECT_EQ(pattern.match(draw, values, reply).verdict, Verdict::Right);
+    EXPECT_EQ(pattern.match({.id = 12, .key = 57}, values, reply).verdict, Verdict::Wrong);
     for (std::size_t at = 0; at < reply.size(); ++at) {
-      EXPECT_EQ(pattern.match(question, values, reply.substr(0, at)).verdict, Verdict::Unfinished) << at;
+      EXPECT_EQ(pattern.match(draw, values, reply.substr(0, at)).verdict, Verdict::Unfinished) << at;
       std::string changed = reply;
       changed[at] ^= 1;
-      EXPECT_EQ(pattern.match(question, values, changed).verdict, Verdict::Wrong) << at;
+      EXPECT_EQ(pattern.match(draw, values, changed).verdict, Verdict::Wrong) << at;
     }
   }
 }

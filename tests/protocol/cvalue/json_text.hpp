@@ -1,4 +1,4 @@
-// Spells CTypes and CValues as JSON text, without the codec's help, and makes random ones. One thread at a
+// Encodes CTypes and CValues as JSON text, without the codec's help, and makes random ones. One thread at a
 // time for each generator.
 #pragma once
 

@@ -7,8 +7,8 @@ namespace {
 
 using namespace std::string_literals;
 
-TEST(Json, WritesOneSpelling) {
-  const std::vector<Spelling> cases{
+TEST(Json, WritesOneForm) {
+  const std::vector<Encoded> cases{
       {R"([null,true,false,[],{},{"":[0]}])",
        Array{nullptr, true, false, Array{}, Object{}, Object{{"", Array{0}}}}},
       {"[-9223372036854775808,9223372036854775807]", Array{kLowest, kHighest}},
@@ -33,8 +33,8 @@ TEST(Json, WritesOneSpelling) {
   expect_read_and_written(json(), cases);
 }
 
-TEST(Json, ReadsOtherSpellings) {
-  const std::vector<Spelling> cases{
+TEST(Json, ReadsOtherForms) {
+  const std::vector<Encoded> cases{
       {"\xEF\xBB\xBF \t[ 1 ,\r\n2 ]\r\n", Array{1, 2}},
       {"[-0,1E2,1e+2,10e-01]", Array{0, 100.0, 100.0, 1.0}},
       {"[0.9187219868413551,2.2250738585072011e-308]", Array{0.9187219868413551, 2.2250738585072011e-308}},
@@ -52,7 +52,7 @@ TEST(Json, ReadsOtherSpellings) {
 
 TEST(Json, KnowsATagByItsFinalMembersAlone) {
   const Bytes a{"a"};
-  const std::vector<Spelling> cases{
+  const std::vector<Encoded> cases{
       {R"({"$type":"bytes","data":"YQ"})", a},
       {R"({"data":"YQ==","$type":"bytes"})", a},
       {R"({"\u0024type":"b\u0079tes","d\u0061ta":"YQ\u003d="})", a},

@@ -19,7 +19,7 @@ RecordRef version_of_a_key(TxnId version, std::size_t size) {
 }
 
 constexpr RocksMemory kAFileForEachBatch{
-    .block_cache = 1U << 20U, .write_buffer = 1U << 20U, .worth_a_file = 0};
+    .block_cache = 1U << 20U, .write_buffer = 1U << 20U, .min_ingest_bytes = 0};
 
 void add_file(VersionStore& version_store, TxnId version) {
   const RecordRef record = version_of_a_key(version, 10);
@@ -34,11 +34,11 @@ TEST(Merging, WaitsForTheEndOfABurst) {
   };
   VersionStore version_store(folder.path(), kAFileForEachBatch, nullptr);
   for (TxnId version = 1; version <= 20; ++version) add_file(version_store, version);
-  version_store.stop_deferring_if_calm(std::chrono::steady_clock::now() - 1min);
+  version_store.stop_deferring_if_idle(std::chrono::steady_clock::now() - 1min);
   EXPECT_TRUE(version_store.defers_merging());
   EXPECT_EQ(files(), 20);
 
-  version_store.stop_deferring_if_calm(std::chrono::steady_clock::now() + 1min);
+  version_store.stop_deferring_if_idle(std::chrono::steady_clock::now() + 1min);
   EXPECT_FALSE(version_store.defers_merging());
   EXPECT_TRUE(eventually([&] { return files() < 10; }));
 }
@@ -46,12 +46,12 @@ TEST(Merging, WaitsForTheEndOfABurst) {
 TEST(WriteThrottle, RestsLongerTheMoreFilesWaitButNeverForLong) {
   WriteThrottle throttle;
   throttle.set_unmerged_files(WriteThrottle::kSlowAbove);
-  EXPECT_EQ(throttle.rest_after(1'000'000), 0ms);
+  EXPECT_EQ(throttle.delay_after(1'000'000), 0ms);
   throttle.set_unmerged_files(WriteThrottle::kSlowAbove + 10);
-  EXPECT_EQ(throttle.rest_after(1'000'000), 20ms);
+  EXPECT_EQ(throttle.delay_after(1'000'000), 20ms);
   throttle.set_unmerged_files(WriteThrottle::kSlowAbove + 50);
-  EXPECT_EQ(throttle.rest_after(1'000'000), 100ms);
-  EXPECT_EQ(throttle.rest_after(128'000'000), 250ms);
+  EXPECT_EQ(throttle.delay_after(1'000'000), 100ms);
+  EXPECT_EQ(throttle.delay_after(128'000'000), 250ms);
 }
 
 TEST(WriteThrottle, FollowsTheFilesThatCompactionHasYetToMerge) {
@@ -94,7 +94,7 @@ TEST(WriteThrottle, ASlowedLogRestsBetweenGroupsOnItsOwnThread) {
       return writer.durable() == version;
     }));
   }
-  EXPECT_GE(std::chrono::steady_clock::now() - began, throttle.rest_after(kSize));
+  EXPECT_GE(std::chrono::steady_clock::now() - began, throttle.delay_after(kSize));
 }
 
 }  // namespace
