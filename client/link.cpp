@@ -108,7 +108,7 @@ Value Link::call(std::string_view op, const Object& params) {
 }
 
 std::vector<Handle::Outcome> Link::exchange(std::span<const Request> requests) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   cancelled_ = false;
   if (abandoned_) cancel();
   const unsigned retries = std::ranges::any_of(requests, &Request::is_in_txn) ? 0 : options_.retries;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <atomic>
-#include <mutex>
 
+#include "base/mutex.hpp"
 #include "client/connection.hpp"
 
 namespace strata::client {
@@ -51,13 +51,14 @@ class Link {
   bool back_off(unsigned retry, std::chrono::microseconds first) const;
 
  private:
-  std::vector<Handle::Outcome> attempt(std::span<const Request> requests);
+  std::vector<Handle::Outcome> attempt(std::span<const Request> requests)
+      ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   const Client::Options options_;
   std::atomic<bool> cancelled_ = false;
   std::atomic<bool> abandoned_ = false;
-  std::mutex mutex_;
-  Connection connection_;
+  Mutex mutex_;
+  Connection connection_ ABSL_GUARDED_BY(mutex_);
 };
 
 // Six doublings of this come to a few seconds, in which a server may have restarted.

@@ -2,6 +2,7 @@
 
 #include <future>
 
+#include "base/assert.hpp"
 #include "storage/format/log_entry.hpp"
 #include "storage/versions/erasures.hpp"
 
@@ -67,6 +68,7 @@ TxnId Store::next_version(Time timestamp) const {
 }
 
 TxnId Store::commit(std::span<RecordRef> records, Time timestamp) {
+  STRATA_ASSERT(!records.empty());
   if (const std::optional<Failure> failure = write_failure()) throw Failure(*failure);
   last_commit_ = {next_version(timestamp), timestamp};
   for (const RecordRef& record : records) record->stamp_ = last_commit_;

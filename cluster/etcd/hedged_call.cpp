@@ -5,6 +5,7 @@
 #include <list>
 #include <thread>
 
+#include "base/mutex.hpp"
 #include "cluster/etcd/attempt.hpp"
 
 namespace strata::cluster {
@@ -95,14 +96,14 @@ class HedgedCall {
     }
     added.thread = std::jthread([this, &added](const std::stop_token& stop) {
       if (!added.attempt->advance(stop, [] { return false; })) return;
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       added.has_ended = true;
       ended_.notify_one();
     });
   }
 
   void await_an_end() {
-    std::unique_lock lock(mutex_);
+    MutexLock lock(mutex_);
     ended_.wait_for(lock, client::kSlice, [this] {
       return std::ranges::any_of(running_, [](const Running& each) { return each.has_ended.load(); });
     });
@@ -148,7 +149,8 @@ class HedgedCall {
   const Clock::time_point began_ = Clock::now();
   std::optional<Clock::time_point> retry_at_;
   std::optional<RpcFailure> last_failure_;
-  std::mutex mutex_;
+  // Guards the moment at which a thread sets `has_ended`, so that its notification is not missed.
+  Mutex mutex_;
   std::condition_variable ended_;
   std::list<Running> running_;
 };

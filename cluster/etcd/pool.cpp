@@ -16,12 +16,12 @@ ConnectionPool::ConnectionPool(EtcdOptions options) : options_(std::move(options
 void ConnectionPool::note_failure(std::size_t member) {
   std::size_t expected = member;
   preferred_.compare_exchange_strong(expected, (member + 1) % size());
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   idle_[member].clear();
 }
 
 std::unique_ptr<Channel> ConnectionPool::take_idle(std::size_t member) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (idle_[member].empty()) return nullptr;
   std::unique_ptr<Channel> channel = std::move(idle_[member].back());
   idle_[member].pop_back();
@@ -35,34 +35,34 @@ std::unique_ptr<Channel> ConnectionPool::connect(std::size_t member, std::chrono
 }
 
 void ConnectionPool::give_back(std::size_t member, std::unique_ptr<Channel> channel) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   idle_[member].push_back(std::move(channel));
 }
 
 std::optional<std::string> ConnectionPool::token() const {
   if (options_.user.empty()) return "";
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return token_;
 }
 
 void ConnectionPool::set_token(std::string token) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   token_ = std::move(token);
 }
 
 void ConnectionPool::drop_token(const std::string& token) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (token_ == token) token_.reset();
 }
 
 void ConnectionPool::note_reply(Clock::duration taken) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   last_reply_at_ = Clock::now();
   reply_times_[replies_++ % reply_times_.size()] = taken;
 }
 
 std::chrono::milliseconds ConnectionPool::reply_time() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto slowest = std::chrono::duration_cast<std::chrono::milliseconds>(std::ranges::max(reply_times_));
   return std::min(slowest, options_.timeout);
 }
@@ -73,7 +73,7 @@ std::chrono::milliseconds ConnectionPool::hedge_delay() const {
 }
 
 bool ConnectionPool::is_silent() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return Clock::now() - last_reply_at_ > options_.timeout;
 }
 

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "base/mutex.hpp"
 #include "cluster/etcd/channel.hpp"
 #include "cluster/etcd/tls_files.hpp"
 
@@ -61,12 +62,12 @@ class ConnectionPool {
   const EtcdOptions options_;
   std::atomic<std::size_t> preferred_ = 0;
   std::atomic<bool> fails_fast_ = false;
-  mutable std::mutex mutex_;
-  std::vector<std::vector<std::unique_ptr<Channel>>> idle_;
-  std::optional<std::string> token_;
-  std::array<Clock::duration, 16> reply_times_{};
-  std::size_t replies_ = 0;
-  Clock::time_point last_reply_at_ = Clock::now();
+  mutable Mutex mutex_;
+  std::vector<std::vector<std::unique_ptr<Channel>>> idle_ ABSL_GUARDED_BY(mutex_);
+  std::optional<std::string> token_ ABSL_GUARDED_BY(mutex_);
+  std::array<Clock::duration, 16> reply_times_ ABSL_GUARDED_BY(mutex_){};
+  std::size_t replies_ ABSL_GUARDED_BY(mutex_) = 0;
+  Clock::time_point last_reply_at_ ABSL_GUARDED_BY(mutex_) = Clock::now();
 };
 
 }  // namespace strata::cluster

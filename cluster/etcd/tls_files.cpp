@@ -15,7 +15,7 @@ TlsFiles::TlsFiles(std::vector<std::string> paths, Load load, Warn warn)
       context_(load_()) {}
 
 protocol::TlsContext TlsFiles::context() {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (const std::string now = fingerprint(); std::exchange(fingerprint_, now) != now) {
     try {
       context_ = load_();

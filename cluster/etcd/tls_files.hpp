@@ -2,9 +2,9 @@
 #pragma once
 
 #include <functional>
-#include <mutex>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "protocol/tls.hpp"
 
 namespace strata::cluster {
@@ -26,9 +26,9 @@ class TlsFiles {
   const std::vector<std::string> paths_;
   const Load load_;
   const Warn warn_;
-  std::mutex mutex_;
-  std::string fingerprint_;
-  protocol::TlsContext context_;
+  Mutex mutex_;
+  std::string fingerprint_ ABSL_GUARDED_BY(mutex_);
+  protocol::TlsContext context_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace strata::cluster

@@ -6,6 +6,7 @@
 #include <sstream>
 #include <utility>
 
+#include "base/assert.hpp"
 #include "storage/base/coding.hpp"
 #include "storage/base/random_marker.hpp"
 
@@ -89,6 +90,7 @@ std::string EtcdLog::part_key_of(Position position, std::uint64_t tag, std::size
 
 Txn EtcdLog::conditions_of(const Attempt& attempt) const {
   Txn txn;
+  STRATA_ASSERT(attempt.at.position <= end());
   fence_(txn.if_value(end_key(prefix_), text_of(attempt.at)));
   return txn;
 }
@@ -112,6 +114,8 @@ void EtcdLog::append(Position position, std::string_view entry, bool /*sync*/) {
 
 void EtcdLog::put_entry(const Attempt& attempt, std::string_view entry) {
   const Position position = attempt.at.position;
+  STRATA_ASSERT(!attempt.tags.empty());
+  STRATA_ASSERT(part_bytes_ >= kSmallestPartBytes);
   const Mark next{position + 1, attempt.at.bytes + entry.size() + kBytesBesideAnEntry};
   LastPart last{attempt.tags.back(), attempt.at.bytes, 0, entry};
   for (; last.bytes.size() > part_bytes_; last.bytes.remove_prefix(part_bytes_)) {
@@ -133,6 +137,7 @@ void EtcdLog::put_entry(const Attempt& attempt, std::string_view entry) {
                         std::ranges::count(attempt.tags, LastPart::from(outcome.first_of(0).value).tag) == 0))
     throw_refused(position);
   note({.end = next});
+  STRATA_ASSERT(end() > position);
 }
 
 void EtcdLog::add_puts_of_an_append(Txn& txn) const {
@@ -208,12 +213,12 @@ TxnResult EtcdLog::get_with_extent(const std::function<void(Txn&)>& add_gets) co
 }
 
 EtcdLog::Extent EtcdLog::extent() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return extent_;
 }
 
 void EtcdLog::note(const Extent& seen) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   extent_ = {std::ranges::max(extent_.start, seen.start, {}, &Mark::position),
              std::ranges::max(extent_.end, seen.end, {}, &Mark::position)};
 }

@@ -7,6 +7,7 @@
 
 #include <map>
 
+#include "base/mutex.hpp"
 #include "cluster/etcd/etcd.hpp"
 #include "storage/wal/log.hpp"
 
@@ -80,11 +81,12 @@ class EtcdLog final : public storage::Log {
   Etcd& etcd_;
   const std::string prefix_;
   const std::function<void(Txn&)> fence_;
+  // These two are for the appending thread alone.
   std::optional<Attempt> unsettled_;
   // etcd refuses a request of over 1.5 MiB by default. This is halved for one that takes less.
   std::size_t part_bytes_ = 1U << 20U;
-  mutable std::mutex mutex_;
-  mutable Extent extent_;
+  mutable Mutex mutex_;
+  mutable Extent extent_ ABSL_GUARDED_BY(mutex_);
   Revision founded_ = 0;
 };
 

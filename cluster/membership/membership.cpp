@@ -83,7 +83,7 @@ void Membership::resign() {
 }
 
 std::shared_ptr<Lease> Membership::lease() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return lease_;
 }
 
@@ -104,12 +104,12 @@ void Membership::enter() {
     // It is of this node's last process, which need not be waited for.
     context_.etcd.revoke(outcome.first_of(0).lease);
   }
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   lease_.swap(granted);
 }
 
 std::shared_ptr<const View> Membership::view() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return view_;
 }
 
@@ -124,7 +124,7 @@ std::shared_ptr<const View> Membership::fresh_view() {
   auto seen = std::make_shared<View>(view_from(outcome, context_.keys));
   seen->stale_after = std::chrono::steady_clock::now() + context_.options.lease + kHeartbeat +
                       2 * context_.etcd.pool().reply_time();
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (seen->revision < view_->revision) return view_;
   const std::string& shard = context_.options.shard;
   if (std::exchange(view_, seen)->shard(shard).term != seen->shard(shard).term) on_new_writer_();

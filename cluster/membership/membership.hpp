@@ -5,6 +5,7 @@
 #include <map>
 #include <thread>
 
+#include "base/mutex.hpp"
 #include "cluster/context/context.hpp"
 #include "cluster/etcd/lease.hpp"
 #include "cluster/etcd/watcher.hpp"
@@ -68,9 +69,9 @@ class Membership {
   const std::function<void()> on_new_writer_;
   std::atomic<bool> has_left_ = false;
   storage::Fault refusal_;
-  mutable std::mutex mutex_;
-  std::shared_ptr<Lease> lease_;
-  std::shared_ptr<const View> view_ = std::make_shared<View>();
+  mutable Mutex mutex_;
+  std::shared_ptr<Lease> lease_ ABSL_GUARDED_BY(mutex_);
+  std::shared_ptr<const View> view_ ABSL_GUARDED_BY(mutex_) = std::make_shared<View>();
   Watcher watcher_;
   std::jthread lease_thread_;
   std::jthread watch_thread_;

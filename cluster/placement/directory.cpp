@@ -42,7 +42,7 @@ std::string Directory::key_for(std::string_view run) const {
 
 std::optional<std::string> Directory::cached_shard_of(std::string_view run, const View& view) {
   const std::string key = key_for(run);
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = cache_.find(key);
   if (found == cache_.end()) return std::nullopt;
   const Revision founded = view.shard(found->second.shard).founded;
@@ -55,7 +55,7 @@ std::optional<std::string> Directory::shard_of(std::string_view run) {
   const std::string key = key_for(run);
   const TxnResult seen = context_.etcd.run(Txn().get(key));
   if (seen.found.at(0).empty()) return std::nullopt;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (cache_.size() == kMaxCached) cache_.clear();
   return (cache_[key] = {seen.first_of(0).value, seen.revision}).shard;
 }
@@ -69,14 +69,14 @@ std::optional<std::string> Directory::shard_of_retry(const std::string& retry_id
   return outcome.found.at(0).empty() ? std::nullopt : std::optional(outcome.first_of(0).value);
 } catch (const EtcdFailure& failure) {
   // The lease has been revoked, and the next request needs another.
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (failure.cause().status() == RpcStatus::NotFound) retry_lease_ = 0;
   throw;
 }
 
 LeaseId Directory::lease_for_retries() {
   const auto now = std::chrono::steady_clock::now();
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (retry_lease_ != 0 && now - retry_lease_granted_ < kRetryLeaseServes) return retry_lease_;
   lock.unlock();
   const LeaseId lease = Etcd::new_lease_id();
@@ -89,7 +89,8 @@ LeaseId Directory::lease_for_retries() {
 bool Directory::claim_name(std::string_view name) try {
   const std::string key = key_for(name);
   const std::string& shard = context_.options.shard;
-  // Not before, or a tidy() could look too early and find nothing. A commit that takes the name undoes this.
+  // Not before, or a remove_stale_entries() could look too early and find nothing. A commit that takes the
+  // name undoes this.
   const absl::Cleanup may_go_unused = [&] { recheck_name(name); };
   for (Revision seen = 0;;) {
     // It is put even if it is this shard's already, which stops a release that is under way.
@@ -108,18 +109,18 @@ bool Directory::claim_name(std::string_view name) try {
 }
 
 void Directory::note_run(std::string_view id, bool exists) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   (exists ? new_ids_ : deleted_ids_).emplace(id);
 }
 
 void Directory::note_name(std::string_view name, bool exists) {
   if (!exists) return recheck_name(name);
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   names_to_recheck_.erase(std::string(name));
 }
 
 void Directory::recheck_name(std::string_view name) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   names_to_recheck_.emplace(name);
 }
 
@@ -135,11 +136,11 @@ void Directory::remove_all_of(const std::string& shard) {
 }
 
 void Directory::enter_new_runs() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   auto ids = std::exchange(new_ids_, {});
   lock.unlock();
   absl::Cleanup keep_them = [&] {
-    lock.lock();
+    const MutexLock again(mutex_);
     new_ids_.merge(ids);
   };
   enter(ids);
@@ -152,13 +153,13 @@ void Directory::enter(const std::set<std::string>& runs) {
 }
 
 void Directory::remove_stale_entries(Database& database) {
-  const std::scoped_lock alone(removal_mutex_);
-  std::unique_lock lock(mutex_);
+  const MutexLock alone(removal_mutex_);
+  MutexLock lock(mutex_);
   auto ids = std::exchange(deleted_ids_, {});
   auto names = std::exchange(names_to_recheck_, {});
   lock.unlock();
   const absl::Cleanup keep_the_rest = [&] {
-    lock.lock();
+    const MutexLock again(mutex_);
     deleted_ids_.merge(ids);
     names_to_recheck_.merge(names);
   };

@@ -9,6 +9,7 @@
 #include <map>
 #include <set>
 
+#include "base/mutex.hpp"
 #include "cluster/membership/membership.hpp"
 #include "core/database.hpp"
 
@@ -36,7 +37,7 @@ class Directory {
   void enter_new_runs();
   // Removes the runs that were deleted, and the names that were claimed and not taken.
   void remove_stale_entries(Database& database);
-  // Has the next tidy() remove the names that an earlier writer has left.
+  // Has the next remove_stale_entries() remove the names that an earlier writer has left.
   void recheck_claimed_names(Database& database);
 
   // For a shard that is forgotten.
@@ -56,17 +57,17 @@ class Directory {
   void release_if_unused(Database& database, const std::string& name);
 
   Context& context_;
-  // Held throughout a tidy(), so that whoever calls it finds all done that was due.
-  std::mutex removal_mutex_;
+  // Guards the whole of a remove_stale_entries(), so that whoever calls it finds all done that was due.
+  Mutex removal_mutex_ ABSL_ACQUIRED_BEFORE(mutex_);
 
-  std::mutex mutex_;
-  std::map<std::string, Cached> cache_;
+  Mutex mutex_;
+  std::map<std::string, Cached> cache_ ABSL_GUARDED_BY(mutex_);
   // A run is noted at each change to it, and etcd refuses a transaction that puts a key twice.
-  std::set<std::string> new_ids_;
-  std::set<std::string> deleted_ids_;
-  std::set<std::string, std::less<>> names_to_recheck_;
-  LeaseId retry_lease_ = 0;
-  std::chrono::steady_clock::time_point retry_lease_granted_;
+  std::set<std::string> new_ids_ ABSL_GUARDED_BY(mutex_);
+  std::set<std::string> deleted_ids_ ABSL_GUARDED_BY(mutex_);
+  std::set<std::string, std::less<>> names_to_recheck_ ABSL_GUARDED_BY(mutex_);
+  LeaseId retry_lease_ ABSL_GUARDED_BY(mutex_) = 0;
+  std::chrono::steady_clock::time_point retry_lease_granted_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace strata::cluster

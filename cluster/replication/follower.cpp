@@ -110,13 +110,13 @@ void Follower::rejoin_if_able() {
 }
 
 void Follower::note_stuck(std::optional<std::string> why) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   is_stuck_ = why.has_value();
   why_stuck_ = std::move(why);
 }
 
 std::optional<std::string> Follower::why_stuck() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return why_stuck_;
 }
 

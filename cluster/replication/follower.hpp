@@ -2,6 +2,7 @@
 // when it cannot append, and looks out for being deposed. It owns a thread. Thread-safe.
 #pragma once
 
+#include "base/mutex.hpp"
 #include "cluster/membership/membership.hpp"
 #include "cluster/replication/eligibility.hpp"
 #include "cluster/replication/read_barrier.hpp"
@@ -61,8 +62,8 @@ class Follower {
   std::atomic<Role> role_ = Role::Starting;
   bool is_ineligible_ = false;
   std::atomic<bool> is_stuck_ = false;
-  mutable std::mutex mutex_;
-  std::optional<std::string> why_stuck_;
+  mutable Mutex mutex_;
+  std::optional<std::string> why_stuck_ ABSL_GUARDED_BY(mutex_);
   std::jthread thread_;
 };
 

@@ -1,5 +1,6 @@
 #include "cluster/replication/read_barrier.hpp"
 
+#include "base/assert.hpp"
 #include "cluster/context/routine.hpp"
 
 namespace strata::cluster {
@@ -14,15 +15,16 @@ ReadBarrier::ReadBarrier(Context& context, std::function<void()> on_behind)
 std::shared_ptr<const ReadBarrier::Request> ReadBarrier::ask(std::function<void()> wake) {
   auto request = std::make_shared<Request>();
   request->wake = std::move(wake);
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   pending_.push_back(request);
   asked_.notify_one();
   return request;
 }
 
 void ReadBarrier::confirm_batch(const std::stop_token& stop) {
-  std::unique_lock lock(mutex_);
-  if (!asked_.wait(lock, stop, [this] { return !pending_.empty(); })) return;
+  MutexLock lock(mutex_);
+  if (!asked_.wait(lock, stop, [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return !pending_.empty(); }))
+    return;
   const Requests round = std::exchange(pending_, {});
   lock.unlock();
 
@@ -53,7 +55,8 @@ void ReadBarrier::confirm_batch(const std::stop_token& stop) {
 }
 
 void ReadBarrier::note_applied(Position end) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
+  STRATA_ASSERT(end >= applied_);
   applied_ = end;
   pass_those_reached();
 }

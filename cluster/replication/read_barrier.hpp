@@ -6,6 +6,7 @@
 #include <condition_variable>
 #include <thread>
 
+#include "base/mutex.hpp"
 #include "cluster/context/context.hpp"
 #include "cluster/log/etcd_log.hpp"
 #include "storage/base/fault.hpp"
@@ -34,15 +35,15 @@ class ReadBarrier {
   using Requests = std::vector<std::weak_ptr<Request>>;
 
   void confirm_batch(const std::stop_token& stop);
-  void pass_those_reached();
+  void pass_those_reached() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
 
   Context& context_;
   const std::function<void()> on_behind_;
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable_any asked_;
-  Requests pending_;
-  std::multimap<Position, std::weak_ptr<Request>> waiting_;
-  Position applied_ = 0;
+  Requests pending_ ABSL_GUARDED_BY(mutex_);
+  std::multimap<Position, std::weak_ptr<Request>> waiting_ ABSL_GUARDED_BY(mutex_);
+  Position applied_ ABSL_GUARDED_BY(mutex_) = 0;
   std::jthread thread_;
 };
 

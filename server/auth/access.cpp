@@ -54,7 +54,7 @@ void Access::load() {
   if (!settings_.token.empty())
     tokens.push_back({.role = config::TokenRole::Admin, .sha256 = hex_of(sha256_of(settings_.token))});
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     std::map<std::string_view, std::shared_ptr<Grant>> old;
     for (const auto& grant : grants_) old.emplace(grant->token.name, grant);
     std::vector<std::shared_ptr<Grant>> grants;
@@ -83,7 +83,7 @@ void Access::reload() {
 }
 
 GrantRef Access::find(std::string_view sha256) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   GrantRef found;
   for (const auto& grant : grants_) {
     if (CRYPTO_memcmp(sha256.data(), grant->token.sha256.data(), sha256.size()) == 0) found = grant;
@@ -92,7 +92,7 @@ GrantRef Access::find(std::string_view sha256) const {
 }
 
 GrantRef Access::find_named(std::string_view name) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found =
       std::ranges::find_if(grants_, [&](const auto& grant) { return grant->token.name == name; });
   return found == grants_.end() ? nullptr : *found;

@@ -1,9 +1,9 @@
 // Who may use the server: its tokens, and the web pages and host names that it answers. Thread-safe.
 #pragma once
 
-#include <mutex>
 #include <string_view>
 
+#include "base/mutex.hpp"
 #include "config/settings.hpp"
 #include "server/auth/grant.hpp"
 
@@ -37,8 +37,8 @@ class Access {
   const config::Settings& settings_;
   const GrantRef anonymous_;
   const GrantRef node_;
-  mutable std::mutex mutex_;
-  std::vector<std::shared_ptr<Grant>> grants_;
+  mutable Mutex mutex_;
+  std::vector<std::shared_ptr<Grant>> grants_ ABSL_GUARDED_BY(mutex_);
 };
 
 // It follows from the settings alone, so no edit of the file of tokens can open a server.

@@ -21,7 +21,7 @@ TlsPolicy::TlsPolicy(const config::Settings& settings) : settings_(settings) {
 }
 
 std::optional<TlsContext> TlsPolicy::context() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return context_;
 }
 
@@ -46,7 +46,7 @@ void TlsPolicy::reload() {
     TlsContext fresh = TlsContext::for_server(settings_.tls_cert, settings_.tls_key);
     const std::string expiry = fresh.expiry();
     if (fresh.has_expired()) throw std::invalid_argument("the new one expired on " + expiry);
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     context_ = std::move(fresh);
     log::info("reloaded the TLS certificate, which lasts until " + expiry);
   } catch (const std::exception& failure) {

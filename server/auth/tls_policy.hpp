@@ -1,9 +1,9 @@
 // The server's certificate, and whether connections must use it. Thread-safe.
 #pragma once
 
-#include <mutex>
 #include <optional>
 
+#include "base/mutex.hpp"
 #include "config/settings.hpp"
 #include "protocol/tls.hpp"
 
@@ -30,8 +30,8 @@ class TlsPolicy {
   [[noreturn]] static void refuse_plain();
 
   const config::Settings& settings_;
-  mutable std::mutex mutex_;
-  std::optional<protocol::TlsContext> context_;
+  mutable Mutex mutex_;
+  std::optional<protocol::TlsContext> context_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace strata::server

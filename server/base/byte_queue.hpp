@@ -6,6 +6,8 @@
 #include <string_view>
 #include <utility>
 
+#include "base/assert.hpp"
+
 namespace strata::server {
 
 class ByteQueue {
@@ -15,7 +17,10 @@ class ByteQueue {
   std::string_view unused() const { return std::string_view(bytes_).substr(used_); }
   // Where unused() starts in tail().
   std::size_t used() const { return used_; }
-  void use(std::size_t size) { used_ += size; }
+  void use(std::size_t size) {
+    STRATA_ASSERT(size <= bytes_.size() - used_);
+    used_ += size;
+  }
   void discard() {
     used_ = bytes_.size();
     compact();

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "base/assert.hpp"
 #include "server/limits/allocator.hpp"
 
 namespace strata::server {
@@ -21,6 +22,7 @@ void Budget::note_turnover(std::size_t bytes, std::size_t used_before) {
 
 bool Claim::try_raise(std::size_t bytes) {
   std::size_t used = budget_.used();
+  STRATA_ASSERT(bytes > bytes_ && used >= bytes_);
   do {
     if (!budget_.allows(bytes, used - bytes_)) return false;
   } while (!budget_.used_.compare_exchange_weak(used, used - bytes_ + bytes, std::memory_order_relaxed));
@@ -31,6 +33,7 @@ bool Claim::try_raise(std::size_t bytes) {
 void Claim::change(std::size_t bytes) {
   const std::size_t old = std::exchange(bytes_, bytes);
   const std::size_t used = budget_.used_.fetch_add(bytes - old, std::memory_order_relaxed);
+  STRATA_ASSERT(used >= old);
   if (bytes < old) budget_.note_turnover(old - bytes, used);
 }
 

@@ -1,9 +1,11 @@
 #include "server/limits/shared_events.hpp"
 
+#include "base/assert.hpp"
+
 namespace strata::server {
 
 std::shared_ptr<const SharedEvents::Event> SharedEvents::share(std::string text) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   for (auto [same, end] = events_.equal_range(text); same != end; ++same) {
     // Its last reader may be letting go of it.
     if (std::shared_ptr<const Event> event = same->second.lock()) return event;
@@ -25,8 +27,9 @@ SharedEvents::Event::Event(SharedEvents& owner, std::string text)
 }
 
 SharedEvents::Event::~Event() {
-  const std::scoped_lock lock(owner_.mutex_);
+  const MutexLock lock(owner_.mutex_);
   owner_.events_.erase(place_);
+  STRATA_ASSERT(owner_.bytes_ >= text_.size());
   owner_.bytes_ -= text_.size();
 }
 

@@ -4,9 +4,9 @@
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
+#include "base/mutex.hpp"
 #include "server/limits/budget.hpp"
 
 namespace strata::server {
@@ -25,9 +25,9 @@ class SharedEvents {
   using ByText = std::multimap<std::string_view, std::weak_ptr<const Event>>;
 
   Budget& budget_;
-  std::mutex mutex_;
-  ByText events_;
-  std::size_t bytes_ = 0;
+  Mutex mutex_;
+  ByText events_ ABSL_GUARDED_BY(mutex_);
+  std::size_t bytes_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 class SharedEvents::Event {

@@ -2,8 +2,9 @@
 
 #include <atomic>
 #include <deque>
-#include <mutex>
 #include <numeric>
+
+#include "base/mutex.hpp"
 
 namespace strata::server::counters {
 namespace {
@@ -26,8 +27,8 @@ struct Shard {
 
 // A shard outlives its thread, so that no count ever falls.
 struct Shards {
-  std::mutex mutex;
-  std::deque<Shard> all;
+  Mutex mutex;
+  std::deque<Shard> all ABSL_GUARDED_BY(mutex);
 };
 
 Shards& shards() {
@@ -38,8 +39,9 @@ Shards& shards() {
 Shard& own_shard() {
   thread_local Shard* own = nullptr;
   if (!own) {
-    const std::scoped_lock lock(shards().mutex);
-    own = &shards().all.emplace_back();
+    Shards& every = shards();
+    const MutexLock lock(every.mutex);
+    own = &every.all.emplace_back();
   }
   return *own;
 }
@@ -78,8 +80,9 @@ void count_timeout() { add(own_shard().counts.timeouts); }
 
 Totals totals() {
   Totals sum;
-  const std::scoped_lock lock(shards().mutex);
-  for (Shard& shard : shards().all) {
+  Shards& every = shards();
+  const MutexLock lock(every.mutex);
+  for (Shard& shard : every.all) {
     for (std::size_t i = 0; i < sum.ops.size(); ++i) add_up(shard.counts.ops[i], sum.ops[i]);
     add_up(shard.counts.unknown_op, sum.unknown_op);
     sum.overloads += read(shard.counts.overloads);

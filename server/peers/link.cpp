@@ -6,6 +6,7 @@
 #include <boost/asio/write.hpp>
 #include <deque>
 
+#include "base/mutex.hpp"
 #include "protocol/framing.hpp"
 #include "server/auth/auth_state.hpp"
 
@@ -58,7 +59,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
     const bool may_speak = !tls_ || tls_->state() == TlsState::Open;
     if (!writing_.empty()) return;
     if (may_speak) {
-      std::unique_lock lock(mutex);
+      MutexLock lock(mutex);
       std::string plain = std::exchange(unsent, {});
       lock.unlock();
       tls_ ? tls_->send(plain) : wire_.swap(plain);
@@ -82,15 +83,15 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
     socket_.close(ignored);
   }
 
-  std::mutex mutex;
-  State state = State::Connecting;
-  std::string failure;
-  std::string unsent;
-  std::deque<std::string> replies;
+  Mutex mutex;
+  State state ABSL_GUARDED_BY(mutex) = State::Connecting;
+  std::string failure ABSL_GUARDED_BY(mutex);
+  std::string unsent ABSL_GUARDED_BY(mutex);
+  std::deque<std::string> replies ABSL_GUARDED_BY(mutex);
   // Of those, and of one that has come in part.
-  std::size_t reply_bytes = 0;
-  std::size_t partial_bytes = 0;
-  bool is_paused = false;
+  std::size_t reply_bytes ABSL_GUARDED_BY(mutex) = 0;
+  std::size_t partial_bytes ABSL_GUARDED_BY(mutex) = 0;
+  bool is_paused ABSL_GUARDED_BY(mutex) = false;
 
  private:
   // A handler that keeps this alive, and takes the next step unless something has failed.
@@ -118,7 +119,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
     limit_silence(socket_.native_handle());
     if (route_.tls) tls_.emplace(*route_.tls, wire_, route_.address.host);
     {
-      const std::scoped_lock lock(mutex);
+      const MutexLock lock(mutex);
       unsent = route_.greeting;
       wire::put_request(unsent, {kNodeCredentials}, wire::envelope_of("system.ping", {}));
     }
@@ -145,7 +146,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
   // Returns whether there is room for more.
   bool hand_over() {
     std::string_view unread = received_;
-    std::unique_lock lock(mutex);
+    MutexLock lock(mutex);
     while (const std::optional<std::string_view> frame = splitter_.next(unread, false)) {
       if (state == State::Open) {
         reply_bytes += replies.emplace_back(*frame).size();
@@ -166,7 +167,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
   void fail(const std::string& why) {
     close();
     {
-      const std::scoped_lock lock(mutex);
+      const MutexLock lock(mutex);
       state = State::Broken;
       failure = route_.address.authority() + ": " + why;
     }
@@ -193,17 +194,17 @@ PeerLink::PeerLink(asio::io_context& io, Route route, std::function<void()> wake
 PeerLink::~PeerLink() { socket_->post(&Socket::close); }
 
 PeerLink::State PeerLink::state() const {
-  const std::scoped_lock lock(socket_->mutex);
+  const MutexLock lock(socket_->mutex);
   return socket_->state;
 }
 
 std::string PeerLink::failure() const {
-  const std::scoped_lock lock(socket_->mutex);
+  const MutexLock lock(socket_->mutex);
   return socket_->failure;
 }
 
 void PeerLink::send(const wire::RequestHead& head, std::string_view envelope) {
-  const std::scoped_lock lock(socket_->mutex);
+  const MutexLock lock(socket_->mutex);
   wire::put_request(socket_->unsent, head, envelope);
 }
 
@@ -212,7 +213,7 @@ void PeerLink::flush() {
 }
 
 std::optional<std::string> PeerLink::take_reply() {
-  const std::scoped_lock lock(socket_->mutex);
+  const MutexLock lock(socket_->mutex);
   if (socket_->replies.empty()) return std::nullopt;
   std::string frame = std::move(socket_->replies.front());
   socket_->replies.pop_front();
@@ -222,12 +223,12 @@ std::optional<std::string> PeerLink::take_reply() {
 }
 
 std::size_t PeerLink::unsent_bytes() const {
-  const std::scoped_lock lock(socket_->mutex);
+  const MutexLock lock(socket_->mutex);
   return socket_->unsent.size();
 }
 
 std::size_t PeerLink::untaken_bytes() const {
-  const std::scoped_lock lock(socket_->mutex);
+  const MutexLock lock(socket_->mutex);
   return socket_->reply_bytes + socket_->partial_bytes;
 }
 

@@ -16,7 +16,7 @@ SchemaMirror::SchemaMirror(Cluster& cluster)
           "strata-schemas", cluster.node().context().options, "copy the schemas to every shard",
           [this](const std::stop_token& stop) {
             pause_for(std::chrono::milliseconds(250), stop);
-            const std::scoped_lock lock(mutex_);
+            const MutexLock lock(mutex_);
             const std::shared_ptr<const cluster::View> view = cluster_.node().membership().view();
             const bool is_its_job =
                 view->home == cluster_.shard() && cluster_.node().role() == cluster::Role::Writer;
@@ -24,11 +24,12 @@ SchemaMirror::SchemaMirror(Cluster& cluster)
           })) {}
 
 Value SchemaMirror::change(const std::string& credentials, const Op& op, const Object& params) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const std::shared_ptr<const cluster::View> view = cluster_.node().membership().fresh_view();
   complete_.clear();
   // This also puts back what a deletion took before it failed.
   const absl::Cleanup copy = [&] {
+    mutex_.assume_held();
     try {
       copy_where_due(*view);
     } catch (const std::exception&) {

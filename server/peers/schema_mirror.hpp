@@ -3,6 +3,7 @@
 // thread. Thread-safe.
 #pragma once
 
+#include "base/mutex.hpp"
 #include "server/api/op.hpp"
 #include "server/peers/cluster.hpp"
 
@@ -20,13 +21,13 @@ class SchemaMirror {
  private:
   void delete_beyond_home(const cluster::View& view, const std::string& credentials, const Value& name);
   // Throws the first failure, once it has tried all shards.
-  void copy_where_due(const cluster::View& view);
+  void copy_where_due(const cluster::View& view) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_);
   void copy_to(const cluster::View& view, const std::string& shard);
 
   Cluster& cluster_;
-  std::mutex mutex_;
+  Mutex mutex_;
   // For the shards that have all: the term of the writer that said so.
-  std::map<std::string, cluster::Revision> complete_;
+  std::map<std::string, cluster::Revision> complete_ ABSL_GUARDED_BY(mutex_);
   std::jthread thread_;
 };
 

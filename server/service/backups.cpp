@@ -53,8 +53,9 @@ Backups::Made Backups::make(Database& database, std::optional<std::string_view> 
   if (name) check_name(*name);
   if (folder_.empty())
     throw Error(kNoBackupDir, "this server has no backup folder; start it with --backup-dir");
-  const std::unique_lock lock(making_, std::try_to_lock);
-  if (!lock) throw Error(reason::overloaded, "another backup is under way; try again when it is done");
+  if (!making_.try_lock())
+    throw Error(reason::overloaded, "another backup is under way; try again when it is done");
+  const MutexLock lock(making_, std::adopt_lock);
   Made made{name ? std::string(*name) : free_name()};
   if (is_taken(made.name)) {
     throw Error(reason::already_exists, "there is a backup named " + in_quotes(made.name) + " already",

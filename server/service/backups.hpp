@@ -1,8 +1,7 @@
 // The server's backup folder, outside which a backup never writes. Thread-safe.
 #pragma once
 
-#include <mutex>
-
+#include "base/mutex.hpp"
 #include "core/database.hpp"
 
 namespace strata::server {
@@ -26,7 +25,8 @@ class Backups {
   bool is_taken(const std::string& name) const;
 
   const std::filesystem::path folder_;
-  std::mutex making_;
+  // Guards the folder: one backup is made at a time.
+  Mutex making_;
 };
 
 }  // namespace strata::server

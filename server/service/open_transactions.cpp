@@ -5,17 +5,17 @@
 
 #include <charconv>
 
+#include "base/mutex.hpp"
 #include "server/base/digest.hpp"
 
 namespace strata::server {
 namespace {
 
 // Another connection may hold a transaction through a long step.
-std::unique_lock<std::mutex> lock_within(const InlineBudget& budget, std::mutex& mutex) {
-  std::unique_lock lock(mutex, std::try_to_lock);
-  if (lock) return lock;
+void lock_within(const InlineBudget& budget, Mutex& mutex) ABSL_EXCLUSIVE_LOCK_FUNCTION(mutex) {
+  if (mutex.try_lock()) return;
   budget.expect_to_block();
-  return std::unique_lock(mutex);
+  mutex.lock();
 }
 
 using Clock = std::chrono::steady_clock;
@@ -57,21 +57,21 @@ struct OpenTransactions::Held {
         txn(std::move(begun)),
         idle_timeout(timeout),
         deadline(Clock::now() + timeout) {
-    txn->bound_by([this](std::size_t bytes) { grow(memory, bytes); });
+    txn->bound_by([this](std::size_t bytes) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex) { grow(memory, bytes); });
   }
 
   // Null once it is over.
-  OpenTransaction* if_open() {
+  OpenTransaction* if_open() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex) {
     return txn && !owner->withdrawn && Clock::now() <= deadline ? &*txn : nullptr;
   }
 
   const GrantRef owner;
   // Two connections may use one handle at once.
-  std::mutex mutex;
-  Claim memory;
-  std::optional<OpenTransaction> txn;
-  Clock::duration idle_timeout;
-  Clock::time_point deadline;
+  Mutex mutex;
+  Claim memory ABSL_GUARDED_BY(mutex);
+  std::optional<OpenTransaction> txn ABSL_GUARDED_BY(mutex);
+  const Clock::duration idle_timeout;
+  Clock::time_point deadline ABSL_GUARDED_BY(mutex);
 };
 
 std::string OpenTransactions::add(GrantRef owner, OpenTransaction txn,
@@ -81,7 +81,7 @@ std::string OpenTransactions::add(GrantRef owner, OpenTransaction txn,
     const Issuer self = issuer_();
     handle += fmt::format("-{}-{}", self.term, self.shard);
   }
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   if (held_.size() >= max_open_) {
     throw Error(
         reason::overloaded,
@@ -94,7 +94,7 @@ std::string OpenTransactions::add(GrantRef owner, OpenTransaction txn,
 
 std::shared_ptr<OpenTransactions::Held> OpenTransactions::find(const GrantRef& owner,
                                                                std::string_view handle) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = held_.find(handle);
   return found == held_.end() || found->second->owner != owner ? nullptr : found->second;
 }
@@ -103,10 +103,12 @@ void OpenTransactions::step(RequestContext& context, const GrantRef& owner, std:
                             Work work) {
   const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) throw_unknown(handle);
-  const std::unique_lock lock = lock_within(context.budget, held->mutex);
+  lock_within(context.budget, held->mutex);
+  const MutexLock lock(held->mutex, std::adopt_lock);
   OpenTransaction* txn = held->if_open();
   if (!txn) throw_unknown(handle);
   const absl::Cleanup renew = [&] {
+    held->mutex.assume_held();
     held->deadline = Clock::now() + held->idle_timeout;
     held->memory.set(txn->footprint());
   };
@@ -117,10 +119,12 @@ bool OpenTransactions::finish(RequestContext& context, const GrantRef& owner, st
                               const std::function<void(OpenTransaction)>& how) {
   const std::shared_ptr<Held> held = find(owner, handle);
   if (!held) return false;
-  const std::unique_lock its_lock = lock_within(context.budget, held->mutex);
+  lock_within(context.budget, held->mutex);
+  const MutexLock its_lock(held->mutex, std::adopt_lock);
   const absl::Cleanup forget = [&] {
+    held->mutex.assume_held();
     held->txn.reset();
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     held_.erase(std::string(handle));
   };
   OpenTransaction* txn = held->if_open();
@@ -129,10 +133,12 @@ bool OpenTransactions::finish(RequestContext& context, const GrantRef& owner, st
 }
 
 void OpenTransactions::sweep() {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(held_, [](const auto& entry) {
-    const std::unique_lock unused(entry.second->mutex, std::try_to_lock);
-    return unused && !entry.second->if_open();
+    Held& held = *entry.second;
+    if (!held.mutex.try_lock()) return false;
+    const MutexLock unused(held.mutex, std::adopt_lock);
+    return held.if_open() == nullptr;
   });
 }
 
@@ -148,7 +154,7 @@ void OpenTransactions::throw_unknown(std::string_view handle) const {
 }
 
 std::size_t OpenTransactions::size() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return held_.size();
 }
 

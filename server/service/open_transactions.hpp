@@ -5,9 +5,9 @@
 #include <chrono>
 #include <map>
 #include <memory>
-#include <mutex>
 #include <string>
 
+#include "base/mutex.hpp"
 #include "core/context/request_context.hpp"
 #include "core/session.hpp"
 #include "server/auth/grant.hpp"
@@ -54,8 +54,8 @@ class OpenTransactions {
   std::size_t max_open_;
   Budget memory_;
   std::function<Issuer()> issuer_;
-  mutable std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<Held>, std::less<>> held_;
+  mutable Mutex mutex_;
+  std::map<std::string, std::shared_ptr<Held>, std::less<>> held_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace strata::server

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <atomic>
-#include <mutex>
 #include <optional>
 
+#include "base/mutex.hpp"
 #include "storage/base/failure.hpp"
 
 namespace strata::storage {
@@ -15,13 +15,13 @@ class Fault {
 
   std::optional<Failure> get() const {
     if (!is_set_) return std::nullopt;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     // A plain copy would share its text, by a count that ThreadSanitizer cannot see.
     return failure_ ? std::optional(Failure(failure_->kind(), failure_->what())) : std::nullopt;
   }
 
   void set(const Failure& failure) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     failure_ = failure;
     is_set_ = true;
   }
@@ -29,8 +29,8 @@ class Fault {
   void clear() { is_set_ = false; }
 
  private:
-  mutable std::mutex mutex_;
-  std::optional<Failure> failure_;
+  mutable Mutex mutex_;
+  std::optional<Failure> failure_ ABSL_GUARDED_BY(mutex_);
   std::atomic<bool> is_set_ = false;
 };
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/assert.hpp"
 #include "storage/base/cooperative_yield.hpp"
 
 namespace strata::storage {
@@ -60,7 +61,9 @@ MemTable::~MemTable() = default;
 
 void MemTable::append(std::span<RecordRef> records) {
   std::size_t added = 0;
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
+  STRATA_ASSERT(!records.empty());
+  STRATA_ASSERT(records_.empty() || records_.back()->version() < records.front()->version());
   for (RecordRef& record : records) {
     added += record->footprint();
     records_.push_back(std::move(record));
@@ -69,8 +72,9 @@ void MemTable::append(std::span<RecordRef> records) {
 }
 
 std::vector<const Record*> MemTable::between(TxnId after, TxnId upto) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto first = first_after(records_, after);
+  STRATA_ASSERT(first <= first_after(records_, upto));
   std::vector<const Record*> found(first_after(records_, upto) - first);
   std::transform(first, first + std::ssize(found), found.begin(), std::mem_fn(&RecordRef::get));
   return found;
@@ -81,7 +85,9 @@ void MemTable::release(TxnId upto) {
   std::deque<RecordRef> released;
   auto views = std::make_unique<Views>(upto);
   {
-    const std::scoped_lock lock(views_mutex_, mutex_);
+    const MutexLock views_lock(views_mutex_);
+    const MutexLock lock(mutex_);
+    STRATA_ASSERT(upto >= views_->released);
     views_.swap(views);
     released.swap(records_);
     const auto kept = first_after(released, upto);
@@ -96,11 +102,12 @@ void MemTable::release(TxnId upto) {
     yielder.step();
     freed += std::exchange(released[i], {})->footprint();
   }
+  STRATA_ASSERT(freed <= bytes_);
   bytes_ -= freed;
 }
 
 std::vector<RecordRef> MemTable::first_in(Space space, const KeyRange& range, TxnId upto) const {
-  const std::scoped_lock lock(views_mutex_);
+  const MutexLock lock(views_mutex_);
   const auto& sorted = views_->by_key(*this, space);
   std::vector<RecordRef> found;
   auto at = sorted.lower_bound(Place{space, range.from});
@@ -119,7 +126,7 @@ std::vector<RecordRef> MemTable::first_in(Space space, const KeyRange& range, Tx
 }
 
 std::vector<RecordRef> MemTable::versions(const Place& place) const {
-  const std::scoped_lock lock(views_mutex_);
+  const MutexLock lock(views_mutex_);
   const auto& sorted = views_->by_key(*this, place.space);
   std::vector<RecordRef> found;
   for (auto at = sorted.lower_bound(place);
@@ -130,7 +137,7 @@ std::vector<RecordRef> MemTable::versions(const Place& place) const {
 }
 
 std::optional<ChangePage> MemTable::changes(Space space, TxnId after, TxnId upto) const {
-  const std::scoped_lock lock(views_mutex_);
+  const MutexLock lock(views_mutex_);
   if (after < views_->released) return std::nullopt;
   const auto& records = views_->of(*this, space).by_version;
   ChangePage page{{}, upto};
@@ -145,20 +152,20 @@ std::optional<ChangePage> MemTable::changes(Space space, TxnId after, TxnId upto
 }
 
 TxnId MemTable::last_change(Space space, TxnId upto) const {
-  const std::scoped_lock lock(views_mutex_);
+  const MutexLock lock(views_mutex_);
   const auto& records = views_->of(*this, space).by_version;
   const auto later = first_after(records, upto);
   return later == records.begin() ? 0 : (*std::prev(later))->version();
 }
 
 Stamp MemTable::stamp_from(TxnId version) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto found = first_after(records_, version - 1);
   return found == records_.end() ? Stamp() : (*found)->stamp();
 }
 
 TxnId MemTable::version_at(Time time) const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto later = std::ranges::upper_bound(records_, time, {},
                                               [](const RecordRef& record) { return record->timestamp(); });
   return later == records_.begin() ? 0 : (*std::prev(later))->version();

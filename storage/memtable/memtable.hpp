@@ -7,11 +7,11 @@
 #include <atomic>
 #include <deque>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "storage/format/changes.hpp"
 
 namespace strata::storage {
@@ -24,7 +24,7 @@ class MemTable {
   explicit MemTable(TxnId flushed);
   ~MemTable();
 
-  // Takes one commit, emptying `records`.
+  // Takes whole commits, newer than any here, emptying `records`.
   void append(std::span<RecordRef> records);
   // They stay valid until release().
   std::vector<const Record*> between(TxnId after, TxnId upto) const;
@@ -47,14 +47,14 @@ class MemTable {
  private:
   struct Views;
 
-  mutable std::mutex mutex_;
+  mutable Mutex mutex_;
   // A vector would stall a writer each time that it grew.
-  std::deque<RecordRef> records_;
+  std::deque<RecordRef> records_ ABSL_GUARDED_BY(mutex_);
   std::atomic<std::size_t> bytes_ = 0;
 
-  // Taken before mutex_, and held while a view is built, which therefore never holds up a writer.
-  mutable std::mutex views_mutex_;
-  std::unique_ptr<Views> views_;
+  // Held while a view is built, which therefore never holds up a writer.
+  mutable Mutex views_mutex_ ABSL_ACQUIRED_BEFORE(mutex_);
+  std::unique_ptr<Views> views_ ABSL_GUARDED_BY(views_mutex_);
 };
 
 }  // namespace strata::storage

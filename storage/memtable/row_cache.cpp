@@ -5,7 +5,9 @@
 #include <absl/hash/hash.h>
 
 #include <algorithm>
-#include <mutex>
+
+#include "base/assert.hpp"
+#include "base/mutex.hpp"
 
 namespace strata::storage {
 
@@ -68,13 +70,13 @@ std::size_t cost_of(const Record& record) { return record.footprint() * 9 / 8 + 
 }  // namespace
 
 struct alignas(64) RowCache::Shard {
-  std::mutex mutex;
-  absl::flat_hash_set<Slot, SlotHash, SameKey> slots;
-  std::uint32_t uses = 0;
-  std::uint64_t hits = 0;
-  std::uint64_t misses = 0;
+  Mutex mutex;
+  absl::flat_hash_set<Slot, SlotHash, SameKey> slots ABSL_GUARDED_BY(mutex);
+  std::uint32_t uses ABSL_GUARDED_BY(mutex) = 0;
+  std::uint64_t hits ABSL_GUARDED_BY(mutex) = 0;
+  std::uint64_t misses ABSL_GUARDED_BY(mutex) = 0;
 
-  const Slot& slot_for(const Probe& probe, const RecordRef& if_new) {
+  const Slot& slot_for(const Probe& probe, const RecordRef& if_new) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex) {
     const Slot& slot = *slots.lazy_emplace(probe, [&](const auto& construct) {
       construct(Slot{if_new, static_cast<std::uint32_t>(probe.hash)});
     });
@@ -93,7 +95,7 @@ RowCache::Shard& RowCache::shard_of(std::size_t hash) { return shards_[hash >> (
 RowCache::Lookup RowCache::find(const Place& place) {
   const Probe probe(place.space, place.key);
   Shard& shard = shard_of(probe.hash);
-  const std::scoped_lock lock(shard.mutex);
+  const MutexLock lock(shard.mutex);
   const auto slot = shard.slots.find(probe);
   ++(slot == shard.slots.end() ? shard.misses : shard.hits);
   if (slot == shard.slots.end()) return {};
@@ -113,26 +115,28 @@ void RowCache::warm(Space space, std::span<const std::string_view> keys) {
   for (const std::string_view key : keys) {
     const Probe probe(space, key);
     Shard& shard = shard_of(hashes.emplace_back(probe.hash));
-    const std::scoped_lock lock(shard.mutex);
+    const MutexLock lock(shard.mutex);
     shard.slots.prefetch(probe);
   }
   for (const std::size_t hash : hashes) {
     Shard& shard = shard_of(hash);
-    const std::scoped_lock lock(shard.mutex);
+    const MutexLock lock(shard.mutex);
     const auto slot = shard.slots.find(HashOnly{static_cast<std::uint32_t>(hash)});
     if (slot != shard.slots.end()) slot->head->prefetch();
   }
 }
 
 void RowCache::put(const RecordRef& record) {
+  STRATA_ASSERT(record->version() > flushed_);
   const Probe probe(*record);
   Shard& shard = shard_of(probe.hash);
   RecordRef replaced;
   {
-    const std::scoped_lock lock(shard.mutex);
+    const MutexLock lock(shard.mutex);
     const Slot& slot = shard.slot_for(probe, record);
     if (slot.head.get() != record.get()) {
       replaced = std::exchange(slot.head, record);
+      STRATA_ASSERT(replaced->version() < record->version());
       record->older_ = {replaced.get(), replaced->version()};
     } else {
       slot.last_used -= kProbation;
@@ -142,10 +146,11 @@ void RowCache::put(const RecordRef& record) {
 }
 
 void RowCache::fill(const RecordRef& record, TxnId flushed_before) {
+  STRATA_ASSERT(record->version() <= flushed_before);
   const Probe probe(*record);
   Shard& shard = shard_of(probe.hash);
   {
-    const std::scoped_lock lock(shard.mutex);
+    const MutexLock lock(shard.mutex);
     // Otherwise a newer version could have been written, flushed and evicted since the read.
     if (flushed_ != flushed_before) return;
     if (shard.slot_for(probe, record).head.get() != record.get()) return;
@@ -155,16 +160,17 @@ void RowCache::fill(const RecordRef& record, TxnId flushed_before) {
 }
 
 void RowCache::set_flushed(TxnId version) {
+  STRATA_ASSERT(version >= flushed_);
   flushed_ = version;
   // Waits out every reader that began with the old value.
-  for (Shard& shard : shards_) const std::scoped_lock lock(shard.mutex);
+  for (Shard& shard : shards_) const MutexLock lock(shard.mutex);
   evict_some();
 }
 
 CacheStats RowCache::stats() {
   CacheStats total{bytes_};
   for (Shard& shard : shards_) {
-    const std::scoped_lock lock(shard.mutex);
+    const MutexLock lock(shard.mutex);
     total.hits += shard.hits;
     total.misses += shard.misses;
   }
@@ -178,13 +184,13 @@ void RowCache::evict_some() {
     ages.clear();
     evicted.clear();
     Shard& shard = shards_[next_to_evict_++ % kShards];
-    const std::scoped_lock lock(shard.mutex);
+    const MutexLock lock(shard.mutex);
     for (const Slot& slot : shard.slots) ages.push_back(shard.uses - slot.last_used);
     if (ages.empty()) continue;
     const auto oldest_quarter = ages.begin() + static_cast<std::ptrdiff_t>(ages.size() / 4);
     std::ranges::nth_element(ages, oldest_quarter, std::greater());
     const TxnId flushed = flushed_;
-    absl::erase_if(shard.slots, [&](const Slot& slot) {
+    absl::erase_if(shard.slots, [&](const Slot& slot) ABSL_EXCLUSIVE_LOCKS_REQUIRED(shard.mutex) {
       if (shard.uses - slot.last_used < *oldest_quarter || slot.head->version() > flushed) return false;
       bytes_ -= cost_of(*slot.head);
       evicted.push_back(slot.head);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "storage/base/rocks.hpp"
 #include "storage/format/log_entry.hpp"
 
@@ -72,7 +73,7 @@ Flusher::Flusher(Parts parts, const Replayed& start, std::size_t batch_bytes, bo
 
 Flusher::~Flusher() {
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
   work_.notify_one();
@@ -80,7 +81,9 @@ Flusher::~Flusher() {
 }
 
 void Flusher::note_logged(const Progress& progress) {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
+  STRATA_ASSERT(progress.next_entry == logged_.next_entry + 1);
+  STRATA_ASSERT(progress.last_commit.version > logged_.last_commit.version);
   const bool was_idle = logged_.last_commit.version == flushed_;
   logged_ = progress;
   entry_ends_.push_back(progress);
@@ -88,10 +91,10 @@ void Flusher::note_logged(const Progress& progress) {
 }
 
 void Flusher::await(TxnId version) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   awaited_ = std::max(awaited_, version);
   work_.notify_one();
-  done_.wait(lock, [&] { return flushed_ >= version || fault_; });
+  done_.wait(lock, [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return flushed_ >= version || fault_; });
 }
 
 void Flusher::run() {
@@ -100,7 +103,7 @@ void Flusher::run() {
     try {
       more = fault_ ? recover() : flush_when_due();
     } catch (const Failure& failure) {
-      const std::scoped_lock lock(mutex_);
+      const MutexLock lock(mutex_);
       fault_.set(failure);
       done_.notify_all();
     }
@@ -108,13 +111,15 @@ void Flusher::run() {
 }
 
 bool Flusher::flush_when_due() {
-  const auto behind = [this] { return logged_.last_commit.version > flushed_; };
-  const auto has_work = [&] { return stopping_ || behind(); };
-  const auto urgent = [this] {
+  const auto behind = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return logged_.last_commit.version > flushed_;
+  };
+  const auto has_work = [&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return stopping_ || behind(); };
+  const auto urgent = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     return stopping_ || awaited_ > flushed_ || parts_.memtable.bytes() >= batch_bytes_;
   };
   parts_.version_store.stop_deferring_if_idle(std::chrono::steady_clock::now());
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (bytes_since_save_ < kMinSaveBytes && !parts_.version_store.defers_merging()) work_.wait(lock, has_work);
   work_.wait_for(lock, kIdleDelay, has_work);
   if (!behind()) {
@@ -132,9 +137,11 @@ bool Flusher::flush_when_due() {
 }
 
 bool Flusher::recover() {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   // What the version store lacks is in the log, for the next start.
-  if (work_.wait_for(lock, kFlushAgainAfter, [this] { return stopping_; })) return false;
+  if (work_.wait_for(lock, kFlushAgainAfter,
+                     [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) { return stopping_; }))
+    return false;
   const Progress target = logged_;
   lock.unlock();
   // The log's spare files may be all the room that the version store lacks.
@@ -153,7 +160,7 @@ bool Flusher::recover() {
 // What is not saved yet needs its room a second time before the log gives it back. So where room is short, it
 // is saved a step at a time.
 void Flusher::flush_within_room(const Progress& target) {
-  while (flushed_ < target.last_commit.version) {
+  while (parts_.cache.flushed() < target.last_commit.version) {
     if (parts_.version_store.free_bytes() / 2 > bytes_since_save_ + parts_.memtable.bytes())
       return flush_batch(target);
     flush_batch(end_of_step(target));
@@ -166,7 +173,8 @@ Progress Flusher::end_of_step(const Progress& target) {
   for (const Record* record : parts_.memtable.between(0, target.last_commit.version)) {
     bytes += record->footprint();
     if (bytes < kStepBytes) continue;
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
+    STRATA_ASSERT(!entry_ends_.empty() && entry_ends_.back().last_commit.version >= record->version());
     return *std::ranges::lower_bound(entry_ends_, record->version(), {},
                                      [](const Progress& end) { return end.last_commit.version; });
   }
@@ -182,7 +190,8 @@ void Flusher::flush_batch(const Progress& target) {
   parts_.cache.set_flushed(upto);
   parts_.memtable.release(upto);
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
+    STRATA_ASSERT(flushed_ < upto && upto <= logged_.last_commit.version);
     flushed_ = upto;
     while (!entry_ends_.empty() && entry_ends_.front().next_entry <= target.next_entry)
       entry_ends_.pop_front();

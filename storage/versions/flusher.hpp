@@ -4,9 +4,9 @@
 
 #include <condition_variable>
 #include <deque>
-#include <mutex>
 #include <thread>
 
+#include "base/mutex.hpp"
 #include "storage/base/fault.hpp"
 #include "storage/memtable/memtable.hpp"
 #include "storage/memtable/row_cache.hpp"
@@ -57,18 +57,19 @@ class Flusher {
   const Parts parts_;
   const std::size_t batch_bytes_;
   const bool log_syncs_itself_;
+  // For the flusher's thread alone.
   std::size_t bytes_since_save_ = 0;
   Fault fault_;
 
-  std::mutex mutex_;
+  Mutex mutex_;
   std::condition_variable work_;
   std::condition_variable done_;
-  Progress logged_;
+  Progress logged_ ABSL_GUARDED_BY(mutex_);
   // Where each entry ends that is not flushed yet.
-  std::deque<Progress> entry_ends_;
-  TxnId flushed_;
-  TxnId awaited_ = 0;
-  bool stopping_ = false;
+  std::deque<Progress> entry_ends_ ABSL_GUARDED_BY(mutex_);
+  TxnId flushed_ ABSL_GUARDED_BY(mutex_);
+  TxnId awaited_ ABSL_GUARDED_BY(mutex_) = 0;
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 

@@ -25,7 +25,7 @@ RocksHandle::~RocksHandle() = default;
 
 std::shared_ptr<rocksdb::DB> RocksHandle::reader() const {
   if (!is_writable()) {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     if (read_only_) return read_only_;
   }
   // It stays open for good, so its readers are spared the cost of being counted.
@@ -45,7 +45,7 @@ void RocksHandle::reopen() {
   check(opened->DisableFileDeletions());
   std::weak_ptr<rocksdb::DB> in_use;
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     writable_ = std::move(opened);
     in_use = std::exchange(read_only_, nullptr);
   }

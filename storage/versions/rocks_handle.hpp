@@ -4,8 +4,8 @@
 #pragma once
 
 #include <atomic>
-#include <mutex>
 
+#include "base/mutex.hpp"
 #include "storage/base/fault.hpp"
 #include "storage/versions/version_store.hpp"
 
@@ -29,9 +29,10 @@ class RocksHandle {
   const RocksMemory memory_;
   const std::unique_ptr<rocksdb::Env> env_;
   Fault unwritable_;
+  // Set once. It is read with no lock, but only after `unwritable_` or `read_only_` has been seen empty.
   std::unique_ptr<rocksdb::DB> writable_;
-  mutable std::mutex mutex_;
-  std::shared_ptr<rocksdb::DB> read_only_;
+  mutable Mutex mutex_;
+  std::shared_ptr<rocksdb::DB> read_only_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace strata::storage

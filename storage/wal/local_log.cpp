@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <atomic>
 #include <deque>
-#include <mutex>
 
+#include "base/assert.hpp"
+#include "base/mutex.hpp"
 #include "storage/base/fault.hpp"
 #include "storage/base/random_marker.hpp"
 #include "storage/base/rocks.hpp"
@@ -23,7 +24,7 @@ class LocalLog final : public Log {
       : folder_(std::move(folder)), env_(env), sizes_(sizes), zeros_(sizes.reserve, '\0') {
     check(env_.NewDirectory(folder_, &directory_));
     list_files();
-    end_ = segments_.empty() ? first : recover();
+    end_ = segments_.empty() ? first : recover(segments_.back().first);
     synced_ = end_.load();
     // Otherwise nothing is written yet, so that a log on a full disk can be read.
     if (segments_.empty()) begin_segment();
@@ -32,22 +33,24 @@ class LocalLog final : public Log {
   Position end() const override { return end_; }
 
   void append(Position position, std::string_view entry, bool sync) override {
-    const std::scoped_lock lock(tail_mutex_);
+    const MutexLock lock(tail_mutex_);
     check_unbroken();
     open_tail();
     if (position != end_) {
       throw Failure(Failure::Kind::Unavailable, "the log does not end at " + std::to_string(position));
     }
+    STRATA_ASSERT(tail_.file != nullptr);
     const std::string header = frame_header(tail_.marker, {position, synced_, entry});
     check(tail_.file->Write(tail_.used, header));
     check(tail_.file->Write(tail_.used + header.size(), entry));
     if (sync) sync_upto(*tail_.file, position + 1);
     tail_.used += header.size() + entry.size();
     end_ = position + 1;
+    STRATA_ASSERT(synced_ <= end_);
   }
 
   void make_room() override {
-    const std::scoped_lock lock(tail_mutex_);
+    const MutexLock lock(tail_mutex_);
     check_unbroken();
     open_tail();
     if (tail_.used >= sizes_.segment) begin_segment();
@@ -58,7 +61,7 @@ class LocalLog final : public Log {
   }
 
   void sync() override {
-    std::unique_lock lock(tail_mutex_);
+    MutexLock lock(tail_mutex_);
     open_tail();
     const std::shared_ptr<rocksdb::RandomRWFile> file = tail_.file;
     const Position end = end_;
@@ -83,7 +86,8 @@ class LocalLog final : public Log {
   }
 
   void trim(Position before) override {
-    const std::scoped_lock lock(files_mutex_);
+    const MutexLock lock(files_mutex_);
+    STRATA_ASSERT(!segments_.empty());
     while (segments_.size() > 1 && segments_[1].first <= before) {
       retire(segments_.front());
       segments_.pop_front();
@@ -97,7 +101,7 @@ class LocalLog final : public Log {
 
   void reclaim() override {
     drop_spares();
-    std::unique_lock tail_lock(tail_mutex_);
+    MutexLock tail_lock(tail_mutex_);
     if (tail_.size <= 2 * sizes_.reserve || oldest_position() != end_) return;
     begin_segment();
     tail_lock.unlock();
@@ -125,7 +129,7 @@ class LocalLog final : public Log {
                                                  " of the log is missing or damaged; restore from a backup");
   }
 
-  void list_files() {
+  void list_files() ABSL_EXCLUSIVE_LOCKS_REQUIRED(files_mutex_) {
     std::vector<std::string> files;
     check(env_.GetChildren(folder_, &files));
     std::ranges::sort(files);
@@ -139,8 +143,8 @@ class LocalLog final : public Log {
   }
 
   // Returns the end of the log.
-  Position recover() {
-    const auto [name, bytes] = load_segment_with(segments_.back().first);
+  Position recover(Position last_segment) ABSL_EXCLUSIVE_LOCKS_REQUIRED(tail_mutex_) {
+    const auto [name, bytes] = load_segment_with(last_segment);
     std::deque<Frame> unsynced;
     const Position end = read_segment(name, bytes, [&](const Frame& frame) {
       while (!unsynced.empty() && unsynced.front().position < frame.synced) unsynced.pop_front();
@@ -154,9 +158,9 @@ class LocalLog final : public Log {
     return end;
   }
 
-  void open_tail() {
+  void open_tail() ABSL_EXCLUSIVE_LOCKS_REQUIRED(tail_mutex_) {
     if (tail_.file) return;
-    std::unique_lock lock(files_mutex_);
+    MutexLock lock(files_mutex_);
     const std::shared_ptr<rocksdb::RandomRWFile> last = open(path_of(segments_.back()));
     lock.unlock();
     // What a killed process wrote may not be on the disk yet. If its sync failed, the system may even take
@@ -170,7 +174,7 @@ class LocalLog final : public Log {
   }
 
   std::pair<SegmentName, std::string> load_segment_with(Position position) const {
-    const std::scoped_lock lock(files_mutex_);
+    const MutexLock lock(files_mutex_);
     const auto later = std::ranges::upper_bound(segments_, position, {}, &SegmentName::first);
     if (later == segments_.begin()) throw_missing(position);
     std::pair loaded{*std::prev(later), std::string()};
@@ -184,9 +188,9 @@ class LocalLog final : public Log {
     return file;
   }
 
-  void begin_segment() {
+  void begin_segment() ABSL_EXCLUSIVE_LOCKS_REQUIRED(tail_mutex_) {
     if (tail_.file) sync_upto(*tail_.file, end_);
-    const std::scoped_lock lock(files_mutex_);
+    const MutexLock lock(files_mutex_);
     // A segment with no entry left gives way to an empty file, so that no two ever claim one position.
     const bool replaces = !segments_.empty() && segments_.back().first == end_;
     if (replaces) check_sync(directory_->Fsync());
@@ -205,13 +209,13 @@ class LocalLog final : public Log {
     return folder_ / std::to_string(random_marker()).append(kSpareSuffix);
   }
 
-  void add_spare() {
+  void add_spare() ABSL_EXCLUSIVE_LOCKS_REQUIRED(files_mutex_) {
     const std::string path = new_spare_path();
     check(rocksdb::WriteStringToFile(&env_, {}, path));
     spares_.push_back(path);
   }
 
-  void retire(const SegmentName& name) {
+  void retire(const SegmentName& name) ABSL_EXCLUSIVE_LOCKS_REQUIRED(files_mutex_) {
     std::uint64_t size = 0;
     check(env_.GetFileSize(path_of(name), &size));
     if (spares_.size() >= kMaxSpares || size > 2 * sizes_.segment)
@@ -222,20 +226,20 @@ class LocalLog final : public Log {
   }
 
   void drop_spares() {
-    std::unique_lock lock(files_mutex_);
+    MutexLock lock(files_mutex_);
     const std::vector<std::string> spares = std::exchange(spares_, {});
     lock.unlock();
     for (const std::string& spare : spares) check(env_.DeleteFile(spare));
   }
 
   Position oldest_position() const {
-    const std::scoped_lock lock(files_mutex_);
+    const MutexLock lock(files_mutex_);
     return segments_.front().first;
   }
 
   void sync_upto(rocksdb::RandomRWFile& file, Position end) {
     // One at a time, since the system reports a failure to only one of those who sync.
-    const std::scoped_lock lock(sync_mutex_);
+    const MutexLock lock(sync_mutex_);
     check_unbroken();
     if (end <= synced_) return;
     check_sync(file.Sync());
@@ -262,17 +266,17 @@ class LocalLog final : public Log {
   Fault broken_;
   std::atomic<Position> end_ = 0;
 
-  // Taken before the other two.
-  std::mutex tail_mutex_;
-  Tail tail_;
-  UnsyncedTail unsynced_;
+  Mutex tail_mutex_ ABSL_ACQUIRED_BEFORE(sync_mutex_, files_mutex_);
+  Tail tail_ ABSL_GUARDED_BY(tail_mutex_);
+  UnsyncedTail unsynced_ ABSL_GUARDED_BY(tail_mutex_);
 
-  std::mutex sync_mutex_;
+  // Guards each sync of a segment, and the rise of `synced_` after it.
+  Mutex sync_mutex_;
   std::atomic<Position> synced_ = 0;
 
-  mutable std::mutex files_mutex_;
-  std::deque<SegmentName> segments_;
-  std::vector<std::string> spares_;
+  mutable Mutex files_mutex_;
+  std::deque<SegmentName> segments_ ABSL_GUARDED_BY(files_mutex_);
+  std::vector<std::string> spares_ ABSL_GUARDED_BY(files_mutex_);
 };
 
 }  // namespace

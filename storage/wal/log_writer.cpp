@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/assert.hpp"
 #include "storage/format/log_entry.hpp"
 
 namespace strata::storage {
@@ -28,7 +29,7 @@ LogWriter::LogWriter(Log& log, const MemTable& memtable, const WriteThrottle& th
 
 LogWriter::~LogWriter() {
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     stopping_ = true;
   }
   asked_.notify_one();
@@ -36,7 +37,7 @@ LogWriter::~LogWriter() {
 }
 
 void LogWriter::when_settled(TxnId version, std::function<void()> then) {
-  std::unique_lock lock(mutex_);
+  MutexLock lock(mutex_);
   if (version <= durable_ || stall_) {
     lock.unlock();
     return then();
@@ -47,14 +48,14 @@ void LogWriter::when_settled(TxnId version, std::function<void()> then) {
 }
 
 LogStats LogWriter::stats() const {
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   return stats_;
 }
 
 void LogWriter::run() {
   pthread_setname_np(pthread_self(), "strata-log");
   for (bool is_last = false;;) {
-    std::unique_lock append_lock(append_mutex_);
+    MutexLock append_lock(append_mutex_);
     log_pending(is_last);
     if (is_last) return;
     std::this_thread::sleep_for(std::exchange(delay_due_, {}));
@@ -66,18 +67,19 @@ void LogWriter::run() {
 
 void LogWriter::try_logging_here() {
   if (!sync_each_group_ || refusal_ || throttle_.is_slowed()) return;
-  const std::unique_lock append_lock(append_mutex_, std::try_to_lock);
-  if (!append_lock) return;
+  if (!append_mutex_.try_lock()) return;
+  const MutexLock append_lock(append_mutex_, std::adopt_lock);
   log_pending(false);
   if (!refusal_) return;
   // The writer's thread is the one that tries again.
-  const std::scoped_lock lock(mutex_);
+  const MutexLock lock(mutex_);
   failed_elsewhere_ = true;
   asked_.notify_one();
 }
 
 Progress LogWriter::take_logged(Stamp last_commit, const std::function<void()>& add) {
-  const std::scoped_lock append_lock(append_mutex_);
+  const MutexLock append_lock(append_mutex_);
+  STRATA_ASSERT(last_commit.version > durable_);
   add();
   durable_ = last_commit.version;
   return {++next_entry_, last_commit};
@@ -111,8 +113,10 @@ void LogWriter::sync_acknowledged() {
 }
 
 bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
-  std::unique_lock lock(mutex_);
-  const auto asked = [this] { return stopping_ || failed_elsewhere_ || !waiters_.empty(); };
+  MutexLock lock(mutex_);
+  const auto asked = [this]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    return stopping_ || failed_elsewhere_ || !waiters_.empty();
+  };
   if (deadline) {
     asked_.wait_until(lock, *deadline, asked);
   } else {
@@ -125,6 +129,7 @@ bool LogWriter::await_work(std::optional<Clock::time_point> deadline) {
 void LogWriter::append_group(TxnId upto) {
   const std::vector<const Record*> records = memtable_.between(durable_, upto);
   if (records.empty()) return;
+  STRATA_ASSERT(may_follow(records.front()->stamp(), durable_));
   attempted_ = records.back()->version();
   const std::string entry = encode_log_entry(records);
   const auto began = Clock::now();
@@ -140,7 +145,7 @@ void LogWriter::append_group(TxnId upto) {
   delay_due_ = throttle_.delay_after(entry.size());
   const Progress progress{++next_entry_, records.back()->stamp()};
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     ++stats_.groups;
     stats_.commits_in_group.add(progress.last_commit.version - records.front()->version() + 1);
     stats_.append_micros.add(std::chrono::duration_cast<std::chrono::microseconds>(ended - began).count());
@@ -153,7 +158,7 @@ void LogWriter::append_group(TxnId upto) {
 void LogWriter::wake_waiters() {
   std::vector<Waiter> settled;
   {
-    const std::scoped_lock lock(mutex_);
+    const MutexLock lock(mutex_);
     const auto first = std::partition(waiters_.begin(), waiters_.end(), [this](const Waiter& waiter) {
       return waiter.version > durable_ && !stall_;
     });

@@ -5,11 +5,11 @@
 #include <atomic>
 #include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <thread>
 #include <vector>
 
+#include "base/mutex.hpp"
 #include "storage/base/fault.hpp"
 #include "storage/base/histogram.hpp"
 #include "storage/base/write_throttle.hpp"
@@ -61,10 +61,10 @@ class LogWriter {
 
   void run();
   bool await_work(std::optional<Clock::time_point> deadline);
-  void log_pending(bool is_last);
-  void try_log_pending(bool is_last);
-  void append_group(TxnId upto);
-  void sync_acknowledged();
+  void log_pending(bool is_last) ABSL_EXCLUSIVE_LOCKS_REQUIRED(append_mutex_);
+  void try_log_pending(bool is_last) ABSL_EXCLUSIVE_LOCKS_REQUIRED(append_mutex_);
+  void append_group(TxnId upto) ABSL_EXCLUSIVE_LOCKS_REQUIRED(append_mutex_);
+  void sync_acknowledged() ABSL_EXCLUSIVE_LOCKS_REQUIRED(append_mutex_);
   void wake_waiters();
 
   Log& log_;
@@ -72,23 +72,23 @@ class LogWriter {
   const WriteThrottle& throttle_;
   const bool sync_each_group_;
   const std::function<void(const Progress&)> on_logged_;
-  // Held for a turn. Taken before `mutex_`.
-  std::mutex append_mutex_;
-  Position next_entry_;
+  // Held by the one thread that is appending to the log.
+  Mutex append_mutex_ ABSL_ACQUIRED_BEFORE(mutex_);
+  Position next_entry_ ABSL_GUARDED_BY(append_mutex_);
   // The last commit of the group that was last given to the log.
-  TxnId attempted_ = 0;
-  std::chrono::nanoseconds delay_due_{};
+  TxnId attempted_ ABSL_GUARDED_BY(append_mutex_) = 0;
+  std::chrono::nanoseconds delay_due_ ABSL_GUARDED_BY(append_mutex_){};
   std::atomic<TxnId> durable_;
-  std::optional<Clock::time_point> sync_due_;
+  std::optional<Clock::time_point> sync_due_ ABSL_GUARDED_BY(append_mutex_);
   Fault stall_;
   Fault refusal_;
 
-  mutable std::mutex mutex_;
-  LogStats stats_;
+  mutable Mutex mutex_;
+  LogStats stats_ ABSL_GUARDED_BY(mutex_);
   std::condition_variable asked_;
-  std::vector<Waiter> waiters_;
-  bool stopping_ = false;
-  bool failed_elsewhere_ = false;
+  std::vector<Waiter> waiters_ ABSL_GUARDED_BY(mutex_);
+  bool stopping_ ABSL_GUARDED_BY(mutex_) = false;
+  bool failed_elsewhere_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 
