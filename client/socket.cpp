@@ -1,15 +1,12 @@
 #include "client/socket.hpp"
 
-#include <fcntl.h>
 #include <poll.h>
 
 #include <array>
-#include <boost/asio/connect.hpp>
-#include <boost/asio/io_context.hpp>
-#include <boost/asio/ip/tcp.hpp>
 #include <optional>
 #include <utility>
 
+#include "client/connector.hpp"
 #include "client/errors.hpp"
 
 namespace strata::client {
@@ -44,20 +41,12 @@ struct Socket::State {
   }
 
   void connect(const Address& address) {
-    error_code error;
-    const auto endpoints = tcp::resolver(io).resolve(address.host, std::to_string(address.port),
-                                                     tcp::resolver::numeric_service, error);
+    const auto since = Clock::now();
+    std::optional<Cause> why;
+    const error_code error =
+        connector.connect(address, [&] { return (why = why_give_up(timeout, since)).has_value(); });
+    if (why) fail_to_connect(text_of(*why), *why);
     if (error) fail_to_connect(error.message());
-
-    asio::async_connect(socket, endpoints, [&](error_code result, const tcp::endpoint&) { error = result; });
-    for (const auto since = Clock::now(); !io.stopped(); io.run_for(kSlice)) {
-      if (const auto why = why_give_up(timeout, since)) fail_to_connect(text_of(*why), *why);
-    }
-    if (!error) socket.set_option(tcp::no_delay(true), error);
-    if (!error) socket.non_blocking(true, error);
-    if (error) fail_to_connect(error.message());
-    // A child process that inherited the connection would hold it open.
-    ::fcntl(socket.native_handle(), F_SETFD, FD_CLOEXEC);
   }
 
   void write_some() {
@@ -87,7 +76,8 @@ struct Socket::State {
   }
 
   asio::io_context io{1};
-  tcp::socket socket{io};
+  Connector connector{io};
+  tcp::socket& socket = connector.socket();
   std::string peer;
   Timeout timeout;
   std::string outgoing;

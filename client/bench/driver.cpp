@@ -52,7 +52,7 @@ struct Network {
     try {
       while (connections.size() < load.connections && !is_stopped(load)) {
         connections.push_back(
-            {Link(load.address, poller, connections.size()), std::vector<Pending>(load.depth)});
+            {Link(load.address, poller, connections.size(), load.stop), std::vector<Pending>(load.depth)});
       }
     } catch (const ConnectionError&) {
       if (!is_stopped(load)) throw;

@@ -1,53 +1,36 @@
 #include "client/bench/link.hpp"
 
-#include <netdb.h>
-#include <netinet/tcp.h>
 #include <sys/epoll.h>
 #include <unistd.h>
 
-#include <cstring>
-#include <memory>
 #include <system_error>
 
 #include "client/client.hpp"
+#include "client/connector.hpp"
 
 namespace strata::bench {
 namespace {
 
-constexpr timeval kConnectTimeout{.tv_sec = 10};
+constexpr std::chrono::seconds kConnectTimeout{10};
 
 int checked(int result, const char* failure) {
   if (result < 0) throw std::system_error(errno, std::generic_category(), failure);
   return result;
 }
 
-Descriptor connect_to(const client::Address& address) {
-  const auto failure = [&](const char* why) {
-    return ConnectionError("cannot connect to " + address.authority() + ": " + why, false);
-  };
-  const addrinfo hints{.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
-  addrinfo* found = nullptr;
-  const int status =
-      ::getaddrinfo(address.host.c_str(), std::to_string(address.port).c_str(), &hints, &found);
-  if (status == EAI_SYSTEM) checked(-1, "cannot open another connection");
-  if (status != 0) throw failure(::gai_strerror(status));
-  const std::unique_ptr<addrinfo, void (*)(addrinfo*)> owner(found, ::freeaddrinfo);
-
-  int error = 0;
-  for (const addrinfo* each = found; each != nullptr && error != EINTR; each = each->ai_next) {
-    const int number = ::socket(each->ai_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (number < 0 && errno == EAFNOSUPPORT) {
-      error = errno;
-      continue;
-    }
-    Descriptor socket(number);
-    const int on = 1;
-    ::setsockopt(number, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-    ::setsockopt(number, SOL_SOCKET, SO_SNDTIMEO, &kConnectTimeout, sizeof kConnectTimeout);
-    if (::connect(number, each->ai_addr, each->ai_addrlen) == 0) return socket;
-    error = errno;
-  }
-  throw failure(std::strerror(error == EINPROGRESS ? ETIMEDOUT : error));
+// Running out of descriptors is the load's own fault, not the server's.
+Descriptor connect_to(const client::Address& address, const std::atomic<bool>* stop) try {
+  boost::asio::io_context io(1);
+  client::Connector connector(io);
+  const auto deadline = std::chrono::steady_clock::now() + kConnectTimeout;
+  auto error = connector.connect(
+      address, [&] { return (stop != nullptr && *stop) || std::chrono::steady_clock::now() >= deadline; });
+  if (!error) return Descriptor(connector.socket().release());
+  if (error == boost::asio::error::no_descriptors) throw boost::system::system_error(error);
+  if (error == boost::asio::error::operation_aborted) error = boost::asio::error::timed_out;
+  throw ConnectionError("cannot connect to " + address.authority() + ": " + error.message(), false);
+} catch (const boost::system::system_error& failure) {
+  throw std::system_error(failure.code().value(), std::generic_category(), "cannot open another connection");
 }
 
 }  // namespace
@@ -65,8 +48,9 @@ std::span<epoll_event> Poller::wait(std::span<epoll_event> events, int milliseco
   return events.first(ready < 0 && errno == EINTR ? 0 : checked(ready, "cannot poll"));
 }
 
-Link::Link(const client::Address& address, const Poller& poller, std::size_t number)
-    : socket_(connect_to(address)), poller_(poller), number_(number), peer_(address.authority()) {
+Link::Link(const client::Address& address, const Poller& poller, std::size_t number,
+           const std::atomic<bool>* stop)
+    : socket_(connect_to(address, stop)), poller_(poller), number_(number), peer_(address.authority()) {
   watch(EPOLL_CTL_ADD);
 }
 

@@ -3,6 +3,7 @@
 // Unlike client::Socket, a Link has no buffer or poll of its own, so thousands can share a thread.
 #pragma once
 
+#include <atomic>
 #include <span>
 #include <string>
 #include <utility>
@@ -41,8 +42,9 @@ class Poller {
 // Its methods never wait, and throw ConnectionError.
 class Link {
  public:
-  // Waits until it is connected. `poller` must outlive it.
-  Link(const client::Address& address, const Poller& poller, std::size_t number);
+  // Waits until it is connected, or `stop` is set, which may be null. `poller` must outlive it.
+  Link(const client::Address& address, const Poller& poller, std::size_t number,
+       const std::atomic<bool>* stop);
 
   // Takes what it can send off the front of `bytes`. If some are left, the poller tells when there is room.
   void send(std::string& bytes);

@@ -1,12 +1,11 @@
 #include "server/peers/link.hpp"
 
-#include <boost/asio/connect.hpp>
-#include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
 #include <deque>
 
 #include "base/mutex.hpp"
+#include "client/connector.hpp"
 #include "protocol/framing.hpp"
 #include "server/auth/auth_state.hpp"
 
@@ -39,7 +38,7 @@ void limit_silence(int socket) {
 class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
  public:
   Socket(asio::io_context& io, Route route, std::function<void()> wake)
-      : route_(std::move(route)), wake_(std::move(wake)), resolver_(io), socket_(io) {}
+      : route_(std::move(route)), wake_(std::move(wake)), connector_(io) {}
 
   // Has a step taken on the socket's thread.
   void post(void (Socket::*step)()) {
@@ -47,12 +46,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
   }
 
   void connect() {
-    resolver_.async_resolve(route_.address.host, std::to_string(route_.address.port),
-                            then([this](const tcp::resolver::results_type& endpoints) {
-                              asio::async_connect(
-                                  socket_, endpoints,
-                                  then([this](const tcp::endpoint& /*reached*/) { begin(); }));
-                            }));
+    connector_.start(route_.address, then([this] { begin(); }));
   }
 
   void write() {
@@ -78,9 +72,7 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
 
   void close() {
     is_closed_ = true;
-    resolver_.cancel();
-    error_code ignored;
-    socket_.close(ignored);
+    connector_.close();
   }
 
   Mutex mutex;
@@ -114,8 +106,6 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
   }
 
   void begin() {
-    socket_.set_option(tcp::no_delay(true));
-    socket_.non_blocking(true);
     limit_silence(socket_.native_handle());
     if (route_.tls) tls_.emplace(*route_.tls, wire_, route_.address.host);
     {
@@ -176,8 +166,8 @@ class PeerLink::Socket : public std::enable_shared_from_this<Socket> {
 
   const Route route_;
   const std::function<void()> wake_;
-  tcp::resolver resolver_;
-  tcp::socket socket_;
+  client::Connector connector_;
+  tcp::socket& socket_ = connector_.socket();
   std::string wire_;
   std::string writing_;
   std::optional<protocol::TlsStream> tls_;
