@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "core/model/error.hpp"
+
 namespace strata {
 namespace {
 
@@ -61,6 +63,10 @@ std::string_view name_of(ValueType type) {
   static constexpr std::array<std::string_view, 8> kNames{"Null",   "Bool",  "Int",   "Float",
                                                           "String", "Bytes", "Array", "Object"};
   return kNames.at(static_cast<std::size_t>(type));
+}
+
+void Value::throw_overflow() {
+  throw Error(reason::overflow, "an Int holds -2^63 to 2^63 - 1; store a larger number as a String or Bytes");
 }
 
 const Value* Value::find(std::string_view key) const {

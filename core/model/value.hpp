@@ -4,8 +4,10 @@
 #include <concepts>
 #include <cstdint>
 #include <initializer_list>
+#include <limits>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -64,9 +66,20 @@ class Value {
   // A template, so that a stray pointer does not become a Bool.
   template <std::same_as<bool> Bool>
   Value(Bool flag) : data_(flag) {}
+  // Throws Error, `overflow`, for a number that is beyond an Int's 64 signed bits.
   template <std::integral Int>
     requires(!std::same_as<Int, bool>)
-  Value(Int number) : data_(static_cast<std::int64_t>(number)) {}
+  Value(Int number) : data_(static_cast<std::int64_t>(number)) {
+    if constexpr (std::numeric_limits<Int>::digits > std::numeric_limits<std::int64_t>::digits) {
+      const auto kept = static_cast<std::int64_t>(number);
+      if (static_cast<Int>(kept) != number || (kept < 0 && !std::numeric_limits<Int>::is_signed))
+        throw_overflow();
+    }
+  }
+  // An unscoped enum is an Int. It would otherwise convert to double.
+  template <class Enum>
+    requires(std::is_enum_v<Enum> && std::is_convertible_v<Enum, std::int64_t>)
+  Value(Enum number) : Value(+static_cast<std::underlying_type_t<Enum>>(number)) {}
   Value(double number) : data_(number) {}
   Value(std::string text) : data_(std::move(text)) {}
   Value(std::string_view text) : data_(std::in_place_type<std::string>, text) {}
@@ -108,6 +121,8 @@ class Value {
   bool operator==(const Value& other) const;
 
  private:
+  [[noreturn]] static void throw_overflow();
+
   std::variant<std::monostate, bool, std::int64_t, double, std::string, Bytes, Array, Object> data_;
 };
 

@@ -1,4 +1,5 @@
-strata_test(client_test SOURCES client_test.cpp failover_test.cpp handle_test.cpp LIBRARIES strata_client)
+strata_test(client_test SOURCES client_test.cpp failover_test.cpp handle_test.cpp value_conversion_test.cpp
+            LIBRARIES strata_client)
 target_compile_definitions(client_test PRIVATE STRATA_BINARY="$<TARGET_FILE:strata>")
 add_dependencies(client_test strata)
 
