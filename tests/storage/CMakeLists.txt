@@ -7,6 +7,8 @@ strata_test(
           store_power_loss_test.cpp
           store_test.cpp
           base/write_throttle_test.cpp
+          memtable/memtable_test.cpp
+          memtable/row_cache_test.cpp
           wal/local_log_test.cpp
           wal/log_contract.cpp
   LIBRARIES strata_storage PkgConfig::RocksDB)
