@@ -4,6 +4,7 @@ set -euo pipefail
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_dir=$(realpath -m "${STRATA_BUILD_DIR:-$root/build}")
+test_dir=$build_dir/checked
 PATH=$root/.cache/node/node_modules/.bin:$PATH # Where scripts/install-node may have put Node.
 
 # One job a core, as far as each can have the 1.5 GB that the largest translation unit may need.
@@ -18,6 +19,9 @@ job_count() {
   local fit=$((memory_kb / 1500000))
   echo $((fit < 1 ? 1 : fit < cores ? fit : cores))
 }
+
+# As scripts/build, with assertions, in a folder of its own: what users run and measure never has them.
+build_for_tests() { STRATA_BUILD_DIR=$test_dir "$root/scripts/build" -DSTRATA_ASSERTIONS=ON "$@"; }
 
 # The project's files that match the given patterns, committed or not, relative to its root.
 project_files() {

@@ -16,7 +16,7 @@ import tempfile
 
 from goals import Report
 from measure import Effort
-from servers import Failure
+from servers import BUILD, Failure
 
 FULL = Effort(quick=False, rounds=5, milliseconds=3000, round_ms=2000, keys=100_000)
 QUICK = Effort(quick=True, rounds=1, milliseconds=1000, round_ms=200, keys=2_000)
@@ -34,6 +34,11 @@ def describe_machine() -> str:
             f"{memory:.0f} GiB of memory; data on {disk}.{warning}")
 
 
+def has_assertions(program: pathlib.Path) -> bool:
+    """Only such a build holds the message of base/assert.hpp."""
+    return b"STRATA_ASSERT failed" in program.read_bytes()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench")
     parser.add_argument("--quick", action="store_true")
@@ -49,6 +54,9 @@ def main() -> None:
         parser.error("--only belongs to the section vectors")
     if arguments.only and arguments.plot:
         parser.error("--plot draws both sides, so it cannot go with --only")
+    if has_assertions(BUILD / "strata"):
+        sys.exit(f"scripts/bench: {BUILD / 'strata'} checks assertions, which slows it; build it with "
+                 "scripts/build -DCMAKE_BUILD_TYPE=Release -DSTRATA_ASSERTIONS=OFF")
     # Leaving by an exception stops the servers and removes their folders.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 

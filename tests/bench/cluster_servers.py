@@ -9,12 +9,12 @@ from typing import Any
 
 from connection import Connection
 from peers import Etcd
-from servers import HOST, PATIENCE_SECONDS, Failure, Strata
+from servers import HOST, TIMEOUT_SECONDS, Failure, Strata
 
 
 class Member(Etcd):
     def call(self, path: str, **fields: object) -> Any:
-        with contextlib.closing(http.client.HTTPConnection(HOST, self.port, PATIENCE_SECONDS)) as connection:
+        with contextlib.closing(http.client.HTTPConnection(HOST, self.port, TIMEOUT_SECONDS)) as connection:
             connection.request("POST", f"/v3/{path}", json.dumps(fields))
             return json.load(connection.getresponse())
 
@@ -54,7 +54,7 @@ def leader_of(members: Sequence[Member]) -> Member:
 
 def by_role(nodes: Sequence[Node]) -> list[Node]:
     """The writer first. Returns once every node has caught up."""
-    deadline = time.monotonic() + PATIENCE_SECONDS
+    deadline = time.monotonic() + TIMEOUT_SECONDS
     while time.monotonic() < deadline:
         with Connection(nodes[0]) as connection:
             listed = connection.call("system.cluster")["nodes"]

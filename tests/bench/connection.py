@@ -9,7 +9,7 @@ from typing import Any
 
 import msgpack
 
-from servers import HOST, PATIENCE_SECONDS, Failure, Server
+from servers import HOST, TIMEOUT_SECONDS, Failure, Server
 
 LENGTH = struct.Struct(">I")
 
@@ -33,8 +33,8 @@ def expect(what: str, actual: object, expected: object) -> None:
 
 def allow_many_connections() -> None:
     """Here, and in the servers that start afterwards."""
-    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
-    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    _, max_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max_files, max_files))
 
 
 class Connection:
@@ -45,7 +45,7 @@ class Connection:
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         # Python's own timeout would add a poll to every send and receive.
         for option in (socket.SO_RCVTIMEO, socket.SO_SNDTIMEO):
-            self._socket.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", PATIENCE_SECONDS, 0))
+            self._socket.setsockopt(socket.SOL_SOCKET, option, struct.pack("ll", TIMEOUT_SECONDS, 0))
         self._replies = self._socket.makefile("rb", 1 << 16)
 
     def __enter__(self) -> "Connection":
@@ -92,7 +92,7 @@ class Connection:
         return time.perf_counter() - start, [result_of(body) for body in bodies]
 
     def wait_for_zero(self, statistic: str) -> None:
-        deadline = time.monotonic() + 5 * PATIENCE_SECONDS
+        deadline = time.monotonic() + 5 * TIMEOUT_SECONDS
         while left := self.call("system.stats")[statistic]:
             if time.monotonic() > deadline:
                 raise Failure(f"{statistic} is still {left:,}")

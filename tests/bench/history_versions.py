@@ -8,7 +8,7 @@ from connection import Connection, expect, frame
 from history_forks import key_name
 from goals import Goal
 from measure import Comparison, Effort, in_turns, load
-from servers import PATIENCE_SECONDS, Failure, Server, Strata
+from servers import TIMEOUT_SECONDS, Failure, Server, Strata
 
 MANY = 100_000
 LISTED = 10
@@ -108,8 +108,8 @@ def settle(server: Server) -> tuple[int, float]:
         time.sleep(0.1)
         if (latest := server.disk_bytes(but_suffix=WRITE_AHEAD_LOG)) != size:
             size, changed = latest, time.monotonic()
-        if changed > start + PATIENCE_SECONDS:
-            raise Failure(f"the data folder is still changing after {PATIENCE_SECONDS} seconds")
+        if changed > start + TIMEOUT_SECONDS:
+            raise Failure(f"the data folder is still changing after {TIMEOUT_SECONDS} seconds")
     return size, changed - start
 
 

@@ -49,7 +49,7 @@ class Comparison:
     rates: list[float]
     baseline: str
     baseline_rates: list[float]
-    most_cost: float | None
+    max_cost: float | None
 
 
 def load(server: Server, protocol: str, workload: str, **flags: int) -> Sample:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from connection import Connection, frame
-from servers import PATIENCE_SECONDS, Failure, Server
+from servers import TIMEOUT_SECONDS, Failure, Server
 
 SAME_JOB, LARGER_JOB = 2, 15
 
@@ -41,7 +41,7 @@ class Case:
     unit: str
     grown: str
     usual: int
-    most_ratio: int
+    max_ratio: int
     # Takes the size, and starts a server of its own.
     measure: Callable[[int, Bystander], float]
 
@@ -49,7 +49,7 @@ class Case:
 def milliseconds_until(condition: Callable[[], bool]) -> float:
     start = time.perf_counter()
     while not condition():
-        if time.perf_counter() - start > PATIENCE_SECONDS:
+        if time.perf_counter() - start > TIMEOUT_SECONDS:
             raise Failure("background work did not finish")
         time.sleep(0.005)
     return 1000 * (time.perf_counter() - start)

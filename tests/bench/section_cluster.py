@@ -13,7 +13,7 @@ from connection import Connection
 from goals import Goal, Report
 from measure import Effort, in_turns, load, quotient, spread_text, table
 from section_etcd import ETCD_CALLS, in_base64, wrk, write_bodies
-from servers import HOST, PATIENCE_SECONDS, Failure, output_of
+from servers import HOST, TIMEOUT_SECONDS, Failure, output_of
 
 KEY = b"plain"
 VALUE = random.Random(1).randbytes(100)
@@ -68,7 +68,7 @@ def seconds_without_writes(nodes: Sequence[Node]) -> float:
                 connection.call("kv.set", key="resumed", value=True)
             break
         except (Failure, ConnectionError) as error:
-            if time.monotonic() > start + PATIENCE_SECONDS:
+            if time.monotonic() > start + TIMEOUT_SECONDS:
                 raise Failure(f"writes did not resume: {error}") from error
             time.sleep(0.01)
     seconds = time.monotonic() - start

@@ -15,7 +15,7 @@ from goals import Goal, Report
 from history_forks import key_name
 from measure import Effort, quotient, spread_text, table, turns
 from peers import Etcd
-from servers import HOST, PATIENCE_SECONDS, Server, Strata, output_of
+from servers import HOST, TIMEOUT_SECONDS, Server, Strata, output_of
 
 SCRIPT = pathlib.Path(__file__).with_name("checked.lua")
 BATCH = 125  # etcd takes 128 ops in a transaction.
@@ -53,7 +53,7 @@ def batches_of(entries: dict[str, str]) -> list[dict[str, str]]:
 
 
 def fill_etcd(server: Server, entries: dict[str, str]) -> None:
-    with contextlib.closing(http.client.HTTPConnection(HOST, server.port, PATIENCE_SECONDS)) as connection:
+    with contextlib.closing(http.client.HTTPConnection(HOST, server.port, TIMEOUT_SECONDS)) as connection:
         for batch in batches_of(entries):
             puts = [{"request_put": {"key": key, "value": value}} for key, value in batch.items()]
             connection.request("POST", "/v3/kv/txn", json.dumps({"success": puts}).encode())

@@ -59,6 +59,6 @@ def run(effort: Effort) -> Report:
              quotient_text(each.baseline_rates, each.rates)] for each in comparisons)
     header = ["Case", "Rate", "Baseline", "Its rate", "Cost"]
     goals = [Goal(f"{each.case}, beside {each.baseline}", quotient(each.baseline_rates, each.rates),
-                  each.most_cost, is_ceiling=True, is_in_text=True) for each in comparisons if each.most_cost]
+                  each.max_cost, is_ceiling=True, is_in_text=True) for each in comparisons if each.max_cost]
     disk_text, disk_goal = describe_disk(million)
     return Report([setup, table(header, rows), disk_text], [*goals, disk_goal])

@@ -44,10 +44,10 @@ def run(effort: Effort) -> Report:
     allow_many_connections()
     many = 500 if effort.quick else 10_000
     goals = []
-    for connections, most_mib in ((0, 50), (many, 200)):
+    for connections, max_mib in ((0, 50), (many, 200)):
         what = f"with {connections:,} connections"
         memory, cpu = zip(*(rest(connections, effort) for _ in range(effort.rounds)))
-        goals += [Goal(f"resident memory {what}", statistics.median(memory), most_mib, is_ceiling=True,
+        goals += [Goal(f"resident memory {what}", statistics.median(memory), max_mib, is_ceiling=True,
                        unit=" MiB"),
                   Goal(f"share of a core {what}", statistics.median(cpu), MEASURABLE_PERCENT, is_ceiling=True,
                        unit="%")]

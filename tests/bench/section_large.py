@@ -9,7 +9,7 @@ from goals import Goal, Report
 from history_forks import key_name
 from history_versions import settle
 from measure import Effort, in_turns, load, quotient, spread_text, table
-from servers import MIB, PATIENCE_SECONDS, Failure, Server, Strata
+from servers import MIB, TIMEOUT_SECONDS, Failure, Server, Strata
 
 BUDGET_MIB = 512  # The default of --memory.
 VALUE_BYTES = 100
@@ -19,7 +19,7 @@ def crash_and_restart(server: Server, keys: int, effort: Effort, seed: int) -> t
     """The seconds from the kill to the first answer, and the peak resident bytes of the killed process."""
     with ThreadPoolExecutor() as background:
         writer = background.submit(load, server, "msgpack", "set", keys=keys, seed=seed,
-                                   milliseconds=1000 * PATIENCE_SECONDS)
+                                   milliseconds=1000 * TIMEOUT_SECONDS)
         try:
             time.sleep(effort.round_seconds)
             peak = server.peak_resident_bytes()

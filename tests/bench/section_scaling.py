@@ -20,7 +20,7 @@ def compare(case: Case, effort: Effort) -> tuple[list[str], Goal]:
     ratio = statistics.median(large) / statistics.median(usual)
     row = [case.what, f"{case.usual:,} {case.grown}", figure_text(usual, case.unit),
            figure_text(large, case.unit), f"{ratio:.2f}x", f"{bystanders[10 * case.usual].longest_ms:.0f} ms"]
-    return row, Goal(case.what, ratio, case.most_ratio, is_ceiling=True, is_in_text=True)
+    return row, Goal(case.what, ratio, case.max_ratio, is_ceiling=True, is_in_text=True)
 
 
 def run(effort: Effort) -> Report:

@@ -15,7 +15,7 @@ from typing import Self
 
 HOST = "127.0.0.1"
 MIB = 1 << 20
-PATIENCE_SECONDS = 120
+TIMEOUT_SECONDS = 120
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("STRATA_BUILD_DIR") or ROOT / "build").resolve()
 
@@ -121,14 +121,14 @@ class Server(ABC):
     def stop(self) -> None:
         assert self._process
         self._process.terminate()
-        if self._process.wait(PATIENCE_SECONDS) != 0:
+        if self._process.wait(TIMEOUT_SECONDS) != 0:
             raise self._failure("did not stop cleanly")
 
     def start(self) -> None:
         with open(self.folder / "log", "ab") as log:
             self._process = subprocess.Popen(self.command(), cwd=self.folder, env=environment(),
                                              user=self.user, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
-        deadline = time.monotonic() + PATIENCE_SECONDS
+        deadline = time.monotonic() + TIMEOUT_SECONDS
         while not self._is_ready():
             if self._process.poll() is not None or time.monotonic() > deadline:
                 raise self._failure("did not start")

@@ -1,15 +1,26 @@
 """The load generator's figures count only if it sends what it says and notices a wrong reply."""
+import subprocess
+import sys
 import unittest
 import zlib
 
 from connection import Connection, frame
 from measure import load
-from servers import Failure, Strata
+from servers import BUILD, ROOT, Failure, Strata
 
 SMALL = {"connections": 3, "depth": 4, "keys": 20, "requests": 200}
 
 
 class LoadTest(unittest.TestCase):
+    def test_a_server_with_assertions_is_not_measured(self) -> None:
+        flags = (BUILD / "compile_commands.json").read_text()
+        if "-DNDEBUG" in flags and "-DSTRATA_ASSERTIONS" not in flags:
+            self.skipTest("this build has no assertions")
+        run = subprocess.run([sys.executable, "-B", str(ROOT / "tests/bench/bench.py"), "--quick", "idle"],
+                             capture_output=True, text=True, check=False)
+        self.assertEqual((run.returncode, run.stdout), (1, ""))
+        self.assertIn("checks assertions", run.stderr)
+
     def test_every_workload_is_answered(self) -> None:
         for protocol in ("msgpack", "json"):
             with self.subTest(protocol), Strata() as server:

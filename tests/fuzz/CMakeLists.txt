@@ -31,9 +31,15 @@ target_compile_options(strata_cluster_parsers PRIVATE ${fuzzed})
 # Of these two layers only the parsers are instrumented, which takes several times as long to compile.
 function(fuzz_sources layer)
   list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/${layer}/)
+  # This fails for a file that has moved, which would otherwise go uninstrumented in silence.
+  foreach(source ${ARGN})
+    file(SIZE ${source} ignored)
+  endforeach()
   set_source_files_properties(${ARGN} TARGET_DIRECTORY strata_${layer} PROPERTIES COMPILE_OPTIONS "${fuzzed}")
 endfunction()
-fuzz_sources(storage index_rows.cpp log_entry.cpp log_segment.cpp record.cpp)
+fuzz_sources(storage format/log_entry.cpp format/record.cpp format/rows.cpp wal/log_segment.cpp)
 fuzz_sources(core json/compare.cpp json/edit.cpp json/patch.cpp json/path.cpp record/packing.cpp record/payload.cpp
-             record/run.cpp schema/catalogue.cpp search/codes.cpp search/columns.cpp search/filter.cpp
-             search/graph.cpp search/graph_file.cpp search/index_file.cpp search/vector_index.cpp)
+             schema/catalogue.cpp txn/run.cpp)
+set(search codes.cpp columns.cpp filter.cpp graph.cpp graph_file.cpp index_file.cpp vector_index.cpp)
+list(TRANSFORM search PREPEND primitives/vectors/search/)
+fuzz_sources(core ${search})
