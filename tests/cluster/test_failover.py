@@ -135,7 +135,7 @@ class ChangeOfWriter(ThreeNodes):
 class Handover(ClusterTestCase):
     def test_sigterm_does_not_wait_for_the_lease(self):
         cluster = self.new_cluster()
-        # A lease that outlasts the test's patience.
+        # A lease that outlasts the test's timeout.
         nodes = [cluster.prepare() for _ in range(2)]
         for node in nodes:
             node.flags[node.flags.index("--lease-seconds") + 1] = "120"

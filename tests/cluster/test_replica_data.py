@@ -1,6 +1,6 @@
 """Values, encodings, schemas and limits are the same through a node that is not the writer."""
-from through_replicas import suite_through_replicas
+from through_replicas import rerun
 
 
 def load_tests(loader, *_):
-    return suite_through_replicas(loader, ["test_values", "test_encodings", "test_typed_data", "test_schemas", "test_limits"])
+    return rerun(loader, ["test_values", "test_encodings", "test_typed_data", "test_schemas", "test_limits"])

@@ -1,5 +1,5 @@
 """Framing, HTTP, waiting, event streams and the CLI are the same through a node that is not the writer."""
-from through_replicas import suite_through_replicas
+from through_replicas import rerun
 
 LEFT_OUT = (
     # The log is not on this node's disk.
@@ -9,5 +9,5 @@ LEFT_OUT = (
 
 
 def load_tests(loader, *_):
-    return suite_through_replicas(loader, ["test_framing", "test_http", "test_waiting", "test_event_stream", "test_cli"],
-                  LEFT_OUT)
+    return rerun(loader, ["test_framing", "test_http", "test_waiting", "test_event_stream", "test_cli"],
+                 LEFT_OUT)

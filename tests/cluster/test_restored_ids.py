@@ -14,7 +14,8 @@ class RestoredShard(ClusterTestCase):
             kept = client.call("system.backup", name="copy")["version"]["value"]
             lost = client.call("substrate.kv.put", key="lost", value=1)["value"]
             for node in (founder, twin):
-                self.assertEqual(run_strata("restore", single.folder / "backups" / "copy", node.data).stderr, "")
+                restored = run_strata("restore", single.folder / "backups" / "copy", node.data)
+                self.assertEqual(restored.stderr, "")
         founder.start()
         twin.start()
         nodes = [founder, twin, cluster.add()]

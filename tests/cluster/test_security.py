@@ -87,7 +87,7 @@ class TlsBetweenNodes(ClusterTestCase):
 
 class EtcdAccess(NodesTestCase):
     def test_tls_with_client_certificates(self):
-        authority, stranger = new_authority(self), new_authority(self)
+        authority, untrusted = new_authority(self), new_authority(self)
         cluster = self.cluster_on(self.enterContext(Etcd(size=1, authority=authority)))
 
         def flags(trusted, issuer):
@@ -96,7 +96,8 @@ class EtcdAccess(NodesTestCase):
 
         nodes = [cluster.add(*flags(authority, authority)) for _ in range(2)]
         self.assertEqual([node.call("kv.incr", key="n") for node in nodes], [1, 2])
-        for wrong in (flags(stranger, authority), flags(authority, stranger), ("--etcd-ca", authority.cert)):
+        for wrong in (flags(untrusted, authority), flags(authority, untrusted),
+                      ("--etcd-ca", authority.cert)):
             with self.subTest(wrong):
                 self.assertStartRefused(cluster.prepare(*wrong), "etcd")
 

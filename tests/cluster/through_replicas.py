@@ -26,7 +26,7 @@ def cases_in(suite):
         yield from cases_in(each) if isinstance(each, unittest.TestSuite) else [each]
 
 
-def suite_through_replicas(loader, modules, left_out=()):
+def rerun(loader, modules, left_out=()):
     """For a module's load_tests(). `left_out` names tests that make sense only on a single node."""
     cases = [case for name in modules
              for case in cases_in(loader.loadTestsFromModule(importlib.import_module(name)))]

@@ -56,10 +56,10 @@ class Access(ServerTestCase):
             replies = client.pipeline([("connection.hello", {"token": TOKEN}), ("system.ping", {})])
             self.assertEqual([reply["result"] for reply in replies], [None, "pong"])
 
-    def test_a_stranger_is_not_invited_to_send_a_body(self):
+    def test_an_unauthenticated_client_is_not_invited_to_send_a_body(self):
         self.assertEqual(self.http.http(b"", {"Content-Length": 1000, "Expect": "100-continue"}).status, 401)
 
-    def test_a_stranger_cannot_make_the_server_take_in_a_large_request(self):
+    def test_an_unauthenticated_client_cannot_make_the_server_take_in_a_large_request(self):
         for transport, start in (("frames-json", struct.pack(">I", 65_537)), ("lines-json", b"[" * 65_537),
                                  ("http-json", http_request(headers={"Content-Length": 65_537}))):
             client = self.server.client(transport)

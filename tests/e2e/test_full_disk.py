@@ -176,7 +176,8 @@ class FullDisk(TestCase):
         self.server = Server()
         self.addCleanup(self.server.close)
         self.server.data = disk.path / "data"
-        self.assertEqual(run_strata("restore", original.folder / "backups" / "copy", self.server.data).stderr, "")
+        restored = run_strata("restore", original.folder / "backups" / "copy", self.server.data)
+        self.assertEqual(restored.stderr, "")
         with repeating(disk.take_bytes):
             self.start()
             self.assertEqual(self.client.call("kv.get", key="a"), "kept")

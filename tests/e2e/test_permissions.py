@@ -246,9 +246,9 @@ class Permissions(TestCase):
 
     def test_a_handle_is_for_the_token_that_began_it(self):
         handle = self.token().call("txn.begin")["txn"]
-        for stranger in (self.root, self.server.login("other")):
+        for outsider in (self.root, self.server.login("other")):
             for op, params in (("kv.get", {"key": "a"}), ("txn.commit", {}), ("txn.rollback", {})):
-                self.assertRefused(stranger.request(op, txn=handle, **params), "NotFound/txn")
+                self.assertRefused(outsider.request(op, txn=handle, **params), "NotFound/txn")
         again = self.server.login("it", "http-json")
         again.call("kv.set", key="a", value=1, txn=handle)
         version = again.call("txn.commit", txn=handle, idempotency_key="k")

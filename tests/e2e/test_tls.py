@@ -89,9 +89,9 @@ class Traffic(TlsTestCase):
         client.socket.plain.sendall(record[:-1] + bytes([record[-1] ^ 1]))
         with self.assertRaisesRegex(ssl.SSLError, "BAD_RECORD_MAC"):
             client.receive()
-        stranger = self.server.client()
-        stranger.send(b"\x16" + b"nonsense" * 10)
-        self.assertNotIn(b"ok", stranger.reader.read())
+        untrusted = self.server.client()
+        untrusted.send(b"\x16" + b"nonsense" * 10)
+        self.assertNotIn(b"ok", untrusted.reader.read())
         self.assertIsNone(bystander.call("kv.get", key="n"))
 
     def test_stopping_answers_what_has_begun_and_closes_cleanly(self):
@@ -209,9 +209,9 @@ class CommandLine(TlsTestCase):
 
     def test_a_server_that_cannot_prove_itself_is_sent_nothing(self):
         issue, trust = self.authority.issue, ("--tls-ca", self.ca)
-        stranger = Authority(self.folder, "stranger").issue("strange")
+        untrusted = Authority(self.folder, "untrusted").issue("strange")
         for served, host, flags, words in (
-                (self.identity.flags, HOST, (), "--tls-ca"), (stranger.flags, HOST, trust, "not trusted"),
+                (self.identity.flags, HOST, (), "--tls-ca"), (untrusted.flags, HOST, trust, "not trusted"),
                 (issue("named", "DNS:localhost").flags, HOST, trust, "not for 127.0.0.1"),
                 (issue("numbered", "IP:127.0.0.1").flags, "localhost", trust, "not for localhost"),
                 (issue("expired", days=-1).flags, HOST, trust, "has expired; renew"),

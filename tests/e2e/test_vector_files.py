@@ -28,7 +28,8 @@ class VectorFiles(TestCase):
                   metadata={"note": f"{SECRET}-deleted"})
         self.call("vector.set", key="edited", vector=vector_of(-1.5), metadata={"note": f"{SECRET}-edited"})
         for first in range(0, COUNT, 200):
-            self.client.pipeline([("vector.set", {"run_id": "run", "key": str(number), "vector": vector_of(number),
+            self.client.pipeline([("vector.set", {"run_id": "run", "key": str(number),
+                                                  "vector": vector_of(number),
                                                   "metadata": {"note": "public"}})
                                   for number in range(first, first + 200)])
         self.eventually(lambda: self.is_saved(b"public"))

@@ -1,4 +1,4 @@
-"""Requests with wait_ms. One that should not wait is given longer than a client's patience."""
+"""Requests with wait_ms. One that should not wait is given longer than a client's timeout."""
 import os
 import select
 import socket
