@@ -60,5 +60,7 @@ std::string_view current_id(const Transaction& txn);
 void check_cursor(Transaction& txn, std::string_view run, TxnId cursor);
 // Whether `run` is the one that the transaction is in.
 bool is_current(Transaction& txn, std::string_view run);
+// Whether the transaction's run is one.
+bool is_fork(const Transaction& txn);
 
 }  // namespace strata::runs

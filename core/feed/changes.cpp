@@ -34,12 +34,25 @@ bool goes_by_collection(const Query& query, const TableSpec& spec) {
   return query.prefix_names_collections && spec.keys == KeyLayout::CollectionAndKey;
 }
 
+// A cursor for the present. A fork's is one of its own commits, since one of its parent's could be taken for
+// a cursor of a later fork with its name.
+TxnId present_cursor(const Transaction& txn) {
+  const Run& run = txn.run();
+  if (run.lineage.empty()) return txn.snapshot();
+  TxnId cursor = run.branch;
+  for (const TableSpec* spec : txn.tables().in_feed()) {
+    cursor = std::max({cursor, txn.store().last_change(space_of(run.branch, spec->table), txn.snapshot()),
+                       low_watermark_of(txn.store(), run.branch, spec->table).whole_from});
+  }
+  return std::min(cursor, txn.snapshot());
+}
+
 class Feed {
  public:
   Feed(Transaction& txn, const Query& query)
       : txn_(txn),
         query_(query),
-        after_(query.after.value_or(txn.snapshot())),
+        after_(query.after ? *query.after : present_cursor(txn)),
         levels_(levels_of(txn.run())) {
     for (const TableSpec* spec : tables_for(txn, query)) {
       sources_.push_back({*spec, {txn.store(), spec->table, levels_, after_, txn.snapshot()}});
@@ -52,7 +65,11 @@ class Feed {
     Batch batch{.cursor = after_};
     while (batch.commits.size() < limit && bytes_ < query_.enough_bytes) {
       Commit commit{.version = next_version()};
-      if (commit.version == storage::kNewest) break;
+      if (commit.version == storage::kNewest) {
+        // From the run's creation on, a cursor tells it from an earlier run of its name.
+        if (txn_.run().record) batch.cursor = std::max(batch.cursor, txn_.run().branch);
+        break;
+      }
       STRATA_ASSERT(commit.version > batch.cursor);
       for (Source& source : sources_) {
         take_changes(source, commit);

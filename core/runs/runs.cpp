@@ -150,6 +150,8 @@ void check_cursor(Transaction& txn, std::string_view run, TxnId cursor) {
       {{"run_id", run}, {"param", "after"}});
 }
 
+bool is_fork(const Transaction& txn) { return !txn.run().lineage.empty(); }
+
 bool is_current(Transaction& txn, std::string_view run) {
   return resolve_run(txn, run).branch == txn.run().branch;
 }

@@ -59,7 +59,9 @@ void read_changes(const Call& call) {
   const changes::Batch batch = changes::read(call.txn(), query);
   stay_in_run(call);
   if (batch.commits.empty()) {
-    call.offer_wait({changes::interest(call.txn(), query), timeout, &kFeedAfter});
+    // A fork's cursor stays among its own commits, so that it can be told from a later fork's.
+    call.offer_wait(
+        {changes::interest(call.txn(), query), timeout, runs::is_fork(call.txn()) ? nullptr : &kFeedAfter});
     // So that "now" stays where it was, and what was passed over is not read again. If the log stalls, the
     // next read stops at what is durable.
     const TxnId passed = std::min(batch.cursor, call.service.database.durable());

@@ -108,6 +108,21 @@ class Waiting(TestCase):
         for waiter in waiters:
             self.assertRefused(waiter.receive(), "NotFound/run")
 
+    def test_a_cursor_that_has_caught_up_is_refused_by_a_new_run_of_the_same_name(self):
+        call = self.writer.call
+        for name, make, start in (("now", "run.fork", {}), ("waited", "run.fork", {"wait_ms": 300}),
+                                  ("inherited", "run.fork", {"after": 0}),
+                                  ("empty", "run.create", {"after": 0})):
+            with self.subTest(name):
+                call(make, name=name)
+                call("kv.set", key="parent", value=1)
+                cursor = call("changes.read", run_id=name, **start)["cursor"]
+                call("run.delete", run_id=name)
+                call(make, name=name)
+                call("kv.set", run_id=name, key="new", value=1)
+                self.assertRefused(self.writer.request("changes.read", run_id=name, after=cursor),
+                                   "NotFound/run", param="after")
+
     def test_it_does_not_go_on_in_a_new_run_of_the_same_name(self):
         self.writer.call("run.create", name="reused")
         waiters = [self.waiter(op, run_id="reused") for op in WAITS]
