@@ -88,9 +88,10 @@ class Feed {
   void start() {
     Value capabilities = link_.call("system.capabilities", {});
     Value limits = take_member(capabilities, "limits");
-    client::pin_run(params_, std::bind_front(&client::Link::call, &link_));
+    const Value run_id = client::run_id_of(params_, std::bind_front(&client::Link::call, &link_));
     params_.erase("wait_ms");
     read();
+    if (!run_id.is_null()) params_["run_id"] = run_id;
     params_["wait_ms"] = std::min(kLongestPollMs, take_member(limits, "wait_ms").as<std::int64_t>());
   }
 

@@ -73,15 +73,16 @@ void throw_refusal(const Error& error) {
   throw InternalError(message, details);
 }
 
-void pin_run(Object& params, const std::function<Value(std::string_view, const Object&)>& call) {
-  if (!gives(params, "run_id") || params["run_id"] == Value("default")) return;
+Value run_id_of(const Object& params, const std::function<Value(std::string_view, const Object&)>& call) {
+  if (!gives(params, "run_id") || *params.find("run_id") == Value("default")) return {};
   try {
-    Value description = call("run.describe", {{"run_id", params["run_id"]}});
+    Value description = call("run.describe", {{"run_id", *params.find("run_id")}});
     Value info = take_member(description, "info");
-    params["run_id"] = take_member(info, "run_id");
+    return take_member(info, "run_id");
   } catch (const Error& error) {
     // A token that is confined to prefixes may follow a run, but not look it up.
     if (!error.is(reason::forbidden)) throw;
+    return {};
   }
 }
 

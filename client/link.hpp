@@ -16,8 +16,10 @@ bool is_in_doubt(const Error& error);
 Value take_member(Value& result, std::string_view name);
 // Throws it as the class of its code.
 [[noreturn]] void throw_refusal(const Error& error);
-// Replaces a run's name with its id, so that a follower never passes into a later run of that name.
-void pin_run(Object& params, const std::function<Value(std::string_view, const Object&)>& call);
+// The id of the run that `params` name, or null if that cannot be told or need not be. A follower goes on by
+// it, and so never passes into a later run of that name. Its first read is still by name, so that the server
+// refuses the cursor of an earlier one.
+Value run_id_of(const Object& params, const std::function<Value(std::string_view, const Object&)>& call);
 
 // A call as it will be sent.
 struct Request {

@@ -216,10 +216,12 @@ TEST_F(HandleTest, ATimeInAnotherUnitIsRefused) {
 TEST_F(HandleTest, AFeedEndsWithItsRunThoughTheNameIsTakenAgain) {
   db.call("run.create", {{"name", "job"}});
   Items feed = db.run("job").changes();
+  const Value cursor = *db.call("changes.read", {{"run_id", "job"}}).find("cursor");
   db.call("run.delete", {{"run_id", "job"}});
   db.call("run.create", {{"name", "job"}});
   set_count(db.run("job"), 1);
   EXPECT_THROW(feed.next(), NotFoundError);
+  EXPECT_THROW(db.run("job").changes({{"after", cursor}}), NotFoundError);
 }
 
 TEST(Timeout, IsOnByDefaultAndSparesWaitsAndBackups) {

@@ -111,6 +111,17 @@ class Runs(CliCase):
         self.assertEqual(self.keys("default"), ["empty", "flag"])
         self.assertIn('"shell"', self.output("export", STRATA_RUN="job"))
 
+    def test_watch_does_not_resume_in_a_new_run_of_the_same_name(self):
+        seen = self.call("substrate.kv.put", run_id="job", key="old", value=1)["value"]
+        self.call("run.delete", run_id="job")
+        self.call("run.create", name="job")
+        self.call("kv.set", run_id="job", key="new", value=1)
+        resumed = subprocess.run(
+            [BINARY, "--url", self.server.url, "--run", "job", "watch", "--after", str(seen), "--limit", "1"],
+            env=environment(), capture_output=True, encoding="utf-8", timeout=30)
+        self.assertEqual((resumed.returncode, resumed.stdout), (1, ""))
+        self.assertIn("has been deleted", resumed.stderr)
+
     def test_a_tail_ends_with_its_run_though_the_name_is_taken_again(self):
         for command in (["watch", "--after", "0"], ["xrange", "s", "--follow"]):
             self.call("event.add", run_id="job", stream="s", type="old")

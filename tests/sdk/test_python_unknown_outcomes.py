@@ -46,10 +46,12 @@ class Doubts(RelayedCase):
         name = f"fork of {self.run_.id}"
         self.run_.fork(name).kv.set("old", 1)
         commits = self.db.run(name).changes.follow(0)
-        self.assertEqual(next(commits).changes[0].key, "old")
+        old = next(commits)
+        self.assertEqual(old.changes[0].key, "old")
         self.db.runs.delete(name)
         self.db.run(self.db.runs.create(name).run_id).kv.set("new", 1)
         self.assertRaises(strata.NotFound, next, commits)
+        self.assertRaises(strata.NotFound, lambda: next(self.db.run(name).changes.follow(old.version)))
 
     def test_a_feed_works_where_its_run_may_not_be_looked_up(self):
         self.relay.spoil("run.describe", refuse("ConstraintViolation", "forbidden"))

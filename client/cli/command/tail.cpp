@@ -76,12 +76,14 @@ class Tail {
     const Value limits = member(call("system.capabilities", {}), "limits");
     const std::int64_t batch = std::min(kLargestBatch, number_in(member(limits, "page_items")));
     const std::int64_t longest_ms = std::min(kLongestPollMs, number_in(member(limits, "wait_ms")));
-    client::pin_run(params_, std::bind_front(&Tail::call, this));
+    const Value run_id = client::run_id_of(params_, std::bind_front(&Tail::call, this));
     // The first request does not wait, so that the position is known from the start.
     for (std::int64_t wait_ms = 0; wants_more(); wait_ms = std::min(longest_ms, timeout_ms_ - silent_ms_)) {
       params_["limit"] = std::min(batch, wanted_);
       params_["wait_ms"] = wait_ms;
-      if (take(call(op_, params_))) continue;
+      const Value result = call(op_, params_);
+      if (!run_id.is_null()) params_["run_id"] = run_id;
+      if (take(result)) continue;
       silent_ms_ += wait_ms;
       if (silent_ms_ >= timeout_ms_) stop();
     }

@@ -53,8 +53,10 @@ class Feed:
     def _start(self) -> Plan[Any]:
         """The first read does not wait, and so shows up a wrong address at once."""
         if "after" in self._params:
+            # By name, so that the server refuses the cursor of an earlier run of that name.
+            by_name = self._read()
             yield from self._pin_run()
-            return (yield from request(self._engine, self._read()))
+            return (yield from request(self._engine, by_name))
         # It has no commits. It goes first, so that "now" is before the caller's next write.
         batch = yield from request(self._engine, self._first)
         yield from self._pin_run()

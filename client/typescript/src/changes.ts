@@ -84,11 +84,12 @@ async function* follow(named: Scope, given: ChangesOptions): AsyncGenerator<Comm
   const { timeoutMs = named.sender.timeoutMs } = given;
   const options = { ...given, timeoutMs: timeoutMs === Infinity ? TIMEOUT_MS : timeoutMs };
   // The first read does not wait, and may fail: it fixes the cursor, and shows up a wrong address.
-  const firstRead = (scope: Scope) => scope.read<Page>("changes.read", {}, options);
+  // It is by name, so that the server refuses the cursor of an earlier run of that name.
+  const firstRead = () => named.read<Page>("changes.read", {}, options);
   // Without `after` it has no commits. It goes first, so that "now" is before the caller's next write.
-  const now = (options.after ?? null) === null ? await firstRead(named) : undefined;
+  const now = (options.after ?? null) === null ? await firstRead() : undefined;
   const scope = await pinned(named, options);
-  let page = now ?? (await firstRead(scope));
+  let page = now ?? (await firstRead());
   let waitMs = POLL_MS;
   for (let failures = 0; ;) {
     for (const commit of page.commits.splice(0)) {

@@ -35,6 +35,8 @@ test.each([0, undefined])(
     await db.runs.delete(name);
     await (await db.runs.create({ name })).kv.set("new", 1);
     await expect(feed.next()).rejects.toBeInstanceOf(NotFoundError);
+    const resumed = db.run(name).changes.follow({ after: first.value?.version });
+    await expect(resumed.next()).rejects.toBeInstanceOf(NotFoundError);
   },
 );
 
