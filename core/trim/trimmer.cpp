@@ -79,6 +79,9 @@ std::uint64_t Trimmer::trim_now(std::uint64_t branch, TxnId seen, std::optional<
   while (manager_.readers().in_use(seen).horizon < seen && Clock::now() < timeout)
     std::this_thread::sleep_for(1ms);
 
+  // A deleted fork keeps what it inherited until it has been erased.
+  for (bool more = true; more;) more = erase_deleted_runs();
+
   const GcTask task{branch, TrimRule::ByRetention};
   const std::vector<Table> tables = task.tables(manager_.tables());
   std::uint64_t removed = 0;

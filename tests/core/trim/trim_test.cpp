@@ -56,6 +56,16 @@ TEST_F(TrimTest, WhatAForkOrATransactionKeptGoesAfterIt) {
   expect_history("run", {4});
 }
 
+TEST_F(TrimTest, ATrimRightAfterAForkIsDeletedTakesWhatItKept) {
+  create("run");
+  set_each("run", {1});
+  fork("run", "fork");
+  set_each("run", {2});
+  const TxnId before = session->last_commit();
+  write([](Transaction& txn) { runs::erase(txn, "fork"); });
+  EXPECT_EQ(session->trim("run", before), 1);
+}
+
 TEST_F(TrimTest, ATransactionHoldsUpTrimmingInItsOwnRunAlone) {
   create("parent", {.keep_last = 1});
   create("other", {.keep_last = 1});
