@@ -59,6 +59,11 @@ class Conversions(ClientTestCase):
             self.assertEqual(self.run_.vector.get("v").vector, [1, 2, 3, 4])
             self.assertAlmostEqual(self.run_.vector.search(vector)[0].distance, 0, places=5)
 
+    def test_the_bytes_of_other_numbers_are_not_taken_for_float32(self):
+        for code in "di":
+            with self.assertRaisesRegex(TypeError, "must be float32"):
+                self.run_.vector.set("v", view_of(code, 1, 2, 3).cast("B"))
+
     def test_text_of_any_class_is_text(self):
         self.run_.kv.set("a", [collections.UserString(""), collections.UserString("ab")])
         self.assertEqual(self.run_.kv.get("a"), ["", "ab"])

@@ -50,12 +50,13 @@ std::optional<chrono::sys_days> week_date(chrono::year year, int week, int weekd
   return monday + chrono::days(weekday - 1);
 }
 
-// 2026-03-01, 2026-03, 2026-060 or 2026-W09-7; all but the second also without hyphens.
+// 2026, 2026-03-01, 2026-03, 2026-060 or 2026-W09-7; all but the third also without hyphens.
 std::optional<chrono::sys_days> date_of(const std::string& text) {
-  static const std::regex form(R"((\d{4})(?:-?(\d\d)-?(\d\d)|-(\d\d)|-?(\d{3})|-?w(\d\d)(?:-?([1-7]))?))");
+  static const std::regex form(R"((\d{4})(?:-?(\d\d)-?(\d\d)|-(\d\d)|-?(\d{3})|-?w(\d\d)(?:-?([1-7]))?)?)");
   std::smatch part;
   if (!std::regex_match(text, part, form)) return std::nullopt;
   const chrono::year year(number_of(part[1]));
+  if (text.size() == 4) return calendar_date(year, 1, 1);
   if (part[2].matched) return calendar_date(year, number_of(part[2]), number_of(part[3]));
   if (part[4].matched) return calendar_date(year, number_of(part[4]), 1);
   if (part[5].matched) return within(year, chrono::sys_days(year / 1 / 0) + chrono::days(number_of(part[5])));

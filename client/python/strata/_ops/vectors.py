@@ -16,8 +16,13 @@ Vector: TypeAlias = Sequence[float] | ArrayLike | bytes
 
 def _components(vector: Vector) -> Vector:
     """A view of an array of uint8 looks like one of bytes, but holds a component in each."""
-    if isinstance(vector, memoryview) and holds_bytes(vector) and getattr(vector.obj, "itemsize", 0) == 1:
+    if not isinstance(vector, memoryview) or not holds_bytes(vector):
+        return vector
+    if getattr(vector.obj, "itemsize", 0) == 1:
         return list(vector.tobytes())
+    if (kind := memoryview(vector.obj).format) not in ("B", "c", "f", "<f"):
+        raise TypeError(f"a vector's bytes must be float32, and these are of an array of format '{kind}'; "
+                        "give the array itself")
     return vector
 
 
