@@ -59,8 +59,9 @@ def appends_beside_a_wait(events: int, bystander: Bystander) -> float:
         other = {"op": "event.add", "params": {"type": "other", "payload": "x" * 100}}
         writer.call_all(frame("txn.exec", ops=[other] * 100) for _ in range(events // 100))
         wait_until_indexed(server)
+        one_search, _ = waiter.timed([frame("event.range", type="wanted")])
         waiter.send(frame("event.range", type="wanted", wait_ms=FOR_EVER))
-        time.sleep(0.5)  # For its one search of what is there.
+        time.sleep(0.1 + 2 * one_search)  # It searches what is there once, before it waits.
         with bystander.beside(server):
             start = time.perf_counter()
             for kind in ["other"] * 200 + ["wanted"]:
