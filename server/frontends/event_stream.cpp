@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 
+#include "server/api/common_params.hpp"
 #include "server/frontends/http_rules.hpp"
 #include "server/ops/changes.hpp"
 #include "server/ops/registry.hpp"
@@ -88,6 +89,9 @@ class EventStream final : public ReplyStream {
   SharedEvents& shared_;
   std::int64_t max_page_items_;
   std::int64_t max_commits_;
+  // Only a read by name refuses the cursor of an earlier run of that name, but a ticket opens one run alone.
+  // So with a ticket the first read is by name, its result is dropped, and the rest are by this id.
+  std::string id_after_check_;
   bool has_begun_ = false;
   std::optional<std::int64_t> last_id_;
   std::shared_ptr<const SharedEvents::Event> unfinished_;
@@ -104,6 +108,10 @@ void EventStream::start(protocol::DecodedRequest& request) {
   Arguments& arguments = request.arguments;
   arguments.assign(std::move(query));
   if (!feed.last_event_id.empty()) arguments.set(kFeedAfter, typed(kFeedAfter.spec.name, feed.last_event_id));
+  if (feed.scope && !feed.scope->run_name.empty() && arguments.find(kFeedAfter)) {
+    arguments.set(kRunId, feed.scope->run_name);
+    id_after_check_ = feed.scope->run_id;
+  }
   if (const Argument* limit = arguments.find(kFeedLimit)) {
     const auto* given = limit->value().get_if<std::int64_t>();
     // The op refuses such a one.
@@ -115,6 +123,7 @@ void EventStream::start(protocol::DecodedRequest& request) {
 }
 
 void EventStream::send(const Value& result, protocol::DecodedRequest& request, std::string& out) {
+  if (!id_after_check_.empty()) return request.arguments.set(kRunId, std::exchange(id_after_check_, {}));
   begin(out);
   const auto& commits = result.find("commits")->as<Array>();
   const std::int64_t cursor = result.find("cursor")->as<std::int64_t>();

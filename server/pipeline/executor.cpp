@@ -85,7 +85,8 @@ std::optional<Need> Executor::continue_stream(PendingRequest& request, ReplyStre
     return Need::Turn;
   }
   if (long_poll) long_poll->note_read(caller_.session.seen());
-  if (offer && long_poll && !long_poll->is_over() && !caller_.is_draining) return Need::Wake;
+  if (offer && long_poll && stream.has_begun() && !long_poll->is_over() && !caller_.is_draining)
+    return Need::Wake;
   // Having just caught up is not worth a heartbeat.
   if (!offer || long_poll || !stream.has_begun())
     stream.send(result.take(), *request.decoded, replies_.tail());

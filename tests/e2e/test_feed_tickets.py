@@ -74,6 +74,18 @@ class FeedTickets(TestCase):
         self.root.pipeline([("run.delete", {"run_id": "mine"}), ("run.create", {"name": "mine"})])
         self.assertRefused(Stream(self.server, f"ticket={ticket}&run_id=mine").refusal(), "NotFound/run")
 
+    def test_a_new_one_does_not_resume_from_the_cursor_of_a_deleted_run(self):
+        seen = put(self.root, "old", run_id="mine")
+        self.root.pipeline([("run.delete", {"run_id": "mine"}), ("run.create", {"name": "mine"})])
+        first = put(self.root, "new", run_id="mine")
+        ticket = self.root.call("changes.ticket", run_id="mine")["ticket"]
+        self.assertRefused(Stream(self.server, f"ticket={ticket}&after={seen}").refusal(), "NotFound/run",
+                           param="after")
+        caught_up = Stream(self.server, f"ticket={ticket}&after={first}")
+        second = put(self.root, "newer", run_id="mine")
+        self.assertEqual(caught_up.ids(1), [second])
+        self.assertEqual(Stream(self.server, f"ticket={ticket}&after=0").ids(2), [first, second])
+
 
 class OtherServers(TestCase):
     def test_with_one_token_or_none(self):
