@@ -78,6 +78,20 @@ def in_a_full_run(request: bytes, keys: int, bystander: Bystander) -> float:
             return median_ms(reader, request, 201)
 
 
+def cold_keys_in_a_fork(depth: int, bystander: Bystander) -> float:
+    with Strata() as server, Connection(server) as client:
+        keys = [str(number) for number in range(1000)]
+        client.call("kv.mset", entries=dict.fromkeys(keys, 1))
+        run = "default"
+        for _ in range(depth):
+            run = client.call("run.fork", run_id=run)["run_id"]
+        wait_until_indexed(server)
+        with bystander.beside(server):
+            seconds, replies = client.timed([frame("kv.mget", run_id=run, keys=keys)])
+        expect("the inherited values", replies[0], [1] * len(keys))
+        return 1000 * seconds
+
+
 def search_among(choices: int, bystander: Bystander) -> float:
     with Strata() as server, Connection(server) as client:
         client.call_all(frame("vector.set", key=str(n), vector=[1, n], metadata={"id": f"id:{n}"})
@@ -103,5 +117,6 @@ CASES = (
          lambda keys, bystander: in_a_full_run(frame("changes.read", after=0, prefix="x"), keys, bystander)),
     Case("`changes.ticket`", "ms", "keys", 100_000, SAME_JOB,
          lambda keys, bystander: in_a_full_run(frame("changes.ticket"), keys, bystander)),
+    Case("`kv.mget` of 1,000 cold keys in a fork", "ms", "forks deep", 100, LARGER_JOB, cold_keys_in_a_fork),
     Case(f"`vector.search` of {VECTORS:,} with `$in`", "ms", "values", 1_000, SAME_JOB, search_among),
 )
