@@ -13,7 +13,7 @@ namespace strata::cluster::test {
 class EtcdProcess {
  public:
   EtcdProcess() {
-    const std::string clients = "http://" + port_.address();
+    const std::string clients = url();
     const std::string peers = "http://" + peer_port_.address();
     process.start({"etcd", "--name=alone", "--data-dir=" + (folder_.path() / "data").string(), "--logger=zap",
                    "--log-level=fatal", "--snapshot-count=1000", "--initial-cluster=alone=" + peers,
@@ -22,6 +22,8 @@ class EtcdProcess {
     if (!strata::test::eventually([this] { return answers(); }))
       throw std::runtime_error("etcd did not start");
   }
+
+  std::string url() const { return "http://" + port_.address(); }
 
   // Makes it if there is none.
   std::unique_ptr<EtcdLog> log(

@@ -9,3 +9,5 @@ strata_test(
           pipeline/request_decoder_test.cpp
           pipeline/request_pipeline_test.cpp
   LIBRARIES strata_server)
+
+strata_test(cluster_stage_test PREFIX cluster. SOURCES pipeline/cluster_stage_test.cpp LIBRARIES strata_server)

@@ -1,35 +1,8 @@
 // Any op may wait, a write too.
-#include "core/events.hpp"
-#include "tests/server/fixture.hpp"
+#include "tests/server/pipeline/take_job.hpp"
 
 namespace strata::server::test {
 namespace {
-
-using namespace std::chrono_literals;
-
-const Nullable kPayload{"payload", ""};
-
-// A write that waits: it removes the oldest job, and returns that with the request's own payload.
-void take_job(const Call& call) {
-  Value own = std::move(*call.params[kPayload]);
-  const std::vector<Versioned> jobs = events::range(call.txn(), "jobs", {.limit = 1});
-  if (jobs.empty()) {
-    call.offer_wait({.interest = events::interest(call.txn(), "jobs"), .timeout = 1h});
-    return call.out.null();
-  }
-  events::trim(call.txn(), "jobs", jobs[0].version.value + 1);
-  call.out.value(Array{Value(jobs[0].version.value), std::move(own)});
-}
-
-// Here event.add is that write.
-const Op& with_take_job(std::string_view name) {
-  static const Op taking = [] {
-    Op op = require_op("event.add");
-    op.handler = take_job;
-    return op;
-  }();
-  return name == taking.name ? taking : require_op(name);
-}
 
 class LongPollTest : public ServerTest {
  protected:
