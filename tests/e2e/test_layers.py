@@ -94,6 +94,12 @@ class Layers(unittest.TestCase):
         except graphlib.CycleError as cycle:
             self.fail("a cycle: " + " includes ".join(reversed(cycle.args[1])))
 
+    def test_generic_code_in_core_names_no_primitive(self):
+        """It asks the tables' specs, so that a new table needs no change there."""
+        generic = {file for file in INCLUDES if re.match(r"core/(?!primitives/|database/)\w+/", file)}
+        self.assertIn("core/fork/merge.cpp", generic)
+        self.assertEqual(generic & files_with(r'"core/primitives/|\bPrimitive::[A-Z]'), set())
+
     def test_heavy_libraries_reach_only_their_users_even_through_headers(self):
         self.assertEqual([(file, name) for file in INCLUDES for name in reached_from(file)
                           for library, users in LIBRARY_USERS.items()
