@@ -147,6 +147,7 @@ class Manual(TestCase):
 
     def test_quoted_code_is_in_its_file(self):
         quotes = [quote for page in PAGES for quote in quotes_in(page.read_text())]
+        self.assertGreater(len(quotes), 10)
         for path, quote in quotes:
             with self.subTest(path=path):
                 self.assertTrue(is_quoted_from(quote, (ROOT / path).read_text()), f"\nit lacks:\n{quote}")
