@@ -143,7 +143,7 @@ class Waiting(TestCase):
         self.writer.call("event.add", type="first")
         threads = len(os.listdir(tasks))
         waiters = [self.waiter("event.range", start=2) for _ in range(300)]
-        self.assertEqual(len(os.listdir(tasks)), threads)
+        self.assertLessEqual(len(os.listdir(tasks)), threads)  # One from the start may have ended.
         self.writer.call("event.add", type="second")
         self.assertEqual([len(found_by(waiter)) for waiter in waiters], [1] * len(waiters))
 
