@@ -27,13 +27,13 @@ Field count(std::size_t Settings::*member, Range range) {
   return field(
       member, "N", [=](std::string_view text) { return parse_count(text, range); },
       [](std::size_t number) { return std::to_string(number); }, Shape::Number,
-      fmt::format("{} to {}", range.least, range.most));
+      fmt::format("{} to {}", range.min, range.max));
 }
 
 Field size(std::size_t Settings::*member, Range range) {
   return field(
       member, "SIZE", [=](std::string_view text) { return parse_size(text, range); }, size_text,
-      Shape::Number, fmt::format("{} to {}", size_text(range.least), size_text(range.most)));
+      Shape::Number, fmt::format("{} to {}", size_text(range.min), size_text(range.max)));
 }
 
 Field choice(std::string Settings::*member, const std::vector<std::string>& names) {
@@ -94,13 +94,13 @@ const std::vector<Setting>& all_settings() {
        "The least severe messages to log."},
       {"log_format", choice(&Settings::log_format, {"text", "json"}),
        "Log lines for people, or one JSON object a line."},
-      {"slow_request_ms", count(&Settings::slow_request_ms, {0, kAnyCount.most}),
+      {"slow_request_ms", count(&Settings::slow_request_ms, {0, kAnyCount.max}),
        "Log each request that runs this long, waits aside; 0 logs none."},
       {"threads", count(&Settings::threads, {0, 1024}),
        "The threads that serve connections; 0 follows the cores."},
       {"memory", size(&Settings::memory, {16 * kMiB, 16 * kKiB * kGiB}),
        "The memory for caches and write buffers."},
-      {"keep_last", count(&Settings::keep_last, {0, kAnyCount.most}),
+      {"keep_last", count(&Settings::keep_last, {0, kAnyCount.max}),
        "For runs with no retention of their own: keep this many versions of each key; 0 is no such rule."},
       {"keep_for_ms", count(&Settings::keep_for_ms, {0, 1'000'000'000'000}),
        "For runs with no retention of their own: keep a replaced version this long; 0 is no such rule."},
@@ -160,9 +160,9 @@ const std::vector<Setting>& all_settings() {
       {"max_open_txns", count(&Settings::max_open_txns, kAnyCount), "The most open transactions."},
       {"max_txn_bytes", size(&Settings::max_txn_bytes, {kMiB, kKiB * kGiB}),
        "The memory for the reads and writes of one open transaction, and of all together."},
-      {"stall_timeout_ms", count(&Settings::stall_timeout_ms, {0, kAnyCount.most}),
+      {"stall_timeout_ms", count(&Settings::stall_timeout_ms, {0, kAnyCount.max}),
        "How long a client may stall in the middle of a request; 0 is for ever."},
-      {"idle_timeout_ms", count(&Settings::idle_timeout_ms, {0, kAnyCount.most}),
+      {"idle_timeout_ms", count(&Settings::idle_timeout_ms, {0, kAnyCount.max}),
        "Close a connection that has been idle this long; 0 is never."},
   };
   return table;

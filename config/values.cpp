@@ -108,8 +108,8 @@ std::vector<std::string> parse_list(std::string_view text, std::string (*parse_i
 
 std::size_t parse_count(std::string_view text, Range range) {
   const auto count = number_in<std::size_t>(trimmed(text));
-  if (!count || *count < range.least || *count > range.most) {
-    refuse(text, fmt::format("a whole number from {} to {}", range.least, range.most));
+  if (!count || *count < range.min || *count > range.max) {
+    refuse(text, fmt::format("a whole number from {} to {}", range.min, range.max));
   }
   return *count;
 }
@@ -123,8 +123,8 @@ std::size_t parse_size(std::string_view text, Range range) {
     refuse(text, "a size in bytes, or with a unit (KiB, MiB, GiB, TiB, KB, MB, GB, TB)");
   }
   const double bytes = *number * static_cast<double>(*unit);
-  if (bytes < static_cast<double>(range.least) || bytes > static_cast<double>(range.most)) {
-    refuse(text, fmt::format("a size from {} to {}", size_text(range.least), size_text(range.most)));
+  if (bytes < static_cast<double>(range.min) || bytes > static_cast<double>(range.max)) {
+    refuse(text, fmt::format("a size from {} to {}", size_text(range.min), size_text(range.max)));
   }
   return static_cast<std::size_t>(std::llround(bytes));
 }

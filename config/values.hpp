@@ -15,8 +15,8 @@ class BadValue : public std::runtime_error {
 
 // Both ends are allowed.
 struct Range {
-  std::size_t least;
-  std::size_t most;
+  std::size_t min;
+  std::size_t max;
 };
 
 // Each of these throws BadValue.

@@ -12,7 +12,7 @@ namespace strata::server {
 
 class Watchdog {
  public:
-  // Whose turn it is.
+  // Who or what the connection is waiting for.
   enum class Awaiting : std::uint8_t { Server, Request, RestOfRequest, Reader };
 
   struct Status {

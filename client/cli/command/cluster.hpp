@@ -1,3 +1,4 @@
+// The commands that must know of shards. Main thread only.
 #pragma once
 
 #include "client/cli/command/command.hpp"

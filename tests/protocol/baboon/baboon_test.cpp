@@ -226,20 +226,20 @@ struct Sample {
 std::string random_map(RandomValues& random, const Sample& element) {
   std::string wire;
   for (std::size_t left = random.below(4); left > 0; --left)
-    wire += (wire.empty() ? "" : ",") + spelled(random.text() + std::to_string(left)) + ":" + element.make();
+    wire += (wire.empty() ? "" : ",") + as_json(random.text() + std::to_string(left)) + ":" + element.make();
   return "{" + wire + "}";
 }
 
 Sample random_sample(RandomValues& random, int depth) {
   const auto unsigned_text = [&] { return std::to_string(static_cast<std::uint64_t>(random.integer())); };
   switch (random.below(depth == 0 ? 5 : 10)) {
-    case 0: return {"i64", [&] { return spelled(random.integer()); }};
-    case 1: return {"u64", [=] { return spelled(unsigned_text()); }};
+    case 0: return {"i64", [&] { return as_json(random.integer()); }};
+    case 1: return {"u64", [=] { return as_json(unsigned_text()); }};
     case 2: return {"f128", [=] { return unsigned_text() + "." + unsigned_text() + "0"; }};
     case 3:
-      return {"Move", [&] { return R"({"Ride":{"line":)" + spelled(random.text()) + R"(,"seat":null}})"; }};
+      return {"Move", [&] { return R"({"Ride":{"line":)" + as_json(random.text()) + R"(,"seat":null}})"; }};
     case 4:
-      return {"Blob", [=, &random] { return "[" + spelled(random.value(2)) + "," + unsigned_text() + "]"; }};
+      return {"Blob", [=, &random] { return "[" + as_json(random.value(2)) + "," + unsigned_text() + "]"; }};
     default: break;
   }
   const Sample inner = random_sample(random, depth - 1);

@@ -148,9 +148,9 @@ TEST(BaboonForms, AWrapperKeyIsItsFieldAndAnIdKeyIsItsText) {
   };
   for (const auto& [type, good, bad] : cases) {
     const Dialect dialect = theatre("map[" + type + ", bit]");
-    for (const std::string& key : good) expect_trip(dialect, {type, spelled(Object{{key, true}})});
+    for (const std::string& key : good) expect_trip(dialect, {type, as_json(Object{{key, true}})});
     for (const std::string& key : bad) {
-      expect_misfit(dialect, {type, spelled(Object{{key, true}})});
+      expect_misfit(dialect, {type, as_json(Object{{key, true}})});
       EXPECT_FALSE(TypeChecker().fits(Object{{key, true}}, *dialect.schema->root)) << key;
     }
   }

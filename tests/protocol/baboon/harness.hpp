@@ -107,6 +107,6 @@ inline std::string repeated(std::string_view pattern, int times) {
   return text;
 }
 
-inline std::string spelled(const Value& value) { return protocol::json().encode(value); }
+inline std::string as_json(const Value& value) { return protocol::json().encode(value); }
 
 }  // namespace strata::testing

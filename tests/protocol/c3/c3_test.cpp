@@ -196,15 +196,15 @@ std::string random_typed(RandomValues& random, int depth) {
     return R"({"type":")" + type + R"(","value":)" + value + "}";
   };
   switch (random.below(depth == 0 ? 5 : 10)) {
-    case 0: return box("int", spelled(random.integer()));
+    case 0: return box("int", as_json(random.integer()));
     case 1: return box(random.below(2) ? "[Boat]" : "[int|[string]]", "[]");
     case 2: return box("[Craft]", random.below(2) ? R"([{"type":"Yacht"}])" : R"([{"type":"Craft"}])");
-    case 3: return box("map<string,string>", R"({"value":)" + spelled(random.text()) + R"(,"type":"int"})");
-    case 4: return R"({"type":"Boat","name":)" + spelled(random.text()) + "}";
+    case 3: return box("map<string,string>", R"({"value":)" + as_json(random.text()) + R"(,"type":"int"})");
+    case 4: return R"({"type":"Boat","name":)" + as_json(random.text()) + "}";
     case 5:
     case 6: return box("[any]", "[" + inner() + ",null," + inner() + "]");
     case 7: return R"({"type":"Port","flagship":{"type":"Yacht"},"tug":{},"cargo":)" + inner() + "}";
-    default: return box("map", R"({"type":)" + inner() + "," + spelled(random.text()) + ":" + inner() + "}");
+    default: return box("map", R"({"type":)" + inner() + "," + as_json(random.text()) + ":" + inner() + "}");
   }
 }
 
