@@ -1,6 +1,7 @@
 #include "protocol/arguments.hpp"
 
 #include "core/model/growth.hpp"
+#include "protocol/short_text.hpp"
 
 namespace strata::protocol {
 
@@ -31,7 +32,8 @@ void Arguments::set_text(Slot slot, std::string_view text) {
     return set(slot, text);
   }
   char* const copy = inline_text_.data() + inline_size_;
-  inline_size_ += text.copy(copy, text.size());
+  copy_text(text, copy);
+  inline_size_ += text.size();
   emptied(slot).inline_text_ = {copy, text.size()};
 }
 

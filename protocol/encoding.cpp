@@ -5,7 +5,7 @@
 
 #include <limits>
 
-#include "protocol/request_builder.hpp"
+#include "protocol/envelope.hpp"
 
 namespace strata::protocol {
 namespace {
@@ -19,6 +19,10 @@ bool starts_msgpack_container(unsigned char byte) {
 
 void Encoding::read_request(std::string_view message, RequestBuilder& into) const {
   into.take_from([&](ValueBuilder& envelope) { read(message, envelope); });
+}
+
+void Encoding::begin_success(ValueWriter& out, std::string_view id) const {
+  protocol::begin_success(out, id);
 }
 
 Value Encoding::decode(std::string_view message, BuildLimits limits) const {
@@ -52,11 +56,10 @@ const Encoding* encoding_for_media_type(std::string_view content_type) {
 }
 
 const Encoding& sniff_encoding(std::string_view message) {
+  if (!message.empty() && starts_msgpack_container(static_cast<unsigned char>(message.front())))
+    return msgpack();
   // A later version of the format is for fvj1 to refuse.
-  if (message.starts_with("fvj") || message.starts_with("\uFEFFfvj")) return fvj1();
-  const bool binary =
-      !message.empty() && starts_msgpack_container(static_cast<unsigned char>(message.front()));
-  return binary ? msgpack() : json();
+  return message.starts_with("fvj") || message.starts_with("\uFEFFfvj") ? fvj1() : json();
 }
 
 }  // namespace strata::protocol

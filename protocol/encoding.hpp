@@ -34,6 +34,8 @@ class Encoding {
   // A writer that appends one value to `out` as it goes, and throws `result_too_large` rather than let
   // that value pass `max_bytes`. `out` must outlive it.
   virtual std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const = 0;
+  // As protocol::begin_success(), for a new writer of this encoding, which may have a shorter way to it.
+  virtual void begin_success(ValueWriter& out, std::string_view id) const;
 
   Value decode(std::string_view message, BuildLimits limits = {}) const;
   std::string encode(const Value& value) const;

@@ -83,7 +83,7 @@ void begin_envelope(ValueWriter& out, std::string_view id) {
 
 }  // namespace
 
-void read_request(const Encoding& encoding, std::string_view message, BuildLimits limits,
+void read_request(const Encoding& encoding, std::string_view message, const BuildLimits& limits,
                   DecodedRequest& into) {
   RequestBuilder builder(limits, into);
   encoding.read_request(message, builder);

@@ -18,7 +18,7 @@ struct Request {
 };
 
 // Throws Error (`malformed`, `bad_envelope`, or a limit's), leaving `into.id` set if it could be read.
-void read_request(const Encoding& encoding, std::string_view message, BuildLimits limits,
+void read_request(const Encoding& encoding, std::string_view message, const BuildLimits& limits,
                   DecodedRequest& into);
 void read_request(const Encoding& encoding, std::string_view message, BuildLimits limits, Request& into);
 void write_request(ValueWriter& out, std::string_view id, std::string_view op, const Object& params);

@@ -45,7 +45,7 @@ class Output {
     if (size > room_) make_room(size);
     room_ -= size;
   }
-  void make_room(std::size_t size);
+  [[gnu::noinline]] void make_room(std::size_t size);
   [[noreturn]] void throw_too_large() const;
 
   std::string& out_;

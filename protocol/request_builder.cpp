@@ -1,12 +1,12 @@
 #include "protocol/request_builder.hpp"
 
 #include "protocol/envelope_errors.hpp"
+#include "protocol/short_text.hpp"
 
 namespace strata::protocol {
 
-// The limits are counted here, across all arguments, so the tree's are never the first to be met.
-RequestBuilder::RequestBuilder(BuildLimits limits, DecodedRequest& into)
-    : limits_(limits), into_(into), tree_(limits) {
+RequestBuilder::RequestBuilder(const BuildLimits& limits, DecodedRequest& into)
+    : limits_(limits), into_(into) {
   into_.clear();
 }
 
@@ -16,7 +16,7 @@ RequestBuilder::~RequestBuilder() {
 
 void RequestBuilder::string(std::string_view text) {
   count();
-  if (place_ == Place::Tree) return tree_.string(text);
+  if (place_ == Place::Tree) return tree_->string(text);
   if (place_ == Place::Argument && slot_) return into_.arguments.set_text(*slot_, text);
   expect_growth(text.size());
   if (place_ == Place::Argument) return take_whole(text);
@@ -27,33 +27,33 @@ void RequestBuilder::string(std::string_view text) {
 
 void RequestBuilder::bytes(std::string_view data) {
   count();
-  if (place_ == Place::Tree) return tree_.bytes(data);
+  if (place_ == Place::Tree) return tree_->bytes(data);
   expect_growth(data.size());
   take_whole(Bytes{std::string(data)});
 }
 
 void RequestBuilder::begin_array(std::size_t size) {
   open(ValueType::Array);
-  if (place_ == Place::Tree) tree_.begin_array(size);
+  if (place_ == Place::Tree) tree_->begin_array(size);
 }
 
 void RequestBuilder::end_array() {
-  if (place_ == Place::Tree) tree_.end_array();
+  if (place_ == Place::Tree) tree_->end_array();
   close();
 }
 
 void RequestBuilder::begin_object(std::size_t size) {
   open(ValueType::Object);
-  if (place_ == Place::Tree) tree_.begin_object(size);
+  if (place_ == Place::Tree) tree_->begin_object(size);
 }
 
 void RequestBuilder::end_object() {
-  if (place_ == Place::Tree) tree_.end_object();
+  if (place_ == Place::Tree) tree_->end_object();
   close();
 }
 
 void RequestBuilder::key(std::string_view name) {
-  if (place_ == Place::Tree) return tree_.key(name);
+  if (place_ == Place::Tree) return tree_->key(name);
   if (depth_ == kMemberDepth) return begin_member(name);
   if (place_ != Place::Argument) return;
   slot_ = find_slot(name);
@@ -67,6 +67,8 @@ void RequestBuilder::open(ValueType type) {
   note_type(type);
   if (place_ == Place::Argument) {
     place_ = Place::Tree;
+    // The limits are counted here, across all arguments, so the tree's are never the first to be met.
+    if (!tree_) tree_.emplace(limits_);
   } else {
     place_ = place_ == Place::Params && type == ValueType::Object ? Place::Argument : Place::Ignored;
   }
@@ -75,7 +77,7 @@ void RequestBuilder::open(ValueType type) {
 void RequestBuilder::close() {
   if (--depth_ != kArgumentDepth || place_ != Place::Tree) return;
   place_ = Place::Argument;
-  take_whole(tree_.take());
+  take_whole(tree_->take());
 }
 
 void RequestBuilder::note_type(ValueType type) {
@@ -86,13 +88,13 @@ void RequestBuilder::note_type(ValueType type) {
 }
 
 void RequestBuilder::begin_member(std::string_view name) {
-  if (name == "id") {
+  if (is_same_text(name, "id")) {
     place_ = Place::Id;
     into_.id.clear();
-  } else if (name == "op") {
+  } else if (is_same_text(name, "op")) {
     place_ = Place::Op;
     into_.op.clear();
-  } else if (name == "params") {
+  } else if (is_same_text(name, "params")) {
     place_ = Place::Params;
     if (params_type_ == ValueType::Object) into_.arguments.clear();
   } else {

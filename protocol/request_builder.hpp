@@ -27,8 +27,9 @@ struct DecodedRequest {
 // win. Other faults wait for finish(), so that they come behind any that the decoder finds.
 class RequestBuilder final : public ValueWriter {
  public:
-  // Empties `into`. Whenever reading stops, `into.id` is the request's id if that has been read.
-  RequestBuilder(BuildLimits limits, DecodedRequest& into);
+  // The arguments must outlive it. It empties `into`. Whenever reading stops, `into.id` is the request's id
+  // if that has been read.
+  RequestBuilder(const BuildLimits& limits, DecodedRequest& into);
   // Leaves `into.op` empty unless the envelope was sound as far as that.
   ~RequestBuilder() override;
   RequestBuilder(const RequestBuilder&) = delete;
@@ -77,10 +78,10 @@ class RequestBuilder final : public ValueWriter {
   void scalar(Scalar piece) {
     count();
     if (place_ != Place::Tree) return take_whole(Value(piece));
-    if constexpr (std::same_as<Scalar, std::nullptr_t>) tree_.null();
-    if constexpr (std::same_as<Scalar, bool>) tree_.boolean(piece);
-    if constexpr (std::same_as<Scalar, std::int64_t>) tree_.integer(piece);
-    if constexpr (std::same_as<Scalar, double>) tree_.real(piece);
+    if constexpr (std::same_as<Scalar, std::nullptr_t>) tree_->null();
+    if constexpr (std::same_as<Scalar, bool>) tree_->boolean(piece);
+    if constexpr (std::same_as<Scalar, std::int64_t>) tree_->integer(piece);
+    if constexpr (std::same_as<Scalar, double>) tree_->real(piece);
   }
   void open(ValueType type);
   void close();
@@ -90,7 +91,7 @@ class RequestBuilder final : public ValueWriter {
   void take_id(const Value* id);
   void take_envelope(Value envelope);
 
-  BuildLimits limits_;
+  const BuildLimits& limits_;
   DecodedRequest& into_;
   std::size_t count_ = 0;
   std::size_t depth_ = 0;
@@ -108,7 +109,7 @@ class RequestBuilder final : public ValueWriter {
   // The argument that is being read has a slot, or else a name.
   std::optional<Slot> slot_;
   std::string unknown_name_;
-  ValueBuilder tree_;
+  std::optional<ValueBuilder> tree_;
 };
 
 }  // namespace strata::protocol

@@ -1,10 +1,10 @@
 #include "protocol/slot.hpp"
 
-#include <algorithm>
 #include <array>
 #include <cstdio>
 #include <cstdlib>
-#include <functional>
+
+#include "protocol/short_text.hpp"
 
 namespace strata::protocol {
 namespace {
@@ -20,8 +20,7 @@ struct SlotTable {
     const auto byte = [](char each) -> std::size_t { return static_cast<unsigned char>(each); };
     for (std::size_t at = 61 * byte(name.front()) + 7 * byte(name.back()) + name.size();; ++at) {
       std::optional<Slot>& bucket = buckets[at % buckets.size()];
-      // For names this short, a loop is faster than a call of memcmp.
-      if (!bucket || std::ranges::equal(names[index_of(*bucket)], name, std::equal_to())) return bucket;
+      if (!bucket || is_same_text(names[index_of(*bucket)], name)) return bucket;
     }
   }
 };

@@ -70,8 +70,15 @@ RecordRef Keyed::find(std::string_view key) {
 }
 
 std::optional<Versioned> Keyed::get(std::string_view key) {
-  const RecordRef record = find(key);
-  return record ? std::optional(versioned(txn_, record)) : std::nullopt;
+  RecordRef record = find(key);
+  std::optional<Versioned> entry;
+  if (!record) return entry;
+  // Built where it is returned, and with the one reference, since this is all that most reads do.
+  const TableSpec& spec = txn_.tables()[table_];
+  entry.emplace().version = version_of(spec, *record);
+  entry->timestamp = record->timestamp();
+  entry->value.emplace(spec, std::move(record));
+  return entry;
 }
 
 Page<Listed> Keyed::list(const PageQuery& query, bool values) {

@@ -22,6 +22,7 @@ class Json final : public Encoding {
   std::unique_ptr<ValueWriter> writer(std::string& out, std::size_t max_bytes) const override {
     return json_writer(out, max_bytes);
   }
+  void begin_success(ValueWriter& out, std::string_view id) const override { begin_json_success(out, id); }
 };
 
 }  // namespace

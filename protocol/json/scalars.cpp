@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <boost/endian/conversion.hpp>
 #include <charconv>
 #include <cmath>
-#include <cstring>
 
 #include "protocol/malformed.hpp"
 
@@ -30,18 +31,18 @@ bool needs_escape(char byte) {
   return byte == '"' || byte == '\\' || static_cast<unsigned char>(byte) < 0x20;
 }
 
-bool any_of_eight_needs_escape(const char* at) {
+// Has a bit in the first of the eight bytes that needs an escape, and in none before that.
+std::uint64_t escapes_among_eight(const char* at) {
   constexpr std::uint64_t kEach = 0x0101010101010101U;
-  std::uint64_t word = 0;
-  std::memcpy(&word, at, sizeof word);
+  const std::uint64_t word = boost::endian::load_little_u64(reinterpret_cast<const unsigned char*>(at));
   // Subtracting sets a byte's top bit where the byte is lower; `~word` drops those that had it set before.
   const std::uint64_t control = word - kEach * 0x20;
   const std::uint64_t quote = (word ^ kEach * '"') - kEach;
   const std::uint64_t backslash = (word ^ kEach * '\\') - kEach;
-  return ((control | quote | backslash) & ~word & kEach * 0x80) != 0;
+  return (control | quote | backslash) & ~word & kEach * 0x80;
 }
 
-void write_escape(Output& out, char byte) {
+[[gnu::noinline]] void write_escape(Output& out, char byte) {
   switch (byte) {
     case '"': return out.put("\\\"");
     case '\\': return out.put("\\\\");
@@ -94,7 +95,7 @@ void write_json_real(Output& out, double number) {
   if (is_json_integer(text)) out.put(".0");
 }
 
-void write_json_string(Output& out, std::string_view text) {
+[[gnu::flatten]] void write_json_string(Output& out, std::string_view text) {
   out.put('"');
   while (true) {
     const std::size_t plain = unescaped_prefix(text);
@@ -108,9 +109,16 @@ void write_json_string(Output& out, std::string_view text) {
 
 std::size_t unescaped_prefix(std::string_view text) {
   std::size_t at = 0;
-  while (text.size() - at >= 8 && !any_of_eight_needs_escape(text.data() + at)) at += 8;
-  while (at < text.size() && !needs_escape(text[at])) ++at;
-  return at;
+  if (text.size() < 8) {
+    while (at < text.size() && !needs_escape(text[at])) ++at;
+    return at;
+  }
+  // The last word may overlap the one before.
+  for (const std::size_t last = text.size() - 8;; at = std::min(at + 8, last)) {
+    if (const std::uint64_t found = escapes_among_eight(text.data() + at))
+      return at + std::countr_zero(found) / 8;
+    if (at == last) return text.size();
+  }
 }
 
 }  // namespace strata::protocol

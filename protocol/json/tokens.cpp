@@ -2,10 +2,13 @@
 
 #include <rapidjson/reader.h>
 
+#include <optional>
+
 #include "core/model/utf8.hpp"
 #include "core/model/value_builder.hpp"
 #include "protocol/json/scalars.hpp"
 #include "protocol/malformed.hpp"
+#include "protocol/short_text.hpp"
 
 namespace strata::protocol {
 namespace {
@@ -29,9 +32,9 @@ class Source {
       : message_(message),
         at_(start == 0 && message.starts_with(kByteOrderMark) ? kByteOrderMark.size() : start) {}
 
-  char Peek() const { return at_ < message_.size() ? message_[at_] : '\0'; }
+  [[gnu::always_inline]] char Peek() const { return at_ < message_.size() ? message_[at_] : '\0'; }
   std::size_t Tell() const { return at_; }
-  char Take() {
+  [[gnu::always_inline]] char Take() {
     const char taken = message_[at_++];
     if (is_digit(taken) && !in_string_) {
       while (is_digit(Peek())) ++at_;
@@ -46,21 +49,29 @@ class Source {
       head_ = message_.substr(at_, unescaped_prefix(message_.substr(at_)));
       at_ += head_.size();
       tail_.clear();
+      last_put_.reset();
     }
     return tail_.data();
   }
-  void Put(char byte) { tail_.push_back(byte); }
+  // The last byte is RapidJSON's terminator, and mostly the only one.
+  void Put(char byte) {
+    if (last_put_) tail_.push_back(*last_put_);
+    last_put_ = byte;
+  }
   std::size_t PutEnd(char* /*begin*/) {
     in_string_ = false;
-    return tail_.size();
+    return tail_.size() + 1;
   }
 
   std::size_t string_offset() const { return string_offset_; }
 
   std::string_view finished_string() {
-    tail_.pop_back();  // RapidJSON's terminator
     const std::string_view text = tail_.empty() ? head_ : tail_.insert(0, head_);
-    if (is_utf8(text)) return text;
+    if (!is_ascii(text) && !is_utf8(text)) throw_not_utf8();
+    return text;
+  }
+
+  [[noreturn, gnu::noinline]] void throw_not_utf8() const {
     // RapidJSON lets a lone low surrogate through, so the bytes as written may be sound.
     const std::string_view written = message_.substr(string_offset_, at_ - string_offset_);
     if (is_utf8(written)) throw_malformed("JSON", kLoneSurrogate, string_offset_);
@@ -83,6 +94,7 @@ class Source {
   std::size_t string_offset_ = 0;
   std::string_view head_;
   std::string tail_;
+  std::optional<char> last_put_;
 };
 
 class Handler : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Handler> {

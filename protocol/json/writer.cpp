@@ -68,6 +68,13 @@ class Writer final : public ValueWriter {
 
   void spelled(std::string_view text) override { next().put(text); }
 
+  void begin_success(std::string_view id) {
+    out_.put(R"({"id":)");
+    write_json_string(out_, id);
+    out_.put(R"(,"ok":true,"result":)");
+    ++depth_;
+  }
+
  private:
   // The output, ready for the next value or key.
   Output& next() {
@@ -99,6 +106,10 @@ class Writer final : public ValueWriter {
 };
 
 }  // namespace
+
+void begin_json_success(ValueWriter& out, std::string_view id) {
+  static_cast<Writer&>(out).begin_success(id);
+}
 
 std::unique_ptr<ValueWriter> json_writer(std::string& out, std::size_t max_bytes) {
   return std::make_unique<Writer>(out, max_bytes);

@@ -9,5 +9,7 @@
 namespace strata::protocol {
 
 std::unique_ptr<ValueWriter> json_writer(std::string& out, std::size_t max_bytes);
+// As Encoding::begin_success().
+void begin_json_success(ValueWriter& out, std::string_view id);
 
 }  // namespace strata::protocol

@@ -37,7 +37,9 @@ struct WaitOffer {
 
 // What one try of a request that may wait takes over from the last, and leaves for the next.
 struct Wait {
-  Sequence searched_through = 0;
+  explicit Wait(Sequence searched) : searched_through(searched) {}
+
+  Sequence searched_through;
   std::optional<WaitOffer> offer;
 };
 

@@ -115,7 +115,7 @@ class Dispatch {
   }
 
   std::optional<WaitOffer> run_alone(std::string_view run) {
-    Wait wait{answer_.searched_through};
+    Wait wait(answer_.searched_through);
     if (op_.flags.writes && arguments_.has(kIdempotencyKey)) {
       write_or_wait(run, wait, [&](Transaction& txn) { answer_once(txn, wait); });
     } else if (op_.flags_of(arguments_).writes) {
@@ -164,7 +164,7 @@ class Dispatch {
   }
 
   void wrapped(const auto& write_result) {
-    if (answer_.in_envelope) protocol::begin_success(answer_.out, id_);
+    if (answer_.in_envelope) answer_.encodings.reply.begin_success(answer_.out, id_);
     write_result();
     if (answer_.in_envelope) protocol::end_success(answer_.out);
   }

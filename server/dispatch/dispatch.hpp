@@ -11,8 +11,8 @@ namespace strata::server {
 struct Answer {
   const Encodings& encodings;
   ValueWriter& out;
-  // Whether to wrap it in the success envelope. That is finished before anything is committed, so a result
-  // that is too large undoes its write.
+  // Whether to wrap it in the success envelope, for which `out` must be a writer of the reply's encoding.
+  // That is finished before anything is committed, so a result that is too large undoes its write.
   bool in_envelope = true;
   // Whether an offer to wait would be taken.
   bool may_wait = false;

@@ -40,6 +40,7 @@ Need ClientStream::push_messages() {
     if (const std::optional<Need> need = pipeline_.advance()) return *need;
     // What the front end writes would overtake the replies of other nodes.
     if (pipeline_.has_forwarded() && frontend_->may_reply_itself()) return Need::Wake;
+    if (!frontend_ && !choose_frontend()) break;
     std::optional<Message> message = next_message();
     if (!message) break;
     pipeline_.push(std::move(*message));
@@ -50,7 +51,6 @@ Need ClientStream::push_messages() {
 
 std::optional<Message> ClientStream::next_message() {
   input_.compact();
-  if (!frontend_ && !choose_frontend()) return std::nullopt;
   std::string_view rest = input_.unused();
   if (!rest.empty())
     pipeline_.read_ahead(rest, [&](std::string_view& ahead) { return frontend_->preview(ahead); });

@@ -30,6 +30,8 @@ struct GrowingBody : beast::string_body {
   };
 };
 
+Message blank_message() { return {{}, protocol::json(), http::kResponse}; }
+
 class HttpFrontend final : public Frontend {
  public:
   HttpFrontend(Service& service, Caller& caller) : service_(service), caller_(caller) {}
@@ -49,7 +51,10 @@ class HttpFrontend final : public Frontend {
     parser_.reset();
     held_ = 0;
     message_.style.last = true;
-    return {.style = message_.style, .refusal = why};
+    Message message = blank_message();
+    message.style = message_.style;
+    message.refusal = why;
+    return message;
   }
 
   std::size_t held() const override { return held_; }
@@ -64,7 +69,7 @@ class HttpFrontend final : public Frontend {
   // Returns whether a request is whole.
   bool read(std::string_view& input, std::string& out) {
     if (!parser_) {
-      message_ = {.style = {&http::kResponse}};
+      message_ = blank_message();
       route_ = nullptr;
       std::string().swap(body_);
       held_ = 0;
@@ -253,7 +258,7 @@ class HttpFrontend final : public Frontend {
   const http::Route* route_ = nullptr;
   const protocol::Encoding* declared_ = nullptr;
   std::string accept_;
-  Message message_{.style = {&http::kResponse}};
+  Message message_ = blank_message();
   std::string body_;
   std::size_t held_ = 0;
 };

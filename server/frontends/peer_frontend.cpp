@@ -41,8 +41,7 @@ class PeerFrontend final : public Frontend {
   }
 
   Message abandon(std::string_view /*input*/, const Error& why) override {
-    return {.style = {.framing = &kPeerReply, .encoding = &protocol::msgpack(), .last = true},
-            .refusal = why};
+    return Message::refused(protocol::msgpack(), kPeerReply, why);
   }
 
  private:
@@ -59,7 +58,8 @@ class PeerFrontend final : public Frontend {
   Message message_of(std::string_view frame) {
     const wire::RequestHead head = wire::take_request_head(frame);
     caller_.peer.wants_part = head.is_part;
-    Message message{frame, head.request, {&kPeerReply, head.reply}};
+    Message message(frame, *head.request, kPeerReply);
+    message.style.encoding = head.reply;
     try {
       caller_.auth.accept(head.credentials);
     } catch (const Error& error) {

@@ -24,24 +24,26 @@ class TcpFrontend final : public Frontend {
         caller_(caller) {}
 
   std::optional<Message> next(std::string_view& input, bool ended, std::string& /*out*/) override {
+    // It is filled in where it is returned, since a copy takes as long as the rest of this.
+    std::optional<Message> message;
     const bool is_held_short = !caller_.auth.renew() && kMaxUnauthenticatedBytes < max_bytes_;
     splitter_.set_limit(is_held_short ? kMaxUnauthenticatedBytes : max_bytes_);
     try {
       // A TLS client would otherwise wait for ever for the end of its "line".
       if (wants_tls_) throw Error(reason::malformed, "this port does not speak TLS; use http:// or tcp://");
       const std::optional<std::string_view> body = splitter_.next(input, ended);
-      if (!body) return std::nullopt;
+      if (!body) return message;
       // Otherwise a web page could have the lines of a request's body run.
       if (framing_ == Framing::Lines && http::is_request_line(*body)) {
         throw Error(reason::malformed,
                     "an HTTP request must start its connection, with a method in capitals");
       }
-      const protocol::Encoding* encoding = &encoding_of(*body);
-      return Message{*body, encoding, {reply_framing(), encoding}};
+      message.emplace(*body, encoding_of(*body), *reply_framing());
     } catch (const Error& error) {
       const bool needs_token = is_held_short && error.is(reason::request_too_large);
-      return abandon(input, needs_token ? caller_.auth.refusal() : error);
+      message = abandon(input, needs_token ? caller_.auth.refusal() : error);
     }
+    return message;
   }
 
   std::optional<MessagePreview> preview(std::string_view& input) const override {
@@ -50,8 +52,7 @@ class TcpFrontend final : public Frontend {
   }
 
   Message abandon(std::string_view input, const Error& why) override {
-    return {.style = {.framing = reply_framing(), .encoding = &encoding_of_unfinished(input), .last = true},
-            .refusal = why};
+    return Message::refused(encoding_of_unfinished(input), *reply_framing(), why);
   }
 
  private:

@@ -11,9 +11,20 @@
 namespace strata::server {
 
 struct Message {
+  // Its reply is in the same encoding.
+  Message(std::string_view envelope, const protocol::Encoding& in, const ReplyFraming& framing)
+      : body(envelope), encoding(&in), style{&framing, &in} {}
+  // One with no body, whose refusal ends the connection.
+  static Message refused(const protocol::Encoding& in, const ReplyFraming& framing, const Error& why) {
+    Message message({}, in, framing);
+    message.style.last = true;
+    message.refusal = why;
+    return message;
+  }
+
   // The envelope. It is valid until the front end is next asked, or its input changes.
   std::string_view body;
-  const protocol::Encoding* encoding = &protocol::json();
+  const protocol::Encoding* encoding;
   ReplyStyle style;
   // If set, this is the answer, and the body is only good for its id.
   std::optional<Error> refusal;

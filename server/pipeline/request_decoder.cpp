@@ -1,6 +1,7 @@
 #include "server/pipeline/request_decoder.hpp"
 
 #include "protocol/fvj1/params.hpp"
+#include "protocol/short_text.hpp"
 #include "protocol/typed/request.hpp"
 #include "server/api/keys.hpp"
 
@@ -116,7 +117,7 @@ void RequestDecoder::read_envelope(const protocol::Encoding& encoding, std::stri
 }
 
 const Op& RequestDecoder::require_op_of(const protocol::DecodedRequest& request) {
-  if (!last_op_ || last_op_->name != request.op)
+  if (!last_op_ || !protocol::is_same_text(last_op_->name, request.op))
     last_op_ = caller_.peer.is_one ? &op_table().require_for_peer(request.op) : &find_op_(request.op);
   return *last_op_;
 }

@@ -77,9 +77,10 @@ class Record {
   std::size_t footprint() const { return sizeof(Record) + key_size_ + payload_size_; }
   // Starts fetching a small record from memory. A loop over many does so this far ahead.
   static constexpr std::size_t kPrefetchAhead = 12;
-  void prefetch() const {
+  void prefetch() const { prefetch_at(this); }
+  static void prefetch_at(const void* record) {
     for (int offset = 0; offset < 192; offset += 64)
-      __builtin_prefetch(reinterpret_cast<const char*>(this) + offset);
+      __builtin_prefetch(static_cast<const char*>(record) + offset);
   }
 
  private:

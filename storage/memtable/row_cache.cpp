@@ -44,11 +44,17 @@ struct HashOnly {
   std::uint32_t hash;
 };
 
+// Matches the first slot that may have the hash, and so does not even wait for that.
+struct FirstCandidate {
+  std::uint32_t hash;
+};
+
 struct SlotHash {
   using is_transparent = void;
   std::size_t operator()(const Probe& probe) const { return static_cast<std::uint32_t>(probe.hash); }
   std::size_t operator()(const Slot& slot) const { return slot.hash; }
   std::size_t operator()(HashOnly partial) const { return partial.hash; }
+  std::size_t operator()(FirstCandidate wanted) const { return wanted.hash; }
 };
 
 struct SameKey {
@@ -59,6 +65,7 @@ struct SameKey {
     return slot.head->space() == probe.space && slot.head->key() == probe.key;
   }
   bool operator()(const Slot& slot, HashOnly partial) const { return slot.hash == partial.hash; }
+  bool operator()(const Slot& /*slot*/, FirstCandidate /*wanted*/) const { return true; }
   bool operator()(const Slot& a, const Slot& b) const { return (*this)(a, Probe(*b.head)); }
 };
 
@@ -110,20 +117,27 @@ RowCache::Lookup RowCache::find(const Place& place) {
   return {true, RecordRef(record)};
 }
 
+// A lock makes the processor finish each prefetch's page walk, so addresses are gathered first and fetched
+// together. What is at one may be gone by then, which does a prefetch no harm.
 void RowCache::warm(Space space, std::span<const std::string_view> keys) {
   absl::InlinedVector<std::size_t, 64> hashes;
+  absl::InlinedVector<const void*, 64> addresses;
   for (const std::string_view key : keys) {
-    const Probe probe(space, key);
-    Shard& shard = shard_of(hashes.emplace_back(probe.hash));
+    const std::size_t hash = hashes.emplace_back(Probe(space, key).hash);
+    Shard& shard = shard_of(hash);
     const MutexLock lock(shard.mutex);
-    shard.slots.prefetch(probe);
+    const auto slot = shard.slots.find(FirstCandidate{static_cast<std::uint32_t>(hash)});
+    if (slot != shard.slots.end()) addresses.push_back(&*slot);
   }
+  for (const void* slot : addresses) __builtin_prefetch(slot);
+  addresses.clear();
   for (const std::size_t hash : hashes) {
     Shard& shard = shard_of(hash);
     const MutexLock lock(shard.mutex);
     const auto slot = shard.slots.find(HashOnly{static_cast<std::uint32_t>(hash)});
-    if (slot != shard.slots.end()) slot->head->prefetch();
+    if (slot != shard.slots.end()) addresses.push_back(slot->head.get());
   }
+  for (const void* record : addresses) Record::prefetch_at(record);
 }
 
 void RowCache::put(const RecordRef& record) {

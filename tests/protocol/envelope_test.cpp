@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <functional>
+
 #include "protocol/envelope.hpp"
 #include "tests/support/random_value.hpp"
 #include "tests/support/thrown.hpp"
@@ -38,6 +40,24 @@ TEST(Envelope, CarriesRequestsAndResultsInEveryEncoding) {
     end_success(*out);
     const Reply reply = read_reply(encoding, wire);
     ASSERT_TRUE(reply.id == id && identical(std::get<Value>(reply.outcome), result)) << wire;
+  }
+}
+
+TEST(Envelope, BeginsASuccessAlikeByAnEncodingsShorterWay) {
+  testing::RandomValues random(1);
+  for (int round = 0; round < 1000; ++round) {
+    const Encoding& encoding = *all_encodings()[round % all_encodings().size()];
+    const std::string id = random.text();
+    const Value result = random.value();
+    const auto reply_by = [&](const auto& begin) {
+      std::string wire;
+      const auto out = encoding.writer(wire, kPlenty);
+      begin(*out, id);
+      out->value(result);
+      end_success(*out);
+      return wire;
+    };
+    ASSERT_EQ(reply_by(std::bind_front(&Encoding::begin_success, &encoding)), reply_by(begin_success));
   }
 }
 
