@@ -1,5 +1,6 @@
 strata_layer(
   strata_server
+  api/call.cpp
   api/op_table.cpp
   api/params.cpp
   api/results.cpp

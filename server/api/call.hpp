@@ -59,9 +59,10 @@ struct Call {
   Wait* wait = nullptr;
 
   Transaction& txn() const { return *transaction; }
-  void offer_wait(WaitOffer offer) const {
-    if (wait) wait->offer = std::move(offer);
-  }
+  // Later tries stay in this run.
+  void offer_wait(WaitOffer offer) const;
+  // Has later tries of the request name its run by the id, since a deleted run's name can be taken again.
+  void stay_in_run() const;
 };
 
 }  // namespace strata::server

@@ -99,7 +99,8 @@ class Params {
   void set_written_types(const WrittenTypes& types) { written_types_ = &types; }
   std::string_view written_type(std::string_view key = "") const;
 
-  // For a later try of the same request. What was read before is no longer valid.
+  // For a later try of the same request. What was read before is no longer valid. A write is decoded anew for
+  // each try, and keeps only its run_id.
   void replace(const Param& param, Value value) const;
 
  private:

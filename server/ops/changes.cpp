@@ -57,7 +57,8 @@ void read_changes(const Call& call) {
   const std::chrono::milliseconds timeout = timeout_of(call);
   if (query.after) runs::check_cursor(call.txn(), call.params[kRunId], *query.after);
   const changes::Batch batch = changes::read(call.txn(), query);
-  stay_in_run(call);
+  // An event stream reads again whether or not this found anything.
+  call.stay_in_run();
   if (batch.commits.empty()) {
     // A fork's cursor stays among its own commits, so that it can be told from a later fork's.
     call.offer_wait(

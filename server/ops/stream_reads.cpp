@@ -34,7 +34,6 @@ void write_range(const Call& call, const std::vector<Versioned>& entries, Intere
   const std::chrono::milliseconds timeout = timeout_of(call);
   if (entries.empty() && call.wait && timeout.count() > 0) {
     call.offer_wait({.interest = std::move(interest), .timeout = timeout, .searched_through = last()});
-    stay_in_run(call);
   }
   write_array(call.out, entries, write_versioned);
 }
@@ -43,10 +42,6 @@ std::chrono::milliseconds timeout_of(const Call& call) {
   const std::int64_t wait = call.params[kWaitMs].value_or(0);
   check_range(wait, "wait_ms", 0, static_cast<std::int64_t>(call.service.settings.max_wait_ms));
   return std::chrono::milliseconds(wait);
-}
-
-void stay_in_run(const Call& call) {
-  if (call.params.has(kRunId)) call.params.replace(kRunId, runs::current_id(call.txn()));
 }
 
 }  // namespace strata::server

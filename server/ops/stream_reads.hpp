@@ -18,7 +18,5 @@ void write_range(const Call& call, const std::vector<Versioned>& entries, Intere
 
 // Its wait_ms; 0 without one.
 std::chrono::milliseconds timeout_of(const Call& call);
-// Has later tries of the request name its run by the id, since a deleted run's name can be taken again.
-void stay_in_run(const Call& call);
 
 }  // namespace strata::server

@@ -3,6 +3,7 @@
 #include <absl/cleanup/cleanup.h>
 
 #include "base/assert.hpp"
+#include "server/api/common_params.hpp"
 #include "server/dispatch/dispatch.hpp"
 
 namespace strata::server {
@@ -62,6 +63,7 @@ std::optional<Need> Executor::reply(PendingRequest& request) {
   if (!long_poll) long_poll = std::make_unique<LongPoll>(*offer);
   long_poll->note_read(caller_.session.seen(), offer->searched_through);
   if (op.flags.writes) {
+    request.kept_run_id = request.decoded->arguments.text(kRunId).value_or("");
     request.keep_body();
     request.forget_decoding();
   }

@@ -63,6 +63,8 @@ struct PendingRequest {
   ReplyStream* stream = nullptr;
   std::unique_ptr<LongPoll> long_poll;
   std::string kept_body;
+  // The run in which a write waits. It replaces the name in the body when that is decoded again.
+  std::string kept_run_id;
   // It has failed, but earlier requests must be answered first.
   std::optional<Error> postponed_failure;
   bool needs_worker = false;

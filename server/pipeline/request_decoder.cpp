@@ -3,6 +3,7 @@
 #include "protocol/fvj1/params.hpp"
 #include "protocol/short_text.hpp"
 #include "protocol/typed/request.hpp"
+#include "server/api/common_params.hpp"
 #include "server/api/keys.hpp"
 
 namespace strata::server {
@@ -56,6 +57,7 @@ void RequestDecoder::decode(PendingRequest& request) {
   }
   request.op = op ? op : &require_op_of(decoded);
   if (message.encoding == &protocol::fvj1()) settle_fvj1(*request.op, decoded.arguments);
+  if (!request.kept_run_id.empty()) decoded.arguments.set_text(kRunId, request.kept_run_id);
   last_had_keys_ = is_worth_prefetching(*request.op) && message.body.size() <= kMaxReadAheadBody;
 }
 

@@ -63,6 +63,16 @@ TEST_F(LongPollTest, OfTwoWritesThatWaitForOneJobTheOtherGoesOnWaiting) {
   EXPECT_THAT(worker.outcomes(), ElementsAre(Array{Value(2), Value("mine")}));
 }
 
+TEST_F(LongPollTest, AWriteDoesNotGoOnInANewRunOfTheSameName) {
+  other.call("run.create", {{"name", "reused"}});
+  fall_asleep(worker, line("event.add", {{"run_id", "reused"}, {"type", ""}, {"payload", "mine"}}));
+  other.call("run.delete", {{"run_id", "reused"}});
+  other.call("run.create", {{"name", "reused"}});
+  other.call("event.add", {{"run_id", "reused"}, {"stream", "jobs"}, {"type", "job"}});
+  EXPECT_EQ(worker.stream.advance(Thread::Worker), Need::Input);
+  EXPECT_THAT(worker.outcomes(), ElementsAre("run"));
+}
+
 TEST_F(LongPollTest, AWriteKeepsNoReceiptUntilItIsAnswered) {
   fall_asleep(worker, take_once);
   EXPECT_EQ(worker.stream.caller().session.last_commit(), 0);
