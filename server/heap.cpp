@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <new>
 
-// By default jemalloc hands each large block back at once, so every batch of the index would be paged in
+// By default jemalloc hands each large block back at once, so every batch of the flusher would be paged in
 // anew, while an idle server would keep all its other freed memory.
 extern "C" {
 const char* malloc_conf = "narenas:2,oversize_threshold:0,background_thread:true,dirty_decay_ms:2000";

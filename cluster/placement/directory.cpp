@@ -171,8 +171,8 @@ void Directory::remove_stale_entries(Database& database) {
   ids.clear();
 }
 
-// A claim and its commit are made in one turn among the writers. If that is before the turn taken here, the
-// run is found; if it is after, the claim has a later revision than the one read here.
+// A claim and its commit are made under one hold of the commit lock. If that is before the hold taken here,
+// the run is found; if it is after, the claim has a later revision than the one read here.
 void Directory::release_if_unused(Database& database, const std::string& name) try {
   const std::string key = key_for(name);
   const KeyValue claim = context_.etcd.run(Txn().get(key)).first_of(0);

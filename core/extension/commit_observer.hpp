@@ -1,5 +1,5 @@
-// Keeps something in memory up with the commits: who is to be woken, what there is to trim, which indexes are
-// behind. It is told of every commit, in order, on the leader and on followers alike.
+// Keeps state in memory in step with the commits: who is to be woken, what there is to trim, which indexes
+// are behind. It is told of every commit, in order, on the leader and on followers alike.
 //
 // It is called under the commit lock, so it must be quick, must not throw, and must not use the database.
 // Long work belongs on a thread of its own, for which the observer leaves a note.

@@ -1,4 +1,4 @@
-// An Array's elements by index, where one item may stand for a run of holes. Runs are never expanded.
+// An Array's elements by index, where one item may stand for a span of holes. Spans are never expanded.
 #pragma once
 
 #include <optional>
@@ -12,7 +12,7 @@ class HoleCounter {
  public:
   explicit HoleCounter(const View& view) : view_(view) {}
 
-  // Encodings merge adjacent runs, so what looks like one right behind another is shown as an Object.
+  // Encodings merge adjacent spans, so what looks like one right behind another is shown as an Object.
   std::uint64_t next(const Value& item) {
     last_ = last_ == 0 && view_.count_holes && item.is<Object>() ? view_.count_holes(item) : 0;
     return last_;
@@ -33,18 +33,18 @@ class Elements {
   std::uint64_t length() const;
   // Null at a hole, and past the end.
   Value* find(std::uint64_t index) const;
-  // The same, but a hole becomes a Null, which splits its run.
+  // The same, but a hole becomes a Null, which splits its span.
   Value* fill(std::uint64_t index);
   // Moves the later elements up. False if the index is above the length.
   bool insert(std::uint64_t index, Value value);
-  // Moves the later elements down, and merges runs that then meet. Nothing where find() gives null.
+  // Moves the later elements down, and merges spans that then meet. Nothing where find() gives null.
   std::optional<Value> remove(std::uint64_t index);
 
  private:
   struct Position {
     // The number of items, if the index is past the end.
     std::size_t item = 0;
-    // How far into that item's run of holes, or past the end.
+    // How far into that item's span of holes, or past the end.
     std::uint64_t offset = 0;
     std::uint64_t holes = 0;
     bool is_behind_holes = false;

@@ -8,12 +8,12 @@
 namespace strata::json {
 
 struct View {
-  // A member of every tagged value and of every run of holes, so that the rest need not be decoded.
+  // A member of every tagged value and of every span of holes, so that the rest need not be decoded.
   const Member* mark = nullptr;
   bool (*is_tagged)(const Value& value) = nullptr;
-  // How many missing elements an Array's item stands for; 0 if it is no run of holes.
+  // How many missing elements an Array's item stands for; 0 if it is no span of holes.
   std::uint64_t (*count_holes)(const Value& item) = nullptr;
-  // Throws Error if the run would be too long.
+  // Throws Error if the span would be too long.
   Value (*make_holes)(std::uint64_t count) = nullptr;
 
   // A tagged value is one leaf, with no places inside it.

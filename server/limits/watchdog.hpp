@@ -1,4 +1,4 @@
-// Finds out a client that is idle, dribbles or does not read. The connection only counts; housekeeping looks
+// Detects clients that are idle, send slowly or do not read. The connection only counts; housekeeping looks
 // at the counts about once a second, so a request costs no timer. One thread at a time.
 #pragma once
 

@@ -41,7 +41,7 @@ std::size_t core_count() {
   return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
 }
 
-// Half of the cores, which leaves the rest to the log, the index and the workers.
+// Half of the cores, which leaves the rest to the log, the flusher and the workers.
 std::size_t loop_count(const config::Settings& settings) {
   return settings.threads != 0 ? settings.threads : std::max<std::size_t>(core_count() / 2, 1);
 }

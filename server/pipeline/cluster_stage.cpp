@@ -17,13 +17,13 @@ std::optional<Error> error_in(std::string_view frame, const protocol::Encoding& 
 }  // namespace
 
 std::optional<Need> ClusterStage::run(PendingRequest& request, Thread thread) {
-  if (request.stream && caller_.is_draining && request.stream->has_begun() && !router_.is_here())
+  if (request.stream && caller_.is_draining && request.stream->has_begun() && !router_.is_local())
     return std::nullopt;
   switch (router_.route(*request.op, request.decoded->arguments)) {
-    case Router::Way::Here: return run_here(request, thread);
-    case Router::Way::Gathered: reply_gathered(request); return std::nullopt;
-    case Router::Way::Later: request.keep_body(); return Need::Wake;
-    case Router::Way::Away: break;
+    case Router::Decision::Local: return run_here(request, thread);
+    case Router::Decision::Answered: reply_gathered(request); return std::nullopt;
+    case Router::Decision::Wait: request.keep_body(); return Need::Wake;
+    case Router::Decision::Forward: break;
   }
   if (request.stream) {
     forward_for_stream(request);

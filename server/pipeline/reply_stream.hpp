@@ -15,7 +15,7 @@ class ReplyStream {
  public:
   using Clock = std::chrono::steady_clock;
 
-  // With nothing to report for this long, something is sent all the same, which finds out a reader that has
+  // With nothing to report for this long, something is sent all the same, which detects a reader that has
   // gone.
   static constexpr std::chrono::seconds kHeartbeat{15};
 

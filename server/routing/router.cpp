@@ -22,46 +22,47 @@ void Router::begin_request() {
   // A name may now be another run's.
   if (changes_runs()) {
     confirmed_through_ = 0;
-    has_been_away_ = true;
+    needs_new_barrier_ = true;
   }
   route_ = {caller_.input.taken};
 }
 
-Router::Way Router::route(const Op& op, const Arguments& arguments) {
-  if (route_.is_here) return Way::Here;
+Router::Decision Router::route(const Op& op, const Arguments& arguments) {
+  if (route_.is_local) return Decision::Local;
   if (!route_.routing) route_.routing = routing_of(op, arguments, settings_);
-  Way way = choose_way(op, arguments);
-  if (way == Way::Later && forwarder_.empty() && !route_.task) {
-    way = wait_or_give_up();
+  Decision decision = decide(op, arguments);
+  if (decision == Decision::Wait && forwarder_.empty() && !route_.task) {
+    decision = wait_or_give_up();
   } else {
     route_.waiting_since.reset();
   }
-  route_.is_here = way == Way::Here;
-  return way;
+  route_.is_local = decision == Decision::Local;
+  return decision;
 }
 
-Router::Way Router::choose_way(const Op& op, const Arguments& arguments) {
+Router::Decision Router::decide(const Op& op, const Arguments& arguments) {
   const RoutingInfo& routing = *route_.routing;
-  const auto here_if = [](bool may) { return may ? Way::Here : Way::Later; };
-  if (routing.target == RouteTarget::ThisNode) return here_if(forwarder_.empty());
-  if (routing.target == RouteTarget::ThisNodesData) return here_if(catch_up());
+  const auto local_if = [](bool may) { return may ? Decision::Local : Decision::Wait; };
+  if (routing.target == RouteTarget::ThisNode) return local_if(forwarder_.empty());
+  if (routing.target == RouteTarget::ThisNodesData) return local_if(catch_up());
 
   const ClusterTask::Request request{op, arguments, routing, caller_.auth.require()};
   const std::shared_ptr<const cluster::View> view = cluster_.node().membership().view();
   if (may_be_optimistic(*view)) {
     route_.is_optimistic = true;
-    return Way::Here;
+    return Decision::Local;
   }
-  if (!await_task()) return Way::Later;
-  if (route_.result) return Way::Gathered;
-  if (route_.shard.empty() && !find_shard(request, *view)) return Way::Later;
+  if (!await_task()) return Decision::Wait;
+  if (route_.result) return Decision::Answered;
+  if (route_.shard.empty() && !find_shard(request, *view)) return Decision::Wait;
 
   const bool is_able =
       cluster_.node().role() == cluster::Role::Writer || (!routing.needs_writer && may_read_here(*view));
-  if (route_.shard != cluster_.shard() || !is_able) return reach_writer(*view) ? Way::Away : Way::Later;
-  if (routing.target != RouteTarget::AllSchemas || caller_.peer.wants_part) return here_if(catch_up());
+  if (route_.shard != cluster_.shard() || !is_able)
+    return reach_writer(*view) ? Decision::Forward : Decision::Wait;
+  if (routing.target != RouteTarget::AllSchemas || caller_.peer.wants_part) return local_if(catch_up());
   if (is_all_settled()) route_.task = ClusterTask::change_schemas(cluster_, request, caller_.wake);
-  return Way::Later;
+  return Decision::Wait;
 }
 
 // One that cannot follow the log would wait for it in vain, unless nobody is adding to it.
@@ -75,7 +76,7 @@ bool Router::may_read_here(const cluster::View& view) const {
 bool Router::may_be_optimistic(const cluster::View& view) const {
   const RoutingInfo& routing = *route_.routing;
   if (!routing.is_one_commit || route_.was_optimistic || route_.task || route_.barrier) return false;
-  if (route_.place <= confirmed_through_ && !has_been_away_) return false;
+  if (route_.place <= confirmed_through_ && !needs_new_barrier_) return false;
   if (!forwarder_.empty() || cluster_.node().role() != cluster::Role::Writer || view.is_stale()) return false;
   if (caller_.peer.is_one) return true;
   return (routing.run.empty() ? view.home : cluster_.node().directory().cached_shard_of(routing.run, view)) ==
@@ -84,7 +85,7 @@ bool Router::may_be_optimistic(const cluster::View& view) const {
 
 void Router::require_barrier() {
   route_.was_optimistic = true;
-  route_.is_optimistic = route_.is_here = false;
+  route_.is_optimistic = route_.is_local = false;
 }
 
 bool Router::reach_writer(const cluster::View& view) {
@@ -132,7 +133,7 @@ bool Router::await_task() {
   route_.task.reset();
   route_.shard = std::move(finding->shard);
   route_.result = std::move(finding->result);
-  has_been_away_ |= route_.result.has_value();
+  needs_new_barrier_ |= route_.result.has_value();
   return true;
 }
 
@@ -141,7 +142,7 @@ bool Router::catch_up() {
   // A transaction's snapshot was confirmed when it began, and its commit is fenced.
   const std::optional<Issuer> issuer = Issuer::of(route_.routing->handle);
   if (issuer && issuer->term == cluster_.node().context().term) return true;
-  if (has_been_away_) confirmed_through_ = 0;
+  if (needs_new_barrier_) confirmed_through_ = 0;
   return skips_barrier() || pass_barrier();
 }
 
@@ -164,7 +165,7 @@ bool Router::pass_barrier() {
   route_.barrier = cluster_.node().barrier().ask(caller_.wake);
   route_.barrier_through = caller_.input.arrived;
   confirmed_through_ = 0;
-  has_been_away_ = false;
+  needs_new_barrier_ = false;
   return false;
 }
 
@@ -172,18 +173,18 @@ bool Router::may_be_stale() const {
   return settings_.stale_reads && !caller_.peer.is_one && !route_.routing->needs_writer;
 }
 
-bool Router::skips_barrier() const { return may_be_stale() && !has_been_away_ && !route_.barrier; }
+bool Router::skips_barrier() const { return may_be_stale() && !needs_new_barrier_ && !route_.barrier; }
 
 bool Router::settles_for_stale() const { return may_be_stale() || route_.routing->settles_for_stale; }
 
-Router::Way Router::wait_or_give_up() {
+Router::Decision Router::wait_or_give_up() {
   const Clock::time_point now = Clock::now();
   const std::string awaited = route_.barrier ? "" : route_.shard;
   const bool has_timed_out = route_.place <= timed_out_.through && awaited == timed_out_.shard;
   if (!route_.waiting_since) route_.waiting_since = now;
-  if (now - *route_.waiting_since < cluster_.timeout() && !has_timed_out) return Way::Later;
+  if (now - *route_.waiting_since < cluster_.timeout() && !has_timed_out) return Decision::Wait;
   if (!has_timed_out) timed_out_ = {caller_.input.arrived, awaited};
-  if (route_.barrier && settles_for_stale()) return Way::Here;
+  if (route_.barrier && settles_for_stale()) return Decision::Local;
   if (route_.obstacle && !route_.barrier) throw Error(*route_.obstacle);
   throw Error(reason::unavailable,
               "this node is behind the log, or etcd is slow; try again, or another node");
@@ -199,11 +200,11 @@ bool Router::is_follower_read() const {
 
 void Router::require_writer() {
   route_.routing->needs_writer = true;
-  route_.is_here = false;
+  route_.is_local = false;
 }
 
 void Router::end_request() try {
-  if (is_here() && changes_runs()) cluster_.node().directory().remove_stale_entries(database_);
+  if (is_local() && changes_runs()) cluster_.node().directory().remove_stale_entries(database_);
 } catch (const std::exception&) {
   // The log trimmer tries again.
 }
@@ -216,7 +217,7 @@ void Router::forward(Forwarder::Forwarded forwarded, const protocol::Encoding& e
   }
   forwarded.writes = route_.routing->writes;
   forwarded.waits |= route_.routing->waits;
-  has_been_away_ = true;
+  needs_new_barrier_ = true;
   const wire::RequestHead head{credentials_, &encoding, forwarded.style.encoding};
   forwarder_.send(std::move(forwarded), head, envelope);
 }

@@ -19,14 +19,14 @@ class Router {
  public:
   using Clock = std::chrono::steady_clock;
 
-  enum class Way : std::uint8_t {
+  enum class Decision : std::uint8_t {
     // Ask again at the next wake, or at wake_time().
-    Later,
-    Here,
+    Wait,
+    Local,
     // Call forward().
-    Away,
+    Forward,
     // Its result is in take_result().
-    Gathered,
+    Answered,
   };
 
   // The arguments must outlive it.
@@ -34,11 +34,11 @@ class Router {
 
   void begin_request();
   // Throws Error if the request cannot be answered.
-  Way route(const Op& op, const Arguments& arguments);
+  Decision route(const Op& op, const Arguments& arguments);
   Clock::time_point wake_time() const;
 
-  bool is_here() const { return route_.is_here; }
-  // The rest are for a request that is answered Here.
+  bool is_local() const { return route_.is_local; }
+  // The rest are for a request that is answered locally.
   bool is_follower_read() const;
   bool is_optimistic() const { return route_.is_optimistic; }
   bool changes_runs() const { return route_.routing && route_.routing->changes_runs; }
@@ -68,13 +68,13 @@ class Router {
     // Set while it waits for something that may never come: what, and since when.
     std::optional<Error> obstacle;
     std::optional<Clock::time_point> waiting_since;
-    bool is_here = false;
+    bool is_local = false;
     bool is_optimistic = false;
     bool was_optimistic = false;
   };
 
-  Way choose_way(const Op& op, const Arguments& arguments);
-  Way wait_or_give_up();
+  Decision decide(const Op& op, const Arguments& arguments);
+  Decision wait_or_give_up();
   // Each of these takes the request a step further, and returns false if it must wait.
   bool find_shard(const ClusterTask::Request& request, const cluster::View& view);
   bool reach_writer(const cluster::View& view);
@@ -101,7 +101,7 @@ class Router {
   // A barrier has been passed that was asked for after the input up to here had arrived.
   std::uint64_t confirmed_through_ = 0;
   // Since then another node has answered, which may have been further on, or the runs have changed.
-  bool has_been_away_ = false;
+  bool needs_new_barrier_ = false;
   // A request has waited in vain for this shard's writer, or with no shard for the barrier. Those that had
   // arrived by then do not wait for the same again.
   struct {

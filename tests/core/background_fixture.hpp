@@ -59,7 +59,7 @@ class BackgroundTest : public DatabaseTest {
     return Bytes{bytes};
   }
 
-  // Writes 4 MiB, lets them reach the index's files, and expects `release` to give them back.
+  // Writes 4 MiB, lets them reach the version store's files, and expects `release` to give them back.
   void expect_freed(std::string_view run, const auto& write_one, const auto& release) {
     for (int n = 0; n < 64; ++n) write([&](Transaction& txn) { write_one(txn, std::to_string(n)); }, run);
     reopen();

@@ -9,7 +9,7 @@ namespace {
 
 constexpr int kSteps = 400;
 constexpr std::size_t kMaxRuns = 6;
-// Long enough for the indexer and then the trimmer or the expirer.
+// Long enough for the flusher and then the trimmer or the expirer.
 constexpr std::chrono::milliseconds kDwell{1100};
 
 int seeds() {
