@@ -35,6 +35,13 @@ class Schemas(TestCase):
                                "SerializationError/malformed")
         self.assertEqual(self.plain.call("schema.list"), ["depot"])
 
+    def test_a_value_over_a_limit_is_refused_for_that_before_its_type_is_checked(self):
+        deep = []
+        for _ in range(130):
+            deep = [deep]
+        self.assertRefused(self.plain.request("kv.set", key="k", schema="depot#Crate", value=deep),
+                           "ConstraintViolation/nesting_too_deep")
+
     def test_a_schemas_source_is_no_users_data(self):
         for encoding in SPELLINGS:
             client = self.speak(encoding)
