@@ -39,7 +39,7 @@ class Schemas(TestCase):
         deep = []
         for _ in range(130):
             deep = [deep]
-        self.assertRefused(self.plain.request("kv.set", key="k", schema="depot#Crate", value=deep),
+        self.assertRefused(self.plain.request("kv.set", key="k", schema="depot:Crate", value=deep),
                            "ConstraintViolation/nesting_too_deep")
 
     def test_a_schemas_source_is_no_users_data(self):
