@@ -9,7 +9,8 @@ std::optional<ExportContext::SchemaName> Describer::name_of_needed_schema(TxnId 
   const SchemaName& name = name_of_schema(schema);
   if (name.kind == SchemaName::Kind::Borrowed) return std::nullopt;
   const bool is_own = name.kind == SchemaName::Kind::Own;
-  if (!(is_own && wanted_ == Schemas::All) && !schemas_in_use().contains(name.text)) return std::nullopt;
+  const bool is_wanted_anyway = is_own && wanted_ == Schemas::All;
+  if (!is_wanted_anyway && !schemas_in_use().contains(name.text)) return std::nullopt;
   return ExportContext::SchemaName{name.text, !is_own};
 }
 

@@ -14,7 +14,8 @@ strata_test(
           txn/race_test.cpp
   LIBRARIES strata_core fmt::fmt)
 
-strata_test(search_test SOURCES primitives/vectors/search_test.cpp LIBRARIES strata_core)
+strata_test(search_test SOURCES primitives/vectors/codes_test.cpp primitives/vectors/search_test.cpp
+            LIBRARIES strata_core)
 
 add_executable(embedded_example embedded.cpp)
 target_link_libraries(embedded_example PRIVATE strata_core)

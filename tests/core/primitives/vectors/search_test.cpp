@@ -6,15 +6,14 @@
 #include <random>
 #include <thread>
 
-#include "core/primitives/vectors/search/codes.hpp"
 #include "core/runs.hpp"
 #include "core/vectors.hpp"
 #include "tests/core/fixture.hpp"
+#include "tests/core/primitives/vectors/plain_distance.hpp"
 
 namespace strata::test {
 namespace {
 
-using Vector = std::vector<float>;
 using Keys = std::vector<std::string>;
 
 struct Stored {
@@ -22,20 +21,6 @@ struct Stored {
   std::int64_t tag = 0;
 };
 using Contents = std::map<std::string, Stored>;
-
-double plain_distance(const Vector& a, const Vector& b, Metric metric) {
-  double ab = 0;
-  double aa = 0;
-  double bb = 0;
-  double apart = 0;
-  const float* other = b.data();
-  for (const double x : a) {
-    const double y = *other++;
-    ab += x * y, aa += x * x, bb += y * y, apart += (x - y) * (x - y);
-  }
-  if (metric == Metric::Cosine) return std::clamp(1 - ab / std::sqrt(aa * bb), 0.0, 2.0);
-  return metric == Metric::L2 ? std::sqrt(apart) : -ab;
-}
 
 Keys brute_force(const Contents& contents, const Vector& query, Metric metric, std::size_t k,
                  std::int64_t below_tag) {
@@ -369,30 +354,6 @@ TEST_F(SearchTest, AGraphThatIsSavedWithoutItsTrimmedVectorsStillFindsTheRest) {
     EXPECT_EQ(read([&](Transaction& txn) { return fault_in(txn, contents); }), "");
     await_index();
     EXPECT_EQ(saved_at(), saved);
-  }
-}
-
-TEST(Codes, BoundTheTrueDistance) {
-  std::mt19937_64 random(1);
-  std::normal_distribution<float> normal;
-  for (int round = 0; round < 6000; ++round) {
-    const Collection shape{1 + random() % 100, static_cast<Metric>(round % 3)};
-    const auto magnitude = [&] { return std::pow(10.0F, static_cast<float>(random() % 74) - 38); };
-    const float scale = magnitude();
-    const float offset = random() % 2 == 0 ? 0 : magnitude();
-    Vector a(shape.dim);
-    for (float& component : a) component = offset + scale * normal(random);
-    Vector b = a;
-    for (float& component : b)
-      component += round % 5 == 0 ? 0 : (round % 2 == 0 ? scale : magnitude()) * normal(random);
-    search::Codes codes(shape);
-    codes.add(a);
-    codes.add(b);
-    const double distance = search::distance_between(a, b, shape.metric);
-    const search::Bounds bounds = codes.bounds(codes[0], codes[1], codes.estimate(codes[0], codes[1]));
-    ASSERT_LE(bounds.lower, distance) << round;
-    ASSERT_GE(bounds.upper, distance) << round;
-    ASSERT_NEAR(distance, plain_distance(a, b, shape.metric), 1e-6 * std::abs(distance) + 1e-12) << round;
   }
 }
 
