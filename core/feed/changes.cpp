@@ -35,12 +35,13 @@ bool goes_by_collection(const Query& query, const TableSpec& spec) {
 }
 
 // A cursor for the present. A fork's is one of its own commits, since one of its parent's could be taken for
-// a cursor of a later fork with its name.
+// a cursor of a later fork with its name. A read at it shows the present, so it counts what no feed reports.
 TxnId present_cursor(const Transaction& txn) {
   const Run& run = txn.run();
   if (run.lineage.empty()) return txn.snapshot();
   TxnId cursor = run.branch;
-  for (const TableSpec* spec : txn.tables().in_feed()) {
+  for (const TableSpec* spec : txn.tables().all()) {
+    if (!spec->is_inherited) continue;
     cursor = std::max({cursor, txn.store().last_change(space_of(run.branch, spec->table), txn.snapshot()),
                        low_watermark_of(txn.store(), run.branch, spec->table).whole_from});
   }

@@ -88,6 +88,20 @@ TEST_F(ChangesTest, AKeyThatWasTrimmedAwayFarIntoTheJournalIsNotPassedOver) {
   EXPECT_EQ(earliest_if_trimmed([&] { follow(kDefaultRun, {.after = 0, .prefix = "gone"}, ""); }), erased);
 }
 
+TEST_F(ChangesTest, AForksCursorForNowIsItsOwnLastCommitThoughNoFeedReportsThat) {
+  const auto now_in_fork = [&] {
+    return read([](Transaction& txn) { return changes::read(txn, {}).cursor; }, "fork");
+  };
+  const auto write_in_parent = [&] { write([](Transaction& txn) { events::append(txn, "s", "t", 1); }); };
+  write_in_parent();
+  const TxnId forked = write([](Transaction& txn) { runs::fork(txn, kDefaultRun, {}, "fork"); });
+  write_in_parent();
+  EXPECT_EQ(now_in_fork(), forked);
+  const TxnId trimmed = write([](Transaction& txn) { events::trim(txn, "s", 2); }, "fork");
+  write_in_parent();
+  EXPECT_EQ(now_in_fork(), trimmed);
+}
+
 TEST_F(ChangesTest, ACursorOfADeletedRunDoesNotPassForOneOfItsNamesake) {
   const auto set = [&](std::string_view run) {
     return write([](Transaction& txn) { kv::set(txn, "k", 1); }, run);
