@@ -57,7 +57,7 @@ std::optional<std::string> reply_in(std::string_view stream, std::string_view si
   }
 } catch (const RpcFailure& failure) {
   require(failure.status() != RpcStatus::Ok, "a failure has a status");
-  require(!(failure.is_transient() && failure.is_too_large() && !failure.wants_new_token()),
+  require(!failure.is_transient() || !failure.is_too_large() || failure.wants_new_token(),
           "what is too large is not sent again");
   return std::nullopt;
 }

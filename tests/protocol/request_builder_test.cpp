@@ -44,7 +44,7 @@ class RandomRequests {
   void write_envelope(ValueWriter& out) {
     if (one_in(30)) return out.value(random_.value());
     std::vector<std::string> names;
-    const auto add = [&](std::string name) {
+    const auto add = [&](const std::string& name) {
       names.insert(names.begin() + static_cast<std::ptrdiff_t>(random_.below(names.size() + 1)), name);
     };
     for (const char* name : {"id", "op", "params"}) {
