@@ -44,6 +44,8 @@ class Case:
     max_ratio: int
     # Takes the size, and starts a server of its own.
     measure: Callable[[int, Bystander], float]
+    # For one that is slow to set up, and is a median of many requests already.
+    is_measured_once: bool = False
 
 
 def milliseconds_until(condition: Callable[[], bool]) -> float:

@@ -7,6 +7,7 @@ import time
 import urllib.request
 
 from connection import Connection, expect, frame, wait_until_indexed
+from history_versions import settle
 from measure import load
 from scaling_case import LARGER_JOB, SAME_JOB, Bystander, Case, milliseconds_until
 from servers import HOST, Server, Strata
@@ -14,6 +15,7 @@ from servers import HOST, Server, Strata
 FOR_EVER = 300_000
 EVENT_BYTES = 300_000
 VECTORS = 50_000
+MERGING_DEFERRED_SECONDS = 5
 
 
 def median_ms(connection: Connection, request: bytes, times: int = 21) -> float:
@@ -74,6 +76,9 @@ def in_a_full_run(request: bytes, keys: int, bystander: Bystander) -> float:
     with Strata() as server, Connection(server) as reader:
         load(server, "msgpack", "fill", keys=keys)
         wait_until_indexed(server)
+        # Until the fill's files are merged, every seek looks into each of them.
+        time.sleep(MERGING_DEFERRED_SECONDS)
+        settle(server)
         with bystander.beside(server):
             return median_ms(reader, request, 201)
 
@@ -114,9 +119,11 @@ CASES = (
     Case("200 appends beside a wait for another `type`, and the one that ends it", "ms", "events", 100_000,
          SAME_JOB, appends_beside_a_wait),
     Case("`changes.read` of a prefix that matches nothing", "ms", "commits", 100_000, SAME_JOB,
-         lambda keys, bystander: in_a_full_run(frame("changes.read", after=0, prefix="x"), keys, bystander)),
+         lambda keys, bystander: in_a_full_run(frame("changes.read", after=0, prefix="x"), keys, bystander),
+         is_measured_once=True),
     Case("`changes.ticket`", "ms", "keys", 100_000, SAME_JOB,
-         lambda keys, bystander: in_a_full_run(frame("changes.ticket"), keys, bystander)),
+         lambda keys, bystander: in_a_full_run(frame("changes.ticket"), keys, bystander),
+         is_measured_once=True),
     Case("`kv.mget` of 1,000 cold keys in a fork", "ms", "forks deep", 100, LARGER_JOB, cold_keys_in_a_fork),
     Case(f"`vector.search` of {VECTORS:,} with `$in`", "ms", "values", 1_000, SAME_JOB, search_among),
 )

@@ -1,4 +1,5 @@
 """Ten times the size"""
+import dataclasses
 import statistics
 
 import scaling_readers
@@ -15,6 +16,8 @@ def figure_text(figures: list[float], unit: str) -> str:
 
 
 def compare(case: Case, effort: Effort) -> tuple[list[str], Goal]:
+    if case.is_measured_once:
+        effort = dataclasses.replace(effort, rounds=1)
     bystanders = {size: Bystander() for size in (case.usual, 10 * case.usual)}
     usual, large = in_turns(list(bystanders), effort, lambda size: case.measure(size, bystanders[size]))
     ratio = statistics.median(large) / statistics.median(usual)
